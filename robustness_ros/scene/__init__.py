@@ -1,0 +1,31 @@
+"""Immutable scenes of rigid objects, and the files that hold them."""
+
+from robustness_ros.errors import SceneError, SceneWarning
+from robustness_ros.scene.mass import MassProperties
+from robustness_ros.scene.mesh import Mesh
+from robustness_ros.scene.model import FrictionPair, Scene
+from robustness_ros.scene.objects import SceneObject
+from robustness_ros.scene.pose import Pose
+from robustness_ros.scene.reading import load_scene
+from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, leaves
+from robustness_ros.scene.triangulation import triangulate
+
+__all__ = [
+    "Box",
+    "Cylinder",
+    "FrictionPair",
+    "MassProperties",
+    "Mesh",
+    "Part",
+    "Parts",
+    "Pose",
+    "Scene",
+    "SceneError",
+    "SceneObject",
+    "SceneWarning",
+    "Shape",
+    "Sphere",
+    "leaves",
+    "load_scene",
+    "triangulate",
+]

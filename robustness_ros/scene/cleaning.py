@@ -1,0 +1,132 @@
+"""Turn the triangles of a file into a surface whose faces share vertices and point outward.
+
+Cleaning a clean surface changes nothing, so a mesh survives a file or a message unchanged.
+"""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from robustness_ros.scene import topology
+
+# Vertices within this fraction of the mesh's size are one: a few steps of the float32 that most formats use.
+_MERGE_FRACTION = 1e-6
+# A body whose holes are under this fraction of its area has an inside of its own.
+_SMALL_HOLES = 0.25
+# A volume under this fraction of area^1.5 is rounding noise: the surface is a sheet, and has no outside.
+FLAT_VOLUME = 1e-9
+# Points of a body that must all lie in another for it to count as inside.
+_NESTING_SAMPLES = 8
+
+
+def merged(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Join vertices that coincide, and drop collapsed faces, repeated faces and unused vertices."""
+    vertices, faces = compacted(vertices, faces)
+    distinct, rows = np.unique(vertices, axis=0, return_inverse=True)
+    reach = _MERGE_FRACTION * np.ptp(distinct, axis=0).max()
+    pairs = cKDTree(distinct).query_pairs(reach, output_type="ndarray")
+    labels = topology.components(len(distinct), *pairs.T)[rows.ravel()]
+    faces = np.unique(labels, return_index=True)[1][labels[faces]]
+    faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+    return compacted(vertices, _without_repeats(faces) if len(faces) else faces)
+
+
+def compacted(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same triangles with only the vertices that they use."""
+    used, renumbered = np.unique(faces.ravel(), return_inverse=True)
+    return vertices[used], renumbered.reshape(-1, 3)
+
+
+def outward(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """The faces, wound so that each points out of the material: into a cavity, on a cavity's wall."""
+    faces = _flipped(faces, _against_neighbours(vertices, faces))
+    shells, loose = split_bodies(vertices, faces)
+    surfaces = [capped(vertices, faces[shell]) for shell in shells]
+    inverted = [_faces_inward(surface) for surface in surfaces]
+    flip = np.zeros(len(faces), dtype=bool)
+    turns = [inverted[outer] for outer in outermost(surfaces)]
+    for shell, turn in zip(shells, turns, strict=True):
+        flip[shell] = turn
+    # Beside closed bodies, scraps have no inside to go by, and follow the rest of the file.
+    flip[loose] = all(turns) if shells else _faces_inward(vertices[faces])
+    return _flipped(faces, flip)
+
+
+def split_bodies(vertices: np.ndarray, faces: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    """The face indices of each body that is closed or nearly so, and those of all the rest."""
+    labels = topology.body_labels(faces)
+    is_loose = np.bincount(labels)[labels] < 4
+    shells = []
+    candidates = np.flatnonzero(~is_loose)
+    for members in topology.groups(labels[candidates]) if len(candidates) else []:
+        body = candidates[members]
+        holes = topology.areas(topology.hole_caps(vertices, faces[body])).sum()
+        if holes <= _SMALL_HOLES * topology.areas(vertices[faces[body]]).sum():
+            shells.append(body)
+        else:
+            is_loose[body] = True
+    return shells, np.flatnonzero(is_loose)
+
+
+def capped(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """The triangles (F + B, 3, 3) of a surface with its holes closed."""
+    return np.concatenate([vertices[faces], topology.hole_caps(vertices, faces)])
+
+
+def outermost(surfaces: list[np.ndarray]) -> list[int]:
+    """For each closed surface (F, 3, 3), the index of the largest one around it, or else its own."""
+    lower = np.array([surface.min(axis=(0, 1)) for surface in surfaces])
+    upper = np.array([surface.max(axis=(0, 1)) for surface in surfaces])
+    result = []
+    for index, surface in enumerate(surfaces):
+        around = np.flatnonzero((lower < lower[index]).all(axis=1) & (upper > upper[index]).all(axis=1))
+        around = around[np.argsort(-(upper[around] - lower[around]).sum(axis=1), kind="stable")]
+        samples = surface[:: max(len(surface) // _NESTING_SAMPLES, 1)].mean(axis=1)
+        holders = (i for i in around if all(topology.encloses(surfaces[i], point) for point in samples))
+        result.append(int(next(holders, index)))
+    return result
+
+
+def _faces_inward(triangles: np.ndarray) -> bool:
+    return topology.signed_volume(triangles) < -FLAT_VOLUME * topology.areas(triangles).sum() ** 1.5
+
+
+def _flipped(faces: np.ndarray, which: np.ndarray) -> np.ndarray:
+    return np.where(which[:, None], faces[:, ::-1], faces)
+
+
+def _without_repeats(faces: np.ndarray) -> np.ndarray:
+    """Keep one of each face.
+
+    Two copies that face each other are the wall between two bodies if the surface is closed without them,
+    and then both go. Otherwise they are the two sides of a double-sided export.
+    """
+    _, first, rows = np.unique(np.sort(faces, axis=1), axis=0, return_index=True, return_inverse=True)
+    if len(first) == len(faces):
+        return faces
+    senses = np.sign(np.roll(faces, -1, axis=1) - faces).sum(axis=1)
+    is_wall = (np.bincount(rows.ravel(), senses) == 0)[np.argsort(first)]
+    faces = faces[np.sort(first)]
+    keep = np.ones(len(faces), dtype=bool)
+    for body in topology.groups(topology.body_labels(faces)):
+        rest = body[~is_wall[body]]
+        if 0 < len(rest) < len(body) and not len(topology.open_edges(faces[rest])):
+            keep[body] = ~is_wall[body]
+    return faces[keep]
+
+
+def _against_neighbours(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """Which faces (F,) are wound against the greater part of the surface that they belong to."""
+    count = len(faces)
+    _, rows, senses = topology.edge_table(faces)
+    shared = np.flatnonzero(np.bincount(rows)[rows] == 2)
+    one, other = shared[np.argsort(rows[shared], kind="stable")].reshape(-1, 2).T
+    clash = senses[one] == senses[other]
+    if not clash.any():
+        return np.zeros(count, dtype=bool)
+    # Node f is face f as it is, and node F + f is that face turned over. Linked nodes agree.
+    first, second = one // 3, other // 3 + count * clash
+    turned_first, turned_second = first + count, (second + count) % (2 * count)
+    sides = topology.components(2 * count, np.r_[first, turned_first], np.r_[second, turned_second])
+    as_is, turned = sides[:count], sides[count:]
+    votes = np.bincount(as_is, topology.areas(vertices[faces]), 2 * count)
+    return (votes[turned] > votes[as_is]) | ((votes[turned] == votes[as_is]) & (turned < as_is))

@@ -1,0 +1,146 @@
+"""A whole scene: its objects, gravity and friction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from robustness_ros.errors import QueryError, SceneError
+from robustness_ros.scene import checks
+from robustness_ros.scene.checks import Vector, shown
+from robustness_ros.scene.limits import MAX_OBJECTS
+from robustness_ros.scene.objects import SceneObject
+
+
+@dataclass(frozen=True, init=False)
+class FrictionPair:
+    """The friction coefficient between two named objects, in place of the lower of their own."""
+
+    objects: tuple[str, str]
+    friction: float
+
+    def __init__(self, objects: Sequence[str], friction: float) -> None:
+        names = _tuple_of(objects, str, "a friction pair's objects")
+        if len(names) != 2 or names[0] == names[1]:
+            raise SceneError(f"a friction pair's objects must be two different names, not {shown(names)}")
+        checks.store(self, objects=names, friction=checks.not_negative(friction, "friction"))
+
+
+@dataclass(frozen=True, init=False)
+class Scene:
+    """Rigid objects at rest in one frame.
+
+    Attributes:
+        frame: the TF frame that poses, points and directions are in.
+        gravity: m/s^2.
+        friction: the coefficient of objects that state none.
+        contact_tolerance: metres. Gaps and overlaps up to this are touches.
+    """
+
+    objects: tuple[SceneObject, ...]
+    frame: str
+    gravity: Vector
+    friction: float
+    friction_pairs: tuple[FrictionPair, ...]
+    contact_tolerance: float
+
+    def __init__(
+        self,
+        objects: Iterable[SceneObject],
+        *,
+        frame: str = "world",
+        gravity: ArrayLike = (0, 0, -9.81),
+        friction: float = 0.5,
+        friction_pairs: Iterable[FrictionPair] = (),
+        contact_tolerance: float = 0.001,
+    ) -> None:
+        checks.store(
+            self,
+            objects=_tuple_of(objects, SceneObject, "objects"),
+            frame=checks.frame_name(frame, "frame"),
+            gravity=checks.vector(gravity, "gravity"),
+            friction=checks.not_negative(friction, "friction"),
+            friction_pairs=_tuple_of(friction_pairs, FrictionPair, "friction_pairs"),
+            contact_tolerance=checks.positive(contact_tolerance, "contact_tolerance"),
+        )
+        if not any(self.gravity):
+            raise SceneError("gravity must not be zero: without weight, nothing rests on anything")
+        self._check_names()
+        self._check_pairs()
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The objects' names, in order."""
+        return tuple(item.name for item in self.objects)
+
+    def object(self, name: str) -> SceneObject:
+        """The object of that name, or QueryError."""
+        if not isinstance(name, str) or name not in self._by_name:
+            raise QueryError(f"unknown object {shown(name)}; {checks.suggestion(name, self.names)}")
+        return self._by_name[name]
+
+    def friction_between(self, first: str, second: str) -> float:
+        """The pair's own coefficient, or else the lower of the two objects'."""
+        own = (self.object(first).friction, self.object(second).friction)
+        lower = min(self.friction if value is None else value for value in own)
+        return self._by_pair.get(frozenset((first, second)), lower)
+
+    def with_objects(self, *objects: SceneObject) -> Scene:
+        """This scene with more objects. One whose name is taken replaces its namesake, in its place."""
+        added = {item.name: item for item in Scene(objects).objects}
+        return replace(self, objects=tuple({**self._by_name, **added}.values()))
+
+    def without(self, *names: str) -> Scene:
+        """This scene less those objects and their friction pairs."""
+        gone = {self.object(name).name for name in names}
+        return replace(
+            self,
+            objects=tuple(item for item in self.objects if item.name not in gone),
+            friction_pairs=tuple(pair for pair in self.friction_pairs if gone.isdisjoint(pair.objects)),
+        )
+
+    @cached_property
+    def _by_name(self) -> dict[str, SceneObject]:
+        return {item.name: item for item in self.objects}
+
+    @cached_property
+    def _by_pair(self) -> dict[frozenset[str], float]:
+        return {frozenset(pair.objects): pair.friction for pair in self.friction_pairs}
+
+    def _check_names(self) -> None:
+        check_object_count(len(self.objects))
+        seen: dict[str, int] = {}
+        for number, name in enumerate(self.names, 1):
+            if seen.setdefault(name, number) != number:
+                raise SceneError(
+                    f"object {shown(name)}: name is repeated (objects {seen[name]} and {number}); "
+                    "give each object its own"
+                )
+
+    def _check_pairs(self) -> None:
+        seen = set()
+        for pair in self.friction_pairs:
+            for name in pair.objects:
+                if name not in self._by_name:
+                    hint = checks.suggestion(name, self.names)
+                    raise SceneError(f"friction_pairs: unknown object {shown(name)}; {hint}")
+            if frozenset(pair.objects) in seen:
+                raise SceneError(f"friction_pairs: the pair {shown(pair.objects)} is repeated")
+            seen.add(frozenset(pair.objects))
+
+
+def check_object_count(count: int) -> None:
+    """Raise SceneError past the limit, which readers do before they build the objects."""
+    if count > MAX_OBJECTS:
+        raise SceneError(f"objects: {count:,} is more than the limit of {MAX_OBJECTS:,}")
+
+
+def _tuple_of(values: Any, kind: type, key: str) -> tuple:
+    items = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else None
+    if items is None or not all(isinstance(item, kind) for item in items):
+        raise SceneError(f"{key} must be a list of {kind.__name__}, not {shown(values)}")
+    return items

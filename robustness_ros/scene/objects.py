@@ -1,0 +1,104 @@
+"""One rigid object of a scene."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustness_ros.errors import SceneError
+from robustness_ros.scene import checks
+from robustness_ros.scene.checks import Vector
+from robustness_ros.scene.mass import MassProperties, distribution
+from robustness_ros.scene.pose import Pose
+from robustness_ros.scene.shapes import Shape, check_shape
+
+
+@dataclass(frozen=True, init=False)
+class SceneObject:
+    """A rigid body at a pose in the scene frame.
+
+    Attributes:
+        mass, density: kg or kg/m^3. An object that is not fixed has exactly one.
+        fixed: whether it is part of the carrier, and takes any force.
+        position, orientation: metres, and a quaternion x y z w.
+        center_of_mass: in the object's frame. None: that of uniform density.
+        friction: None: the scene's.
+        frame: the TF frame that tracks it. None: the pose stands.
+    """
+
+    name: str
+    shape: Shape
+    mass: float | None
+    density: float | None
+    fixed: bool
+    position: Vector
+    orientation: Vector
+    center_of_mass: Vector | None
+    friction: float | None
+    frame: str | None
+    pose: Pose = field(init=False, repr=False, compare=False)
+
+    def __init__(
+        self,
+        name: str,
+        shape: Shape,
+        *,
+        mass: float | None = None,
+        density: float | None = None,
+        fixed: bool = False,
+        position: ArrayLike = (0, 0, 0),
+        orientation: ArrayLike = (0, 0, 0, 1),
+        center_of_mass: ArrayLike | None = None,
+        friction: float | None = None,
+        frame: str | None = None,
+    ) -> None:
+        checks.store(self, name=checks.label(name, "an object's name"))
+        try:
+            check_shape(shape)
+            _check_weight(mass, density, fixed)
+            checks.store(
+                self,
+                shape=shape,
+                fixed=bool(fixed),
+                mass=None if mass is None else checks.positive(mass, "mass"),
+                density=None if density is None else checks.positive(density, "density"),
+                center_of_mass=(
+                    None if center_of_mass is None else checks.vector(center_of_mass, "center_of_mass")
+                ),
+                friction=None if friction is None else checks.not_negative(friction, "friction"),
+                frame=None if frame is None else checks.frame_name(frame, "frame"),
+            )
+            self._place(Pose(position, orientation))
+        except SceneError as error:
+            raise SceneError(f"object {checks.shown(self.name)}: {error}") from None
+
+    def moved(self, pose: Pose) -> SceneObject:
+        """The same object at another pose in the scene frame."""
+        other = copy.copy(self)
+        other._place(pose)
+        return other
+
+    @cached_property
+    def mass_properties(self) -> MassProperties:
+        """In the object's frame. A fixed object with neither mass nor density has mass 0.
+
+        With `center_of_mass` given, the inertia is still that of uniform density.
+        """
+        spread = distribution(self.shape)
+        return spread.with_mass(self.mass or (self.density or 0.0) * spread.volume, self.center_of_mass)
+
+    def _place(self, pose: Pose) -> None:
+        checks.store(self, pose=pose, position=pose.position, orientation=pose.orientation)
+
+
+def _check_weight(mass: float | None, density: float | None, fixed: bool) -> None:
+    if not isinstance(fixed, bool | np.bool_):
+        raise SceneError(f"fixed must be true or false, not {checks.shown(fixed)}")
+    if mass is not None and density is not None:
+        raise SceneError("has both mass and density; give one")
+    if mass is None and density is None and not fixed:
+        raise SceneError("needs mass (kg) or density (kg/m^3), or else fixed: true")

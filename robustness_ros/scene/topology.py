@@ -1,0 +1,77 @@
+"""How the triangles of a surface join up: its bodies, its holes and what it encloses.
+
+Faces are (F, 3) vertex indices. Edge 3 f + k runs from corner k of face f to the next corner.
+"""
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+
+def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """A label (count,) for each node, equal for the nodes that the links first-second connect."""
+    links = coo_matrix((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1]
+
+
+def groups(labels: np.ndarray) -> list[np.ndarray]:
+    """The indices that share each label."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def edge_table(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct edges (E, 2), lower vertex first; each face edge's row (3 F,); and its sense, +1 or -1."""
+    start, end = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+    base = faces.max(initial=0) + 1
+    keys, rows = np.unique(np.minimum(start, end) * base + np.maximum(start, end), return_inverse=True)
+    return np.column_stack(np.divmod(keys, base)), rows, np.where(start < end, 1, -1)
+
+
+def body_labels(faces: np.ndarray) -> np.ndarray:
+    """A label (F,) for each face, equal for faces that edges connect."""
+    edges, rows, _ = edge_table(faces)
+    owners = np.repeat(np.arange(len(faces)), 3)
+    return components(len(faces) + len(edges), owners, len(faces) + rows)[: len(faces)]
+
+
+def open_edges(faces: np.ndarray) -> np.ndarray:
+    """The directed edges (B, 2) that no face runs back along. A closed surface has none."""
+    edges, rows, senses = edge_table(faces)
+    excess = np.bincount(rows, senses, len(edges)).astype(np.int64)
+    return np.repeat(np.where(excess[:, None] > 0, edges, edges[:, ::-1]), np.abs(excess), axis=0)
+
+
+def hole_caps(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """Triangles (B, 3, 3) that close the surface: a fan from the middle of each hole."""
+    edges = open_edges(faces)
+    if not len(edges):
+        return np.empty((0, 3, 3))
+    rim, ends = np.unique(edges.ravel(), return_inverse=True)
+    holes = components(len(rim), ends[::2], ends[1::2])[ends[::2]]
+    start, end = vertices[edges[:, 0]], vertices[edges[:, 1]]
+    lengths = np.linalg.norm(end - start, axis=1)
+    middles = np.column_stack([np.bincount(holes, lengths * column) for column in (start + end).T / 2])
+    middles /= np.bincount(holes, lengths)[:, None]
+    return np.stack([end, start, middles[holes]], axis=1)
+
+
+def areas(triangles: np.ndarray) -> np.ndarray:
+    """The area (F,) of triangles (F, 3, 3)."""
+    sides = triangles[:, 1:] - triangles[:, :1]
+    return np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1) / 2
+
+
+def signed_volume(triangles: np.ndarray) -> float:
+    """The volume that triangles (F, 3, 3) enclose, seen from their middle; negative if they face inward."""
+    return float(np.linalg.det(triangles - triangles.mean(axis=(0, 1))).sum() / 6)
+
+
+def encloses(triangles: np.ndarray, point: np.ndarray) -> bool:
+    """Whether a closed surface (F, 3, 3) winds round a point, by the solid angle that it fills."""
+    rays = triangles - point
+    lengths = np.linalg.norm(rays, axis=2)
+    dots = np.sum(rays * np.roll(rays, -1, axis=1), axis=2)
+    below = lengths.prod(axis=1) + np.sum(dots * np.roll(lengths, 1, axis=1), axis=1)
+    turns = np.arctan2(np.linalg.det(rays), below).sum() / (2 * np.pi)
+    return bool(abs(turns) > 0.5)

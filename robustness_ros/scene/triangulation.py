@@ -1,0 +1,67 @@
+"""Any shape as triangles."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import trimesh
+
+from robustness_ros.errors import QueryError
+from robustness_ros.scene.mesh import Mesh
+from robustness_ros.scene.shapes import Box, Cylinder, Parts, Shape, leaves
+
+Triangles = tuple[np.ndarray, np.ndarray]
+
+_UNIT_BOX = trimesh.creation.box()
+
+
+def triangulate(shape: Shape, segments: int = 64) -> Triangles:
+    """Vertices (V, 3) in the shape's frame and outward faces (F, 3). Treat both as read-only.
+
+    A round shape gets `segments` sides around z, with its vertices on the true surface.
+    Parts are listed one after another, so faces that one part hides inside another remain.
+    """
+    if segments < 3:
+        raise QueryError(f"segments must be 3 or more, not {segments}")
+    if isinstance(shape, Mesh):
+        return shape.vertices, shape.faces
+    if isinstance(shape, Parts):
+        pieces = ((part.pose, triangulate(part.shape, segments)) for part in leaves(shape))
+        return joined((pose.apply(vertices), faces) for pose, (vertices, faces) in pieces)
+    if isinstance(shape, Box):
+        return np.array(_UNIT_BOX.vertices) * shape.size, np.array(_UNIT_BOX.faces)
+    if isinstance(shape, Cylinder):
+        top = shape.height / 2
+        return _revolved(np.full(2, shape.radius), np.array([-top, top]), top, segments)
+    latitudes = np.linspace(-np.pi / 2, np.pi / 2, max(segments // 2, 2) + 1)[1:-1]
+    radius = shape.radius
+    return _revolved(radius * np.cos(latitudes), radius * np.sin(latitudes), radius, segments)
+
+
+def joined(pieces: Iterable[Triangles]) -> Triangles:
+    """Several sets of triangles as one, with nothing merged."""
+    all_vertices, all_faces, count = [np.empty((0, 3))], [np.empty((0, 3), dtype=np.int64)], 0
+    for vertices, faces in pieces:
+        all_vertices.append(vertices)
+        all_faces.append(faces + count)
+        count += len(vertices)
+    return np.concatenate(all_vertices), np.concatenate(all_faces)
+
+
+def _revolved(radii: np.ndarray, heights: np.ndarray, top: float, segments: int) -> Triangles:
+    """Rings about z, lowest first, closed by poles at -top and top.
+
+    trimesh's `revolve` merges and drops by absolute tolerances, which ruins very small shapes.
+    """
+    angles = np.arange(segments) * (2 * np.pi / segments)
+    x, y = np.outer(radii, np.cos(angles)), np.outer(radii, np.sin(angles))
+    rings = np.column_stack([x.ravel(), y.ravel(), np.repeat(heights, segments)])
+    here = np.arange(len(rings)).reshape(-1, segments)
+    ahead = np.roll(here, -1, axis=1)
+    corners = [
+        (here[:-1], ahead[:-1], ahead[1:]),
+        (here[:-1], ahead[1:], here[1:]),
+        (np.full(segments, len(rings)), ahead[0], here[0]),
+        (np.full(segments, len(rings) + 1), here[-1], ahead[-1]),
+    ]
+    faces = np.concatenate([np.stack(triple, axis=-1).reshape(-1, 3) for triple in corners])
+    return np.vstack([rings, [0, 0, -top], [0, 0, top]]), faces
