@@ -1,12 +1,14 @@
 """Immutable scenes of rigid objects, and the files that hold them."""
 
 from robustness_ros.errors import SceneError, SceneWarning
+from robustness_ros.scene.files.moveit import import_moveit
+from robustness_ros.scene.files.reading import load_scene
+from robustness_ros.scene.files.writing import save_scene
 from robustness_ros.scene.mass import MassProperties
 from robustness_ros.scene.mesh import Mesh
 from robustness_ros.scene.model import FrictionPair, Scene
 from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
-from robustness_ros.scene.reading import load_scene
 from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, leaves
 from robustness_ros.scene.triangulation import triangulate
 
@@ -25,7 +27,9 @@ __all__ = [
     "SceneWarning",
     "Shape",
     "Sphere",
+    "import_moveit",
     "leaves",
     "load_scene",
+    "save_scene",
     "triangulate",
 ]

@@ -6,10 +6,14 @@ Cleaning a clean surface changes nothing, so a mesh survives a file or a message
 import numpy as np
 from scipy.spatial import cKDTree
 
+from robustness_ros.errors import SceneError
 from robustness_ros.scene import topology
+from robustness_ros.scene.limits import MAX_PARTS
 
 # Vertices within this fraction of the mesh's size are one: a few steps of the float32 that most formats use.
 _MERGE_FRACTION = 1e-6
+# But never within more than this fraction of a typical face, lest one stray vertex far away collapse the rest.
+_MERGE_FRACTION_OF_FACE = 1e-2
 # A body whose holes are under this fraction of its area has an inside of its own.
 _SMALL_HOLES = 0.25
 # A volume under this fraction of area^1.5 is rounding noise: the surface is a sheet, and has no outside.
@@ -21,10 +25,11 @@ _NESTING_SAMPLES = 8
 def merged(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Join vertices that coincide, and drop collapsed faces, repeated faces and unused vertices."""
     vertices, faces = compacted(vertices, faces)
-    distinct, rows = np.unique(vertices, axis=0, return_inverse=True)
-    reach = _MERGE_FRACTION * np.ptp(distinct, axis=0).max()
-    pairs = cKDTree(distinct).query_pairs(reach, output_type="ndarray")
-    labels = topology.components(len(distinct), *pairs.T)[rows.ravel()]
+    first, rows = _distinct_rows(vertices)
+    face_size = np.median(np.ptp(vertices[faces], axis=1).max(axis=1))
+    reach = min(_MERGE_FRACTION * np.ptp(vertices, axis=0).max(), _MERGE_FRACTION_OF_FACE * face_size)
+    pairs = cKDTree(vertices[first]).query_pairs(reach, output_type="ndarray")
+    labels = topology.components(len(first), *pairs.T)[rows]
     faces = np.unique(labels, return_index=True)[1][labels[faces]]
     faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
     return compacted(vertices, _without_repeats(faces) if len(faces) else faces)
@@ -57,7 +62,10 @@ def split_bodies(vertices: np.ndarray, faces: np.ndarray) -> tuple[list[np.ndarr
     is_loose = np.bincount(labels)[labels] < 4
     shells = []
     candidates = np.flatnonzero(~is_loose)
-    for members in topology.groups(labels[candidates]) if len(candidates) else []:
+    bodies = topology.groups(labels[candidates]) if len(candidates) else []
+    if len(bodies) > MAX_PARTS:
+        raise SceneError(f"mesh has more separate bodies than the limit of {MAX_PARTS:,}")
+    for members in bodies:
         body = candidates[members]
         holes = topology.areas(topology.hole_caps(vertices, faces[body])).sum()
         if holes <= _SMALL_HOLES * topology.areas(vertices[faces[body]]).sum():
@@ -86,6 +94,15 @@ def outermost(surfaces: list[np.ndarray]) -> list[int]:
     return result
 
 
+def _distinct_rows(array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each distinct row first is, and which of them each row equals. np.unique is slow on rows."""
+    order = np.lexsort(array.T)
+    is_new = np.r_[True, (array[order[1:]] != array[order[:-1]]).any(axis=1)]
+    rows = np.empty(len(array), dtype=np.int64)
+    rows[order] = np.cumsum(is_new) - 1
+    return order[is_new], rows
+
+
 def _faces_inward(triangles: np.ndarray) -> bool:
     return topology.signed_volume(triangles) < -FLAT_VOLUME * topology.areas(triangles).sum() ** 1.5
 
@@ -100,16 +117,18 @@ def _without_repeats(faces: np.ndarray) -> np.ndarray:
     Two copies that face each other are the wall between two bodies if the surface is closed without them,
     and then both go. Otherwise they are the two sides of a double-sided export.
     """
-    _, first, rows = np.unique(np.sort(faces, axis=1), axis=0, return_index=True, return_inverse=True)
+    first, rows = _distinct_rows(np.sort(faces, axis=1))
     if len(first) == len(faces):
         return faces
     senses = np.sign(np.roll(faces, -1, axis=1) - faces).sum(axis=1)
-    is_wall = (np.bincount(rows.ravel(), senses) == 0)[np.argsort(first)]
+    is_wall = (np.bincount(rows, senses) == 0)[np.argsort(first)]
     faces = faces[np.sort(first)]
     keep = np.ones(len(faces), dtype=bool)
-    for body in topology.groups(topology.body_labels(faces)):
+    labels = topology.body_labels(faces)
+    for label in np.intersect1d(labels[is_wall], labels[~is_wall]):
+        body = np.flatnonzero(labels == label)
         rest = body[~is_wall[body]]
-        if 0 < len(rest) < len(body) and not len(topology.open_edges(faces[rest])):
+        if not len(topology.open_edges(faces[rest])):
             keep[body] = ~is_wall[body]
     return faces[keep]
 
@@ -118,8 +137,7 @@ def _against_neighbours(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """Which faces (F,) are wound against the greater part of the surface that they belong to."""
     count = len(faces)
     _, rows, senses = topology.edge_table(faces)
-    shared = np.flatnonzero(np.bincount(rows)[rows] == 2)
-    one, other = shared[np.argsort(rows[shared], kind="stable")].reshape(-1, 2).T
+    one, other = topology.face_pairs(rows)
     clash = senses[one] == senses[other]
     if not clash.any():
         return np.zeros(count, dtype=bool)

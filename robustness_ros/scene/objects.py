@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import copy
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustness_ros.errors import SceneError
+from robustness_ros.errors import SceneError, SceneWarning
 from robustness_ros.scene import checks
 from robustness_ros.scene.checks import Vector
 from robustness_ros.scene.mass import MassProperties, distribution
+from robustness_ros.scene.mesh import Mesh
 from robustness_ros.scene.pose import Pose
-from robustness_ros.scene.shapes import Shape, check_shape
+from robustness_ros.scene.shapes import Parts, Shape, check_shape
 
 
 @dataclass(frozen=True, init=False)
@@ -73,6 +75,7 @@ class SceneObject:
                 frame=None if frame is None else checks.frame_name(frame, "frame"),
             )
             self._place(Pose(position, orientation))
+            self._check_material()
         except SceneError as error:
             raise SceneError(f"object {checks.shown(self.name)}: {error}") from None
 
@@ -90,6 +93,20 @@ class SceneObject:
         """
         spread = distribution(self.shape)
         return spread.with_mass(self.mass or (self.density or 0.0) * spread.volume, self.center_of_mass)
+
+    def _check_material(self) -> None:
+        """Refuse a mass that cannot be worked out, and warn of one that rests on a guess."""
+        if self.fixed or not isinstance(self.shape, Mesh | Parts):
+            return
+        spread = distribution(self.shape)
+        if self.density and not spread.volume:
+            raise SceneError("density needs a volume, but the mesh is open and flat; give mass instead")
+        missing = [key for key in ("mass", "center_of_mass") if getattr(self, key) is None]
+        if spread.guess and missing:
+            message = (
+                f"object {checks.shown(self.name)}: {spread.guess}; give {' and '.join(missing)} to be sure"
+            )
+            warnings.warn(message, SceneWarning, stacklevel=3)
 
     def _place(self, pose: Pose) -> None:
         checks.store(self, pose=pose, position=pose.position, orientation=pose.orientation)

@@ -28,11 +28,24 @@ def edge_table(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.column_stack(np.divmod(keys, base)), rows, np.where(start < end, 1, -1)
 
 
+def face_pairs(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The two face edges (P,), (P,) along each edge that exactly two faces share."""
+    shared = np.flatnonzero(np.bincount(rows)[rows] == 2)
+    ordered = shared[np.argsort(rows[shared], kind="stable")]
+    return ordered[::2], ordered[1::2]
+
+
 def body_labels(faces: np.ndarray) -> np.ndarray:
-    """A label (F,) for each face, equal for faces that edges connect."""
-    edges, rows, _ = edge_table(faces)
-    owners = np.repeat(np.arange(len(faces)), 3)
-    return components(len(faces) + len(edges), owners, len(faces) + rows)[: len(faces)]
+    """A label (F,) for each face, equal for faces that edges connect.
+
+    Two bodies that are each closed stay apart even if they share an edge, since they may overlap.
+    """
+    edges, rows, senses = edge_table(faces)
+    one, other = face_pairs(rows)
+    pieces = components(len(faces), one // 3, other // 3).astype(np.int64)
+    keys, uses = np.unique(np.repeat(pieces, 3) * len(edges) + rows, return_inverse=True)
+    piece, edge = np.divmod(keys[np.bincount(uses, senses) != 0], len(edges))
+    return components(len(faces) + len(edges), piece, len(faces) + edge)[pieces]
 
 
 def open_edges(faces: np.ndarray) -> np.ndarray:

@@ -47,6 +47,13 @@ def joined(pieces: Iterable[Triangles]) -> Triangles:
     return np.concatenate(all_vertices), np.concatenate(all_faces)
 
 
+def transformed(triangles: Triangles, matrix: np.ndarray) -> Triangles:
+    """Under an affine (4, 4) transform. One that mirrors turns faces inside out, so they are turned back."""
+    vertices, faces = triangles
+    mirrors = np.linalg.det(matrix[:3, :3]) < 0
+    return vertices @ matrix[:3, :3].T + matrix[:3, 3], faces[:, ::-1] if mirrors else faces
+
+
 def _revolved(radii: np.ndarray, heights: np.ndarray, top: float, segments: int) -> Triangles:
     """Rings about z, lowest first, closed by poles at -top and top.
 

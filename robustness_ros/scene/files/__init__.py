@@ -1,0 +1,1 @@
+"""Scene files: finding, decoding, parsing, checking and writing them."""

@@ -1,0 +1,218 @@
+"""Scene files, version 1, to scenes."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from robustness_ros.errors import SceneError, SceneWarning
+from robustness_ros.scene import checks
+from robustness_ros.scene.checks import Vector, shown
+from robustness_ros.scene.files import fields
+from robustness_ros.scene.files.decoding import decode
+from robustness_ros.scene.files.disk import read_bytes
+from robustness_ros.scene.files.document import Node, parse
+from robustness_ros.scene.files.fields import Fields, within
+from robustness_ros.scene.files.locations import locate
+from robustness_ros.scene.formats import read_mesh
+from robustness_ros.scene.limits import MAX_SCENE_BYTES, MAX_SCENE_TRIANGLES
+from robustness_ros.scene.mesh import Mesh
+from robustness_ros.scene.model import FrictionPair, Scene, check_object_count
+from robustness_ros.scene.objects import SceneObject
+from robustness_ros.scene.pose import Pose
+from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere
+from robustness_ros.scene.triangulation import triangulate
+
+VERSION = 1
+
+_Readers = dict[str, Callable[[Fields, str], Any]]
+_SCENE_VALUES: _Readers = {
+    "frame": Fields.text,
+    "gravity": Fields.numbers,
+    "friction": Fields.number,
+    "contact_tolerance": Fields.number,
+}
+_OBJECT_VALUES: _Readers = {
+    "mass": Fields.number,
+    "density": Fields.number,
+    "fixed": Fields.flag,
+    "center_of_mass": Fields.numbers,
+    "friction": Fields.number,
+    "frame": Fields.text,
+}
+_SHAPES = ("box", "cylinder", "sphere", "mesh", "parts")
+_PART_KEYS = (*_SHAPES, "position", "orientation", "rpy")
+
+# Metres across, past which a mesh with no scale was more likely drawn in millimetres. A fixed one can be a hall.
+_LIKELY_SIZE, _LIKELY_FIXED_SIZE = 5.0, 50.0
+# A quaternion further than this from unit length was not just rounded.
+_ROUNDED_QUATERNION = 0.05
+# Radians: a full turn, rounded up.
+_FULL_TURN = 6.3
+
+
+def load_scene(path: str | os.PathLike[str]) -> Scene:
+    """Read a YAML or JSON scene from a path, or from a file:// or package:// address.
+
+    Raises SceneError, which names the file, the object and the key. Warns with SceneWarning where the file
+    is legal but looks mistaken.
+    """
+    file = locate(path)
+    data = read_bytes(file, MAX_SCENE_BYTES)
+    with within(str(file)):
+        if file.suffix.lower() == ".scene":
+            raise SceneError("a MoveIt scene has no masses; convert it with `robustness import`")
+        text, guessed = decode(data)
+        scene = _Reader(file).scene(parse(text))
+    if guessed:
+        warn_of_code_page(file, scene)
+    return scene
+
+
+def warn_of_code_page(file: Path, scene: Scene) -> None:
+    """Say so if a name depends on the guess that the file is in Windows-1252."""
+    names = [scene.frame, *scene.names, *(item.frame or "" for item in scene.objects)]
+    if name := next((name for name in names if not name.isascii()), None):
+        message = (
+            f"{file}: not UTF-8, so read as Windows-1252; if {shown(name)} is misspelt, save it as UTF-8"
+        )
+        warnings.warn(message, SceneWarning, stacklevel=3)
+
+
+class _Reader:
+    """Reads one file, and each of its meshes once."""
+
+    def __init__(self, file: Path) -> None:
+        self._file = file
+        self._meshes: dict[tuple[Path, Vector], Mesh] = {}
+        self._triangles = 0
+        self._place = ""
+
+    def scene(self, root: Node) -> Scene:
+        _check_version(root)
+        top = Fields(root, ("version", "objects", *_SCENE_VALUES, "friction_pairs"))
+        values, nodes = _values(top, _SCENE_VALUES), top.items("objects")
+        check_object_count(len(nodes))
+        pairs = top.items("friction_pairs") if "friction_pairs" in top else []
+        return Scene(
+            [self._object(node, number) for number, node in enumerate(nodes, 1)],
+            friction_pairs=[_friction_pair(node, number) for number, node in enumerate(pairs, 1)],
+            **values,
+        )
+
+    def _object(self, node: Node, number: int) -> SceneObject:
+        name = fields.peek(node, "name")
+        named = name is not None and isinstance(name.value, str) and name.value
+        self._place = f"object {shown(named)}" if named else f"object number {number}"
+        with within(self._place):
+            entry = Fields(node, ("name", *_PART_KEYS, *_OBJECT_VALUES))
+            values, pose = _values(entry, _OBJECT_VALUES), self._pose(entry)
+            shape = self._shape(entry, _LIKELY_FIXED_SIZE if values.get("fixed") else _LIKELY_SIZE)
+            item = SceneObject(entry.text("name"), shape, **values).moved(pose)
+        if item.center_of_mass is not None and not _in_bounds(item.center_of_mass, shape):
+            self._warn("center_of_mass lies outside the object; it is in metres, in the object's own frame")
+        return item
+
+    def _pose(self, entry: Fields) -> Pose:
+        position = entry.numbers("position") if "position" in entry else (0, 0, 0)
+        if "rpy" in entry and "orientation" in entry:
+            raise SceneError("has both orientation and rpy; give one")
+        if "rpy" in entry:
+            pose = Pose.from_rpy(position, rpy := entry.numbers("rpy"))
+            if max(map(abs, rpy)) > _FULL_TURN:
+                self._warn("rpy is more than a full turn; it is in radians, not degrees")
+            return pose
+        quaternion = entry.numbers("orientation", 4) if "orientation" in entry else [0, 0, 0, 1]
+        pose = Pose(position, quaternion)
+        if abs((length := math.hypot(*quaternion)) - 1) > _ROUNDED_QUATERNION:
+            self._warn(
+                f"orientation has length {length:.3g}, and was scaled to 1; it is a quaternion, x y z w"
+            )
+        return pose
+
+    def _shape(self, entry: Fields, likely_size: float) -> Shape:
+        kinds = [kind for kind in _SHAPES if kind in entry]
+        if len(kinds) > 1:
+            raise SceneError(f"has both {kinds[0]} and {kinds[1]}; give one shape, or list them under parts")
+        if not kinds:
+            raise SceneError(f"needs a shape: one of {', '.join(_SHAPES)}")
+        if "box" in entry:
+            return Box(entry.numbers("box"))
+        if "parts" in entry:
+            return Parts(self._part(node, n, likely_size) for n, node in enumerate(entry.items("parts"), 1))
+        with within(kinds[0]):
+            if "cylinder" in entry:
+                size = Fields(entry.node("cylinder"), ("radius", "height"))
+                return Cylinder(size.number("radius"), size.number("height"))
+            if "sphere" in entry:
+                return Sphere(Fields(entry.node("sphere"), ("radius",)).number("radius"))
+            return self._mesh(entry.node("mesh"), likely_size)
+
+    def _part(self, node: Node, number: int, likely_size: float) -> Part:
+        with within(f"part {number}"):
+            entry = Fields(node, _PART_KEYS)
+            return Part(self._shape(entry, likely_size), self._pose(entry))
+
+    def _mesh(self, node: Node, likely_size: float) -> Mesh:
+        if isinstance(node.value, str):
+            address, scale = fields.text(node, "file"), None
+        else:
+            entry = Fields(node, ("file", "scale"))
+            address, scale = entry.text("file"), _scale(entry) if "scale" in entry else None
+        key = (locate(address, self._file), scale or (1.0, 1.0, 1.0))
+        if key not in self._meshes:
+            self._meshes[key] = read_mesh(*key)
+            self._triangles += len(self._meshes[key].faces)
+            if self._triangles > MAX_SCENE_TRIANGLES:
+                raise SceneError(f"the scene has more triangles than the limit of {MAX_SCENE_TRIANGLES:,}")
+        size = np.ptp(self._meshes[key].vertices, axis=0).max()
+        if scale is None and size > likely_size:
+            self._warn(
+                f"the mesh is {size:.4g} m across. If it is in millimetres, write "
+                f"mesh: {{file: {shown(address)}, scale: 0.001}}; if not, scale: 1 silences this"
+            )
+        return self._meshes[key]
+
+    def _warn(self, message: str) -> None:
+        warnings.warn(f"{self._file}: {self._place}: {message}", SceneWarning, stacklevel=2)
+
+
+def _check_version(root: Node) -> None:
+    """First of all, since a newer file may have keys that this reader would call misspelt."""
+    node = fields.peek(root, "version")
+    version = VERSION if node is None else fields.number(node, "version")
+    if version > VERSION:
+        raise SceneError(
+            f"version {version:g} is newer than this release reads ({VERSION}); upgrade robustness_ros"
+        )
+    if version != VERSION:
+        raise SceneError(f"version must be {VERSION}, not {version:g}")
+
+
+def _values(entry: Fields, readers: _Readers) -> dict[str, Any]:
+    return {key: read(entry, key) for key, read in readers.items() if key in entry}
+
+
+def _friction_pair(node: Node, number: int) -> FrictionPair:
+    with within(f"friction_pairs, entry {number}"):
+        entry = Fields(node, ("objects", "friction"))
+        return FrictionPair(
+            [fields.text(n, "objects") for n in entry.items("objects")], entry.number("friction")
+        )
+
+
+def _scale(entry: Fields) -> Vector:
+    uniform = isinstance(entry.node("scale").value, str)
+    scale = checks.vector([entry.number("scale")] * 3 if uniform else entry.numbers("scale"), "scale")
+    if not all(scale):
+        raise SceneError("scale must not be zero")
+    return scale
+
+
+def _in_bounds(point: Vector, shape: Shape) -> bool:
+    vertices = triangulate(shape)[0]
+    return bool((vertices.min(axis=0) <= point).all() and (vertices.max(axis=0) >= point).all())

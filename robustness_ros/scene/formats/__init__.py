@@ -1,0 +1,45 @@
+"""Mesh files, one module a format. Each gives raw triangles, which `Mesh` then cleans.
+
+trimesh reads glTF and pycollada reads COLLADA. OBJ and PLY are read here because trimesh cuts every polygon
+into a fan, which is wrong for one that is not convex; STL, so that a file that is cut short is an error.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from robustness_ros.errors import SceneError
+from robustness_ros.scene.checks import Vector
+from robustness_ros.scene.files.disk import read_bytes
+from robustness_ros.scene.formats.dae import read_dae
+from robustness_ros.scene.formats.gltf import read_gltf
+from robustness_ros.scene.formats.obj import read_obj
+from robustness_ros.scene.formats.ply import read_ply
+from robustness_ros.scene.formats.stl import read_stl
+from robustness_ros.scene.limits import MAX_MESH_BYTES
+from robustness_ros.scene.mesh import Mesh
+from robustness_ros.scene.triangulation import transformed
+
+_READERS = {".stl": read_stl, ".obj": read_obj, ".ply": read_ply, ".dae": read_dae}
+
+
+def read_mesh(path: Path, scale: Vector = (1.0, 1.0, 1.0)) -> Mesh:
+    """The mesh in a file, scaled along x, y and z. A negative factor mirrors it."""
+    data, suffix = read_bytes(path, MAX_MESH_BYTES), path.suffix.lower()
+    try:
+        if data.startswith(b"version https://git-lfs"):
+            raise SceneError("this is a Git LFS pointer, not the mesh; run git lfs pull")
+        if suffix in (".glb", ".gltf"):
+            triangles = read_gltf(data, path)
+        elif suffix in _READERS:
+            triangles = _READERS[suffix](data)
+        else:
+            raise SceneError("unknown mesh format; export it as .stl, .obj, .ply, .glb or .dae")
+        with np.errstate(invalid="ignore", over="ignore"):
+            return Mesh(*transformed(triangles, np.diag([*scale, 1.0])))
+    except SceneError as error:
+        raise SceneError(f"{path}: {error}") from None
+    except ImportError:
+        raise
+    except Exception as error:  # A parser meets a damaged file in too many ways to list.
+        raise SceneError(f"{path}: not a valid {suffix} file ({str(error)[:200]})") from error
