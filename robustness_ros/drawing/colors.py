@@ -13,7 +13,7 @@ __all__ = ["FIXED_COLOR", "INFINITE_COLOR", "ForceScale"]
 INFINITE_COLOR = (0.62, 0.82, 0.90, 1.0)  # pale blue, which the scale never reaches
 FIXED_COLOR = (0.80, 0.79, 0.77, 1.0)
 
-# Dark red for weak through yellow to green for strong would fail colour-blind readers; this runs in lightness.
+# Runs from dark to light, so it reads in grey and to colour-blind eyes.
 _COLORMAP = colormaps["plasma"]
 # Forces grow without bound towards the edge of an infinite region; those few must not stretch the scale.
 _TOP_PERCENTILE = 95

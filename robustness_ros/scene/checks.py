@@ -30,7 +30,7 @@ def finite(value: Any, key: str) -> float:
         raise SceneError(f"{key} must be a number, not {shown(value)}")
     if value != value or value in (math.inf, -math.inf):
         raise SceneError(f"{key} must be a finite number, not {value}")
-    if abs(int(value)) > MAX_MAGNITUDE:
+    if abs(int(value // 1)) > MAX_MAGNITUDE:
         raise SceneError(f"{key} must be smaller than {MAX_MAGNITUDE:g}")
     return float(value) + 0.0  # turns -0.0 into 0.0
 

@@ -12,7 +12,7 @@ from robustness_ros.scene.limits import MAX_PARTS
 
 # Vertices within this fraction of the mesh's size are one: a few steps of the float32 that most formats use.
 _MERGE_FRACTION = 1e-6
-# But never within more than this fraction of a typical face, lest one stray vertex far away collapse the rest.
+# But at most this fraction of a typical face, or one stray vertex far away would collapse the rest.
 _MERGE_FRACTION_OF_FACE = 1e-2
 # A body whose holes are under this fraction of its area has an inside of its own.
 _SMALL_HOLES = 0.25

@@ -15,7 +15,7 @@ from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Box, Cylinder, Part, Shape, Sphere, leaves
 from robustness_ros.scene.triangulation import Triangles, triangulate
 
-# With holes past this fraction of its area, a mesh is loose patches, and closing each says nothing of the whole.
+# With holes past this fraction of its area, a mesh is loose patches: closing each one encloses nothing.
 _PATCHES = 0.8
 # Sides of a round part where it overlaps another: the shared volume comes out within 0.1%.
 _OVERLAP_SEGMENTS = 128

@@ -43,6 +43,8 @@ def body_labels(faces: np.ndarray) -> np.ndarray:
     edges, rows, senses = edge_table(faces)
     one, other = face_pairs(rows)
     pieces = components(len(faces), one // 3, other // 3).astype(np.int64)
+    if 2 * len(one) == len(rows):
+        return pieces
     keys, uses = np.unique(np.repeat(pieces, 3) * len(edges) + rows, return_inverse=True)
     piece, edge = np.divmod(keys[np.bincount(uses, senses) != 0], len(edges))
     return components(len(faces) + len(edges), piece, len(faces) + edge)[pieces]
@@ -65,8 +67,7 @@ def hole_caps(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     start, end = vertices[edges[:, 0]], vertices[edges[:, 1]]
     lengths = np.linalg.norm(end - start, axis=1)
     middles = np.column_stack([np.bincount(holes, lengths * column) for column in (start + end).T / 2])
-    middles /= np.bincount(holes, lengths)[:, None]
-    return np.stack([end, start, middles[holes]], axis=1)
+    return np.stack([end, start, (middles / np.bincount(holes, lengths)[:, None])[holes]], axis=1)
 
 
 def areas(triangles: np.ndarray) -> np.ndarray:

@@ -47,7 +47,7 @@ _OBJECT_VALUES: _Readers = {
 _SHAPES = ("box", "cylinder", "sphere", "mesh", "parts")
 _PART_KEYS = (*_SHAPES, "position", "orientation", "rpy")
 
-# Metres across, past which a mesh with no scale was more likely drawn in millimetres. A fixed one can be a hall.
+# Metres across, past which a mesh with no scale is likely in millimetres. A fixed one can be a whole hall.
 _LIKELY_SIZE, _LIKELY_FIXED_SIZE = 5.0, 50.0
 # A quaternion further than this from unit length was not just rounded.
 _ROUNDED_QUATERNION = 0.05

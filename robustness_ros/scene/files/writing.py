@@ -2,7 +2,6 @@
 
 import json
 import os
-from pathlib import Path
 from typing import Any
 
 import yaml
@@ -22,8 +21,8 @@ from robustness_ros.scene.shapes import Box, Cylinder, Shape, Sphere, leaves
 def save_scene(scene: Scene, path: str | os.PathLike[str]) -> None:
     """Write a scene that `load_scene` reads back equal: JSON if the name ends in .json, else YAML.
 
-    Meshes are copied to the folder NAME_meshes beside the file, so the two can be moved together. Each is named
-    after its content and the scene file is written last, so a failure leaves an earlier scene as it was.
+    Meshes are copied to the folder NAME_meshes beside the file, so the two can be moved together. Each is
+    named after its content and the scene file is written last, so a failure leaves an earlier scene whole.
     """
     file = locate(path)
     folder = f"{file.stem}_meshes"

@@ -65,7 +65,7 @@ def _header(text: str) -> tuple[bool, list[_Element]]:
 
     def dtype(name: str) -> np.dtype:
         stored = "f8" if encoding == "ascii" else _TYPES.get(name, name)
-        return np.dtype(stored).newbyteorder(_BYTE_ORDERS[encoding])  # type: ignore[call-overload]
+        return np.dtype(_BYTE_ORDERS[encoding] + np.dtype(stored).str[1:])
 
     for words in map(str.split, text.splitlines()):
         match words:

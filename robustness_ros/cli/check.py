@@ -1,0 +1,63 @@
+"""Say whether a scene stands, and if not, what falls.
+
+robustness check example:table --weakest
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from robustness_ros.cli import options
+from robustness_ros.cli.report import Report, amount, coordinates, table
+
+if TYPE_CHECKING:
+    from robustness_ros.analysis import Analysis
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_scene(parser)
+    parser.add_argument("--weakest", action="store_true", help="find each object's weakest surface point")
+    parser.add_argument("--contacts", action="store_true", help="list the contact patches and their forces")
+    options.add_picture(parser, "the scene, with what falls in orange")
+
+
+def run(arguments: Namespace) -> Report:
+    analysis = options.analysis_of(arguments)
+    report = Report.on(analysis)
+    objects, patches = analysis.scene.objects, len(analysis.interfaces)
+    mass = sum(item.mass_properties.mass for item in objects if not item.fixed)
+    fixed = sum(item.fixed for item in objects)
+    summary = f"objects: {len(objects) - fixed} movable ({amount(mass, 'kg')}), {fixed} fixed"
+    report.lines = [analysis.verdict, f"{summary}; contact patches: {patches}"]
+    report.data |= {"objects": analysis.scene.names, "mass": mass}
+    if arguments.contacts:
+        _add_contacts(analysis, report)
+    if arguments.weakest and analysis.stable:
+        _add_weakest(analysis, report)
+    if arguments.output:
+        options.save_picture(options.verdict_picture(analysis, arguments.view), arguments.output, report)
+    return report
+
+
+def _add_contacts(analysis: Analysis, report: Report) -> None:
+    rows = [["object", "touches", "points", "normal", "friction", "normal force"]]
+    report.data["contacts"] = []
+    for patch, forces in zip(analysis.interfaces, analysis.rest_forces, strict=True):
+        pressing = amount(round(float(forces.sum(axis=0) @ patch.normal), 9) + 0.0, "N")
+        names, count = [patch.first, patch.second], str(len(patch.points))
+        rows.append([*names, count, coordinates(patch.normal, 3), amount(patch.friction), pressing])
+        values = {key: getattr(patch, key) for key in ("first", "second", "points", "normal", "friction")}
+        report.data["contacts"].append(values | {"forces": forces})
+    report.lines += ["", *table(rows)]
+
+
+def _add_weakest(analysis: Analysis, report: Report) -> None:
+    from robustness_ros.tasks import weakest_points
+
+    weakest = sorted(weakest_points(analysis).items(), key=lambda entry: entry[1].force)
+    rows = [[n, amount(w.force, "N"), coordinates(w.point), coordinates(w.direction, 3)] for n, w in weakest]
+    report.lines += ["", *table([["object", "weakest push", "at (m)", "along"], *rows])]
+    report.data["weakest"] = {
+        n: {"force": w.force, "point": w.point, "direction": w.direction} for n, w in weakest
+    }

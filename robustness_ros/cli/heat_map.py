@@ -1,0 +1,70 @@
+"""Draw the push that every surface point takes, as a picture or a coloured mesh.
+
+robustness map example:workbench -o workbench.png
+"""
+
+from __future__ import annotations
+
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from robustness_ros.cli import options
+from robustness_ros.cli.examples import scene_path
+from robustness_ros.cli.progress import progress
+from robustness_ros.cli.report import Report, amount, table
+
+_MESHES = (".glb", ".ply")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_scene(parser)
+    add, formats = parser.add_argument, options.new_file(options.PICTURES + _MESHES)
+    add(
+        "-o", "--output", type=formats, metavar="FILE", help="a picture, .glb or .ply; default: SCENE_map.png"
+    )
+    add(
+        "--view",
+        nargs=2,
+        type=options.number,
+        action="append",
+        default=[],
+        metavar=("AZIMUTH", "ELEVATION"),
+        help="in degrees; repeat it for several panels",
+    )
+    add(
+        "--resolution", type=options.whole(1, 256), default=16, metavar="N", help="cells across an object: 16"
+    )
+    add(
+        "--tolerance", type=options.number, default=0.02, help="the fraction that values may fall short: 0.02"
+    )
+
+
+def run(arguments: Namespace) -> Report:
+    from robustness_ros.drawing.heat_map import draw_heat_map, force_scale, save_colored_mesh
+    from robustness_ros.tasks import heat_map
+
+    analysis = options.analysis_of(arguments)
+    report = Report.on(analysis)
+    with progress("mapping") as update:
+        maps = heat_map(analysis, arguments.resolution, arguments.tolerance, update)
+    least = {surface.name: float(surface.forces.min(initial=math.inf)) for surface in maps}
+    scale = force_scale(maps)
+    report.data |= {"least_force": least, "scale": {"low": scale.low, "high": scale.high}}
+    if analysis.stable:
+        report.lines += table(
+            [["object", "least push"], *([name, amount(f, "N")] for name, f in least.items())]
+        )
+    output = arguments.output or f"{Path(scene_path(arguments.scene)).stem}_map.png"
+    if Path(output).suffix.lower() in _MESHES:
+        save_colored_mesh(analysis.scene, maps, output)
+        ends = f"dark blue {amount(scale.low, 'N')} or less, yellow {amount(scale.high, 'N')} or more"
+        report.lines.append(f"colours: {ends}, pale blue infinite")
+        report.wrote(output)
+    elif analysis.stable:
+        options.save_picture(draw_heat_map(analysis.scene, maps, arguments.view), output, report)
+    else:
+        options.save_picture(
+            options.verdict_picture(analysis, next(iter(arguments.view), None)), output, report
+        )
+    return report

@@ -1,0 +1,91 @@
+"""Find the maximum sustainable acceleration of the carrier.
+
+robustness msa example:table -o table_msa.png
+robustness msa example:table --direction 1 0 0
+"""
+
+from __future__ import annotations
+
+import math
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from robustness_ros.cli import options
+from robustness_ros.cli.report import Report, amount, collapse_data, coordinates, table
+from robustness_ros.errors import QueryError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from robustness_ros.analysis import Analysis
+
+_UNIT = "m/s^2"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_scene(parser)
+    add, picture = parser.add_argument, options.new_file(options.PICTURES)
+    add(
+        "--direction", **options.vectors("of the acceleration; may be repeated. Default: all round the level")
+    )
+    add("--count", type=options.whole(4, 3600), default=100, metavar="N", help="level directions to try: 100")
+    add("--safety-factor", type=options.number, default=1.0, metavar="FACTOR", help="multiplies every limit")
+    add("--half-spaces", action="store_true", help="also give A and b: any a with A a <= b is sustainable")
+    add("-o", "--output", "--plot", type=picture, metavar="PICTURE", help="draw the polar plot")
+
+
+def run(arguments: Namespace) -> Report:
+    from robustness_ros.tasks import horizontal_directions
+
+    factor = arguments.safety_factor
+    if not 0 < factor <= 1:
+        raise QueryError(f"--safety-factor must be above 0 and at most 1, not {factor:g}")
+    analysis = options.analysis_of(arguments)
+    report = Report.on(analysis)
+    up = [-value for value in analysis.scene.gravity]
+    if arguments.direction:
+        limits = _add_directions(analysis, arguments.direction, factor, report)
+        report.data |= {"directions": arguments.direction, "magnitudes": limits}
+    if arguments.output or not arguments.direction:
+        level = horizontal_directions(arguments.count, up)
+        magnitudes = factor * analysis.max_acceleration(level)
+    if not arguments.direction:
+        _add_level(level, magnitudes, report)
+        _add_directions(analysis, [*horizontal_directions(4, up), level[magnitudes.argmin()]], factor, report)
+    if arguments.half_spaces:
+        _add_half_spaces(analysis, factor, report)
+    if arguments.output:
+        from robustness_ros.drawing.polar import draw_polar
+
+        title = "" if analysis.stable else analysis.verdict
+        figure = draw_polar(level, {analysis.method: magnitudes}, analysis.scene.gravity, title)
+        options.save_picture(figure, arguments.output, report)
+    return report
+
+
+def _add_level(level: np.ndarray, magnitudes: np.ndarray, report: Report) -> None:
+    # The sustainable set is convex, so it holds the polygon of the samples, and the circle inside that.
+    safe = float(magnitudes.min()) * math.cos(math.pi / len(level))
+    report.lines += [f"safe in every level direction: {amount(safe, _UNIT)}", ""]
+    report.data |= {"horizontal_limit": safe, "directions": level, "magnitudes": magnitudes}
+
+
+def _add_directions(analysis: Analysis, directions: list, factor: float, report: Report) -> list[float]:
+    rows, results = [["direction", "limit", "what gives way"]], []
+    for direction, collapse in zip(directions, analysis.explain_acceleration(directions), strict=True):
+        limit = factor * collapse.limit
+        results.append({"direction": direction, "acceleration": limit, **collapse_data(collapse)})
+        if (row := [coordinates(direction, 3), amount(limit, _UNIT), collapse.describe()]) not in rows:
+            rows.append(row)
+    report.lines += table(rows)
+    report.data["results"] = results
+    return [result["acceleration"] for result in results]
+
+
+def _add_half_spaces(analysis: Analysis, factor: float, report: Report) -> None:
+    from robustness_ros.tasks import acceleration_limits
+
+    limits = acceleration_limits(analysis, factor)
+    rows = [[coordinates(row), amount(bound, _UNIT)] for row, bound in zip(limits.A, limits.b, strict=True)]
+    report.lines += ["", *table([["row of A", "b"], *rows])]
+    report.data |= {"A": limits.A, "b": limits.b}
