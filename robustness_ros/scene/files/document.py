@@ -125,6 +125,8 @@ class _YamlTree:
 def _syntax_message(error: yaml.YAMLError, text: str) -> str:
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         return f"not valid YAML or JSON: {str(error).splitlines()[0]}"
+    if "nesting depth" in str(error.problem):  # libyaml looks ahead, and can reach its own limit first
+        return _TOO_DEEP
     mark, opened = error.problem_mark, error.context_mark
     message = f"line {mark.line + 1}, column {mark.column + 1}: not valid YAML or JSON: {error.problem}"
     if opened is not None and opened.line != mark.line:
