@@ -1,0 +1,47 @@
+"""The interfaces of a whole scene, found again only where objects moved."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from robustness_ros.contact.interface import Interface
+from robustness_ros.contact.pair import patches_between
+from robustness_ros.contact.piece import Piece, pieces_of
+from robustness_ros.contact.proximity import overlapping
+from robustness_ros.scene import Scene, SceneObject
+
+
+class Contacts:
+    """The interfaces of a scene, in the order of the objects' names. A deep overlap raises OverlapError."""
+
+    def __init__(self, scene: Scene, earlier: "Contacts | None" = None) -> None:
+        self._tolerance = tolerance = scene.contact_tolerance
+        usable = earlier is not None and earlier._tolerance == tolerance
+        old_pieces, old_pairs = (earlier._pieces, earlier._pairs) if earlier and usable else ({}, {})
+        self._pieces: dict[SceneObject, list[Piece]] = {
+            item: old_pieces.get(item) or pieces_of(item, tolerance)
+            for item in sorted(scene.objects, key=lambda item: item.name)
+        }
+        self._pairs: dict[tuple[Piece, Piece, float], list[Interface]] = {}
+        for (first, second), near in self._near_pairs().items():
+            friction = scene.friction_between(first, second)
+            key = *near[0], friction
+            self._pairs[key] = (
+                old_pairs[key]
+                if key in old_pairs
+                else [
+                    Interface(first, second, patch.points, patch.normal, friction)
+                    for patch in patches_between(near, tolerance)
+                ]
+            )
+        self.interfaces = tuple(interface for found in self._pairs.values() for interface in found)
+
+    def _near_pairs(self) -> dict[tuple[str, str], list[tuple[Piece, Piece]]]:
+        pieces = [piece for own in self._pieces.values() for piece in own]
+        boxes = np.array([piece.bounds for piece in pieces]).reshape(-1, 2, 3) + [[0], [self._tolerance]]
+        near = defaultdict(list)
+        for i, j in sorted(zip(*(indices.tolist() for indices in overlapping(boxes, boxes)), strict=True)):
+            a, b = pieces[i], pieces[j]
+            if i < j and a.owner is not b.owner and not (a.owner.fixed and b.owner.fixed):
+                near[a.owner.name, b.owner.name].append((a, b))
+        return near

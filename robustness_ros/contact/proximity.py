@@ -1,0 +1,104 @@
+"""What is near what: boxes that overlap, and distances from FCL."""
+
+import math
+from functools import lru_cache
+
+import fcl
+import numpy as np
+
+from robustness_ros.contact.piece import Piece, pieces_of
+from robustness_ros.contact.vectors import dot
+from robustness_ros.scene import SceneObject, Shape, Sphere, triangulate
+
+_ALL_PAIRS = 40_000  # up to this many pairs of boxes, comparing them all beats splitting
+_MAX_CROSSINGS = 20_000  # pairs of triangles asked of FCL
+
+
+def boxes_around(corners: np.ndarray, padding: float = 0.0) -> np.ndarray:
+    """(N, K, 3) points -> (N, 2, 3) lower and upper corners."""
+    return np.stack([corners.min(axis=1) - padding, corners.max(axis=1) + padding], axis=1)
+
+
+def overlapping(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Index pairs of the (N, 2, 3) and (M, 2, 3) boxes that overlap."""
+    found = [np.zeros((2, 0), dtype=int)]
+    pending = [(np.arange(len(first)), np.arange(len(second)))]
+    while pending:
+        i, j = pending.pop()
+        if not len(i) or not len(j):
+            continue
+        a, b = first[i], second[j]
+        if len(i) * len(j) <= _ALL_PAIRS or len(i) == 1:
+            rows, columns = np.nonzero(_meet(a[:, None], b[None]))
+            found.append(np.stack([i[rows], j[columns]]))
+            continue
+        order = np.argsort(a[:, 0, np.ptp(a[:, 0], axis=0).argmax()], kind="stable")
+        for half in np.array_split(order, 2):
+            around = np.stack([a[half, 0].min(axis=0), a[half, 1].max(axis=0)])
+            pending.append((i[half], j[_meet(around, b)]))
+    rows, columns = np.concatenate(found, axis=1)
+    return rows, columns
+
+
+def _meet(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return ((a[..., 0, :] <= b[..., 1, :]) & (b[..., 0, :] <= a[..., 1, :])).all(axis=-1)
+
+
+def within_bounds(piece: Piece, points: np.ndarray, padding: float) -> np.ndarray:
+    """Which of (N, 3) points lie in the piece's own padded box."""
+    local, (lower, upper) = piece.to_local(points), piece.surface.bounds
+    return ((local >= lower - padding) & (local <= upper + padding)).all(axis=1)
+
+
+def crossing_triangles(a: Piece, b: Piece) -> np.ndarray:
+    """(N, 2) indices of triangles of the two pieces that cut each other."""
+    result = fcl.CollisionResult()
+    request = fcl.CollisionRequest(num_max_contacts=_MAX_CROSSINGS, enable_contact=True)
+    fcl.collide(_collision_object(a), _collision_object(b), request, result)
+    return np.array([(contact.b1, contact.b2) for contact in result.contacts], dtype=int).reshape(-1, 2)
+
+
+def gap_between(a: Piece, b: Piece) -> float:
+    """Metres between two surfaces; 0 if they cross."""
+    for ball, other in ((a, b), (b, a)):
+        if isinstance(ball.shape, Sphere):
+            return max(float(other.closest(ball.position[None])[1][0]) - ball.shape.radius, 0.0)
+    return max(fcl.distance(_collision_object(a), _collision_object(b)), 0.0)
+
+
+def nearest_object(item: SceneObject, others: list[SceneObject], tolerance: float) -> tuple[str, float]:
+    """The name of the closest of some objects, and the gap to it in metres; infinite if there is none."""
+    pairs = [
+        (a, b) for a in pieces_of(item, tolerance) for other in others for b in pieces_of(other, tolerance)
+    ]
+    apart = [np.maximum(a.bounds[0] - b.bounds[1], b.bounds[0] - a.bounds[1]).max() for a, b in pairs]
+    name, least = "", math.inf
+    for index in np.argsort(apart, kind="stable"):
+        if apart[index] >= least:
+            break
+        if (gap := gap_between(*pairs[index])) < least:
+            name, least = pairs[index][1].owner.name, gap
+    return name, least
+
+
+def distance_to_surface(item: SceneObject, points: np.ndarray) -> np.ndarray:
+    """Metres from each of (N, 3) points to the object's surface, from inside or outside."""
+    points = np.asarray(points, dtype=float).reshape(-1, 3)
+    return np.min([np.abs(piece.closest(points)[1]) for piece in pieces_of(item, math.inf)], axis=0)
+
+
+def distance_to_bounds(item: SceneObject, points: np.ndarray) -> tuple[np.ndarray, float]:
+    """Metres from each of (N, 3) points to the object's own bounding box, and that box's diagonal."""
+    lower, upper = _own_bounds(item.shape)
+    local = (points - item.position) @ item.pose.rotation
+    outside = local - np.clip(local, lower, upper)
+    return np.sqrt(dot(outside, outside)), math.dist(lower, upper)
+
+
+@lru_cache(maxsize=2048)
+def _own_bounds(shape: Shape) -> np.ndarray:
+    return boxes_around(triangulate(shape)[0][None])[0]
+
+
+def _collision_object(piece: Piece) -> fcl.CollisionObject:
+    return fcl.CollisionObject(piece.surface.model, fcl.Transform(piece.rotation, piece.position))
