@@ -1,0 +1,1 @@
+"""Forces at rest, and the two methods that find how much more a pile can take. Internal."""

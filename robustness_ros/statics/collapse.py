@@ -1,0 +1,112 @@
+"""What gives way at a limit, and how."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from robustness_ros.contact.vectors import cross, unit
+from robustness_ros.statics.pile import Pile
+
+_TURNS = 0.01  # a body whose turning gives less than this share of its speed has no axis worth naming
+_NAMED = 6  # objects named in a description, for each way of moving
+
+Vector = tuple[float, float, float]
+
+
+class Mode(IntEnum):
+    """How something gives way. TOPPLE includes rolling; FALL is an unstable scene, which needs no load."""
+
+    NONE = 0
+    SLIDE = 1
+    LIFT = 2
+    TOPPLE = 3
+    SPIN = 4
+    FALL = 5
+
+
+_VERBS = {Mode.SLIDE: "slide", Mode.LIFT: "lift", Mode.TOPPLE: "topple", Mode.SPIN: "spin", Mode.FALL: "fall"}
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The first motion of one object, in the scene frame. The fastest object of a collapse moves at about 1 m/s."""
+
+    name: str
+    mode: Mode
+    center: Vector  # the centre of mass
+    linear: Vector  # its velocity
+    angular: Vector
+    axis_point: Vector | None  # the point of the axis that is closest to the centre; None without rotation
+    axis_direction: Vector | None  # the object turns about it by the right-hand rule
+
+
+@dataclass(frozen=True)
+class Collapse:
+    """A limit, in newtons, m/s^2 or as a factor on a load, and the motion that begins there."""
+
+    limit: float
+    mode: Mode = Mode.NONE
+    motions: tuple[Motion, ...] = ()
+
+    @property
+    def moving(self) -> tuple[str, ...]:
+        return tuple(motion.name for motion in self.motions)
+
+    def describe(self) -> str:
+        """The collapse as a phrase, with objects that move alike named together."""
+        alike: dict[tuple[Mode, str], list[Motion]] = {}
+        for motion in self.motions:
+            alike.setdefault((motion.mode, _path(motion, np.zeros(3))), []).append(motion)
+        phrases = [
+            f"{listed([motion.name for motion in group])} {_VERBS[mode]}{'s' * (len(group) == 1)}"
+            + _path(group[0], np.array(group[0].center))
+            for (mode, _), group in alike.items()
+        ]
+        if len(phrases) > _NAMED:
+            phrases[_NAMED:] = [f"{sum(map(len, list(alike.values())[_NAMED:]))} more move"]
+        return "; ".join(phrases) or "nothing gives way"
+
+
+def motions_of(pile: Pile, twists: np.ndarray, modes: dict[int, Mode]) -> tuple[Motion, ...]:
+    """The motions of the bodies that `modes` lists, from the twists (n, 6) of all."""
+    speeds = pile.speeds(twists)
+    motions = []
+    for body, mode in modes.items():
+        center, (linear, angular) = pile.centers[body], twists[body].reshape(2, 3) / speeds.max()
+        point = direction = None
+        if pile.radii[body] * np.linalg.norm(twists[body, 3:]) > _TURNS * speeds[body]:
+            point, direction = (
+                _vector(center + cross(angular, linear) / (angular @ angular)),
+                _vector(unit(angular)),
+            )
+        motions.append(
+            Motion(
+                pile.names[body], mode, _vector(center), _vector(linear), _vector(angular), point, direction
+            )
+        )
+    return tuple(motions)
+
+
+def listed(names: list[str]) -> str:
+    """Names for a sentence."""
+    shown = [repr(name) for name in names[:_NAMED]] + [f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def _path(motion: Motion, near: np.ndarray) -> str:
+    if motion.mode is Mode.FALL:
+        return ""
+    if motion.axis_point is None or motion.axis_direction is None:
+        return f" along {_text(unit(np.array(motion.linear)), 2)}"
+    point, direction = np.array(motion.axis_point), np.array(motion.axis_direction)
+    point += direction * (direction @ (near - point))
+    return f" about the axis {_text(direction, 2)} through {_text(point, 3)} m"
+
+
+def _text(vector: np.ndarray, digits: int) -> str:
+    return "(" + ", ".join(f"{value + 0.0:.10g}" for value in vector.round(digits)) + ")"
+
+
+def _vector(array: np.ndarray) -> Vector:
+    return float(array[0]), float(array[1]), float(array[2])

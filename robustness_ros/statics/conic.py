@@ -1,0 +1,124 @@
+"""The one place that talks to Clarabel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from robustness_ros.errors import SolverError
+
+ACCURACY = 1e-8  # asked of every solve, in scaled units
+_ACCEPTED = 1e-6  # still trusted when the solver stalls before that
+
+
+class Outcome(Enum):
+    SOLVED = "solved"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    FAILED = "failed"
+
+
+_OUTCOMES = {
+    "Solved": Outcome.SOLVED,
+    "AlmostSolved": Outcome.SOLVED,
+    "PrimalInfeasible": Outcome.INFEASIBLE,
+    "DualInfeasible": Outcome.UNBOUNDED,
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    outcome: Outcome
+    status: str
+    x: np.ndarray
+    z: np.ndarray  # the dual variables, one a row
+
+    def required(self, what: str) -> "Result":
+        """Itself, if solved."""
+        if self.outcome is not Outcome.SOLVED:
+            raise SolverError(f"The cone solver could not find {what} (Clarabel: {self.status}).")
+        return self
+
+
+class ConeProgram:
+    """Minimise x' diag(curvature) x / 2 + cost . x, with matrix @ x + offset in a product of cones.
+
+    The rows are `zeros` equalities, then `positives` inequalities, then cones of three, |s_1, s_2| <= s_0.
+    The set-up is reused between solves; results do not depend on earlier ones.
+    """
+
+    def __init__(
+        self,
+        matrix: sparse.spmatrix,
+        offset: np.ndarray,
+        zeros: int = 0,
+        positives: int = 0,
+        curvature: np.ndarray | None = None,
+    ) -> None:
+        rows, columns = matrix.shape
+        self._matrix = -sparse.csc_matrix(matrix)
+        self._matrix.eliminate_zeros()
+        self._matrix.sort_indices()
+        self._offset = offset
+        self._curvature = diagonal(np.zeros(columns) if curvature is None else curvature).tocsc()
+        self._cones = [clarabel.ZeroConeT(zeros), clarabel.NonnegativeConeT(positives)]
+        self._cones += [clarabel.SecondOrderConeT(3)] * ((rows - zeros - positives) // 3)
+        self._solver = self._set_up(np.zeros(columns), offset, careful=False)
+
+    def solve(self, cost: np.ndarray, offset: np.ndarray | None = None) -> Result:
+        if offset is None:
+            self._solver.update(q=cost.tolist())
+        else:
+            self._solver.update(q=cost.tolist(), b=offset.tolist())
+        result = _result_of(self._solver)
+        if result.outcome is Outcome.FAILED:
+            result = _result_of(self._set_up(cost, self._offset if offset is None else offset, careful=True))
+        return result
+
+    def _set_up(self, cost: np.ndarray, offset: np.ndarray, careful: bool) -> clarabel.DefaultSolver:
+        settings = clarabel.DefaultSettings()
+        settings.verbose = settings.presolve_enable = settings.chordal_decomposition_enable = False
+        settings.direct_solve_method = "qdldl"  # single-threaded, so results repeat exactly
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = ACCURACY
+        settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = _ACCEPTED
+        # The problems come scaled, and residuals are checked on the true system: both aids can wait for a failure.
+        settings.equilibrate_enable = settings.iterative_refinement_enable = careful
+        return clarabel.DefaultSolver(self._curvature, cost, self._matrix, offset, self._cones, settings)
+
+
+def diagonal(values: np.ndarray) -> sparse.csr_matrix:
+    """A sparse diagonal matrix without stored zeros."""
+    starts = np.concatenate([[0], np.cumsum(values != 0)])
+    return sparse.csr_matrix((values[values != 0], np.flatnonzero(values), starts), shape=(len(values),) * 2)
+
+
+def assemble(
+    shape: tuple[int, int], blocks: Sequence[tuple[int, int, sparse.spmatrix | np.ndarray]]
+) -> sparse.coo_matrix:
+    """The sum of blocks, each placed at a row and a column."""
+    rows, columns, values = [], [], []
+    for row, column, block in blocks:
+        if isinstance(block, np.ndarray):
+            i, j = np.nonzero(block)
+            data = block[i, j]
+        else:
+            block = block.tocsr()
+            i, j, data = (
+                np.repeat(np.arange(block.shape[0]), np.diff(block.indptr)),
+                block.indices,
+                block.data,
+            )
+        rows.append(i + row)
+        columns.append(j + column)
+        values.append(data)
+    return sparse.coo_matrix((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))), shape)
+
+
+def _result_of(solver: clarabel.DefaultSolver) -> Result:
+    solution = solver.solve()
+    status, x, z = str(solution.status), np.array(solution.x), np.array(solution.z)
+    outcome = _OUTCOMES.get(status, Outcome.FAILED) if np.isfinite(x.sum() + z.sum()) else Outcome.FAILED
+    return Result(outcome, status, x, z)

@@ -1,0 +1,109 @@
+"""Queries to the equilibrium method, sorted into the sheets that bounds.py solves."""
+
+from functools import cached_property
+
+import numpy as np
+
+from robustness_ros.contact.vectors import cross, tangents
+from robustness_ros.statics.bounds import Bounds, Sheet
+from robustness_ros.statics.equilibrium import LoadProgram
+from robustness_ros.statics.grip import Grip, grip_of
+from robustness_ros.statics.mechanism import mechanism_of
+from robustness_ros.statics.method import Limits, Progress
+from robustness_ros.statics.pile import Pile
+from robustness_ros.statics.polytope import Polytope, from_support
+
+_SAME_DIRECTION = 1e-9  # unit vectors that round to the same multiple of this share a sheet
+
+
+class EquilibriumMethod:
+    """See `Method`. With a standing load, every answer comes on top of that load."""
+
+    def __init__(self, pile: Pile, forces: np.ndarray) -> None:
+        self._pile, self._forces = pile, forces
+
+    @cached_property
+    def grip(self) -> Grip:
+        return grip_of(self._pile, self._forces)
+
+    @cached_property
+    def _program(self) -> LoadProgram:
+        return LoadProgram(self.grip)
+
+    def under(self, standing: np.ndarray) -> "EquilibriumMethod":
+        """The same pile with a sustainable load (n, 6) left on."""
+        loaded = EquilibriumMethod(self._pile, self._forces)
+        loaded.grip, loaded._program = self.grip, LoadProgram(self.grip, standing)
+        return loaded
+
+    def rest_forces(self) -> list[np.ndarray]:
+        pile = self._pile
+        forces = np.einsum("mi,mij->mj", self._forces, pile.frames)
+        return [forces[pile.interface_of == k] for k in range(len(pile.interfaces))]
+
+    def pushes(
+        self,
+        bodies: np.ndarray,
+        points: np.ndarray,
+        directions: np.ndarray,
+        tolerance: float,
+        progress: Progress | None,
+    ) -> Limits:
+        pile = self._pile
+        groups = equal_rows(np.column_stack([bodies, np.round(directions / _SAME_DIRECTION)]))
+        sheets = []
+        for members in groups:
+            body, direction = bodies[members[0]], directions[members[0]]
+            across = tangents(direction)
+            basis = np.zeros((3, len(pile.names), 6))
+            basis[0, body, :3], basis[1:, body, 3:] = direction, cross(across, direction)
+            scaled = (basis * pile.unit_force / pile.wrench_scales).reshape(3, -1)
+            sheets.append(Sheet(scaled, (points[members] - pile.centers[body]) @ across.T))
+        return self._limits(sheets, groups, np.full(len(bodies), pile.unit_force), tolerance, progress)
+
+    def accelerations(self, directions: np.ndarray, tolerance: float) -> Limits:
+        """Each direction is scaled to reach a cube, whose six faces are sheets."""
+        axes = np.abs(directions).argmax(axis=1)
+        reach = directions[np.arange(len(axes)), axes]
+        unit_loads, factors = self._program.scaled(self._pile.acceleration_loads(np.eye(3)))
+        groups = equal_rows(np.column_stack([axes, np.sign(reach)]))
+        sheets = []
+        for members in groups:
+            order = np.roll(np.arange(3), -axes[members[0]])
+            places = directions[members][:, order[1:]] / reach[members, None]
+            sheets.append(Sheet(np.sign(reach[members[0]]) * unit_loads[order], places))
+        return self._limits(sheets, groups, factors[0] / np.abs(reach), tolerance, None)
+
+    def loads(self, loads: np.ndarray) -> Limits:
+        scaled, factors = self._program.scaled(loads)
+        sheets = [Sheet(np.outer([1, 0, 0], load), np.zeros((1, 2))) for load in scaled]
+        return self._limits(sheets, list(np.arange(len(loads))[:, None]), factors, 0.0, None)
+
+    def region(self, basis: np.ndarray, accuracy: float, seeds: np.ndarray | None = None) -> Polytope:
+        return from_support(self._program.supporter(basis), len(basis), accuracy, seeds)
+
+    def _limits(
+        self,
+        sheets: list[Sheet],
+        groups: list[np.ndarray],
+        units: np.ndarray,
+        tolerance: float,
+        progress: Progress | None,
+    ) -> Limits:
+        bounds, pile = Bounds(self._program, tolerance), self._program.pile
+        inverses, keys = np.zeros(len(units)), np.zeros(len(units), dtype=int)
+        for members, result in zip(groups, bounds.solve_all(sheets, progress), strict=True):
+            inverses[members], keys[members] = result
+        with np.errstate(divide="ignore"):
+            values = units / inverses
+        return Limits(
+            values,
+            keys,
+            lambda key: mechanism_of(pile, bounds.motions[key].reshape(-1, 6) / pile.wrench_scales),
+        )
+
+
+def equal_rows(rows: np.ndarray) -> list[np.ndarray]:
+    """The indices of each set of equal rows."""
+    order = np.lexsort(rows.T[::-1])
+    return np.split(order, 1 + np.flatnonzero(np.diff(rows[order], axis=0).any(axis=1))) if len(rows) else []

@@ -1,0 +1,101 @@
+"""The paper's forces at rest: least squares in polygonal friction cones, with OSQP."""
+
+from dataclasses import replace
+
+import numpy as np
+import osqp
+from scipy import sparse
+
+from robustness_ros.contact import Interface
+from robustness_ros.contact.vectors import dot, unit
+from robustness_ros.errors import SolverError
+from robustness_ros.statics.conic import diagonal
+from robustness_ros.statics.pile import Pile
+
+POINTS_AN_INTERFACE = 20  # as in the paper
+_SIDES = 8
+_GRID = 9  # candidate points along each side of a patch
+_ACCURACY = 1e-7  # asked of OSQP, in scaled units; its default of 1e-3 is visible in the answers
+_RESIDUAL = 1e-4  # the largest scaled imbalance or cone violation accepted, whatever OSQP reports
+_LOADED = 1e-5  # scaled normal force from which an interface takes part
+
+
+def sampled(interface: Interface) -> Interface:
+    """The patch's corners, then points inside it by farthest-point sampling."""
+    corners = interface.points
+    if not 1 < len(corners) < POINTS_AN_INTERFACE:
+        return interface
+    middle = corners.mean(axis=0)
+    steps = np.linspace(0, 1, _GRID)[:-1, None, None]
+    rim = (corners + steps * (np.roll(corners, -1, axis=0) - corners)).reshape(-1, 3)
+    candidates = np.vstack([middle, (rim + steps * (middle - rim)).reshape(-1, 3)])
+    distances = np.linalg.norm(candidates[:, None] - corners, axis=2).min(axis=1)
+    points = [corners]
+    # Candidates that are equally far come in together, which keeps a symmetric patch symmetric.
+    while sum(map(len, points)) < POINTS_AN_INTERFACE and distances.max() > 0:
+        for index in np.flatnonzero(distances >= (1 - 1e-6) * distances.max()):
+            if distances[index] > 1e-6 * np.linalg.norm(rim - middle, axis=1).max():
+                points.append(candidates[index][None])
+            distances = np.minimum(distances, np.linalg.norm(candidates - candidates[index], axis=1))
+    return replace(interface, points=np.vstack(points))
+
+
+def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
+    """(m, 3) forces in each point's frame, given a balance in the round cones.
+
+    An inscribed polygon would refuse some piles that stand, so each is turned to put a corner where the round
+    solution needs friction. Interfaces that the round solution leaves unloaded stay unloaded.
+    """
+    loaded = (pile.per_interface(round_forces[:, 0] / pile.force_scales) > _LOADED)[pile.interface_of]
+    balance = pile.scaled_jacobian[np.flatnonzero(np.repeat(loaded, 3))].T
+    held = pile.jacobian.T @ round_forces.ravel() / pile.wrench_scales.ravel()
+    polygons = _polygons(_corner_angles(pile, round_forces)[loaded])
+    matrix = sparse.vstack([balance, polygons], format="csc")
+    lower = np.concatenate([held, np.full(polygons.shape[0], -np.inf)])
+    upper = np.concatenate([held, np.zeros(polygons.shape[0])])
+    curvature = diagonal(((pile.cone_scales / pile.force_scales[:, None])[loaded] ** 2).ravel()).tocsc()
+
+    solver = osqp.OSQP()
+    settings = {"eps_abs": _ACCURACY, "eps_rel": _ACCURACY, "eps_prim_inf": 1e-10, "max_iter": 100_000}
+    # A fixed interval: by default OSQP adapts its step by the clock, and results would not repeat.
+    solver.setup(
+        curvature,
+        np.zeros(matrix.shape[1]),
+        matrix,
+        lower,
+        upper,
+        verbose=False,
+        adaptive_rho_interval=50,
+        **settings,
+    )
+    result = solver.solve(**({} if osqp.__version__.startswith("0.") else {"raise_error": False}))
+    solution = np.array(result.x, dtype=float)
+    rows = matrix @ solution
+    if not np.maximum(rows - upper, lower - rows).max() <= _RESIDUAL:
+        raise SolverError(
+            f"OSQP could not find the forces at rest around {pile.names[0]!r} ({result.info.status})."
+        )
+    forces = np.zeros_like(pile.points)
+    forces[loaded] = solution.reshape(-1, 3) * pile.cone_scales[loaded]
+    forces[:, 0] = np.maximum(forces[:, 0], 0)
+    return forces
+
+
+def _corner_angles(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
+    """(m,) along each point's friction; else its interface's; else toward the patch's first point."""
+    totals = np.column_stack([pile.per_interface(column) for column in round_forces.T])[pile.interface_of]
+    spokes = np.array([face.points[0] - face.points.mean(axis=0) for face in pile.interfaces])[
+        pile.interface_of
+    ]
+    toward = dot(pile.frames[:, 1:], unit(spokes)[:, None])
+    for forces in (totals, round_forces):
+        used = np.hypot(forces[:, 1], forces[:, 2]) > _LOADED * pile.force_scales
+        toward = np.where(used[:, None], forces[:, 1:], toward)
+    return np.arctan2(toward[:, 1], toward[:, 0])
+
+
+def _polygons(corner_angles: np.ndarray) -> sparse.bsr_matrix:
+    """Rows C with C x <= 0: the polygon inscribed in each point's cone."""
+    angles = corner_angles[:, None] + (2 * np.arange(_SIDES) + 1) * np.pi / _SIDES
+    blocks = np.stack([np.full_like(angles, -np.cos(np.pi / _SIDES)), np.cos(angles), np.sin(angles)], axis=2)
+    return sparse.bsr_matrix((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1)))

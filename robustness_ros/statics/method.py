@@ -1,0 +1,44 @@
+"""What the two methods have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from robustness_ros.statics.collapse import Collapse
+from robustness_ros.statics.polytope import Polytope
+
+Progress = Callable[[int], None]  # called with the number of queries just finished
+
+
+@dataclass(frozen=True)
+class Limits:
+    """(N,) limits, and for each finite one a key that `explain` turns into what gives way."""
+
+    values: np.ndarray
+    keys: np.ndarray
+    explain: Callable[[int], Collapse]
+
+
+class Method(Protocol):
+    """Answers about one pile that stands."""
+
+    def pushes(
+        self,
+        bodies: np.ndarray,
+        points: np.ndarray,
+        directions: np.ndarray,
+        tolerance: float,
+        progress: Progress | None,
+    ) -> Limits:
+        """Newtons along (N, 3) unit directions, at points of (N,) bodies."""
+
+    def accelerations(self, directions: np.ndarray, tolerance: float) -> Limits:
+        """m/s^2 of the carrier along (N, 3) unit directions."""
+
+    def loads(self, loads: np.ndarray) -> Limits:
+        """Factors on (N, n, 6) loads."""
+
+    def region(self, basis: np.ndarray, accuracy: float, seeds: np.ndarray | None = None) -> Polytope:
+        """The x with |x_i| <= 1 whose load x @ basis is sustainable, from inside. `seeds` are known to be."""

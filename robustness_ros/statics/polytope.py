@@ -1,0 +1,129 @@
+"""Polytopes inside a set of sustainable loads. The set holds the origin and lies within the unit cube."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.spatial import ConvexHull
+
+from robustness_ros.errors import SolverError
+
+_THIN = 1e-5  # a set that reaches less than this along a direction is flat there; also the absolute accuracy
+_MAX_ROUNDS = 60
+_RAYS = {1: 2, 2: 720, 3: 4000}  # by dimension, for a set that is known only along rays
+
+
+@dataclass(frozen=True)
+class Polytope:
+    """The x with `normals @ x <= offsets`. Normals are unit and offsets are not negative."""
+
+    normals: np.ndarray
+    offsets: np.ndarray
+    vertices: np.ndarray
+
+
+def from_support(
+    farthest: Callable[[np.ndarray], np.ndarray],
+    dimension: int,
+    accuracy: float,
+    seeds: np.ndarray | None = None,
+) -> Polytope:
+    """Grow a hull until no facet can move out by more than `accuracy` of its distance from the origin.
+
+    `farthest` gives the point of the convex set that is farthest along a direction.
+    """
+    points = [np.zeros(dimension), *([] if seeds is None else seeds)]
+    span = np.zeros((0, dimension))
+    flat = np.zeros((0, dimension))
+    while len(span) + len(flat) < dimension:
+        direction = _across(np.vstack([span, flat]))
+        found = [farthest(direction), farthest(-direction)]
+        best = max(found, key=lambda point: abs(point @ direction))
+        if abs(best @ direction) <= _THIN:
+            flat = np.vstack([flat, direction])
+        else:
+            points += found
+            span = np.linalg.qr(np.vstack([span, best]).T)[0].T
+    span = span if len(flat) else np.eye(dimension)
+
+    inside = np.array(points) @ span.T
+    asked, reached = np.zeros((0, len(span))), np.zeros(0)
+    for _ in range(_MAX_ROUNDS):
+        normals, offsets, inside = _facets(inside)
+        gains = []
+        for normal, offset in zip(normals, offsets, strict=True):
+            if _outer_bound(asked, reached, normal) > (1 + accuracy) * offset + _THIN:
+                point = span @ farthest(normal @ span)
+                asked, reached = np.vstack([asked, normal]), np.append(reached, normal @ point)
+                if reached[-1] > (1 + accuracy) * offset + _THIN:
+                    gains.append(point)
+        if not gains:
+            return _embedded(normals, offsets, inside, span)
+        inside = np.vstack([inside, gains])
+    raise SolverError(f"The set of sustainable loads did not converge in {_MAX_ROUNDS} rounds.")
+
+
+def from_rays(reach: Callable[[np.ndarray], np.ndarray], dimension: int, accuracy: float) -> Polytope:
+    """For a set that need not be convex: a hull of many rays' ends, cut back so that no ray ends inside it."""
+    rays = _spread(dimension)
+    lengths = np.minimum(reach(rays), 1 / np.abs(rays).max(axis=1))
+    ends = np.vstack([np.zeros(dimension), rays * lengths[:, None]])
+    hull = from_support(lambda direction: ends[(ends @ direction).argmax()], dimension, accuracy / 4)
+    slopes, offsets = rays @ hull.normals.T, hull.offsets.copy()
+    exits = (slopes / np.maximum(offsets, _THIN**2)).argmax(axis=1)
+    np.minimum.at(offsets, exits, lengths * slopes[np.arange(len(rays)), exits])
+    return Polytope(hull.normals, np.where(offsets > _THIN, offsets, 0.0), hull.vertices)
+
+
+def _across(rows: np.ndarray) -> np.ndarray:
+    """A unit vector at right angles to the rows, as close to a coordinate axis as can be."""
+    free = np.eye(rows.shape[1]) - np.linalg.pinv(rows) @ rows if len(rows) else np.eye(rows.shape[1])
+    direction = free[np.diag(free).argmax()]
+    return direction / np.linalg.norm(direction)
+
+
+def _facets(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The normals, offsets and vertices of the hull of points that span their space."""
+    if points.shape[1] == 0:
+        return np.zeros((0, 0)), np.zeros(0), points[:1]
+    if points.shape[1] == 1:
+        ends = np.array([[points.max()], [points.min()]])
+        return np.array([[1.0], [-1.0]]), np.abs(ends[:, 0]), ends
+    hull = ConvexHull(points)
+    facets = hull.equations[np.sort(np.unique(hull.equations.round(10), axis=0, return_index=True)[1])]
+    return facets[:, :-1], -facets[:, -1], points[hull.vertices]
+
+
+def _outer_bound(asked: np.ndarray, reached: np.ndarray, normal: np.ndarray) -> float:
+    """How far the set can reach along a normal, from the closest directions already asked."""
+    if len(asked) < len(normal):
+        return np.inf
+    closest = np.argsort(-asked @ normal)[: len(normal)]
+    if np.abs(asked[closest[0]] - normal).max() < 1e-7:
+        return float(reached[closest[0]])
+    if abs(np.linalg.det(asked[closest])) < 1e-4:
+        return np.inf
+    weights = np.linalg.solve(asked[closest].T, normal)
+    return float(weights @ reached[closest]) if (weights >= 0).all() else np.inf
+
+
+def _embedded(normals: np.ndarray, offsets: np.ndarray, vertices: np.ndarray, span: np.ndarray) -> Polytope:
+    flat = null_space(span).T if len(span) else np.eye(span.shape[1])
+    offsets = np.concatenate([np.where(offsets > _THIN, offsets, 0.0), np.zeros(2 * len(flat))])
+    return Polytope(np.vstack([normals @ span, flat, -flat]), offsets, vertices @ span)
+
+
+def _spread(dimension: int) -> np.ndarray:
+    """Unit vectors spread evenly, the coordinate axes among them."""
+    steps = np.arange(_RAYS[dimension])
+    if dimension == 1:
+        return np.array([[1.0], [-1.0]])
+    if dimension == 2:
+        return np.column_stack(
+            [np.cos(2 * np.pi * steps / len(steps)), np.sin(2 * np.pi * steps / len(steps))]
+        )
+    heights, turns = 1 - (2 * steps + 1) / len(steps), steps * np.pi * (3 - np.sqrt(5))
+    widths = np.sqrt(1 - heights**2)
+    spiral = np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
+    return np.vstack([spiral, np.pad(_spread(2), ((0, 0), (0, 1))), [[0, 0, 1], [0, 0, -1]]])

@@ -1,0 +1,95 @@
+"""The paper's robustness to toppling: the axes about which a cut can turn, and the torque that each takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from robustness_ros.contact.tolerances import LEVEL
+from robustness_ros.contact.vectors import cross, dot, tangents, unit
+from robustness_ros.statics.pile import Pile
+from robustness_ros.statics.slipping import cone_roots
+
+_THIN = 1e-6  # share of the points' extent below which they lie in a plane or on a line
+_ON_AXIS = 1e-3  # share of the same extent within which a point is on the axis, and cannot block it
+
+
+@dataclass(frozen=True)
+class Axes:
+    """K ways to turn, each by the right-hand rule, with the torque in newton metres that starts it."""
+
+    cuts: np.ndarray  # (K,)
+    origins: np.ndarray  # (K, 3)
+    directions: np.ndarray  # (K, 3)
+    torques: np.ndarray  # (K,)
+    spins: np.ndarray  # (K,) whether the axis is the normal through the centre of friction
+
+    def twists(self, centers: np.ndarray) -> np.ndarray:
+        """(K, 6) unit turns, for a body whose centre is at (3,) or (K, 3) `centers`."""
+        return np.hstack([cross(self.directions, centers - self.origins), self.directions])
+
+
+def toppling_axes(pile: Pile, forces: np.ndarray, leaving: np.ndarray) -> Axes:
+    """The feasible axes of all the cuts, from (m, 3) rest forces and (C, 2 q) leaving edges."""
+    found = []
+    for cut, edges in enumerate(leaving):
+        first, second = edges.reshape(2, -1)[:, pile.interface_of]
+        on_cut = first | second
+        # Negating a whole frame describes the same force from the second body's side.
+        frames = pile.frames[on_cut] * np.where(first, 1, -1)[on_cut, None, None]
+        points, loads, frictions = pile.points[on_cut], forces[on_cut], pile.frictions[on_cut]
+        origins, directions = _hull_axes(points, frames[:, 0])
+        hull_count = len(origins)
+        if (np.abs(frames[:, 0] @ frames[0, 0]) > np.cos(LEVEL)).all():
+            center = np.average(points, axis=0, weights=frictions * loads[:, 0] + 1e-12 * pile.unit_force)
+            origins, directions = np.vstack([origins, center]), np.vstack([directions, frames[0, 0]])
+        spins = np.tile(np.arange(len(origins)) >= hull_count, 2)
+        origins, directions = np.vstack([origins, origins]), np.vstack([directions, -directions])
+        torques = _torques(origins, directions, points, frames, loads, frictions)
+        feasible = np.isfinite(torques)
+        found.append(
+            [column[feasible] for column in (np.full(len(spins), cut), origins, directions, torques, spins)]
+        )
+    return Axes(*(np.concatenate(column) for column in zip(*found, strict=True)))
+
+
+def _hull_axes(points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Origins and directions of the edges of the points' hull, or of what stands in for them on a line or a point."""
+    offsets = points - points.mean(axis=0)
+    _, extents, axes = np.linalg.svd(offsets, full_matrices=False)
+    axes = axes[extents > max(_THIN * extents[0], 1e-12)]
+    places = offsets @ axes.T
+    if len(axes) >= 2:
+        corners = ConvexHull(places / np.abs(places).max(axis=0)).simplices
+        edges = np.unique(
+            np.sort(np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2)), axis=0
+        )
+        return points[edges[:, 0]], unit(points[edges[:, 1]] - points[edges[:, 0]])
+    across = tangents(normals[np.unique(normals.round(6), axis=0, return_index=True)[1]]).reshape(-1, 3)
+    if len(axes) == 0:
+        return np.tile(points[0], (len(across), 1)), across
+    sideways = cross(np.unique(normals, axis=0), axes[0])
+    across = np.vstack([axes, unit(sideways[np.linalg.norm(sideways, axis=1) > _THIN]), tangents(axes[0])])
+    return np.repeat(points[[places.argmin(), places.argmax()]], len(across), axis=0), np.tile(across, (2, 1))
+
+
+def _torques(
+    origins: np.ndarray,
+    directions: np.ndarray,
+    points: np.ndarray,
+    frames: np.ndarray,
+    forces: np.ndarray,
+    frictions: np.ndarray,
+) -> np.ndarray:
+    """(K,) A point that lifts gives up its force; one that slides resists along its own path; one that closes blocks."""
+    velocities = np.einsum("mij,kmj->kmi", frames, cross(directions[:, None], points - origins[:, None]))
+    speeds = np.linalg.norm(velocities, axis=2)
+    level = np.abs(velocities[..., 0]) <= np.sin(LEVEL) * speeds
+    blocked = ~level & (velocities[..., 0] < -_ON_AXIS * np.ptp(points, axis=0).max())
+    torques = np.full(len(origins), np.inf)
+    free = ~blocked.any(axis=1)
+    velocities, speeds, level = velocities[free], speeds[free], level[free]
+    friction = cone_roots(forces, unit(velocities * [0, -1, -1]), frictions)
+    resisting = np.where(level, np.where(speeds > 0, friction, 0.0) * speeds, dot(forces, velocities))
+    torques[free] = np.maximum(resisting.sum(axis=1), 0.0)
+    return torques

@@ -1,0 +1,49 @@
+"""Why a scene does not stand, in words that say what to do about it."""
+
+from collections.abc import Sequence
+
+from robustness_ros.contact import Interface
+from robustness_ros.contact.pair import millimetres
+from robustness_ros.contact.proximity import nearest_object
+from robustness_ros.scene import Scene
+from robustness_ros.statics.collapse import listed
+
+_NEAR_MISS = 5.0  # tolerances. A falling object this close to one that it does not touch may be meant to
+_EXPLAINED = 3  # objects whose gap is given
+
+
+def why_unstable(
+    scene: Scene, interfaces: Sequence[Interface], falling: Sequence[str], with_margins: bool
+) -> str:
+    sentences = [
+        f"{listed(list(falling))} fall{'s' * (len(falling) == 1)}{' with these margins' * with_margins}."
+    ]
+    if not any(item.fixed for item in scene.objects):
+        return f"{sentences[0]} Nothing is fixed: give the floor or the tray `fixed: true`."
+    touching: dict[str, set[str]] = {name: set() for name in scene.names}
+    for interface in interfaces:
+        touching[interface.first].add(interface.second)
+        touching[interface.second].add(interface.first)
+    by_height = sorted(falling, key=lambda name: (bool(touching[name]), -_along_gravity(scene, name)))
+    for name in by_height[:_EXPLAINED]:
+        sentences.append(_gap(scene, name, touching[name], held=bool(touching[name] - set(falling))))
+    return " ".join(filter(None, sentences))
+
+
+def _along_gravity(scene: Scene, name: str) -> float:
+    return sum(a * b for a, b in zip(scene.object(name).position, scene.gravity, strict=True))
+
+
+def _gap(scene: Scene, name: str, touching: set[str], held: bool) -> str:
+    tolerance = scene.contact_tolerance
+    others = [item for item in scene.objects if item.name != name and item.name not in touching]
+    nearest, gap = nearest_object(scene.object(name), others, tolerance)
+    if not nearest or (held and gap > _NEAR_MISS * tolerance):
+        return ""
+    if gap <= tolerance:
+        return "" if touching else f"{name!r} meets {nearest!r} only along a rim, which gives no support."
+    state = "is not supported" if touching else "touches nothing"
+    return (
+        f"{name!r} {state}: the gap to {nearest!r} is {millimetres(gap)}. If they should touch, correct the pose, "
+        f"or raise contact_tolerance from {millimetres(tolerance)}."
+    )
