@@ -110,6 +110,11 @@ def test_a_name_in_a_legacy_code_page_is_read_and_the_guess_stated(read):
         assert read(CLEAN.replace("mug", "Würfel").encode("cp1252")).names[1] == "Würfel"
 
 
+def test_a_friction_pair_finds_a_name_whose_accent_is_stored_differently(read):
+    scene = read(CLEAN.replace("name: mug", "name: the\u0301").replace("tray, mug]", "tray, th\u00e9]"))
+    assert scene.friction_between(*scene.names) == 0.3
+
+
 def test_anchors_share_values(read):
     scene = read("objects:\n- &brick {name: a, mass: 2, box: [1, 1, 1]}\n- {<<: *brick, name: b}")
     assert scene.objects[1] == SceneObject("b", Box((1, 1, 1)), mass=2)
@@ -151,6 +156,7 @@ def test_anchors_share_values(read):
         ("tray, mug]", "tray, mugs]", "friction_pairs: unknown object 'mugs'; did you mean 'mug'"),
         ("0.002", "-1", "contact_tolerance must be positive"),
         ("version: 1", "version: 2\njoints: []", "version 2 is newer.*upgrade"),
+        ("frame: tray", "frame:\xa0tray", "line 4.*no-break spaces"),
         ("  mass", "\tmass", "line 15.*spaces, not tabs"),
         ("mass: 0.3", "mass: !!python/tuple [1]", "line 15: the tag .* is not allowed"),
         ("friction: 0.4\n", "friction: 0.4\n---\nversion: 1", "line 20: a second document"),

@@ -131,6 +131,9 @@ def _syntax_message(error: yaml.YAMLError, text: str) -> str:
     message = f"line {mark.line + 1}, column {mark.column + 1}: not valid YAML or JSON: {error.problem}"
     if opened is not None and opened.line != mark.line:
         message += f" ({error.context} from line {opened.line + 1})"
-    if re.match(" *\t", "".join(text.split("\n")[mark.line : mark.line + 1])):
-        message += "; indent with spaces, not tabs"
-    return message
+    line = "".join(text.split("\n")[mark.line : mark.line + 1])
+    if re.match(" *\t", line):
+        return f"{message}; indent with spaces, not tabs"
+    if "\N{NO-BREAK SPACE}" in text:
+        return f"{message}; replace the no-break spaces in the file with plain ones"
+    return f"{message}, in {shown(line.strip())}" if line.strip() else message

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -98,11 +99,12 @@ class _Reader:
         values, nodes = _values(top, _SCENE_VALUES), top.items("objects")
         check_object_count(len(nodes))
         pairs = top.items("friction_pairs") if "friction_pairs" in top else []
-        return Scene(
-            [self._object(node, number) for number, node in enumerate(nodes, 1)],
-            friction_pairs=[_friction_pair(node, number) for number, node in enumerate(pairs, 1)],
-            **values,
-        )
+        objects = [self._object(node, number) for number, node in enumerate(nodes, 1)]
+        # An accent can be stored with its letter or after it, and the two look the same.
+        names = {normalize(form, item.name): item.name for item in objects for form in ("NFC", "NFD")}
+        names |= {item.name: item.name for item in objects}
+        friction_pairs = [_friction_pair(node, number, names) for number, node in enumerate(pairs, 1)]
+        return Scene(objects, friction_pairs=friction_pairs, **values)
 
     def _object(self, node: Node, number: int) -> SceneObject:
         name = fields.peek(node, "name")
@@ -197,12 +199,11 @@ def _values(entry: Fields, readers: _Readers) -> dict[str, Any]:
     return {key: read(entry, key) for key, read in readers.items() if key in entry}
 
 
-def _friction_pair(node: Node, number: int) -> FrictionPair:
+def _friction_pair(node: Node, number: int, names: dict[str, str]) -> FrictionPair:
     with within(f"friction_pairs, entry {number}"):
         entry = Fields(node, ("objects", "friction"))
-        return FrictionPair(
-            [fields.text(n, "objects") for n in entry.items("objects")], entry.number("friction")
-        )
+        typed = [fields.text(item, "objects") for item in entry.items("objects")]
+        return FrictionPair([names.get(name, name) for name in typed], entry.number("friction"))
 
 
 def _scale(entry: Fields) -> Vector:
