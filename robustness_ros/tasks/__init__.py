@@ -7,15 +7,29 @@ from robustness_ros.tasks.limits import (
     acceleration_limits,
     horizontal_directions,
 )
+from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits
+from robustness_ros.tasks.transport.orientation import BestOrientation, best_orientation
+from robustness_ros.tasks.transport.rotation import RotationLimits, motion_margins, rotation_limits
+from robustness_ros.tasks.transport.trajectory import Trajectory, TrajectoryCheck, check_trajectory
 from robustness_ros.tasks.weakest import WeakPoint, weakest_points
 
 __all__ = [
     "ACCELERATION_CAP",
     "AccelerationLimits",
+    "BestOrientation",
+    "DriveLimits",
+    "RotationLimits",
     "SurfaceMap",
+    "Trajectory",
+    "TrajectoryCheck",
     "WeakPoint",
     "acceleration_limits",
+    "best_orientation",
+    "check_trajectory",
+    "drive_limits",
     "heat_map",
     "horizontal_directions",
+    "motion_margins",
+    "rotation_limits",
     "weakest_points",
 ]

@@ -1,0 +1,82 @@
+"""The accelerations of a sampled motion, linear or angular.
+
+Only neighbouring samples are differenced, since a wider filter would smooth a jump away. What the caller gave is
+believed only as far as it explains how the motion gets from one sample to the next.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustness_ros.contact.vectors import dot
+from robustness_ros.errors import QueryError
+
+# An acceleration between two samples is explained if it is this near the line between theirs.
+_EXPLAINED_SHARE = 0.02
+_EXPLAINED = 1e-3  # m/s^2 or rad/s^2, on top of that share
+
+
+@dataclass(frozen=True)
+class Rates:
+    velocities: np.ndarray  # (N, 3)
+    accelerations: np.ndarray  # (3, N, 3): at each sample, just before it and just after it
+
+
+def rates_of(
+    times: np.ndarray, steps: np.ndarray, velocities: np.ndarray | None, accelerations: np.ndarray | None
+) -> Rates:
+    """From (N,) times, the (N - 1, 3) displacements or rotation vectors between them, and what else is known."""
+    spans = np.diff(times)[:, None]
+    means = steps / spans
+    if velocities is None:
+        return _from_steps(spans, means, accelerations)
+    changes = np.diff(velocities, axis=0) / spans
+    if accelerations is None:
+        accelerations = _at_samples(spans, changes)
+    # A mean velocity that is not between those at the ends takes a surge and its undoing, half a span each.
+    surges = 4 * _offsets(means, velocities[:-1], velocities[1:]) / spans
+    result = np.stack([accelerations] * 3)
+    for side, implied in ((result[2, :-1], changes + surges), (result[1, 1:], changes - surges)):
+        hidden = _unexplained(implied, accelerations[:-1], accelerations[1:])
+        side[hidden] = implied[hidden]
+    return Rates(velocities, result)
+
+
+def _from_steps(spans: np.ndarray, means: np.ndarray, given: np.ndarray | None) -> Rates:
+    bends = 2 * np.diff(means, axis=0) / (spans[:-1] + spans[1:])
+    if given is not None:
+        result = np.stack([given] * 3)
+        hidden = _unexplained(bends, given[:-2], given[1:-1]) & _unexplained(bends, given[1:-1], given[2:])
+        result[1, 1:-1][hidden] = bends[hidden]
+    elif len(bends):
+        result = np.stack([np.vstack([bends[:1], bends, bends[-1:]])] * 3)
+    elif means.any():
+        raise QueryError("Two poses do not show an acceleration: give three or more, or their velocities.")
+    else:
+        result = np.zeros((3, len(spans) + 1, 3))
+    velocities = _at_samples(spans, means)
+    if len(spans):
+        velocities[0] -= result[0, 0] * spans[0] / 2
+        velocities[-1] += result[0, -1] * spans[-1] / 2
+    return Rates(velocities, result)
+
+
+def _at_samples(spans: np.ndarray, means: np.ndarray) -> np.ndarray:
+    """(N - 1, 3) means over the spans -> (N, 3) values at the samples."""
+    if not len(spans):
+        return np.zeros((1, 3))
+    inner = (means[:-1] * spans[1:] + means[1:] * spans[:-1]) / (spans[:-1] + spans[1:])
+    return np.vstack([means[:1], inner, means[-1:]])
+
+
+def _offsets(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """(N, 3) each point from the nearest point of its segment."""
+    along = ends - starts
+    squares = dot(along, along)
+    shares = np.clip(dot(points - starts, along) / np.where(squares > 0, squares, 1.0), 0, 1)
+    return points - starts - shares[:, None] * along
+
+
+def _unexplained(implied: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    distances = np.linalg.norm(_offsets(implied, starts, ends), axis=1)
+    return distances > _EXPLAINED + _EXPLAINED_SHARE * np.linalg.norm(implied, axis=1)

@@ -1,0 +1,104 @@
+"""A box of x, y and yaw limits for a base that drives in its own xy plane.
+
+A load's usage is the inverse of its margin. It is convex in the load, so a box holds if its corners do, and the
+usage of a sum is at most the sum of the usages.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.scene import Pose
+from robustness_ros.statics.solved_pile import SolvedPile
+from robustness_ros.tasks.limits import ACCELERATION_CAP, checked_safety_factor
+from robustness_ros.tasks.transport.inertia import ORIGIN, checked_rate, require_carrier, unit_loads
+
+_PLANAR_TERMS = [0, 1, 5, 8]  # x, y, yaw acceleration, and the square of the yaw rate
+_TURNING_SHARE = 0.5  # of what the load takes, the most that goes to centripetal load; the rest is the box's
+_NOTHING = 1e-4  # m/s^2, rad/s^2 or rad/s. A smaller limit is the solver's rounding of zero
+
+# Turning at speed accelerates the base at right angles to its velocity, which may point anywhere.
+_ANGLES = np.pi / 8 + np.arange(8) * np.pi / 4
+_OCTAGON = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) / np.cos(np.pi / 8)  # around the unit circle
+
+Usage = Callable[[np.ndarray], np.ndarray]  # (N, up to 4) planar terms -> (N,)
+
+
+@dataclass(frozen=True)
+class DriveLimits:
+    """Limits on the rates of change of the base's own twist. They hold all at once, and in both senses."""
+
+    x: float  # m/s^2
+    y: float  # m/s^2
+    yaw: float  # rad/s^2
+    yaw_rate: float  # rad/s
+
+
+def drive_limits(
+    analysis: Analysis,
+    mount: Pose = ORIGIN,
+    max_yaw_rate: float = 0.0,
+    max_speed: float = 0.0,
+    safety_factor: float = 1.0,
+) -> DriveLimits:
+    """A box that holds at speeds up to `max_speed` (m/s, any heading) and yaw rates up to its `.yaw_rate`.
+
+    That is `max_yaw_rate` (rad/s), or less if the centripetal load would use over half of what the load takes.
+    The box is in proportion to what each axis takes alone, up to `ACCELERATION_CAP`. The safety factor, from 0
+    to 1, applies to the whole load. For an unstable scene all four limits are 0.
+    """
+    require_carrier(analysis, mount)
+    yaw_rate, factor = checked_rate(max_yaw_rate, "max_yaw_rate"), checked_safety_factor(safety_factor)
+    request = mount, yaw_rate, checked_rate(max_speed, "max_speed"), factor
+    if not analysis.stable:
+        return DriveLimits(0.0, 0.0, 0.0, 0.0)
+    boxes = [(*[factor * ACCELERATION_CAP] * 3, yaw_rate)]
+    for solved in analysis._piles:
+        if solved.memo.get("drive", (None,))[0] != request:
+            solved.memo["drive"] = request, _box(_usage_of(solved, mount), *request[1:])
+        boxes.append(astuple(solved.memo["drive"][1]))
+    return DriveLimits(*np.min(boxes, axis=0).tolist())
+
+
+def _usage_of(solved: SolvedPile, mount: Pose) -> Usage:
+    basis = unit_loads(solved.pile, mount)[_PLANAR_TERMS]
+
+    def usage(terms: np.ndarray) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return 1 / solved.method.loads(np.tensordot(terms, basis[: terms.shape[1]], 1)).values
+
+    return usage
+
+
+def _box(usage: Usage, max_yaw_rate: float, speed: float, budget: float) -> DriveLimits:
+    usages = usage(np.vstack([np.eye(3), -np.eye(3)])).reshape(2, 3).max(axis=0)
+    alone = 1 / np.maximum(usages, 1 / ACCELERATION_CAP)
+    alone[alone < _NOTHING] = 0.0
+    yaw_rate, swerving, whirling = _turning(usage, max_yaw_rate, speed, _TURNING_SHARE * budget)
+
+    outline = np.sign(_OCTAGON) * alone[:2] + yaw_rate * speed * _OCTAGON
+    corners = np.column_stack([np.tile(outline, (2, 1)), np.repeat([alone[2], -alone[2]], len(outline))])
+    full = usage(np.unique(corners, axis=0)).max()
+    # As the box grows from nothing to `alone`, its usage stays under the chord from `swerving` to `full`.
+    room = budget - whirling - swerving
+    scale = room / max(full - swerving, room / budget)
+    x, y, yaw = (scale * alone).tolist()
+    return DriveLimits(x, y, yaw, yaw_rate)
+
+
+def _turning(usage: Usage, max_yaw_rate: float, speed: float, budget: float) -> tuple[float, float, float]:
+    """The yaw rate, and the usage at that rate of the base's curved path and of the load's own circling."""
+    if max_yaw_rate == 0:
+        return 0.0, 0.0, 0.0
+    linear = float(usage(speed * _OCTAGON).max()) if speed else 0.0
+    square = float(usage(np.array([[0.0, 0.0, 0.0, 1.0]]))[0])
+    # The root of linear * rate + square * rate^2 = budget, in the form that allows either to be 0.
+    slope = linear + math.hypot(linear, 2 * math.sqrt(square * budget))
+    allowed = 2 * budget / slope if slope else math.inf
+    if allowed < _NOTHING:
+        return 0.0, 0.0, 0.0
+    rate = min(max_yaw_rate, allowed)
+    return rate, linear * rate, square * rate * rate

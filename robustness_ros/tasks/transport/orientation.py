@@ -1,0 +1,61 @@
+"""Which way to turn a load so that it can be accelerated hardest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.contact.vectors import unit
+from robustness_ros.errors import QueryError
+from robustness_ros.queries import unit_directions
+from robustness_ros.scene import Pose
+from robustness_ros.tasks.transport.inertia import ORIGIN, require_carrier
+
+_STEPS = 720  # round the circle, before the best one is refined
+_FINE_STEPS = 50  # on each side of it
+_TOLERANCE = 1e-3  # share by which a limit may fall short; turns that differ by less than twice this tie
+
+
+@dataclass(frozen=True)
+class BestOrientation:
+    """A turn of the load about the vertical through the scene frame's origin."""
+
+    angle: float  # radians, anticlockwise from above, from -pi to pi
+    mount: Pose  # the scene frame in the base's frame, after the turn
+    acceleration: float  # m/s^2 that it then takes; inf where nothing gives
+
+
+def best_orientation(
+    analysis: Analysis, direction: ArrayLike, mount: Pose = ORIGIN, braking: bool = False
+) -> BestOrientation:
+    """The smallest turn that allows the most acceleration along a direction of the base's frame.
+
+    With `braking`, the lesser of that and the opposite acceleration counts, as on a trip that ends at rest.
+    """
+    require_carrier(analysis, mount)
+    wanted = unit_directions(direction) @ mount.rotation
+    if len(wanted) != 1:
+        raise QueryError("Expected one direction of three numbers.")
+    up = -unit(np.array(analysis.scene.gravity))
+
+    def limits(angles: np.ndarray) -> np.ndarray:
+        directions = Rotation.from_rotvec(np.outer(-angles, up)).apply(wanted[0])
+        senses = [directions, -directions] if braking else [directions]
+        return analysis.max_acceleration(np.vstack(senses), _TOLERANCE).reshape(len(senses), -1).min(axis=0)
+
+    step = 2 * np.pi / _STEPS
+    angles = step * np.arange(_STEPS // 2, -_STEPS // 2, -1)
+    found = limits(angles)
+    best = int(np.argmin(np.where(found >= (1 - 2 * _TOLERANCE) * found.max(), np.abs(angles), np.inf)))
+    angle, limit = angles[best], found[best]
+    # A corner of the limits is a sharp peak, which the steps can straddle.
+    for centre in {angle, angles[found.argmax()]}:
+        near = centre + step * np.linspace(-1, 1, 2 * _FINE_STEPS + 1)
+        values = limits(near)
+        if values.max() > (1 + 2 * _TOLERANCE) * limit:
+            angle, limit = near[values.argmax()], values.max()
+    angle = float(np.arctan2(np.sin(angle), np.cos(angle)))
+    turned = mount @ Pose(orientation=Rotation.from_rotvec(angle * up).as_quat())
+    return BestOrientation(angle, turned, float(limit))

@@ -1,0 +1,136 @@
+"""Whether a load survives a motion of its carrier."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
+
+from robustness_ros.analysis import Analysis, Collapse
+from robustness_ros.errors import QueryError
+from robustness_ros.queries import vectors
+from robustness_ros.scene import Pose
+from robustness_ros.tasks.transport.derivatives import rates_of
+from robustness_ros.tasks.transport.inertia import ORIGIN, collapse_of, margins_of, require_carrier, terms_of
+from robustness_ros.tasks.transport.poses import checked_poses, gravity_along, gravity_change
+
+_SHORTEST_STEP = 1e-9  # seconds: the resolution of a ROS time
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Trajectory:
+    """The base's motion in a frame that stands still. Derivatives are in that frame too, and are optional."""
+
+    times: np.ndarray  # (N,) seconds, rising
+    positions: np.ndarray  # (N, 3)
+    orientations: np.ndarray  # (N, 4) x y z w. Give None for a base that does not turn
+    velocities: np.ndarray | None  # (N, 3), as are the rest
+    angular_velocities: np.ndarray | None
+    accelerations: np.ndarray | None
+    angular_accelerations: np.ndarray | None
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        positions: ArrayLike,
+        orientations: ArrayLike | None = None,
+        velocities: ArrayLike | None = None,
+        angular_velocities: ArrayLike | None = None,
+        accelerations: ArrayLike | None = None,
+        angular_accelerations: ArrayLike | None = None,
+    ) -> None:
+        stamps = _checked_times(times)
+        arrays: dict[str, np.ndarray | None] = {"times": stamps}
+        arrays["positions"], arrays["orientations"] = checked_poses(positions, orientations)
+        for name, values in (
+            ("velocities", velocities),
+            ("angular_velocities", angular_velocities),
+            ("accelerations", accelerations),
+            ("angular_accelerations", angular_accelerations),
+        ):
+            arrays[name] = None if values is None else vectors(values, f"the {name}")
+        for name, array in arrays.items():
+            if array is not None:
+                if len(array) != len(stamps):
+                    raise QueryError(
+                        f"There are {len(stamps)} times and {len(array)} {name}; give one for each."
+                    )
+                array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    @property
+    def duration(self) -> float:
+        """Seconds from the first sample to the last."""
+        return float(self.times[-1] - self.times[0])
+
+
+@dataclass(frozen=True, eq=False)
+class TrajectoryCheck:
+    """A margin is the factor on a sample's load, from motion and from tilt, that the scene sustains."""
+
+    margins: np.ndarray  # (N,); below 1 the sample fails, and at rest it is inf
+    first_failure: int | None
+    collapse: Collapse | None  # what gives way at the first failure, in the scene frame
+
+    @property
+    def safe(self) -> bool:
+        return self.first_failure is None
+
+
+def check_trajectory(
+    analysis: Analysis, trajectory: Trajectory, mount: Pose = ORIGIN, gravity: ArrayLike | None = None
+) -> TrajectoryCheck:
+    """Check every sample, and every change between samples that their derivatives do not explain.
+
+    The motion may begin and end at speed: to check a start or a stop, include it.
+
+    Args:
+        gravity: m/s^2 in the trajectory's frame. By default it is along -z if the base ever tilts in that frame.
+            Poses that are all level say nothing of the slope, so the scene's own gravity holds at the first one.
+    """
+    require_carrier(analysis, mount)
+    if not isinstance(trajectory, Trajectory):
+        raise QueryError(f"Expected a Trajectory, not {type(trajectory).__name__}.")
+    turns = Rotation.from_quat(trajectory.orientations.copy())
+    terms = _terms(trajectory, turns)
+    terms[..., :3] -= gravity_change(analysis, mount, turns, gravity_along(analysis, mount, turns, gravity))
+    found = margins_of(analysis, np.concatenate(terms), mount).reshape(terms.shape[:2])
+    margins = found.min(axis=0)
+    if (margins >= 1).all():
+        return TrajectoryCheck(margins, None, None)
+    first = int(np.argmin(margins >= 1))
+    collapse = collapse_of(analysis, terms[found[:, first].argmin(), first], mount)
+    return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])))
+
+
+def _terms(trajectory: Trajectory, turns: Rotation) -> np.ndarray:
+    """(3, N, 12) at each sample, just before it and just after it."""
+    times, moves = trajectory.times, np.diff(trajectory.positions, axis=0)
+    swings = (turns[1:] * turns[:-1].inv()).as_rotvec() if len(moves) else moves
+    linear = rates_of(times, moves, trajectory.velocities, trajectory.accelerations)
+    angular = rates_of(times, swings, trajectory.angular_velocities, trajectory.angular_accelerations)
+    matrices = turns.as_matrix()
+    return np.array(
+        [
+            terms_of(*np.einsum("kni,nij->knj", [*pair, angular.velocities], matrices))
+            for pair in zip(linear.accelerations, angular.accelerations, strict=True)
+        ]
+    )
+
+
+def _checked_times(times: ArrayLike) -> np.ndarray:
+    try:
+        array = np.array(times, dtype=float)
+    except (TypeError, ValueError):
+        raise QueryError("Expected a list of seconds for the times.") from None
+    if array.ndim != 1 or not len(array):
+        raise QueryError(f"Expected a list of one or more times, not an array of shape {array.shape}.")
+    if not np.isfinite(array).all():
+        raise QueryError(f"Time {int(np.isfinite(array).argmin())} is not a finite number.")
+    rises = np.diff(array) >= _SHORTEST_STEP / 2
+    if not rises.all():
+        late = int(rises.argmin()) + 1
+        raise QueryError(
+            f"Times must rise, but time {late} is {array[late]:g} s after {array[late - 1]:g} s."
+        )
+    return array
