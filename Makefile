@@ -1,0 +1,26 @@
+# Each target sets up what it needs under .workspace/: on the sourced ROS 2, or else on ROS 2 from PyPI.
+
+.PHONY: demo test lint bench soak clean
+
+demo:
+	@scripts/with-ros python -m robustness_ros.nodes.demo demo.png
+
+test:
+	@scripts/setup requirements/test.txt
+	scripts/with-ros python -m pytest $(PYTEST_ARGS)
+
+lint:
+	@scripts/setup requirements/lint.txt
+	scripts/with-ros ruff check . scripts/robustness
+	scripts/with-ros ruff format --check . scripts/robustness
+	scripts/with-ros mypy
+
+bench:
+	@scripts/setup benchmarks/requirements.txt
+	scripts/with-ros python -m benchmarks.paper
+
+soak:
+	scripts/with-ros python -m benchmarks.soak
+
+clean:
+	rm -rf .workspace demo.png

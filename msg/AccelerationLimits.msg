@@ -1,0 +1,20 @@
+# The accelerations of its carrier that the load survives, in header.frame_id, with the safety factor applied.
+# Latched, and repeated at a steady rate. Unless the status is OK, every limit is zero.
+
+std_msgs/Header header
+Status status
+uint64 revision     # of the scene that these limits were computed for
+float64 age         # seconds since a newer revision replaced it; 0 while it is the latest
+
+# The maximum sustainable acceleration (MSA), m/s^2, along unit directions at right angles to `up`.
+geometry_msgs/Vector3 up
+geometry_msgs/Vector3[] directions
+float64[] magnitudes
+float64 horizontal_limit    # safe in every direction at right angles to `up`
+
+# Half-spaces: a linear acceleration a is safe if dot(normals[i], a) <= offsets[i] for every i.
+geometry_msgs/Vector3[] normals
+float64[] offsets
+
+DriveLimits drive
+float64 safety_factor

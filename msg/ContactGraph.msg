@@ -1,0 +1,15 @@
+# A whole scene and its contacts. Latched, and published on change only.
+
+std_msgs/Header header       # frame_id is the scene frame
+Status status
+uint64 revision              # rises with each message, also across restarts of the tracker
+
+SceneObject[] objects        # at their tracked poses
+ContactInterface[] interfaces
+string[] falling             # with UNSTABLE, the objects that fall
+
+geometry_msgs/Vector3 gravity   # m/s^2
+float64 friction             # for objects without their own
+FrictionPair[] friction_pairs
+float64 contact_tolerance    # metres
+Margins margins
