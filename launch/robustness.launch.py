@@ -1,0 +1,99 @@
+"""Starts the tracker, the server and the limits publisher, and starts again any that dies."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler
+from launch.conditions import IfCondition
+from launch.event_handlers import OnShutdown
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from launch import LaunchDescription
+
+SHARE = Path(get_package_share_directory("robustness_ros"))
+# Arguments that override the parameter of the same name, unless they are left empty.
+OVERRIDES = {
+    "scene_file": (str, "The scene to track."),
+    "gravity_frame": (str, "Gravity is along -z of this TF frame."),
+    "output_frame": (str, "The frame of the acceleration limits."),
+    "method": (str, "equilibrium or graph."),
+    "use_sim_time": (bool, "Follow /clock."),
+}
+OPTIONS = {
+    "params_file": (str(SHARE / "config" / "robustness.yaml"), "The parameters."),
+    "namespace": ("", "The namespace of the nodes."),
+    "namespaced_tf": ("false", "Use tf and tf_static in the namespace."),
+    "single_process": ("false", "Run the three nodes in one process."),
+    "nav2": ("false", "Also start nav2_limiter."),
+    "rviz": ("false", "Also start RViz."),
+    "respawn": ("true", "Start a node again if it dies."),
+    "state_directory": (
+        "",
+        "Keeps run-time changes from one launch to the next. Empty: for this launch only.",
+    ),
+}
+RESPAWN_DELAY = 2.0  # seconds
+
+
+def generate_launch_description():
+    arguments = {**{name: ("", text) for name, (_, text) in OVERRIDES.items()}, **OPTIONS}
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=text)
+        for name, (default, text) in arguments.items()
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+
+
+def start(context):
+    def value(name):
+        return LaunchConfiguration(name).perform(context)
+
+    def chosen(name):
+        return IfCondition(LaunchConfiguration(name)).evaluate(context)
+
+    # Evaluated now: by the time of a respawn, an including file may have given these names other values.
+    overrides = {
+        name: ParameterValue(value(name), value_type=str) if kind is str else chosen(name)
+        for name, (kind, _) in OVERRIDES.items()
+        if value(name)
+    }
+    shared = {
+        "namespace": value("namespace"),
+        "remappings": [("/tf", "tf"), ("/tf_static", "tf_static")] if chosen("namespaced_tf") else [],
+        "output": "screen",
+    }
+    state, actions = state_directory(value("state_directory"))
+    executables = ["scene_tracker", "robustness_server", "msa_publisher"]
+    if chosen("single_process"):
+        executables = ["robustness_suite"]
+    for executable in executables + ["nav2_limiter"] * chosen("nav2"):
+        kept = state / ("nav2.json" if executable == "nav2_limiter" else "scene.cdr")
+        parameters = [
+            value("params_file"),
+            {**overrides, "state_file": ParameterValue(str(kept), value_type=str)},
+        ]
+        respawn = {"respawn": chosen("respawn"), "respawn_delay": RESPAWN_DELAY}
+        actions.append(
+            Node(package="robustness_ros", executable=executable, parameters=parameters, **respawn, **shared)
+        )
+    if chosen("rviz"):
+        arguments = ["-d", str(SHARE / "rviz" / "robustness.rviz")]
+        clock = {"use_sim_time": overrides.get("use_sim_time", False)}
+        actions.append(
+            Node(package="rviz2", executable="rviz2", arguments=arguments, parameters=[clock], **shared)
+        )
+    return actions
+
+
+def state_directory(given):
+    """Where a respawned node finds what it knew, and the actions that clear it away."""
+    if given:
+        Path(given).mkdir(parents=True, exist_ok=True)
+        return Path(given), []
+    folder = tempfile.mkdtemp(prefix="robustness_ros_")
+    remove = OnShutdown(on_shutdown=lambda *_: shutil.rmtree(folder, ignore_errors=True))
+    return Path(folder), [RegisterEventHandler(remove)]

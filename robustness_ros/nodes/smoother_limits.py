@@ -1,0 +1,67 @@
+"""Turns a box of drive limits into values for Nav2's `velocity_smoother`."""
+
+from __future__ import annotations
+
+import math
+
+from robustness_ros.msg import DriveLimits
+
+# By parameter name: x first, y second and yaw last.
+Values = dict[str, list[float]]
+NAMES = ("max_accel", "max_decel", "max_velocity", "min_velocity")
+
+_AXES = (0, 1, -1)
+# A limit is raised only once it can rise by this fraction, so that noise does not stream to the smoother.
+_RAISE_STEP = 0.05
+
+
+def allowed(own: Values, current: Values, box: DriveLimits | None, min_braking: float) -> Values:
+    """The robot's own values, lowered to what the load takes.
+
+    The smoother's accel and decel mean speeding up and slowing down in either sense, and it clamps each
+    axis apart, which is what the box allows. It knows no centripetal load, so its speeds are held to those
+    that the box allowed for. With no box the robot may not speed up, but keeps the braking that it has.
+    """
+    values = {name: list(own[name] if box is not None else current[name]) for name in NAMES}
+    if box is None:
+        values["max_accel"] = [0.0] * len(own["max_accel"])
+        return values
+    for axis, limit in zip(_AXES, (box.x, box.y, box.yaw), strict=True):
+        braking = -own["max_decel"][axis]
+        values["max_accel"][axis] = min(own["max_accel"][axis], limit)
+        values["max_decel"][axis] = -min(braking, max(limit, min_braking * braking))
+    top = math.hypot(*(max(own["max_velocity"][axis], -own["min_velocity"][axis]) for axis in _AXES[:2]))
+    for axis in _AXES:
+        fastest = max(own["max_velocity"][axis], -own["min_velocity"][axis])
+        cap = box.yaw_rate if axis == _AXES[-1] else fastest * box.speed / (top or 1.0)
+        for name in ("max_velocity", "min_velocity"):
+            values[name][axis] = max(-cap, min(own[name][axis], cap))
+    return values
+
+
+def worth_sending(current: Values, wanted: Values, own: Values) -> bool:
+    """Any limit that falls is; one that rises must rise by a step, or reach the robot's own."""
+    return any(
+        abs(new) < abs(old) or abs(new) > abs(old) * (1 + _RAISE_STEP) or old != new == top
+        for name in NAMES
+        for old, new, top in zip(current[name], wanted[name], own[name], strict=True)
+    )
+
+
+def adopted(own: Values | None, written: list[Values], found: Values) -> Values:
+    """The robot's own values, given what the smoother has now. What we did not write is the robot's."""
+    if own is None or any(len(own[name]) != len(found[name]) for name in NAMES):
+        return found
+    return {
+        name: [
+            own[name][axis] if any(ours[name][axis] == value for ours in written) else value
+            for axis, value in enumerate(found[name])
+        ]
+        for name in NAMES
+    }
+
+
+def brakes_too_hard(values: Values, box: DriveLimits) -> bool:
+    """Whether the braking that was kept is more than the load takes."""
+    limits = box.x, box.y, box.yaw
+    return any(-values["max_decel"][axis] > limit for axis, limit in zip(_AXES, limits, strict=True))

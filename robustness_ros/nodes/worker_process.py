@@ -1,0 +1,102 @@
+"""The far end of a `Worker`: a process that runs one job at a time, and keeps its analyses between them."""
+
+from __future__ import annotations
+
+import ctypes
+import importlib
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import Any
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.errors import RobustnessError
+from robustness_ros.nodes.jobs import Dropped, Snapshot
+
+DROP_SIGNAL = signal.SIGUSR1
+_PR_SET_PDEATHSIG = 1
+_PARENT_POLL = 0.25  # seconds
+
+
+class _Interrupt(BaseException):
+    """Unwinds a dropped job, past any `except Exception` on the way."""
+
+
+class _Session:
+    """The latest snapshot, and for each method the analysis that was last made."""
+
+    def __init__(self) -> None:
+        self.snapshot: Snapshot
+        self._analyses: dict[str, tuple[Snapshot, Analysis]] = {}
+        self._running = False
+
+    def interrupt(self, *_: object) -> None:
+        if self._running:
+            self._running = False
+            raise _Interrupt
+
+    def run(
+        self, function: Callable[..., Any], method: str, arguments: tuple
+    ) -> tuple[Any, Exception | None]:
+        try:
+            try:
+                self._running = True
+                return function(self._analysis(method), *arguments), None
+            finally:
+                self._running = False
+        except RobustnessError as error:
+            return None, error
+        except _Interrupt:
+            failure: Exception = Dropped("the work was dropped")
+        except Exception as error:
+            traceback.print_exc()
+            failure = RobustnessError(f"internal error, {type(error).__name__}: {error}")
+        self._analyses.clear()  # they may have been left half updated
+        return None, failure
+
+    def _analysis(self, method: str) -> Analysis:
+        new = self.snapshot
+        old, analysis = self._analyses.get(method, (None, None))
+        if analysis is None or analysis.margins != new.margins:
+            analysis = Analysis(new.scene, method, new.margins, new.interfaces)
+        elif old is not new:
+            analysis = analysis.updated(new.scene, new.interfaces)
+        self._analyses[method] = new, analysis
+        return analysis
+
+
+def serve(descriptor: int, parent: int, niceness: int, module: str) -> None:
+    """Import `module`, then answer jobs on the socket until the node goes away."""
+    _die_with(parent)
+    os.nice(niceness)
+    importlib.import_module(module)
+    connection, session = Connection(descriptor), _Session()
+    signal.signal(DROP_SIGNAL, session.interrupt)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {DROP_SIGNAL})
+    try:
+        connection.send("ready")
+        while True:
+            function, snapshot, method, arguments = connection.recv()
+            if snapshot is not None:
+                session.snapshot = snapshot
+            connection.send(session.run(function, method, arguments))
+    except (EOFError, OSError):
+        return
+
+
+def _die_with(parent: int) -> None:
+    """End when the node does, even by SIGKILL. On Linux that holds inside a native solver too."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_PARENT_POLL)
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()
