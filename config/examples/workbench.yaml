@@ -1,4 +1,4 @@
-# A robot's table: cartons, bottles, a mug, cans in a tote and a ball in a bowl.
+# A robot's table: boxes, a bottle, a mug, cans in a tote and a ball in a bowl.
 version: 1
 friction: 0.5
 friction_pairs:
@@ -37,7 +37,7 @@ objects:
   mass: 0.35
   mesh: bowl.obj                  # concave; its frame is at the middle of its foot
   position: [-0.2, -0.15, 0]
-- {name: ball, mass: 0.16, sphere: {radius: 0.038}, position: [-0.2, -0.15, 0.044]}
+- {name: ball, mass: 0.16, sphere: {radius: 0.038}, position: [-0.2, -0.15, 0.04569]}
 
 - name: mug
   mass: 0.33

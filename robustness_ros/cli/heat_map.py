@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="in degrees; repeat it for several panels",
     )
     add(
-        "--resolution", type=options.whole(1, 256), default=16, metavar="N", help="cells across an object: 16"
+        "--resolution", type=options.whole(2, 256), default=16, metavar="N", help="cells across an object: 16"
     )
     add(
         "--tolerance", type=options.number, default=0.02, help="the fraction that values may fall short: 0.02"

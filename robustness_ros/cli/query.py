@@ -81,9 +81,7 @@ def _push(
         _each(arguments.point, count, "--point"),
         _each(arguments.direction, count, "--direction"),
     )
-    names = (
-        _each(arguments.object, count, "--object") if arguments.object else analysis.nearest_objects(points)
-    )
+    names = _each(arguments.object, count, "--object") if arguments.object else _nearest(analysis, points)
     collapses = analysis.explain(names, points, directions, standing=standing)
     results = []
     for name, point, direction, collapse in zip(names, points, directions, collapses, strict=True):
@@ -95,6 +93,13 @@ def _push(
     report.data |= results[weakest] | {"results": results}
     unit = tuple(value / math.hypot(*directions[weakest]) for value in directions[weakest])
     return collapses[weakest], [Load(names[weakest], unit, points[weakest])]
+
+
+def _nearest(analysis: Analysis, points: list[list[float]]) -> list[str]:
+    from robustness_ros.queries import rows_by_object, vectors
+
+    found = rows_by_object(analysis.scene, None, vectors(points, "--point"))
+    return [name for _, name in sorted((row, name) for name, rows in found.items() for row in rows)]
 
 
 def _each(values: list, count: int, option: str) -> list:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 _BORDER = 0.04  # of the picture's longer side
 _FLATTEST = 0.4  # the least ratio of a picture's sides
+_FULLEST = 0.62  # A picture squarer than this ratio shrinks to the same area, and so takes no longer.
 
 
 def level_axes(gravity: ArrayLike) -> np.ndarray:
@@ -31,7 +32,7 @@ class Camera:
 
     @classmethod
     def framing(cls, points: np.ndarray, level: np.ndarray, view: tuple[float, float], pixels: int) -> Camera:
-        """Looks at points (N, 3) from an azimuth and elevation in degrees; the longer side has `pixels`."""
+        """Looks at points (N, 3) from an azimuth and elevation in degrees; no side exceeds `pixels`."""
         azimuth, elevation = np.radians(view)
         outward = np.cos(azimuth) * level[0] + np.sin(azimuth) * level[1]
         away = -(np.cos(elevation) * outward + np.sin(elevation) * level[2])
@@ -40,7 +41,7 @@ class Camera:
         seen = points @ axes.T
         size = np.ptp(seen, axis=0)[:2]
         size = np.maximum(size, _FLATTEST * size.max()) + 2 * _BORDER * size.max()
-        scale = pixels / size.max()
+        scale = pixels / max(size.max(), np.sqrt(size.prod() / _FULLEST))
         width, height = np.round(size * scale).astype(int)
         return cls(axes, (seen.min(axis=0) + seen.max(axis=0)) / 2 @ axes, scale, width, height)
 

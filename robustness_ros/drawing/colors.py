@@ -15,6 +15,7 @@ FIXED_COLOR = (0.80, 0.79, 0.77, 1.0)
 
 # Runs from dark to light, so it reads in grey and to colour-blind eyes.
 _COLORMAP = colormaps["plasma"]
+_COLORMAP_END = 0.93  # Its last yellows turn olive in the shade.
 # Forces grow without bound towards the edge of an infinite region; those few must not stretch the scale.
 _TOP_PERCENTILE = 95
 # The least and the greatest ratio of the scale's ends. The first keeps rounding noise from showing as colour.
@@ -43,4 +44,4 @@ class ForceScale:
         """RGBA (..., 4) in 0..1 for forces (...). Infinity has its own colour, and NaN counts as weakest."""
         values = np.nan_to_num(np.asarray(forces, dtype=float), nan=0.0, posinf=np.inf)
         fraction = np.log(np.clip(values, self.low, self.high) / self.low) / np.log(self.high / self.low)
-        return np.where(np.isposinf(values)[..., None], INFINITE_COLOR, _COLORMAP(fraction))
+        return np.where(np.isposinf(values)[..., None], INFINITE_COLOR, _COLORMAP(_COLORMAP_END * fraction))

@@ -45,7 +45,7 @@ def draw_heat_map(
     for stage, axes in zip(stages, panels, strict=True):
         stage.show(axes, solids, scale)
         stage.compass(axes)
-    _legend(figure, panels, scale)
+    _legend(figure, panels, scale, any((surface.forces < scale.low).any() for surface in maps))
     return figure
 
 
@@ -76,12 +76,14 @@ def _solids(maps: Sequence[SurfaceMap]) -> list[Solid]:
     return [Solid(m.vertices, m.faces, forces=m.forces, label=m.name if named else "") for m in maps]
 
 
-def _legend(figure: Figure, panels: list[Axes], scale: ForceScale) -> None:
+def _legend(figure: Figure, panels: list[Axes], scale: ForceScale, has_weaker: bool) -> None:
     colors = ListedColormap(scale.colors(np.geomspace(scale.low, scale.high, 256)))
     mappable = ScalarMappable(LogNorm(scale.low, scale.high), colors)
-    bar = figure.colorbar(mappable, ax=panels, extend="max", shrink=0.7, aspect=22, label="force (N)")
+    extend = "both" if has_weaker else "max"
+    bar = figure.colorbar(mappable, ax=panels, extend=extend, shrink=0.7, aspect=22, label="force (N)")
     ticks = [scale.low, *_round_values(scale)]
-    bar.set_ticks(ticks, labels=[f"{float(f'{tick:.3g}'):g}" for tick in ticks])
+    labels = [f"{float(f'{tick:.3g}'):g}" for tick in ticks]
+    bar.set_ticks(ticks, labels=[f"0 to {labels[0]}" if has_weaker else labels[0], *labels[1:]])
     bar.minorticks_off()
     keys = [(INFINITE_COLOR, "infinite: nothing gives"), (FIXED_COLOR, "fixed")]
     patches = [Patch(facecolor=color, edgecolor="0.2", label=label) for color, label in keys]

@@ -20,6 +20,7 @@ _DOTS_PER_INCH = 130
 _PAGE_INCHES = 8.0
 _TITLE_INCHES = 0.45
 _MAX_COLUMNS = 4
+_TALLEST = 0.8  # a panel's greatest height, as a fraction of its greatest width
 _CHARACTERS_PER_INCH = 11
 
 
@@ -37,7 +38,7 @@ def page(title: str, count: int = 1, aspect: float = 1.0, side: float = 0.0) -> 
     """A grid of `count` panels, each `aspect` times as high as wide, and `side` inches spare to the right."""
     columns = _columns(count)
     rows = math.ceil(count / columns)
-    panel_width = _panel_inches(count) / max(aspect, 1.0)
+    panel_width = _panel_inches(count) * min(1.0, _TALLEST / aspect)
     width = max(columns * panel_width + side, 0.7 * _PAGE_INCHES)
     lines = wrapped(title, width)
     height = rows * (panel_width * aspect + (_TITLE_INCHES if count > 1 else 0))

@@ -22,6 +22,7 @@ ARROW_COLOR = "#c1121f"
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _AXIS_LENGTH = 0.05  # of the picture's longer side
+_TEXT_GAP = 0.008  # of the picture's width, between an arrow and its text
 
 
 class Stage:
@@ -80,16 +81,24 @@ class Stage:
         for tip in [end, end + 0.15 * (start - end)] if double else [end]:
             axes.annotate("", tuple(tip), tuple(start), arrowprops=style | {"path_effects": _HALO})
         if text:
-            _write(axes, start, text, color=ARROW_COLOR, va="top" if start[1] > end[1] else "bottom", size=10)
+            below = start[1] > end[1]
+            gap = _TEXT_GAP * self.camera.width * (1 if below else -1)
+            _write(axes, (start[0], start[1] + gap), text, ARROW_COLOR, "top" if below else "bottom", size=10)
 
     def dashes(self, axes: Axes, ends: ArrayLike) -> None:
         """A dashed line between two scene points (2, 3)."""
         axes.plot(*self.camera.project(ends)[:, :2].T, "--", color="black", lw=1.3, path_effects=_HALO)
 
     def compass(self, axes: Axes) -> None:
-        """The scene's axes, in the lower left corner."""
+        """The scene's axes, in the emptiest corner of what `show` drew. The lower right is the legend's."""
         length = _AXIS_LENGTH * max(self.camera.width, self.camera.height)
-        origin = np.array([1.3 * length, self.camera.height - 1.3 * length])
+        reach = round(1.4 * length)
+        drawn = np.asarray(axes.images[0].get_array())[..., 1] < 255
+        places = [(self.camera.height - reach, reach), (reach, reach), (reach, self.camera.width - reach)]
+        row, column = min(
+            places, key=lambda p: drawn[p[0] - reach : p[0] + reach, p[1] - reach : p[1] + reach].sum()
+        )
+        origin = np.array([column, row])
         for name, step in zip("xyz", self.camera.axes[:2].T * length, strict=True):
             axes.plot(*np.array([origin, origin + step]).T, color="0.35", lw=1)
             _write(axes, origin + 1.3 * step, name, color="0.35")

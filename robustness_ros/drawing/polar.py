@@ -13,7 +13,7 @@ __all__ = ["draw_polar"]
 
 _HEADROOM = 1.12
 # Limits grow without bound towards a direction that a wall holds. Past this many times the least, cut them.
-_LARGEST_RATIO = 12.0
+_LARGEST_RATIO = 5.0
 
 
 def draw_polar(

@@ -30,12 +30,15 @@ def rasterize(triangles: np.ndarray, width: int, height: int) -> tuple[np.ndarra
     return nearest.reshape(height, width), depth.reshape(height, width)
 
 
-def corner_weights(triangles: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """The barycentric weights (N, 3) of points (N, 2), each in its own triangle (N, 3, 2 or more)."""
-    rays = triangles[:, :, :2] - points[:, None]
-    ahead, behind = np.roll(rays, -1, axis=1), np.roll(rays, 1, axis=1)
-    areas = np.abs(ahead[..., 0] * behind[..., 1] - ahead[..., 1] * behind[..., 0])
-    return areas / areas.sum(axis=1, keepdims=True)
+def interpolate(triangles: np.ndarray, values: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+    """Values (F, 3) at the triangles' corners, at each covered pixel of `nearest`, row by row."""
+    rows, columns = np.nonzero(nearest >= 0)
+    faces = nearest[rows, columns]
+    sides = np.dstack([triangles[:, 1:, :2] - triangles[:, :1, :2], values[:, 1:] - values[:, :1]])
+    normals = np.cross(sides[:, 0], sides[:, 1])
+    slopes = -normals[:, :2] / np.where(normals[:, 2:] == 0, 1, normals[:, 2:])
+    at_origin = values[:, 0] + np.sum(slopes * (0.5 - triangles[:, 0, :2]), axis=1)
+    return at_origin[faces] + slopes[faces, 0] * columns + slopes[faces, 1] * rows
 
 
 def _spans(triangles: np.ndarray, shown: np.ndarray, width: int, height: int) -> tuple[np.ndarray, ...]:

@@ -8,19 +8,20 @@ from scipy import ndimage
 
 from robustness_ros.drawing.camera import Camera
 from robustness_ros.drawing.colors import ForceScale
-from robustness_ros.drawing.raster import corner_weights, rasterize
+from robustness_ros.drawing.raster import interpolate, rasterize
 from robustness_ros.drawing.solids import Solid, corners
 
 # Towards the light, in the camera's axes: from the left, above and behind the viewer.
 _LIGHT = np.array([-0.35, -0.7, -0.62]) / np.linalg.norm([-0.35, -0.7, -0.62])
-# The brightness of a face turned from the light. High, so that colours can still be read off the bar.
-_AMBIENT = 0.7
+# The brightness of a face turned from the light. Higher on a heat map, whose colours are read off the bar.
+_AMBIENT, _HEAT_MAP_AMBIENT = 0.7, 0.82
 _SHADOW = 0.16  # how much a shadow darkens the fixed surroundings
 _SHADOW_PIXELS = 700
 _SHADOW_BIAS = 4.0  # pixels of depth, so that a surface does not shadow itself
 _SUN = (-110.0, 62.0)  # azimuth and elevation in degrees, steep enough to keep shadows near their objects
 _CREASE = np.cos(np.radians(28))
 _STEP = 6.0  # pixels of depth: a sharper break than this is an outline
+_NO_FORCE = 1e-3  # of the low end of the scale: stands in for zero, which has no reciprocal
 _INK = np.array([0.13, 0.13, 0.16])
 _VEIL = 0.3  # the opacity of a fixed object where it hides a subject
 
@@ -40,14 +41,17 @@ def layer(solids: Sequence[Solid], camera: Camera, scale: ForceScale | None = No
     triangles = _projected(solids, camera)
     nearest, depth = rasterize(triangles, camera.width, camera.height)
     # Index -1 is the background, so each table ends with a row for it.
-    owners = np.r_[np.repeat(np.arange(len(solids)), [len(s.faces) for s in solids]), -1].astype(int)[nearest]
+    owners = np.r_[np.repeat(np.arange(len(solids)), [len(s.faces) for s in solids]), -1].astype(np.int32)[
+        nearest
+    ]
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
     normals = np.vstack([np.where(normals[:, 2:] > 0, -normals, normals), _LIGHT]).astype(np.float32)
     colors = np.array([solid.color[:3] for solid in solids] + [(1, 1, 1)], dtype=np.float32)[owners]
     if scale is not None:
-        colors[nearest >= 0] = scale.colors(_forces(solids, triangles, nearest))[:, :3]
-    colors *= (_AMBIENT + (1 - _AMBIENT) * np.clip(normals @ _LIGHT, 0, 1))[nearest, None]
+        colors[nearest >= 0] = scale.colors(_forces(solids, triangles, nearest, scale))[:, :3]
+    ambient = _AMBIENT if scale is None else _HEAT_MAP_AMBIENT
+    colors *= (ambient + (1 - ambient) * np.clip(normals @ _LIGHT, 0, 1))[nearest, None]
     outline = _outline(owners, normals[nearest], depth)
     return Layer(_inked(colors, outline, 0.75), depth, owners, outline)
 
@@ -85,20 +89,20 @@ def _projected(solids: Sequence[Solid], camera: Camera) -> np.ndarray:
     return np.concatenate([np.empty((0, 3, 3)), *(camera.project(s.vertices)[s.faces] for s in solids)])
 
 
-def _forces(solids: Sequence[Solid], triangles: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+def _forces(
+    solids: Sequence[Solid], triangles: np.ndarray, nearest: np.ndarray, scale: ForceScale
+) -> np.ndarray:
     """Newtons at each covered pixel. It is 1 / force that is interpolated, which errs on the weak side."""
-    rows, columns = np.nonzero(nearest >= 0)
-    faces = nearest[rows, columns]
-    at_corners = np.concatenate([np.empty((0, 3)), *(np.asarray(s.forces)[s.faces] for s in solids)])
-    weights = corner_weights(triangles[faces], np.column_stack([columns, rows]) + 0.5)
-    with np.errstate(divide="ignore", over="ignore"):
-        return 1 / np.sum(weights / np.maximum(at_corners[faces], np.finfo(float).tiny), axis=1)
+    forces = np.concatenate([np.empty((0, 3)), *(np.asarray(s.forces)[s.faces] for s in solids)])
+    weakness = interpolate(triangles, 1 / np.maximum(forces, _NO_FORCE * scale.low), nearest)
+    with np.errstate(divide="ignore"):
+        return 1 / np.abs(weakness)
 
 
 def _outline(owners: np.ndarray, normals: np.ndarray, depth: np.ndarray) -> np.ndarray:
     """The pixels (H, W) where the solid changes, or its surface folds or steps."""
     lines = np.zeros(owners.shape, dtype=bool)
-    depth = np.where(owners < 0, 0, depth)
+    depth = np.where(owners < 0, 0, depth).astype(np.float32)
     for axis in (0, 1):
         lines |= owners != np.roll(owners, 1, axis)
         lines |= np.einsum("hwi,hwi->hw", normals, np.roll(normals, 1, axis)) < _CREASE
