@@ -28,29 +28,36 @@ def sphere_patches(ball: Piece, others: list[Piece], tolerance: float) -> list[P
     """One point wherever the others' surface comes closest to the ball. Normals point into the ball."""
     assert isinstance(ball.shape, Sphere)
     radius = ball.shape.radius
-    offsets = np.concatenate([_closest_points(other, ball.position, radius + tolerance) for other in others])
+    found = [_closest_points(other, ball.position, radius + tolerance) for other in others]
+    offsets, surface_normals = (np.concatenate(column) for column in zip(*found, strict=True))
     offsets -= ball.position
     distances = np.linalg.norm(offsets, axis=1)
     order = np.argsort(distances, kind="stable")[:_MAX_CANDIDATES]
     order = order[distances[order] <= radius + tolerance]
-    offsets, distances, normals = offsets[order], distances[order], -unit(offsets[order])
+    offsets, distances, surface_normals = offsets[order], distances[order], surface_normals[order]
+    normals = -unit(offsets)
     # A point on or behind the tangent plane of a closer one is only the same touch, seen from further off.
-    hidden = np.tril(offsets @ normals.T + distances <= 1e-2 * ROUNDING * radius, -1).any(axis=1)
-    return [
-        Patch((ball.position + offsets[k])[None], normals[k], distances[k] - radius)
-        for k in np.flatnonzero(~hidden)
-    ]
+    above = offsets @ normals.T + distances > 1e-2 * ROUNDING * radius
+    patches = []
+    for k in np.flatnonzero(~np.tril(~above, -1).any(axis=1)):
+        # In a hollow, a ball that noise has put a little up the side is still at the bottom.
+        hollow = above[:, k] & (surface_normals @ normals[k] > np.cos(LEVEL))
+        points = ball.position - distances[k] * np.vstack([normals[k], surface_normals[hollow]])
+        patches.append(Patch(points, normals[k], distances[k] - radius, bumpy=True))
+    return patches
 
 
-def _closest_points(piece: Piece, point: np.ndarray, reach: float) -> np.ndarray:
-    """The closest point of a round piece, or of each triangle within reach that faces the point."""
+def _closest_points(piece: Piece, point: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
+    """The closest point of a round piece, or of each triangle within reach that faces the point, with normals."""
     if isinstance(piece.shape, Sphere | Cylinder):
-        return piece.closest(point[None])[0]
+        found = piece.closest(point[None])[0]
+        return found, unit(point - found)
     surface, local = piece.surface, piece.to_local(point)
     corners = surface.triangles
     near = np.linalg.norm(np.clip(local, corners.min(axis=1), corners.max(axis=1)) - local, axis=1) <= reach
-    corners = corners[near & (dot(local - corners[:, 0], surface.normals) > 0)]
-    return piece.to_scene(closest_on_triangles(corners, np.tile(local, (len(corners), 1)), surface.size))
+    near &= dot(local - corners[:, 0], surface.normals) > 0
+    found = closest_on_triangles(corners[near], np.tile(local, (near.sum(), 1)), surface.size)
+    return piece.to_scene(found), surface.normals[near] @ piece.rotation.T
 
 
 def on_true_cylinders(patch: Patch, a: Piece, b: Piece) -> Patch:
@@ -92,4 +99,7 @@ def _on_line_of_contact(piece: Piece, points: np.ndarray, outward: np.ndarray) -
     if is_cap or not close.all():
         return points
     local[:, :2] = piece.shape.radius * unit(toward)
+    rise = outward @ piece.rotation[:, 2]
+    if abs(rise) >= np.sin(2 * LEVEL):
+        local[:, 2] = np.sign(rise) * piece.shape.height / 2
     return piece.to_scene(local)

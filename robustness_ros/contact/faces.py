@@ -57,16 +57,18 @@ def patches_on_facet(
     if not len(touching):
         return []
     centers = [other.center] if piece.owner.fixed else [other.center, piece.center]
-    kept = touching[foot_of(samples[touching], (np.array(centers) - origin) @ axes.T)]
-    kept = kept[_supported(samples[kept], sources[kept], facet)]
+    foot, bearing = foot_of(samples[touching], (np.array(centers) - origin) @ axes.T)
+    kept = touching[foot]
+    supported = _supported(samples[kept], sources[kept], facet)
 
-    samples, facets = samples[kept], facets[sources[kept]]
+    samples = np.column_stack([bearing[foot], samples[kept, 2]])[supported]
+    facets = facets[sources[kept[supported]]]
     labels = np.where(other.surface.broad[facets], facets, -1)
     patches = []
     for label in np.unique(labels):
         own = samples[labels == label]
         normal = axes[2] if label < 0 else _shared_normal(piece, axes[2], other, label)
-        points = origin + (own * [1, 1, 0.5]) @ axes
+        points = origin + own[:, :2] @ axes[:2] + own[:, 2].min() / 2 * axes[2]
         patches.append(Patch(points, normal, own[:, 2].min(), bool(label < 0), _is_prism_side(piece, index)))
     return patches
 

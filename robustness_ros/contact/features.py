@@ -1,179 +1,102 @@
 """Touches that involve no flat face: crossed edges, and bumpy or finely curved surfaces."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from robustness_ros.contact.facet import facet_of
 from robustness_ros.contact.foot import foot_of
-from robustness_ros.contact.patch import Patch
+from robustness_ros.contact.patch import Patch, hull_of
 from robustness_ros.contact.piece import Piece
-from robustness_ros.contact.proximity import boxes_around, overlapping, within_bounds
-from robustness_ros.contact.tolerances import DEEP, LEVEL, SETTLE, SHARP, SPREAD
-from robustness_ros.contact.vectors import cross, dot, tangents, unit
+from robustness_ros.contact.samples import Samples, samples_between
+from robustness_ros.contact.tolerances import DEEP, LEVEL, SPREAD
+from robustness_ros.contact.vectors import tangents, unit
 
-_LONG_EDGE = (
-    0.04  # share of a shape's size. Where only shorter edges cross, their vertices are samples enough
-)
 _SKIRT_NEIGHBOURS = 12  # samples around a cluster's lowest, among which a lower one shows it to be a slope
-
-
-@dataclass(frozen=True)
-class _Samples:
-    points: np.ndarray  # (N, 3)
-    normals: np.ndarray  # (N, 3), from the second piece into the first
-    gaps: np.ndarray  # (N,)
+_FEW = 6  # samples; fewer say nothing about a surface's shape
+_CLOSE = 0.1  # tolerances. The normal of a curved touch comes from samples about this close to the lowest
+_WIDE = 0.6  # a foot that spans this share of its cluster is flat
 
 
 def feature_patches(a: Piece, b: Piece, known: list[Patch], tolerance: float) -> list[Patch]:
-    """The touches of two pieces that the known patches do not account for."""
-    found = [
-        _vertex_samples(a, b, tolerance),
-        _vertex_samples(b, a, tolerance),
-        _edge_samples(a, b, tolerance),
-    ]
-    samples = _Samples(
-        np.concatenate([part.points for part in found]),
-        np.concatenate([found[0].normals, -found[1].normals, found[2].normals]),
-        np.concatenate([part.gaps for part in found]),
-    )
-    free = np.ones(len(samples.gaps), dtype=bool)
-    for patch in known:
+    """The touches of two pieces that the known patches do not account for, the closest first."""
+    samples, sources = samples_between(a, b, tolerance)
+    free = np.ones(len(sources), dtype=bool)
+    for patch in known if len(free) else ():
         free &= ~_in_plane(samples, patch.points[0], patch.normal, tolerance, 2 * SPREAD)
+        free &= ~_on_patch(samples, patch.points, patch.normal, tolerance)
+    centers = np.array([piece.center for piece in (a, b) if not piece.owner.fixed])
     patches = []
     while free.any():
         seed = int(np.where(free, samples.gaps, np.inf).argmin())
-        members = free & _in_plane(samples, samples.points[seed], samples.normals[seed], tolerance, SPREAD)
-        is_skirt = _is_skirt(samples, seed, free)
-        members[seed] = True
-        if not is_skirt:
+        normal, point = samples.normals[seed], samples.points[seed]
+        for _ in range(2):  # the seed's own normal is that of one bump
+            members = free & _in_plane(samples, point, normal, tolerance, SPREAD)
+            members[seed] = True
             normal = unit(samples.normals[members].sum(axis=0))
-            members |= free & _in_plane(samples, samples.points[seed], normal, tolerance, SPREAD)
-            patches.append(_patch(samples, np.flatnonzero(members), a, b))
+        if not _is_skirt(samples, seed, free):
+            patches.append(_patch(samples[members], sources[members], centers, tolerance))
+            members |= _on_patch(samples, samples.points[members], patches[-1].normal, tolerance)
         free &= ~members
     return patches
 
 
 def _in_plane(
-    samples: _Samples, point: np.ndarray, normal: np.ndarray, tolerance: float, angle: float
+    samples: Samples, point: np.ndarray, normal: np.ndarray, tolerance: float, angle: float
 ) -> np.ndarray:
-    return (samples.normals @ normal > np.cos(angle)) & (
-        np.abs((samples.points - point) @ normal) <= DEEP * tolerance
-    )
+    heights = (samples.points - point) @ normal
+    return (samples.normals @ normal > np.cos(angle)) & (np.abs(heights) <= DEEP * tolerance)
 
 
-def _is_skirt(samples: _Samples, seed: int, free: np.ndarray) -> bool:
+def _on_patch(samples: Samples, points: np.ndarray, normal: np.ndarray, tolerance: float) -> np.ndarray:
+    """Samples on the flanks of a patch's own bumps. A ridge lower than the tolerance cannot be trusted to block."""
+    middle, plane = points.mean(axis=0), tangents(normal).T
+    offsets = samples.points - middle
+    around = hull_of((points - middle) @ plane).buffer(DEEP * tolerance, quad_segs=2)
+    return (np.abs(offsets @ normal) <= tolerance) & shapely.contains_xy(around, *(offsets @ plane).T)
+
+
+def _is_skirt(samples: Samples, seed: int, free: np.ndarray) -> bool:
     """Whether the gap keeps closing from the seed toward samples that are already dealt with."""
     if free.all():
         return False
-    count = min(_SKIRT_NEIGHBOURS, len(free))
-    distances, around = cKDTree(samples.points).query(samples.points[seed], k=count)
+    distances, around = cKDTree(samples.points).query(
+        samples.points[seed], k=min(_SKIRT_NEIGHBOURS, len(free))
+    )
     alike = samples.normals[around] @ samples.normals[seed] > np.cos(2 * SPREAD)
     return bool((alike & (samples.gaps[seed] - samples.gaps[around] > LEVEL * distances)).any())
 
 
-def _patch(samples: _Samples, members: np.ndarray, a: Piece, b: Piece) -> Patch:
-    normal, origin = unit(samples.normals[members].sum(axis=0)), samples.points[members].mean(axis=0)
+def _patch(samples: Samples, sources: np.ndarray, centers: np.ndarray, tolerance: float) -> Patch:
+    normal, origin = _normal_at_lowest(samples, sources, tolerance), samples.points[samples.gaps.argmin()]
     axes = np.vstack([tangents(normal), normal])
-    flat = np.column_stack([(samples.points[members] - origin) @ axes[:2].T, samples.gaps[members]])
-    centers = np.array([piece.center for piece in (a, b) if not piece.owner.fixed])
-    foot = members[foot_of(flat, (centers - origin) @ axes.T)]
-    if len(foot) < len(members) and _width(samples.points[foot]) < 0.5 * _width(samples.points[members]):
-        normal = unit(samples.normals[foot].sum(axis=0))  # a curved touch: only its foot knows the normal
-    return Patch(samples.points[foot], normal, samples.gaps[foot].min(), bumpy=True)
+    local = (samples.points - origin) @ axes.T
+    flat = np.column_stack([local[:, :2], _most_curved(local, samples.gaps)])
+    foot, bearing = foot_of(flat, (centers - origin) @ axes.T)
+    points = origin + np.column_stack([bearing, local[:, 2]])[foot] @ axes
+    if foot.sum() >= _FEW:
+        spreads, directions = np.linalg.eigh(np.cov(points.T))
+        whole = np.linalg.eigvalsh(np.cov(samples.points.T))[1]
+        if spreads[1] > max(_WIDE**2 * whole, tolerance**2) and abs(directions[:, 0] @ normal) > np.cos(
+            SPREAD
+        ):
+            normal = directions[:, 0] * np.sign(
+                directions[:, 0] @ normal
+            )  # a flat foot's plane, not a bump's
+    return Patch(points, normal, samples.gaps[foot].min(), bumpy=True)
 
 
-def _width(points: np.ndarray) -> float:
-    return float(np.linalg.norm(points - points.mean(axis=0), axis=1).max())
+def _normal_at_lowest(samples: Samples, sources: np.ndarray, tolerance: float) -> np.ndarray:
+    """The normal where the gap is least, from the flatter of the two surfaces if both are sampled."""
+    sides = [side for side in (sources == 0, sources == 1) if side.sum() >= _FEW]
+    if len(sides) == 2:
+        samples = samples[max(sides, key=lambda side: np.linalg.norm(samples.normals[side].mean(axis=0)))]
+    return unit(np.exp((samples.gaps.min() - samples.gaps) / (_CLOSE * tolerance)) @ samples.normals)
 
 
-def _vertex_samples(piece: Piece, other: Piece, tolerance: float) -> _Samples:
-    """Vertices of a piece that point at the other's surface. Normals point into the piece."""
-    indices = np.flatnonzero(within_bounds(other, piece.vertices, tolerance))
-    if not len(indices):
-        return _Samples(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0))
-    local = other.to_local(piece.vertices[indices])
-    found, triangles, gaps = other.surface.closest(local)
-    normals = other.surface.normals[triangles]
-    squarely = np.abs(dot(local - found, normals)) >= np.cos(SHARP) * np.abs(gaps) - 1e-3 * tolerance
-    near = squarely & (gaps <= tolerance) & (gaps >= -DEEP * tolerance)
-    facets = other.surface.facet_of[triangles]
-    for index in np.unique(facets[near & other.surface.broad[facets]]):
-        facet, own = facet_of(other.surface, index, tolerance), facets == index
-        near[own] &= shapely.contains_xy(facet.core, *(facet.axes[:2] @ (found[own] - facet.origin).T))
-
-    indices, normals = indices[near], normals[near] @ other.rotation.T
-    slot = np.full(len(piece.vertices), -1)
-    slot[indices] = np.arange(len(indices))
-    edges = piece.surface.edges[slot[piece.surface.edges[:, 0]] >= 0]
-    leaving = unit(piece.vertices[edges[:, 1]] - piece.vertices[edges[:, 0]])
-    descends = dot(leaving, normals[slot[edges[:, 0]]]) < -np.sin(SPREAD)
-    lowest = np.bincount(slot[edges[descends, 0]], minlength=len(indices)) == 0
-    points = other.to_scene((local + found)[near] / 2)
-    return _Samples(points[lowest], normals[lowest], gaps[near][lowest])
-
-
-@dataclass(frozen=True)
-class _Creases:
-    starts: np.ndarray  # (N, 3)
-    spans: np.ndarray  # (N, 3)
-    normals: np.ndarray  # (N, 2, 3) of the two faces
-    broad: np.ndarray  # (N, 2) whether each face is broad
-    sharp: np.ndarray  # (N,)
-
-    @classmethod
-    def of(cls, piece: Piece, edges: np.ndarray) -> "_Creases":
-        surface = piece.surface
-        ends, sides = (
-            piece.vertices[surface.edges[edges]],
-            np.column_stack([edges // 3, surface.across[edges]]),
-        )
-        normals, broad = surface.normals[sides] @ piece.rotation.T, surface.broad[surface.facet_of[sides]]
-        return cls(ends[:, 0], ends[:, 1] - ends[:, 0], normals, broad, surface.bends[edges] > SHARP)
-
-    def points_along(self, outward: np.ndarray) -> np.ndarray:
-        """Whether each crease is the outermost of its two faces along (N, 3) directions."""
-        into_faces = cross(self.normals, unit(self.spans)[:, None]) * [[1], [-1]]
-        behind = (dot(into_faces, outward[:, None]) <= np.sin(LEVEL)).all(axis=1)
-        return behind & (dot(self.normals.sum(axis=1), outward) > 0)
-
-    def is_flat_along(self, outward: np.ndarray) -> np.ndarray:
-        return (self.broad & (dot(self.normals, outward[:, None]) > np.cos(2 * LEVEL))).any(axis=1)
-
-
-def _edge_samples(a: Piece, b: Piece, tolerance: float) -> _Samples:
-    """Points where a crease of one piece lies across a crease of the other."""
-    first, second = (
-        _Creases.of(piece, edges) for piece, edges in zip((a, b), _near_creases(a, b, tolerance), strict=True)
-    )
-    across = cross(first.spans, second.spans)
-    skew = np.linalg.norm(cross(unit(first.spans), unit(second.spans)), axis=1) > np.sin(SETTLE)
-    normals = unit(across) * np.sign(dot(across, second.normals.sum(axis=1)))[:, None]
-    offsets, squared = second.starts - first.starts, np.where(skew, dot(across, across), 1.0)
-    s, t = (dot(cross(offsets, spans), across) / squared for spans in (second.spans, first.spans))
-    gaps = -dot(offsets, normals)
-    kept = skew & (np.maximum(np.abs(s - 0.5), np.abs(t - 0.5)) <= 0.5 + 1e-9)
-    kept &= (gaps <= tolerance) & (gaps >= -DEEP * tolerance)
-    kept &= first.points_along(-normals) & second.points_along(normals)
-    # Two rims that cross in the plane of a face were judged with that face, and may be a mere shared edge.
-    kept &= ~(first.sharp & second.sharp & (first.is_flat_along(-normals) | second.is_flat_along(normals)))
-    points = first.starts + s[:, None] * first.spans - gaps[:, None] * normals / 2
-    return _Samples(points[kept], normals[kept], gaps[kept])
-
-
-def _near_creases(a: Piece, b: Piece, tolerance: float) -> np.ndarray:
-    """(2, N) edges of the two pieces that are near each other, one of each pair being long or a rim."""
-    boxes, telling = [], []
-    for piece in (a, b):
-        surface = piece.surface
-        ends = a.to_local(piece.vertices)[surface.edges[surface.creases]]
-        boxes.append(boxes_around(ends, DEEP * tolerance / 2))
-        long = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > _LONG_EDGE * surface.size
-        rim = (surface.bends[surface.creases] > SHARP) & surface.broad[surface.facet_of[surface.creases // 3]]
-        telling.append(long | rim)
-    i, j = overlapping(boxes[0][telling[0]], boxes[1])
-    k, m = overlapping(boxes[1][telling[1]], boxes[0][~telling[0]])
-    first = np.concatenate([a.surface.creases[telling[0]][i], a.surface.creases[~telling[0]][m]])
-    return np.stack([first, np.concatenate([b.surface.creases[j], b.surface.creases[telling[1]][k]])])
+def _most_curved(local: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """The gap, or one body's own height if that curves more: a ball has no wider foot for lying in a bowl."""
+    if len(gaps) < _FEW:
+        return gaps
+    fields = np.column_stack([gaps, gaps / 2 + local[:, 2], gaps / 2 - local[:, 2]])
+    terms = np.column_stack([(local[:, :2] ** 2).sum(axis=1), local[:, :2], np.ones(len(gaps))])
+    return fields[:, np.linalg.lstsq(terms, fields, rcond=None)[0][0].argmax()]

@@ -41,7 +41,8 @@ def overlapping(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def _meet(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return ((a[..., 0, :] <= b[..., 1, :]) & (b[..., 0, :] <= a[..., 1, :])).all(axis=-1)
+    meets = (a[..., 0, :] <= b[..., 1, :]) & (b[..., 0, :] <= a[..., 1, :])
+    return meets[..., 0] & meets[..., 1] & meets[..., 2]
 
 
 def within_bounds(piece: Piece, points: np.ndarray, padding: float) -> np.ndarray:

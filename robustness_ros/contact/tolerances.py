@@ -18,7 +18,7 @@ BUMPY_OUTLINE = 0.1
 # Radians. Faces this close to parallel lie flat on each other: two trackers' errors, with room to spare.
 LEVEL = math.radians(1.5)
 # Radians. A body is taken to settle onto the bumps under its centre if they tilt it by no more.
-SETTLE = math.radians(5.0)
+SETTLE = math.radians(6.0)
 # Radians between two faces' normals, past which their edge is a rim and not part of a curved surface.
 SHARP = math.radians(25.0)
 # Radians. Normals of a bumpy or finely curved surface within this of each other form one patch.

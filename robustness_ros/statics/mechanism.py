@@ -29,7 +29,7 @@ def mechanism_of(pile: Pile, twists: np.ndarray) -> Collapse:
     overall = _first(list(ways.values())) or Mode.LIFT
     modes: dict[int, Mode] = {}
     for body in sorted(np.flatnonzero(moving).tolist(), key=lambda body: pile.centers[body] @ pile.up):
-        seats = np.flatnonzero(upper == body)
+        seats = np.flatnonzero(upper == body).tolist()
         carriers = [modes[below] for below in lower[seats] if below in modes]
         modes[body] = _first([ways[k] for k in seats if k in ways]) or _first(carriers) or overall
         if (

@@ -73,7 +73,8 @@ def from_rays(reach: Callable[[np.ndarray], np.ndarray], dimension: int, accurac
     slopes, offsets = rays @ hull.normals.T, hull.offsets.copy()
     exits = (slopes / np.maximum(offsets, _THIN**2)).argmax(axis=1)
     np.minimum.at(offsets, exits, lengths * slopes[np.arange(len(rays)), exits])
-    return Polytope(hull.normals, np.where(offsets > _THIN, offsets, 0.0), hull.vertices)
+    shrunk = 1 - accuracy / 4  # the set may dip a little between two rays
+    return Polytope(hull.normals, np.where(offsets > _THIN, shrunk * offsets, 0.0), shrunk * hull.vertices)
 
 
 def _across(rows: np.ndarray) -> np.ndarray:

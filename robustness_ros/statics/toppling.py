@@ -60,10 +60,7 @@ def _hull_axes(points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.
     axes = axes[extents > max(_THIN * extents[0], 1e-12)]
     places = offsets @ axes.T
     if len(axes) >= 2:
-        corners = ConvexHull(places / np.abs(places).max(axis=0)).simplices
-        edges = np.unique(
-            np.sort(np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2)), axis=0
-        )
+        edges = _hull_edges(places / np.abs(places).max(axis=0))
         return points[edges[:, 0]], unit(points[edges[:, 1]] - points[edges[:, 0]])
     across = tangents(normals[np.unique(normals.round(6), axis=0, return_index=True)[1]]).reshape(-1, 3)
     if len(axes) == 0:
@@ -71,6 +68,16 @@ def _hull_axes(points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.
     sideways = cross(np.unique(normals, axis=0), axes[0])
     across = np.vstack([axes, unit(sideways[np.linalg.norm(sideways, axis=1) > _THIN]), tangents(axes[0])])
     return np.repeat(points[[places.argmin(), places.argmax()]], len(across), axis=0), np.tile(across, (2, 1))
+
+
+def _hull_edges(places: np.ndarray) -> np.ndarray:
+    """(E, 2) indices. The diagonals that Qhull draws across flat faces are arbitrary, and are left out."""
+    hull = ConvexHull(places)
+    if places.shape[1] == 2:
+        return hull.simplices
+    bent = np.abs(hull.equations[:, None] - hull.equations[hull.neighbors]).max(axis=2) > _THIN
+    facet, corner = np.nonzero(bent & (hull.neighbors > np.arange(len(bent))[:, None]))
+    return hull.simplices[facet[:, None], (corner[:, None] + [1, 2]) % 3]
 
 
 def _torques(
