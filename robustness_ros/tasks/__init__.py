@@ -1,5 +1,6 @@
 """What a robot does with an analysis: map it, drive with it, place on it and take it apart."""
 
+from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
 from robustness_ros.tasks.limits import (
     ACCELERATION_CAP,
@@ -7,8 +8,10 @@ from robustness_ros.tasks.limits import (
     acceleration_limits,
     horizontal_directions,
 )
+from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
 from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits
 from robustness_ros.tasks.transport.orientation import BestOrientation, best_orientation
+from robustness_ros.tasks.transport.retiming import retime
 from robustness_ros.tasks.transport.rotation import RotationLimits, motion_margins, rotation_limits
 from robustness_ros.tasks.transport.trajectory import Trajectory, TrajectoryCheck, check_trajectory
 from robustness_ros.tasks.weakest import WeakPoint, weakest_points
@@ -17,7 +20,10 @@ __all__ = [
     "ACCELERATION_CAP",
     "AccelerationLimits",
     "BestOrientation",
+    "DisassemblyPlan",
     "DriveLimits",
+    "Placement",
+    "Placements",
     "RotationLimits",
     "SurfaceMap",
     "Trajectory",
@@ -25,11 +31,15 @@ __all__ = [
     "WeakPoint",
     "acceleration_limits",
     "best_orientation",
+    "check_placement",
     "check_trajectory",
     "drive_limits",
     "heat_map",
     "horizontal_directions",
     "motion_margins",
+    "plan_disassembly",
+    "plan_placement",
+    "retime",
     "rotation_limits",
     "weakest_points",
 ]

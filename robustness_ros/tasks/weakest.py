@@ -1,22 +1,18 @@
-"""The weakest point of each object's exposed surface.
-
-The inverse of the robustness is convex over a flat face, so the weakest point is a corner of what is exposed.
-"""
+"""The weakest point of each object's exposed surface, and the weakest push and acceleration of a whole pile."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from robustness_ros.analysis import Analysis
-from robustness_ros.contact.patch import corners_of, hull_of
-from robustness_ros.contact.tolerances import DEEP, SHARP
-from robustness_ros.contact.vectors import tangents
+from robustness_ros.contact.vectors import cross, tangents
 from robustness_ros.scene import SceneObject
-from robustness_ros.statics.equilibrium_method import equal_rows
-from robustness_ros.tasks.skin import skin_of
+from robustness_ros.statics.solved_pile import SolvedPile
+from robustness_ros.tasks.exposure import exposed_corners
+from robustness_ros.tasks.least_limit import ACCURACY, least_limit
 
-_RESOLUTION = 9  # samples along a side; a face's own corners are always among them
+# Horizontal directions tried. What holds along all of them holds within their polygon, whose radius is 0.2% less.
+_TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 
 
 @dataclass(frozen=True)
@@ -29,11 +25,11 @@ class WeakPoint:
 
 
 def weakest_points(analysis: Analysis) -> dict[str, WeakPoint]:
-    """For each movable object, in the scene's order. Surface that a contact covers cannot be pushed, and is left out."""
+    """For each movable object, in the scene's order. Surface that a contact covers is left out."""
     weakest = {}
     for item in analysis.scene.objects:
         if item.name in analysis._bodies:
-            points, directions = exposed_corners(analysis, item)
+            points, directions = _pushes_on(analysis, item)
             forces = analysis.robustness(item.name, points, directions)
             best = int(forces.argmin())
             weakest[item.name] = WeakPoint(
@@ -42,27 +38,45 @@ def weakest_points(analysis: Analysis) -> dict[str, WeakPoint]:
     return weakest
 
 
-def exposed_corners(analysis: Analysis, item: SceneObject) -> tuple[np.ndarray, np.ndarray]:
-    """(N, 3) points and inward directions, among which is the object's weakest."""
-    skin, tolerance = skin_of(item, _RESOLUTION), analysis.scene.contact_tolerance
-    exposed = np.ones(len(skin.vertices), dtype=bool)
-    for *_, indices in analysis.graph.edges(item.name, data="interfaces"):
-        for interface in (analysis.interfaces[index] for index in indices):
-            outward = interface.normal * (-1 if interface.first == item.name else 1)
-            offsets, plane = skin.vertices - interface.points[0], tangents(outward).T
-            near = np.flatnonzero(
-                (skin.normals @ outward > np.cos(SHARP)) & (np.abs(offsets @ outward) <= DEEP * tolerance)
+def weakest_push(analysis: Analysis, solved: SolvedPile) -> float:
+    """Newtons: the least force of the weakest points in one pile of a scene that stands."""
+    key = f"weakest push within {analysis.scene.contact_tolerance}"
+    if key not in solved.memo:
+        pile = solved.pile
+        pushes = [_pushes_on(analysis, item) for item in pile.objects]
+        bodies = np.repeat(np.arange(len(pushes)), [len(points) for points, _ in pushes])
+        points, directions = (np.concatenate(arrays) for arrays in zip(*pushes, strict=True))
+        wrenches = np.hstack([directions, cross(points - pile.centers[bodies], directions)])
+
+        def loads(rows: np.ndarray) -> np.ndarray:
+            found = np.zeros((len(rows), len(pushes), 6))
+            found[np.arange(len(rows)), bodies[rows]] = wrenches[rows]
+            return found
+
+        solved.memo[key] = (
+            least_limit(solved, len(bodies), loads)
+            if analysis.method == "equilibrium"
+            else float(solved.method.pushes(bodies, points, directions, ACCURACY, None).values.min())
+        )
+    return solved.memo[key]
+
+
+def weakest_acceleration(analysis: Analysis, solved: SolvedPile) -> float:
+    """m/s^2: what one pile of a scene that stands takes in every direction at right angles to gravity."""
+    if "weakest acceleration" not in solved.memo:
+        directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(solved.pile.up)
+        least = (
+            least_limit(
+                solved, len(directions), lambda rows: solved.pile.acceleration_loads(directions[rows])
             )
-            patch = hull_of((interface.points - interface.points[0]) @ plane).buffer(tolerance, quad_segs=1)
-            exposed[near[shapely.intersects_xy(patch, *(offsets[near] @ plane).T)]] = False
-    if not exposed.any():
-        exposed[:] = True
-    vertices, normals = skin.vertices[exposed], skin.normals[exposed]
-    kept = []
-    for rows in equal_rows(normals.round(9)):
-        if len(rows) > 2:
-            places = (vertices[rows] - vertices[rows[0]]) @ tangents(normals[rows[0]]).T
-            corners = corners_of(hull_of(places).simplify(1e-6 * tolerance))
-            rows = rows[np.abs(places - corners[:, None]).sum(axis=2).argmin(axis=1)]
-        kept.append(rows)
-    return vertices[np.concatenate(kept)], -normals[np.concatenate(kept)]
+            if analysis.method == "equilibrium"
+            else solved.method.accelerations(directions, ACCURACY).values.min()
+        )
+        solved.memo["weakest acceleration"] = float(least * np.cos(_TURNS[1] / 2))
+    return solved.memo["weakest acceleration"]
+
+
+def _pushes_on(analysis: Analysis, item: SceneObject) -> tuple[np.ndarray, np.ndarray]:
+    edges = analysis.graph[item.name].values()
+    interfaces = tuple(analysis.interfaces[index] for edge in edges for index in edge["interfaces"])
+    return exposed_corners(item, interfaces, analysis.scene.contact_tolerance)

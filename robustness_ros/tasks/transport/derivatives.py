@@ -14,6 +14,7 @@ from robustness_ros.errors import QueryError
 # An acceleration between two samples is explained if it is this near the line between theirs.
 _EXPLAINED_SHARE = 0.02
 _EXPLAINED = 1e-3  # m/s^2 or rad/s^2, on top of that share
+_MOSTLY = 5.0  # times a span's net change of velocity, from which a surge is most of what happens there
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,17 @@ def rates_of(
     changes = np.diff(velocities, axis=0) / spans
     if accelerations is None:
         accelerations = _at_samples(spans, changes)
-    # A mean velocity that is not between those at the ends takes a surge and its undoing, half a span each.
-    surges = 4 * _offsets(means, velocities[:-1], velocities[1:]) / spans
-    result = np.stack([accelerations] * 3)
-    for side, implied in ((result[2, :-1], changes + surges), (result[1, 1:], changes - surges)):
-        hidden = _unexplained(implied, accelerations[:-1], accelerations[1:])
+    # Each span has two weighted means of the acceleration, one early and one late: changes plus or minus `lean`.
+    lean = (2 * means - velocities[:-1] - velocities[1:]) / spans
+    # Any mean velocity between those at the ends can be had, as by Euler steps. The rest takes a surge and its
+    # undoing. Where that is most of what happens, as from rest to rest, each has half the span, and is twice the mean.
+    surges = 2 * _offsets(means, velocities[:-1], velocities[1:]) / spans
+    surges[dot(surges, surges) > _MOSTLY**2 * dot(changes, changes)] *= 2
+    result, ends = np.stack([accelerations] * 3), (accelerations[:-1], accelerations[1:])
+    for side, sign in ((result[2, :-1], 1), (result[1, 1:], -1)):
+        implied = changes + sign * surges
+        hidden = _unexplained(implied, *ends)
+        hidden &= _unexplained(changes, *ends) | _unexplained(changes + sign * lean, *ends)
         side[hidden] = implied[hidden]
     return Rates(velocities, result)
 

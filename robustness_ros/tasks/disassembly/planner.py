@@ -1,0 +1,100 @@
+"""An order in which to lift objects off, so that the rest always stands."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import networkx as nx
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.errors import QueryError
+from robustness_ros.scene import Scene
+from robustness_ros.tasks.disassembly.removal import Removals, State
+from robustness_ros.tasks.disassembly.search import Search
+
+_EXPLAINED = 5  # objects whose obstacle is given
+
+
+@dataclass(frozen=True)
+class DisassemblyPlan:
+    """Every step of `order` is safe, whether or not the plan is `complete`. If not, `reason` says what blocks."""
+
+    order: tuple[str, ...]  # first removed first
+    complete: bool
+    reason: str = ""
+
+    @property
+    def assembly_order(self) -> tuple[str, ...]:
+        """The order in which to lower the same objects onto what is left."""
+        return self.order[::-1]
+
+
+def plan_disassembly(
+    scene: Scene | Analysis, target: str | None = None, *, progress: Callable[[int, int], None] | None = None
+) -> DisassemblyPlan:
+    """Take the movable objects off one at a time, each straight up against gravity.
+
+    An object can go when lifting it at its centre of mass takes just its weight, its way up is clear, and the rest
+    stands without it. An unstable scene, or a target that cannot be freed, gets an empty order and the reason.
+
+    Args:
+        scene: an Analysis brings its method and margins.
+        target: remove as few objects as can be found, ending with this one.
+        progress: called with the number of objects removed and the number that are in question.
+    """
+    analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
+    if target is not None and not analysis.margins._moves(analysis.scene.object(target)):
+        raise QueryError(f"The target {target!r} counts as fixed, so it cannot be removed.")
+    if not analysis.stable:
+        return DisassemblyPlan((), False, f"The scene does not stand. {analysis.verdict}")
+    removals = Removals(analysis)
+    groups = [group for group in _independent(removals) if target is None or target in group]
+    order: list[str] = []
+    left, gave_up, total, reached = set(), False, sum(map(len, groups)), 0
+
+    def advance(count: int) -> None:
+        nonlocal reached
+        reached = max(reached, len(order) + count)
+        if progress:
+            progress(reached, total)
+
+    for group in groups:
+        search = Search(removals, group, target, advance)
+        order += search.order
+        left |= group - set(search.order)
+        gave_up |= search.gave_up
+    if not left or target in order:
+        return DisassemblyPlan(tuple(order), True)
+    reason = _why_stuck(removals, frozenset(left), target)
+    if gave_up:
+        reason += " The search reached its limit before it had tried every order."
+    return DisassemblyPlan(tuple(order) if target is None else (), False, reason)
+
+
+def _independent(removals: Removals) -> list[State]:
+    """Groups that neither touch nor cover each other, the highest first."""
+    graph = nx.Graph()
+    graph.add_nodes_from(removals.movable)
+    for name in removals.movable:
+        others = removals.touching(name) | (removals.movable & set(removals.above(name)))
+        graph.add_edges_from((name, other) for other in others)
+    groups = map(frozenset, nx.connected_components(graph))
+    return sorted(groups, key=lambda group: min((-removals.height(name), name) for name in group))
+
+
+def _why_stuck(removals: Removals, state: State, target: str | None) -> str:
+    """The obstacles of the target and of what it waits for; without a target, of the objects on top."""
+    on_top = sorted(
+        state, key=lambda name: (bool(removals.covering(state, name)), -removals.height(name), name)
+    )
+    names = on_top if target is None else [target]
+    reasons = []
+    for name in names:
+        obstacle = removals.obstacle(state, name)
+        if obstacle:
+            reasons.append(obstacle.reason)
+            names += [other for other in on_top if other in obstacle.names and other not in names]
+        if len(reasons) == _EXPLAINED:
+            break
+    count = f"{len(state)} objects stay" if len(state) > 1 else "One object stays"
+    opening = count if target is None else f"{target!r} cannot be freed"
+    return f"{opening}: {'; '.join(reasons)}." if reasons else f"{opening}."

@@ -1,0 +1,144 @@
+"""The least limit of many loads on one pile, from a few solves.
+
+Any forces that balance a load inside the friction cones prove that the pile takes it. Such forces are sought for
+all the loads at once, by Douglas-Rachford steps between the balance equations and the cones, at the size of the
+least limit found so far. Only a load without such a proof is solved. A search that stalls costs time, not safety.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from robustness_ros.statics.grip import Grip
+from robustness_ros.statics.pile import rescaled
+from robustness_ros.statics.solved_pile import SolvedPile
+
+ACCURACY = 0.01  # share by which the answer may fall short of the exact one
+
+_STEPS = 12  # between two solves: they cost about as much as one
+_RELAXATION = 1.7  # of a step; below 2, it converges
+_BATCH = 300_000  # force components held at once
+_DENSE = 120  # equations. Up to here, dense matrices beat a sparse factorisation
+_DAMPING = 1e-12  # keeps the equations of a body that rolls solvable; its loads then fail the balance check
+_BALANCED = 1e-7  # share of a load that its forces may miss
+_ROOM = 0.1  # share of a patch's mean force that each of its points should have to spare at rest
+_NO_ROOM = 1e-3  # the same share, below which a point keeps its force at rest
+
+Loads = Callable[[np.ndarray], np.ndarray]  # (N,) indices -> (N, n, 6)
+
+
+def least_limit(solved: SolvedPile, count: int, loads: Loads) -> float:
+    """The least factor that a standing pile takes of `count` loads, by the equilibrium method. Never too high."""
+    if "proofs" not in solved.memo:
+        solved.memo["proofs"] = _Proofs(solved.equilibrium.grip)
+    proofs: _Proofs = solved.memo["proofs"]
+    size = max(_BATCH // max(proofs.rest.size, 1), 1)
+    batches = np.split(np.arange(count), np.arange(size, count, size))
+    bounds = np.concatenate([proofs.first_bounds(loads(rows)) for rows in batches])
+    order, least = np.argsort(bounds, kind="stable"), np.inf
+    for rows in (order[batch] for batch in batches):
+        shifts = np.zeros((proofs.rest.size, len(rows)))
+        while (unproven := bounds[rows] < least * (1 - ACCURACY)).any():
+            rows, shifts = rows[unproven], shifts[:, unproven]
+            worst = rows[[bounds[rows].argmin()]]
+            limit = bounds[worst] = float(solved.equilibrium.loads(loads(worst)).values[0])
+            if limit == 0:
+                return 0.0
+            shifts *= limit / least if limit < least else 1.0
+            least = min(least, limit)
+            hopeful = (bounds[rows] > 0) & (bounds[rows] < least * (1 - ACCURACY))
+            if hopeful.any() and least < np.inf:
+                shares, shifts[:, hopeful] = proofs.shares(least * loads(rows[hopeful]), shifts[:, hopeful])
+                bounds[rows[hopeful]] = np.maximum(bounds[rows[hopeful]], least * shares)
+    return float(bounds.min(initial=np.inf))
+
+
+class _Proofs:
+    """Forces are columns (3 k, N) for the k points in use: all normal parts, then each tangent's.
+
+    They are scaled so that each cone is |x_t| <= x_n. Idle and self-locking contacts keep their forces at rest.
+    """
+
+    def __init__(self, grip: Grip) -> None:
+        self._pile = pile = grip.pile
+        means = pile.per_interface(grip.forces[:, 0]) / np.bincount(pile.interface_of)
+        scales = means[pile.interface_of, None] * np.column_stack(
+            [np.ones_like(pile.frictions), pile.frictions, pile.frictions]
+        )
+        points = np.flatnonzero((scales[:, 1] > 0) & ~grip.locked[pile.interface_of])
+        self._use(points, scales, grip.forces)
+        if _room(self.rest).min(initial=1) < _ROOM / 2:
+            self._centre()
+        if (tight := _room(self.rest)[:, 0] < _NO_ROOM).any():
+            self._use(points[~tight], scales, grip.forces)
+
+    def first_bounds(self, loads: np.ndarray) -> np.ndarray:
+        """(N,) safe factors from least-squares forces; for a load that they cannot balance, minus what they miss."""
+        wanted = self._wanted(loads)
+        shifts = self._spread(wanted)
+        missed = np.abs(self._balance @ shifts - wanted).max(axis=0) / np.abs(wanted).max(axis=0)
+        use = (-_room(shifts) / _room(self.rest)).max(axis=0, initial=0)
+        bounds = np.divide(1 - _BALANCED, use, np.full_like(use, np.inf), where=use > 0)
+        return np.where(missed > _BALANCED, -missed, bounds)
+
+    def shares(self, loads: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(N,) the share of each load that is proven, and the state of the search, to go on from."""
+        balanced, state = self._search(self._wanted(loads), shifts, self.rest)
+        excess = (-_room(self.rest + balanced) / _room(self.rest)).max(axis=0, initial=0)
+        return (1 - _BALANCED) / (1 + excess), state
+
+    def _use(self, points: np.ndarray, scales: np.ndarray, forces: np.ndarray) -> None:
+        pile, rows = self._pile, (3 * points + np.arange(3)[:, None]).ravel()
+        self.rest = (forces.ravel()[rows] / scales.ravel()[rows])[:, None]
+        count = pile.wrench_scales.size
+        if count <= _DENSE:
+            self._balance = (pile.jacobian.toarray()[rows] * scales.ravel()[rows, None]).T
+            self._balance /= pile.wrench_scales.reshape(-1, 1)
+            normal = self._balance @ self._balance.T + _DAMPING * np.eye(count)
+            self._spread = np.linalg.solve(normal, self._balance).T.dot
+        else:
+            self._balance = balance = rescaled(pile.jacobian, scales, 1 / pile.wrench_scales)[rows].T.tocsr()
+            factors = splu((balance @ balance.T + _DAMPING * sparse.identity(count)).tocsc())
+            self._spread = lambda wanted: balance.T @ factors.solve(wanted)
+
+    def _centre(self) -> None:
+        """Move the forces at rest off the cones' walls, where they could prove nothing."""
+        inset = self.rest - _ROOM * (np.arange(self.rest.size) < self.rest.size // 3)[:, None]
+        nothing, state = np.zeros((self._balance.shape[0], 1)), np.zeros_like(self.rest)
+        for _ in range(3):
+            shift, state = self._search(nothing, state, inset)
+            if _room(self.rest + shift).min() > _ROOM / 4:
+                self.rest = self.rest + shift
+                return
+
+    def _wanted(self, loads: np.ndarray) -> np.ndarray:
+        return -(loads / self._pile.wrench_scales).reshape(len(loads), -1).T
+
+    def _search(
+        self, wanted: np.ndarray, state: np.ndarray, base: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Shifts of the forces that balance `wanted` exactly and bring `base` near the cones."""
+        forces, wanted = base + state, wanted + self._balance @ base
+        for _ in range(_STEPS):
+            correction = self._spread(wanted - self._balance @ forces)
+            balanced = forces + correction
+            forces += _RELAXATION * (_into_cones(balanced + correction) - balanced)
+        return forces + self._spread(wanted - self._balance @ forces) - base, forces - base
+
+
+def _room(forces: np.ndarray) -> np.ndarray:
+    """(3 k, N) -> (k, N) how far inside its cone each force is. It is concave, which makes the proofs hold."""
+    normal, u, v = forces.reshape(3, -1, forces.shape[1])
+    return normal - np.sqrt(u * u + v * v)
+
+
+def _into_cones(forces: np.ndarray) -> np.ndarray:
+    """The nearest forces inside the cones, in place."""
+    parts = forces.reshape(3, -1, forces.shape[1])
+    lengths = np.sqrt(parts[1] * parts[1] + parts[2] * parts[2]) + np.finfo(float).tiny
+    wall = np.maximum((parts[0] + lengths) / 2, 0)
+    parts[1:] *= np.minimum(wall, lengths) / lengths
+    np.maximum(parts[0], wall, out=parts[0])
+    return parts.reshape(forces.shape)

@@ -1,0 +1,181 @@
+"""What a scene would be like with one more item in it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.contact import Interface, OverlapError
+from robustness_ros.contact.detection import Contacts
+from robustness_ros.contact.pair import millimetres
+from robustness_ros.errors import QueryError, SceneError, SolverError
+from robustness_ros.scene import Pose, Scene, SceneObject
+from robustness_ros.tasks.placement.collision import Obstacles
+from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A pose of the item in the scene frame, and the whole scene with the item there.
+
+    Attributes:
+        collides: the item reaches into something by more than the contact tolerance.
+        stable: it does not collide, and everything stands. Otherwise both limits are 0, and `reason` says why.
+        robustness: newtons, the weakest push straight into any exposed surface of any movable object.
+        max_acceleration: m/s^2 that the carrier may have in every direction at right angles to gravity.
+        touching: the objects that the item touches.
+    """
+
+    pose: Pose
+    collides: bool
+    stable: bool
+    robustness: float = 0.0
+    max_acceleration: float = 0.0
+    reason: str = ""
+    touching: tuple[str, ...] = ()
+
+    @property
+    def position(self) -> tuple[float, ...]:
+        return self.pose.position
+
+    @property
+    def orientation(self) -> tuple[float, ...]:
+        """A quaternion x y z w."""
+        return self.pose.orientation
+
+
+def check_placement(
+    scene: Scene | Analysis,
+    item: SceneObject,
+    poses: Pose | Iterable[Any],
+    *,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Placement]:
+    """Judge each pose of the item on its own. The limits are within 1.5% of the exact ones, and never above.
+
+    Args:
+        scene: an Analysis brings its method and margins, and what it already knows.
+        item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
+        poses: one or many. Each is a Pose, a Placement, a (position, orientation) pair, x y z,
+            x y z with a quaternion x y z w, or a (4, 4) matrix.
+        progress: called with the number of poses done and their total.
+    """
+    candidates, judge = _poses(poses), Judge(scene, item)
+    placements = []
+    for pose in candidates:
+        placements.append(judge.placement(pose))
+        if progress:
+            progress(len(placements), len(candidates))
+    return placements
+
+
+class Judge:
+    """Judges poses of one item. `before` is the analysis of the scene without it."""
+
+    def __init__(self, scene: Scene | Analysis, item: SceneObject) -> None:
+        analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
+        self.item, self._scene = _checked(item, analysis.scene), analysis.scene
+        self.before = _without(analysis, item)
+        self.obstacles = Obstacles(self.before.scene)
+        self._contacts = Contacts(self.before.scene, analysis._contacts)
+        self._piles = self.before._piles  # known from here on to every analysis that follows from it
+
+    def placement(self, pose: Pose) -> Placement:
+        item = self.item.moved(pose)
+        if overlap := self.obstacles.overlap(item, self._scene.contact_tolerance):
+            reason = f"{item.name!r} overlaps {overlap[0]!r} by at least {millimetres(overlap[1])}."
+            return Placement(pose, True, False, reason=reason)
+        try:
+            return self.outcome(self.after(item))
+        except OverlapError as error:
+            return Placement(pose, True, False, reason=str(error))
+
+    def after(self, item: SceneObject) -> Analysis:
+        """The analysis with the item at its pose. Only the item's own contacts and pile are new."""
+        scene = self._scene.with_objects(item)
+        own = [face for face in Contacts(scene, self._contacts).interfaces if _touches(face, item.name)]
+        return self.before.updated(scene, [*self.before.interfaces, *own])
+
+    def outcome(self, after: Analysis) -> Placement:
+        """The placement that an analysis from `after` stands for."""
+        name, pose = self.item.name, after.scene.object(self.item.name).pose
+        own = [face for face in after.interfaces if _touches(face, name)]
+        touching = tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
+        try:
+            if after.stable:
+                push = min(weakest_push(after, solved) for solved in after._piles)
+                acceleration = min(weakest_acceleration(after, solved) for solved in after._piles)
+                return Placement(pose, False, True, push, acceleration, "", touching)
+            reason = after.verdict
+        except SolverError as error:
+            reason = f"The pose could not be verified. {error}"
+        return Placement(pose, False, False, reason=reason, touching=touching)
+
+
+def _touches(interface: Interface, name: str) -> bool:
+    return name in (interface.first, interface.second)
+
+
+def _checked(item: SceneObject, scene: Scene) -> SceneObject:
+    if not isinstance(item, SceneObject):
+        raise QueryError(
+            f"The item must be a SceneObject, such as scene.objects[0], not {type(item).__name__}."
+        )
+    if item.fixed:
+        raise QueryError(
+            f"The item {item.name!r} is fixed, so it would stay anywhere. Give it a mass instead."
+        )
+    if item.name in scene.names and scene.object(item.name) != item:
+        raise QueryError(
+            f"The scene already has another object named {item.name!r}. Give the item a name of its own, "
+            "or take that object out of the scene first."
+        )
+    return item
+
+
+def _without(analysis: Analysis, item: SceneObject) -> Analysis:
+    scene, interfaces = analysis.scene, analysis._given
+    if item.name in scene.names:
+        scene = scene.without(item.name)
+        interfaces = interfaces and tuple(face for face in interfaces if not _touches(face, item.name))
+    if not analysis.margins._moves(item):  # counted as fixed, it would stand in mid-air
+        margins = replace(analysis.margins, fixed_above_mass=item.mass_properties.mass)
+        return Analysis(scene, analysis.method, margins, interfaces)
+    return analysis if scene is analysis.scene else analysis.updated(scene, interfaces)
+
+
+def _poses(poses: Any) -> list[Pose]:
+    if isinstance(poses, str) or not isinstance(poses, Pose | Placement | Iterable):
+        raise QueryError(f"Expected a pose or a list of poses, not {type(poses).__name__}.")
+    values = list(poses) if isinstance(poses, Iterable) else [poses]
+    if (single := _pose(values, "The pose")) is not None:
+        return [single]
+    found = []
+    for number, value in enumerate(values):
+        if (pose := _pose(value, f"Pose {number}")) is None:
+            raise QueryError(
+                f"Pose {number} must be a Pose, a (position, orientation) pair, 3 or 7 numbers, or a 4 by 4 matrix."
+            )
+        found.append(pose)
+    return found
+
+
+def _pose(value: Any, label: str) -> Pose | None:
+    """None if the value does not have the form of one pose."""
+    if isinstance(value, Pose | Placement):
+        return value if isinstance(value, Pose) else value.pose
+    try:
+        parts = [np.array(part, dtype=float) for part in value]
+    except (TypeError, ValueError):
+        return None
+    shapes = [part.shape for part in parts]
+    try:
+        if shapes == [(3,), (4,)]:
+            return Pose(*parts)
+        if shapes in ([()] * 3, [()] * 7):
+            return Pose(*np.split(np.array(parts), [3] * (len(parts) > 3)))
+        return Pose.from_matrix(parts) if shapes == [(4,)] * 4 else None
+    except SceneError as error:
+        raise QueryError(f"{label}: {error}.") from None

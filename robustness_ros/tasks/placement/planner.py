@@ -1,0 +1,112 @@
+"""The robustness-guided planner of Nadeau and Kelly, with a settling step that makes its poses touch exactly."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import overload
+
+from numpy.typing import ArrayLike
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.scene import Scene, SceneObject
+from robustness_ros.tasks.placement.check import Judge, Placement
+from robustness_ros.tasks.placement.request import Request, checked_region, checked_supports
+from robustness_ros.tasks.placement.search import Search
+from robustness_ros.tasks.placement.sites import Guide
+
+_SPARE_POSES = 7  # verified beyond the count, so that there is a best to choose
+_TRIES = 500
+_TRIES_A_POSE = 20  # for a large count; once the count is reached, the most that a spare pose may take
+
+
+@dataclass(frozen=True)
+class Placements(Sequence[Placement]):
+    """Verified poses, best first.
+
+    Attributes:
+        reason: why there are none, or that the time budget cut the search short; else empty.
+        timed_out: the latter. Only then can the same input give another result.
+        tries: how many poses were tried.
+    """
+
+    placements: tuple[Placement, ...] = ()
+    reason: str = ""
+    timed_out: bool = False
+    tries: int = 0
+
+    def __len__(self) -> int:
+        return len(self.placements)
+
+    @overload
+    def __getitem__(self, index: int) -> Placement: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Placement, ...]: ...
+    def __getitem__(self, index: int | slice) -> Placement | tuple[Placement, ...]:
+        return self.placements[index]
+
+
+def plan_placement(
+    scene: Scene | Analysis,
+    item: SceneObject,
+    seed: int = 0,
+    *,
+    count: int = 3,
+    time_budget: float = 5.0,
+    region: ArrayLike | None = None,
+    on: str | Iterable[str] | None = None,
+    rank_by: str = "robustness",
+    clear_approach: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Placements:
+    """Find poses at which the item rests and everything stands. A scene that does not stand without it gets none.
+
+    Args:
+        scene: an Analysis brings its method and margins, and what it already knows.
+        item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
+        count: the most poses to return.
+        time_budget: seconds after which no new try begins.
+        region: the lower and upper corner of a box in the scene frame, for the item's centre of mass.
+        on: the objects that the item may rest on; by default, all.
+        rank_by: "robustness", or "acceleration" for a load that will travel.
+        clear_approach: nothing may be in the way of lowering the item straight down.
+        progress: called with the number of tries made and the most that there can be.
+    """
+    started, judge = time.monotonic(), Judge(scene, item)
+    supports = checked_supports(on, judge.before.scene)
+    request = Request(seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports)
+    return plan(judge, request, started, progress=progress)
+
+
+def plan(
+    judge: Judge,
+    request: Request,
+    started: float,
+    guide: Guide | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Placements:
+    """`started` is by `time.monotonic`. A `guide` stands in for the robustness of the points that are drawn."""
+    name = judge.item.name
+    if not judge.before.stable:
+        return Placements(reason=f"The scene does not stand without {name!r}. {judge.before.verdict}")
+    search = Search(judge, request, guide)
+    if not search.has_seats:
+        where = " within its reach of the region" * (request.region is not None)
+        return Placements(reason=f"There is no free surface that {name!r} may rest on{where}.")
+    total = limit = max(_TRIES, _TRIES_A_POSE * request.count)
+    timed_out = False
+    while search.tries < limit and len(search.found) < request.count + _SPARE_POSES:
+        if timed_out := time.monotonic() - started > request.time_budget:
+            break
+        search.attempt()
+        if len(search.found) >= request.count:
+            limit = min(limit, search.tries + _TRIES_A_POSE * _SPARE_POSES)
+        if progress:
+            progress(search.tries, total)
+    ranked = sorted(search.found, key=lambda entry: entry[0], reverse=True)[: request.count]
+    sentences = [f"The time budget of {request.time_budget:g} s cut the search short."] * timed_out
+    if not ranked:
+        causes = ", ".join(f"{number} {cause}" for cause, number in search.failures.most_common())
+        sentences.insert(
+            0, f"Found no pose for {name!r} in {search.tries} tries{': ' * bool(causes)}{causes}."
+        )
+    return Placements(tuple(entry[1] for entry in ranked), " ".join(sentences), timed_out, search.tries)

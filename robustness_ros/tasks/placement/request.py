@@ -1,0 +1,65 @@
+"""What a caller asks of the planner, checked once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustness_ros.errors import QueryError
+from robustness_ros.scene import Scene
+
+RANKINGS = ("robustness", "acceleration")
+
+_MOST_POSES = 1000
+
+
+@dataclass(frozen=True)
+class Request:
+    """See `plan_placement`."""
+
+    seed: int
+    count: int
+    time_budget: float
+    rank_by: str
+    clear_approach: bool
+    region: np.ndarray | None  # (2, 3)
+    supports: frozenset[str]
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise QueryError(f"The seed must be a whole number of 0 or more, not {self.seed!r}.")
+        if not (isinstance(self.count, Integral) and 1 <= self.count <= _MOST_POSES):
+            raise QueryError(f"The count must be a whole number from 1 to {_MOST_POSES}, not {self.count!r}.")
+        if not (isinstance(self.time_budget, Real) and self.time_budget > 0):
+            raise QueryError(
+                f"The time budget must be a number of seconds above 0, not {self.time_budget!r}."
+            )
+        if not isinstance(self.rank_by, str) or self.rank_by not in RANKINGS:
+            raise QueryError(f"Cannot rank by {self.rank_by!r}; choose {' or '.join(map(repr, RANKINGS))}.")
+
+
+def checked_region(region: ArrayLike | None) -> np.ndarray | None:
+    if region is None:
+        return None
+    try:
+        corners = np.array(region, dtype=float)
+    except (TypeError, ValueError):
+        corners = np.zeros(0)
+    if corners.shape != (2, 3) or np.isnan(corners).any():
+        raise QueryError(
+            "The region must be two corners of three numbers each: the lower x y z, then the upper."
+        )
+    if (corners[0] > corners[1]).any():
+        raise QueryError(
+            f"The region's lower corner {corners[0].tolist()} is above its upper {corners[1].tolist()}."
+        )
+    return corners
+
+
+def checked_supports(on: str | Iterable[str] | None, scene: Scene) -> frozenset[str]:
+    if on is None:
+        return frozenset(scene.names)
+    names = on if isinstance(on, Iterable) and not isinstance(on, str) else [on]
+    return frozenset(scene.object(name).name for name in names)

@@ -1,0 +1,139 @@
+"""One try after another: draw two points, mate the item to them, let it settle, and verify the pose."""
+
+from collections import Counter
+
+import numpy as np
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.contact import OverlapError
+from robustness_ros.statics.rest import side_touches
+from robustness_ros.tasks.layout import TOUCH, Layout
+from robustness_ros.tasks.placement.check import Judge, Placement
+from robustness_ros.tasks.placement.mating import Posture, mated
+from robustness_ros.tasks.placement.request import Request
+from robustness_ros.tasks.placement.settling import Settler
+from robustness_ros.tasks.placement.sites import Guide, Sites, surroundings
+from robustness_ros.tasks.placement.stances import figure_of
+from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
+
+_FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
+_CAP_HALF_LIFE = 50  # tries
+_NEARBY_TRIES = 200  # after these, every other try may be anywhere on the supports
+_OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
+_SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
+_PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
+
+
+class Search:
+    """`found` holds each verified pose with its sort key; `failures` counts the other tries by their cause."""
+
+    def __init__(self, judge: Judge, request: Request, guide: Guide | None = None) -> None:
+        self._judge, self._request, scene = judge, request, judge.before.scene
+        self._rng, self._layout = np.random.default_rng(request.seed), Layout(scene)
+        self._figure = figure_of(judge.item, scene.contact_tolerance)
+        self._settler = Settler(self._layout, judge.item, self._figure)
+        self._weight = judge.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
+        guide = guide or judge.before.robustness
+        sites = (
+            Sites(self._layout, window, request.supports, guide, self._rng) for window in self._windows()
+        )
+        self._sites = [found for found in sites if len(found.seats)]
+        self._outlines: list[np.ndarray] = []
+        self.found: list[tuple[tuple[float, ...], Placement]] = []
+        self.failures: Counter[str] = Counter()
+        self.tries = 0
+
+    @property
+    def has_seats(self) -> bool:
+        return bool(self._sites)
+
+    def attempt(self) -> None:
+        sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
+        cap = _FIRST_CAP * self._weight * 0.5 ** (self.tries / _CAP_HALF_LIFE)
+        self.tries += 1
+        first, second = sites.pair(self._figure.radius, cap)
+        posture, slides = mated(self._figure, first, second, self._layout.tolerance, self._rng)
+        settled = self._settler.settled(self._into_region(posture), slides)
+        if failure := "found no rest" if settled is None else self._verify(settled):
+            self.failures[failure] += 1
+
+    def _windows(self) -> list[np.ndarray]:
+        """Where to sample first, and where later."""
+        layout, radius, region = self._layout, self._figure.radius, self._request.region
+        if not layout.bodies:
+            return []
+        padding = np.array([[-1], [1]]) * (radius + layout.tolerance)
+        everywhere = np.array([layout.bounds[:, 0].min(axis=0), layout.bounds[:, 1].max(axis=0)]) + padding
+        windows = [surroundings(layout, self._request.supports, radius), everywhere]
+        if region is None:
+            return windows
+        reachable = _turned_box(everywhere, layout.axes.T)
+        allowed = _turned_box(np.clip(region, *reachable), layout.axes) + padding
+        nearby = np.array([np.maximum(windows[0][0], allowed[0]), np.minimum(windows[0][1], allowed[1])])
+        return [nearby, allowed] if (nearby[0] < nearby[1]).all() else [allowed]
+
+    def _into_region(self, posture: Posture) -> Posture:
+        """Moved sideways to a random place in the region, along each axis on which it is outside."""
+        region, axes = self._request.region, self._layout.axes
+        if region is None:
+            return posture
+        center, radius = posture.center @ axes, self._figure.radius
+        inner = np.clip(center, *region)
+        depths = np.minimum(region[1] - region[0], radius) * self._rng.random(3)
+        shift = (inner + np.sign(inner - center) * depths - center) @ axes.T
+        return Posture(posture.rotation, posture.center + shift * [1, 1, 0])
+
+    def _verify(self, posture: Posture) -> str:
+        """Keep the pose, or say why not. The cheap tests come first."""
+        judge, request, tolerance = self._judge, self._request, self._layout.tolerance
+        center = posture.center @ self._layout.axes
+        if (
+            request.region is not None
+            and np.abs(np.clip(center, *request.region) - center).max() > TOUCH * tolerance
+        ):
+            return "left the region"
+        outline = (self._figure.hull @ posture.rotation.T @ _PROBES.T).max(axis=0) + _PROBES @ posture.center
+        if any(np.abs(outline - other).max() < _SAME_POSE * self._figure.radius for other in self._outlines):
+            return "repeated a pose"
+        item = judge.item.moved(self._settler.pose_of(posture))
+        if judge.obstacles.overlap(item, _OVERLAP * tolerance):
+            return "collided"
+        if request.clear_approach and self._layout.in_the_way_up(item):
+            return "had no clear approach"
+        try:
+            after = judge.after(item)
+        except OverlapError:
+            return "collided"
+        if not _supports(after, item.name) <= request.supports:
+            return "rested on something else"
+        placement = judge.outcome(after)
+        if not placement.stable:
+            return "fell or made something fall"
+        self._outlines.append(outline)
+        self.found.append((_rank(after, placement, item.name, request.rank_by), placement))
+        return ""
+
+
+def _supports(after: Analysis, name: str) -> set[str]:
+    """The objects that an item rests on, as opposed to those that it touches with its side."""
+    pile = after._piles[after._bodies[name][0]].pile
+    pairs = (
+        {face.first, face.second}
+        for face, side in zip(pile.interfaces, side_touches(pile), strict=True)
+        if not side
+    )
+    return {other for pair in pairs if name in pair for other in pair} - {name}
+
+
+def _rank(after: Analysis, placement: Placement, name: str, rank_by: str) -> tuple[float, ...]:
+    """A sort key, higher for better. Where another pile limits the scene, the item's own pile breaks the tie."""
+    own = after._piles[after._bodies[name][0]]
+    pushes = placement.robustness, weakest_push(after, own)
+    accelerations = placement.max_acceleration, weakest_acceleration(after, own)
+    return (*pushes, *accelerations) if rank_by == "robustness" else (*accelerations, *pushes)
+
+
+def _turned_box(box: np.ndarray, rotation: np.ndarray) -> np.ndarray:
+    """The (2, 3) box around another after a rotation."""
+    middle, half = rotation @ box.mean(axis=0), np.abs(rotation) @ (box[1] - box[0]) / 2
+    return np.array([middle - half, middle + half])

@@ -1,0 +1,58 @@
+"""A smooth path of the base through waypoints, with no timing yet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.spatial.transform import Rotation, RotationSpline
+
+from robustness_ros.errors import QueryError
+
+_ARM = 0.3  # metres of path that a radian of turning counts as
+_SAME_POSE = 1e-9  # metres of path within which a waypoint repeats the one before
+_STAGES = 300  # of the grid, at least
+_STAGES_A_SPAN = 2  # between two waypoints, at least
+_END_HALVINGS = 8  # of the first and the last stage, so that a short run-up on a long path is resolved
+
+
+@dataclass(frozen=True)
+class Course:
+    """The path at N places s. Derivatives are by s, in the base's own frame: (N, 2, 3), linear then angular."""
+
+    positions: np.ndarray  # (N, 3)
+    turns: Rotation
+    slopes: np.ndarray
+    bends: np.ndarray
+
+
+class Path:
+    """Cubic splines of position and orientation. The parameter s is roughly the length in metres."""
+
+    def __init__(self, positions: np.ndarray, orientations: np.ndarray) -> None:
+        if len(positions) < 2:
+            raise QueryError(f"A path needs two or more waypoints, not {len(positions)}.")
+        turns = Rotation.from_quat(orientations)
+        angles = (turns[1:] * turns[:-1].inv()).magnitude()
+        steps = np.hypot(np.linalg.norm(np.diff(positions, axis=0), axis=1), _ARM * angles)
+        kept = np.flatnonzero(np.append(True, steps > _SAME_POSE))
+        if len(kept) < 2:
+            raise QueryError("The path goes nowhere: all its waypoints are the same pose.")
+        self._knots = np.append(0.0, np.cumsum(steps))[kept]
+        self._positions = CubicSpline(self._knots, positions[kept])
+        self._turns = RotationSpline(self._knots, turns[kept])
+
+    def at(self, places: np.ndarray) -> Course:
+        turns = self._turns(places)
+        slopes, bends = (
+            np.stack([turns.apply(self._positions(places, order), inverse=True), self._turns(places, order)], 1)
+            for order in (1, 2)
+        )
+        return Course(self._positions(places), turns, slopes, bends)
+
+    def grid(self) -> np.ndarray:
+        """Rising places from end to end, with every waypoint among them."""
+        counts = np.maximum(np.ceil(_STAGES * np.diff(self._knots) / self._knots[-1]), _STAGES_A_SPAN)
+        stages = np.append(0, np.cumsum(counts))
+        ends = 0.5 ** np.arange(1, _END_HALVINGS + 1)
+        steps = np.unique(np.concatenate([np.arange(stages[-1] + 1), ends, stages[-1] - ends]))
+        return np.interp(steps, stages, self._knots)

@@ -1,0 +1,40 @@
+"""The one place that talks to TOPP-RA."""
+
+from types import ModuleType
+
+import numpy as np
+
+from robustness_ros.errors import RobustnessError, SolverError
+
+
+def require_toppra() -> ModuleType:
+    try:
+        import toppra
+    except ImportError as error:
+        raise RobustnessError(f"Retiming needs toppra: run `pip install toppra` ({error}).") from None
+    return toppra
+
+
+def fastest_squares(grid: np.ndarray, rows: np.ndarray, ceilings: np.ndarray) -> np.ndarray:
+    """(N + 1,) the squared path speeds x of the fastest motion from rest to rest over a grid of N stages.
+
+    Each stage has a steady path acceleration u. `rows` (N, H, 3) hold its a, b and c, with a u + b x <= c for the
+    x at its start. `ceilings` (N + 1,) bound x.
+    """
+    toppra = require_toppra()
+    # The last grid point starts no stage. Rows are normalised because the solver's tolerances are absolute.
+    rows = np.concatenate([rows, np.zeros_like(rows[:1])])
+    lengths = np.hypot(rows[..., :1], rows[..., 1:2])
+    idle = lengths <= 1e-9 * rows[..., 2:]
+    a, b, c = np.moveaxis(np.where(idle, [0.0, -1.0, 1.0], rows / np.where(idle, 1.0, lengths)), 2, 0)
+    bounds = np.column_stack([np.zeros_like(ceilings), ceilings])
+    parameters = a, b, -c, np.eye(a.shape[1]), np.zeros(a.shape[1]), None, bounds
+
+    constraint = toppra.constraint.LinearConstraint()
+    constraint.identical, constraint.compute_constraint_params = True, lambda *_: parameters
+    line = toppra.SplineInterpolator(grid[[0, -1]], [[0.0], [1.0]])  # the rows already hold the geometry
+    problem = toppra.algorithm.TOPPRA([constraint], line, gridpoints=grid, solver_wrapper="seidel")
+    speeds = problem.compute_parameterization(0.0, 0.0)[1]
+    if speeds is None or not np.isfinite(speeds).all():
+        raise SolverError("TOPP-RA found no timing for this path.")
+    return speeds**2
