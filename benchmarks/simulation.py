@@ -1,0 +1,235 @@
+"""A scene in MuJoCo, as an independent judge of what stands and of what it takes.
+
+MuJoCo finds its own contacts. Only shapes, poses, mass properties and friction coefficients come from the library.
+"""
+
+import itertools
+import math
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import mujoco
+import numpy as np
+from scipy.spatial import ConvexHull
+from scipy.spatial.transform import Rotation
+
+from robustness_ros.scene import Box, Cylinder, Mesh, Pose, Scene, SceneObject, Sphere, leaves, triangulate
+
+GIVES = 0.002  # metres that some point must move for a pile to have given way
+TIMESTEP = 0.001  # seconds
+
+# MuJoCo's contacts are soft, and its friction creeps. These are near the stiffest that the timestep allows.
+_CONTACT = {"solref": (2 * TIMESTEP, 1), "solimp": (0.99, 0.99, 0.001)}
+_FRICTION_STIFFNESS = 100  # impratio
+_NEAR = 0.02  # metres between two objects' boxes, within which they get their own friction coefficient
+_CONCAVE = 0.01  # share of its hull's volume that a mesh may lack
+_CARRIER_MASS = 1e6  # kg and kg m^2: the load does not disturb it
+_SETTLE, _RAMP, _HOLD = 0.2, 0.1, 0.6  # seconds
+_TICK = 10  # steps between two looks at the pile
+
+
+class Simulation:
+    """One scene, which starts at rest. Objects should measure centimetres to metres.
+
+    With a `mount`, the scene rides at that pose on a base that `drive` moves. Meshes must be convex, since MuJoCo
+    collides their hulls: build a concave object from parts.
+    """
+
+    def __init__(self, scene: Scene, mount: Pose | None = None, timestep: float = TIMESTEP) -> None:
+        self.scene = scene
+        self._movable = [item for item in scene.objects if not item.fixed]
+        self.model = mujoco.MjModel.from_xml_string(_document(scene, mount, timestep))
+        self.data = mujoco.MjData(self.model)
+        self._ids = [self.model.body(f"body{scene.names.index(item.name)}").id for item in self._movable]
+        self._corners = np.array([_box_corners(item) for item in self._movable]).reshape(-1, 8, 3)
+        self._gravity = self.model.opt.gravity.copy()
+        self._origins = self._points()
+
+    def shifts(self) -> dict[str, float]:
+        """Metres that each movable object's farthest corner has moved on the carrier, since it settled or began."""
+        distances = np.linalg.norm(self._points() - self._origins, axis=2).max(axis=1)
+        return {item.name: float(shift) for item, shift in zip(self._movable, distances, strict=True)}
+
+    def shift(self) -> float:
+        return max(self.shifts().values(), default=0.0)
+
+    def run(self, seconds: float, until: float = math.inf) -> bool:
+        """Simulate, and say whether nothing shifted by `until` metres. Stops as soon as something has."""
+        for _ in range(round(seconds / (_TICK * self.model.opt.timestep))):
+            mujoco.mj_step(self.model, self.data, _TICK)
+            if self.shift() > until:
+                return False
+        self._require_sound()
+        return True
+
+    def settle(self) -> None:
+        """Let the contacts take the weight, and measure shifts from there."""
+        self.run(_SETTLE)
+        self._origins = self._points()
+
+    def push_limit(self, name: str, point, direction, ceiling: float = 1000.0) -> float:
+        """Newtons at which the pile gives; inf if it takes `ceiling` times that object's weight."""
+        item = self.scene.object(name)
+        force = np.array(direction) / np.linalg.norm(direction)
+        arm = point - item.pose.apply(item.mass_properties.center)
+        wrench, body = np.append(force, np.cross(arm, force)), self._ids[self._movable.index(item)]
+
+        def apply(size: float) -> None:
+            self.data.xfrc_applied[body] = size * wrench
+
+        weight = item.mass_properties.mass * np.linalg.norm(self._gravity)
+        return self._limit(apply, weight / 4, ceiling * weight)
+
+    def acceleration_limit(self, direction, ceiling: float = 100.0) -> float:
+        """m/s^2 of the carrier at which the pile gives, simulated as a change of gravity; inf past `ceiling`."""
+        unit = np.array(direction) / np.linalg.norm(direction)
+
+        def apply(size: float) -> None:
+            self.model.opt.gravity[:] = self._gravity - size * unit
+
+        return self._limit(apply, 2.0, ceiling)
+
+    def drive(self, times, places, speeds, accelerations) -> float:
+        """Move the base through (N, 3) values of x, y and yaw, from rest, and return the largest shift."""
+        self.settle()
+        clock = np.arange(times[0], times[-1], self.model.opt.timestep)
+        wanted = [
+            np.column_stack([np.interp(clock, times, column) for column in np.transpose(values)])
+            for values in (places, speeds, accelerations)
+        ]
+        data, largest = self.data, 0.0
+        for step, (place, speed, acceleration) in enumerate(zip(*wanted, strict=True)):
+            # A soft servo takes up the integrator's drift without adding to the acceleration.
+            correction = (place - places[0] - data.qpos[:3]) + 2 * (speed - data.qvel[:3])
+            data.qfrc_applied[:3] = _CARRIER_MASS * (acceleration + correction)
+            mujoco.mj_step(self.model, data)
+            if step % _TICK == 0:
+                largest = max(largest, self.shift())
+        data.qfrc_applied[:3] = 0
+        self.run(_HOLD)
+        return max(largest, self.shift())
+
+    def _limit(self, apply, first: float, ceiling: float, accuracy: float = 0.005) -> float:
+        """Double the load until the pile gives, then bisect. Each trial ramps up from the last load that held."""
+        mujoco.mj_resetData(self.model, self.data)
+        self.settle()
+        low, high, held = 0.0, math.inf, self._state()
+        while low < min(ceiling, (1 - accuracy) * high) and high > 1e-3 * first:
+            size = max(first, 2 * low) if math.isinf(high) else (low + high) / 2
+            mujoco.mj_setState(self.model, self.data, held, mujoco.mjtState.mjSTATE_INTEGRATION)
+            if self._holds(apply, low, size):
+                low, held = size, self._state()
+            else:
+                high = size
+        apply(0.0)
+        return (low + high) / 2 if low else 0.0
+
+    def _holds(self, apply, start: float, size: float) -> bool:
+        tick = _TICK * self.model.opt.timestep
+        for load in np.linspace(start, size, round(_RAMP / tick) + 1)[1:]:
+            apply(load)
+            self.run(tick)
+        return self.run(_HOLD, GIVES)
+
+    def _state(self) -> np.ndarray:
+        state = np.empty(mujoco.mj_stateSize(self.model, mujoco.mjtState.mjSTATE_INTEGRATION))
+        mujoco.mj_getState(self.model, self.data, state, mujoco.mjtState.mjSTATE_INTEGRATION)
+        return state
+
+    def _points(self) -> np.ndarray:
+        """(n, 8, 3) the corners of each movable object's box, in the carrier's frame."""
+        mujoco.mj_kinematics(self.model, self.data)
+        places, turns = self.data.xpos, self.data.xmat.reshape(-1, 3, 3)
+        points = self._corners @ turns[self._ids].transpose(0, 2, 1) + places[self._ids, None]
+        return (points - places[1]) @ turns[1]
+
+    def _require_sound(self) -> None:
+        """MuJoCo puts a simulation that diverges back to its start, where it would seem to stand."""
+        if self.data.warning[mujoco.mjtWarning.mjWARN_BADQACC].number:
+            raise RuntimeError("The simulation diverged.")
+
+
+def stands(scene: Scene, seconds: float = 1.0) -> bool:
+    """Whether nothing moves by more than `GIVES`, on top of a gap that the scene counts as a touch."""
+    return Simulation(scene).run(seconds, GIVES + scene.contact_tolerance)
+
+
+def _document(scene: Scene, mount: Pose | None, timestep: float) -> str:
+    root, frame = Element("mujoco"), mount or Pose()
+    options = {"cone": "elliptic", "impratio": _FRICTION_STIFFNESS, "tolerance": 1e-10}
+    _add(root, "option", timestep=timestep, gravity=frame.rotation @ scene.gravity, **options)
+    _add(_add(root, "default"), "geom", **_CONTACT)
+    assets, world, contacts = (_add(root, tag) for tag in ("asset", "worldbody", "contact"))
+    carrier = _add(world, "body")
+    if mount:
+        _add(carrier, "inertial", pos=(0, 0, 0), mass=_CARRIER_MASS, diaginertia=[_CARRIER_MASS] * 3)
+        for kind, axis in zip(("slide", "slide", "hinge"), np.eye(3), strict=True):
+            _add(carrier, "joint", type=kind, axis=axis)
+    geoms = []
+    for index, item in enumerate(scene.objects):
+        body = _add(
+            carrier if item.fixed else world, "body", name=f"body{index}", **_placed(frame @ item.pose)
+        )
+        _add_inertia(body, item)
+        geoms.append([f"geom{index}_{k}" for k in range(len(leaves(item.shape)))])
+        for name, part in zip(geoms[-1], leaves(item.shape), strict=True):
+            _add(body, "geom", name=name, **_placed(part.pose), **_shaped(part.shape, assets, item.name))
+    for first, second in _neighbours(scene):
+        friction = scene.friction_between(scene.names[first], scene.names[second])
+        grip = {"condim": 3, "friction": (friction, friction, 0, 0, 0)} if friction else {"condim": 1}
+        for one, other in itertools.product(geoms[first], geoms[second]):
+            _add(contacts, "pair", geom1=one, geom2=other, **grip, **_CONTACT)
+    return tostring(root, encoding="unicode")
+
+
+def _add_inertia(body: Element, item: SceneObject) -> None:
+    if item.fixed:
+        _add(body, "inertial", pos=(0, 0, 0), mass=0, diaginertia=(0, 0, 0))
+        return
+    properties = item.mass_properties
+    moments, axes = np.linalg.eigh(properties.inertia)
+    principal = Pose(properties.center, Rotation.from_matrix(axes * np.linalg.det(axes)).as_quat())
+    _add(body, "freejoint")
+    _add(body, "inertial", mass=properties.mass, diaginertia=moments, **_placed(principal))
+
+
+def _shaped(shape, assets: Element, owner: str) -> dict:
+    if isinstance(shape, Box):
+        return {"type": "box", "size": np.array(shape.size) / 2}
+    if isinstance(shape, Cylinder):
+        return {"type": "cylinder", "size": (shape.radius, shape.height / 2)}
+    if isinstance(shape, Sphere):
+        return {"type": "sphere", "size": shape.radius}
+    assert isinstance(shape, Mesh)
+    hull, volume = ConvexHull(shape.vertices), np.linalg.det(shape.vertices[shape.faces]).sum() / 6
+    if volume < (1 - _CONCAVE) * hull.volume:
+        raise ValueError(
+            f"{owner!r} is a concave mesh, which MuJoCo would fill in; build it from convex parts."
+        )
+    name = f"mesh{len(assets)}"
+    _add(assets, "mesh", name=name, vertex=shape.vertices[hull.vertices])
+    return {"type": "mesh", "mesh": name}
+
+
+def _neighbours(scene: Scene) -> list[tuple[int, int]]:
+    corners = [item.pose.apply(_box_corners(item)) for item in scene.objects]
+    return [
+        (i, j)
+        for i, j in itertools.combinations(range(len(corners)), 2)
+        if not (scene.objects[i].fixed and scene.objects[j].fixed)
+        and all((corners[a].min(axis=0) < corners[b].max(axis=0) + _NEAR).all() for a, b in ((i, j), (j, i)))
+    ]
+
+
+def _box_corners(item: SceneObject) -> np.ndarray:
+    vertices = triangulate(item.shape, 16)[0]
+    return np.array(list(itertools.product(*zip(vertices.min(axis=0), vertices.max(axis=0), strict=True))))
+
+
+def _placed(pose: Pose) -> dict:
+    return {"pos": pose.position, "quat": np.roll(pose.orientation, 1)}
+
+
+def _add(parent: Element, tag: str, **values) -> Element:
+    return SubElement(
+        parent, tag, {key: " ".join(map(str, np.ravel(value).tolist())) for key, value in values.items()}
+    )
