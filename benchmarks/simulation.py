@@ -17,8 +17,9 @@ from robustness_ros.scene import Box, Cylinder, Mesh, Pose, Scene, SceneObject, 
 GIVES = 0.002  # metres that some point must move for a pile to have given way
 TIMESTEP = 0.001  # seconds
 
-# MuJoCo's contacts are soft, and its friction creeps. These are near the stiffest that the timestep allows.
-_CONTACT = {"solref": (2 * TIMESTEP, 1), "solimp": (0.99, 0.99, 0.001)}
+# MuJoCo's contacts are soft, and its friction creeps. Stiffer or less damped ones chatter once a corner slips, and
+# a box then walks off well below mu g. More damping would let dashpots, not springs, share out the load.
+_CONTACT = {"solref": (4 * TIMESTEP, 3), "solimp": (0.99, 0.99, 0.001)}
 _FRICTION_STIFFNESS = 100  # impratio
 _NEAR = 0.02  # metres between two objects' boxes, within which they get their own friction coefficient
 _CONCAVE = 0.01  # share of its hull's volume that a mesh may lack
