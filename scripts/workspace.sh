@@ -21,6 +21,8 @@ fail() {
 # Puts the virtual environment, and with it the wheels' ROS 2, on the search paths.
 enter_venv() {
     export VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
+    # Nothing is byte-compiled at installation, so each module must be on its first import.
+    unset PYTHONDONTWRITEBYTECODE
     if [ "$ROBUSTNESS_ROS_FLAVOR" = wheels ]; then
         export AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv
     fi
