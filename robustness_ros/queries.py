@@ -77,7 +77,9 @@ def rows_by_object(
     elif objects is None:
         nearest = _nearest(scene, points)
         found = {scene.objects[k].name: np.flatnonzero(nearest == k) for k in np.unique(nearest)}
-    elif not hasattr(objects, "__len__") or not all(isinstance(name, str) for name in objects):
+    elif not hasattr(objects, "__len__") or not all(
+        issubclass(kind, str) for kind in set(map(type, objects))
+    ):
         raise QueryError(
             f"Expected an object's name, a name for each point, or None, not {type(objects).__name__}."
         )

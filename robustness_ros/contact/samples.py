@@ -11,7 +11,9 @@ from robustness_ros.contact.proximity import boxes_around, overlapping, within_b
 from robustness_ros.contact.tolerances import DEEP, LEVEL, SETTLE, SHARP, SPREAD
 from robustness_ros.contact.vectors import cross, dot, unit
 
-_LONG_EDGE = 0.04  # share of a shape's size. Where only shorter edges cross, their vertices are samples enough
+_LONG_EDGE = (
+    0.04  # share of a shape's size. Where only shorter edges cross, their vertices are samples enough
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,11 @@ class Samples:
 
 def samples_between(a: Piece, b: Piece, tolerance: float) -> tuple[Samples, np.ndarray]:
     """All samples within the tolerance, and (N,) whose normal each has: 0 for b's, 1 for a's, 2 for neither's."""
-    found = [_vertex_samples(a, b, tolerance), _vertex_samples(b, a, tolerance), _edge_samples(a, b, tolerance)]
+    found = [
+        _vertex_samples(a, b, tolerance),
+        _vertex_samples(b, a, tolerance),
+        _edge_samples(a, b, tolerance),
+    ]
     samples = Samples(
         np.concatenate([part.points for part in found]),
         np.concatenate([found[0].normals, -found[1].normals, found[2].normals]),

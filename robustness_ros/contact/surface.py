@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 import fcl
 import numpy as np
 import trimesh
-from scipy.sparse import coo_matrix
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
@@ -72,9 +72,9 @@ class Surface:
     @cached_property
     def facet_of(self) -> np.ndarray:
         """(F,) the facet of each triangle."""
-        flat = np.flatnonzero(np.abs(self.bends) < COPLANAR)
-        count = len(self.faces)
-        links = coo_matrix((np.ones(len(flat)), (flat // 3, self.across[flat])), shape=(count, count))
+        flat, count = np.abs(self.bends) < COPLANAR, len(self.faces)
+        starts = np.concatenate([[0], np.cumsum(flat)[2::3]])
+        links = csr_matrix((np.ones(starts[-1]), self.across[flat], starts), shape=(count, count))
         return connected_components(links, directed=False)[1]
 
     @cached_property

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_AHEAD, _BEHIND, _AXES = np.array([1, 2, 0]), np.array([2, 0, 1]), np.eye(3)
+
 
 def unit(vectors: np.ndarray) -> np.ndarray:
     """Normalise along the last axis. A zero vector stays zero."""
@@ -16,11 +18,10 @@ def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Cross products along the last axis. On a few vectors, several times faster than numpy's."""
-    ahead, behind = (1, 2, 0), (2, 0, 1)
-    return a.take(ahead, -1) * b.take(behind, -1) - a.take(behind, -1) * b.take(ahead, -1)
+    return a.take(_AHEAD, -1) * b.take(_BEHIND, -1) - a.take(_BEHIND, -1) * b.take(_AHEAD, -1)
 
 
 def tangents(normals: np.ndarray) -> np.ndarray:
     """(..., 3) unit normals -> (..., 2, 3) unit vectors u, v with u x v = normal."""
-    first = unit(cross(normals, np.eye(3)[np.argmin(np.abs(normals), axis=-1)]))
+    first = unit(cross(normals, _AXES[np.abs(normals).argmin(axis=-1)]))
     return np.stack([first, cross(normals, first)], axis=-2)

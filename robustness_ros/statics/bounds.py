@@ -1,11 +1,12 @@
 """Many answers from few solves.
 
 The inverse limit is a convex function of the load. Over a sheet of loads, such as one direction applied across a
-face, interpolating between solved loads bounds it from above, which is safe. Every collapse motion found, on any
-sheet, bounds it from below by a dot product. Only where the two differ by more than the tolerance is a load solved.
+face, interpolating between solved loads bounds it from above, which is safe. Every collapse motion found bounds it
+from below by a dot product. Only where the two differ by more than the tolerance is a load solved.
+
+Sheets share nothing, so they can be solved side by side and in any order. One face's motions rarely matter on another.
 """
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ from robustness_ros.statics.equilibrium import AT_ONCE, NEVER, LoadProgram
 _FEW = 5  # up to this many loads, a sheet's corners would cost as much as solving them all
 _FLAT = 1e-9  # share of a sheet's extent below which it is a line, or a point
 _UPRIGHT = 1e-7  # a facet of the normalised hull that leans less than this is a wall, not an interpolant
+_HOPELESS = 0.01 / AT_ONCE  # an inverse limit from which a load counts as not taken at all
+_EIGHT_WAYS = np.array([[1, 1, 0, -1, -1, -1, 0, 1], [0, 1, 1, 1, 0, -1, -1, -1]], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -28,110 +31,122 @@ class Sheet:
     places: np.ndarray
 
 
-class Bounds:
-    """Solves the sheets of one batch, and keeps every collapse motion for the sheets that follow."""
+@dataclass(frozen=True)
+class SolvedSheet:
+    inverses: np.ndarray  # (N,) inverse limits, never too low
+    witnesses: np.ndarray  # (N,) the motion that bounds each from below
+    motions: list[np.ndarray]  # (6 n,) each
 
-    def __init__(self, program: LoadProgram, tolerance: float) -> None:
-        self._program, self._tolerance = program, tolerance
+
+def solve_sheet(program: LoadProgram, sheet: Sheet, tolerance: float) -> SolvedSheet:
+    """Each limit is at most the exact one, and short of it by no more than the tolerance."""
+    count = len(sheet.places)
+    if count <= _FEW or tolerance == 0:
+        solutions = [program.solve(sheet.basis[0] + place @ sheet.basis[1:]) for place in sheet.places]
+        inverses = np.array([solution.inverse for solution in solutions])
+        return SolvedSheet(inverses, np.arange(count), [solution.motion for solution in solutions])
+
+    basis, places = _normalised(sheet)
+    known = _Known(program, basis)
+    for corner in _corners(places[:, 1:]):
+        known.solve(np.append(1.0, corner))
+    inverses, witnesses, pending = np.zeros(count), np.zeros(count, dtype=int), np.arange(count)
+    while len(pending):
+        here = places[pending]
+        lower, witnesses[pending] = _highest(here, np.array(known.planes))
+        upper, cells = known.interpolated(here)
+        inverses[pending] = np.where(lower >= _HOPELESS, np.inf, upper)
+        needed = upper * (1 - tolerance)
+        loose = np.flatnonzero((upper >= NEVER) & (needed > lower) & (lower < _HOPELESS))
+        settled = np.ones(len(pending), dtype=bool)
+        settled[loose], first = False, len(known.planes)
+        for row in loose[_worst_of_each(cells[loose], (needed - lower)[loose])]:
+            # A solve in the next cell often closes this gap too.
+            if len(known.planes) == first or (known.planes[first:] @ here[row]).max() < needed[row]:
+                settled[row], witnesses[pending[row]] = True, len(known.planes)
+                inverses[pending[row]] = known.solve(here[row])
+        pending = pending[~settled]
+    return SolvedSheet(np.where(inverses < NEVER, 0.0, inverses), witnesses, known.motions)
+
+
+class _Known:
+    """The loads of a sheet that have been solved. A place is (1, *coordinates)."""
+
+    def __init__(self, program: LoadProgram, basis: np.ndarray) -> None:
+        self._program, self._basis = program, basis
+        self._graph: list[tuple[float, ...]] = []  # coordinates, then the inverse limit
         self.motions: list[np.ndarray] = []
-        self._table = np.zeros((64, program.pile.weight.size))
+        self.planes: list[np.ndarray] = []  # plane @ place is at most the inverse limit there
 
-    def solve_all(
-        self, sheets: Sequence[Sheet], progress: Callable[[int], None] | None = None
-    ) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each sheet, (N,) inverse limits that are never too low, and the index of each one's motion."""
-        results = []
-        for sheet in sheets:
-            results.append(self._solve_sheet(sheet))
-            if progress:
-                progress(len(sheet.places))
-        return results
-
-    def _solve(self, load: np.ndarray) -> float:
-        solution = self._program.solve(load)
-        if len(self.motions) == len(self._table):
-            self._table = np.concatenate([self._table, np.zeros_like(self._table)])
-        # A motion that costs nothing bounds any load that does work on it by a limit of next to nothing.
-        self._table[len(self.motions)] = solution.motion / (AT_ONCE if np.isinf(solution.inverse) else 1.0)
+    def solve(self, place: np.ndarray) -> float:
+        solution = self._program.solve(place @ self._basis)
+        self._graph.append((*place[1:].tolist(), solution.inverse))
         self.motions.append(solution.motion)
+        # A motion that costs nothing bounds any load that does work on it by a limit of next to nothing.
+        self.planes.append(self._basis @ solution.motion / (AT_ONCE if solution.inverse == np.inf else 1.0))
         return solution.inverse
 
-    def _solve_sheet(self, sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
-        count = len(sheet.places)
-        if count <= _FEW or self._tolerance == 0:
-            return self._solve_each(sheet.basis[0] + sheet.places @ sheet.basis[1:])
-        basis, places = _normalised(sheet)
-        solved = _corners(places)
-        values = np.array([self._solve(basis[0] + place @ basis[1:]) for place in solved])
-        inverses, witnesses, pending = np.zeros(count), np.zeros(count, dtype=int), np.arange(count)
-        while len(pending):
-            here = np.column_stack([np.ones(len(pending)), places[pending]])
-            lower, witnesses[pending] = self._lower(basis, here)
-            upper, cells = _interpolated(solved, values, places[pending])
-            inverses[pending] = upper = np.where(lower >= 0.01 / AT_ONCE, np.inf, upper)
-            loose = (upper >= NEVER) & (upper * (1 - self._tolerance) > lower) & (lower < 0.01 / AT_ONCE)
-            pending, cells, gaps = pending[loose], cells[loose], (upper - lower)[loose]
-            order = np.lexsort((-gaps, cells))
-            worst = order[np.flatnonzero(np.diff(cells[order], prepend=-1))]
-            chosen = pending[worst]
-            inverses[chosen], witnesses[chosen] = self._solve_each(basis[0] + places[chosen] @ basis[1:])
-            solved, values = np.concatenate([solved, places[chosen]]), np.append(values, inverses[chosen])
-            pending = np.delete(pending, worst)
-        return np.where(inverses < NEVER, 0.0, inverses), witnesses
+    def interpolated(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The lower hull of the solved values at each place, and which of its cells that is in."""
+        graph = np.array([*self._graph, self._graph[0]])
+        top = graph[:, -1].max()
+        if top == 0 or places.shape[1] == 1:
+            return np.full(len(places), top), np.zeros(len(places), dtype=int)
+        if top < np.inf:
+            graph[-1, :-1], graph[-1, -1] = graph[:-1, :-1].mean(axis=0), 2 * top  # a lid, for a flat graph
+            graph[:, -1] /= top
+            try:
+                facets = ConvexHull(graph).equations
+            except QhullError:
+                pass
+            else:
+                facets = facets[facets[:, -2] < -_UPRIGHT]
+                return _highest(
+                    places, np.hstack([facets[:, -1:], facets[:, :-2]]) * (-top / facets[:, -2:-1])
+                )
+        return np.full(len(places), np.inf), np.arange(len(places))
 
-    def _solve_each(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        first = len(self.motions)
-        return np.array([self._solve(load) for load in loads]), first + np.arange(len(loads))
 
-    def _lower(self, basis: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        used = np.flatnonzero(basis.any(axis=0))
-        planes = self._table[: len(self.motions), used] @ basis[:, used].T
-        # Places lie in the unit cube, so a plane that is everywhere below another's lowest value never counts.
-        swing = np.abs(planes[:, 1:]).sum(axis=1)
-        useful = np.flatnonzero(planes[:, 0] + swing >= (planes[:, 0] - swing).max())
-        work = places @ planes[useful].T
-        best = work.argmax(axis=1)
-        return work[np.arange(len(work)), best], useful[best]
+def _highest(places: np.ndarray, planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The highest of the planes at each place, and which it is."""
+    heights = places @ planes.T
+    best = heights.argmax(axis=1)
+    return heights.ravel()[best + len(planes) * np.arange(len(best))], best
+
+
+def _worst_of_each(cells: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """The index of the widest gap in each cell, the widest of all first."""
+    order = np.argsort(-gaps)
+    first = np.full(cells.max(initial=0) + 1, len(order))
+    np.minimum.at(first, cells[order], np.arange(len(order)))
+    return order[np.sort(first[first < len(order)])]
 
 
 def _normalised(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
-    """The same loads, with places of as few dimensions as they span, each from -1 to 1."""
-    middle = sheet.places.mean(axis=0)
+    """The same loads as `place @ basis`: 1, then as few coordinates as the places span, each from -1 to 1."""
+    middle = np.ones(len(sheet.places)) @ sheet.places / len(sheet.places)
     offsets = sheet.places - middle
     axes = np.linalg.eigh(offsets.T @ offsets)[1].T
-    places = offsets @ axes.T
-    extents = np.abs(places).max(axis=0)
+    coordinates = axes @ offsets.T
+    extents = np.abs(coordinates).max(axis=1)
     spanned = extents > _FLAT * max(extents.max(), np.abs(middle).max())
     basis = np.vstack(
         [sheet.basis[0] + middle @ sheet.basis[1:], (extents[:, None] * axes)[spanned] @ sheet.basis[1:]]
     )
-    return basis, places[:, spanned] / extents[spanned]
+    return basis, np.column_stack([np.ones(len(offsets)), *(coordinates[spanned] / extents[spanned, None])])
 
 
-def _corners(places: np.ndarray) -> np.ndarray:
-    """A few places whose hull holds all the others."""
-    if places.shape[1] < 2:
-        return np.array([places.min(axis=0), places.max(axis=0)])[: places.shape[1] + 1]
-    hull = hull_of(places).simplify(_FLAT / 10)
+def _corners(points: np.ndarray) -> np.ndarray:
+    """A few points whose hull holds all the others."""
+    if points.shape[1] < 2:
+        return np.array([points.min(axis=0), points.max(axis=0)])[: points.shape[1] + 1]
+    hull = hull_of(_outer(points)).simplify(_FLAT / 10)
     return corners_of(hull if len(corners_of(hull)) <= _FEW else shapely.oriented_envelope(hull))
 
 
-def _interpolated(
-    solved: np.ndarray, values: np.ndarray, places: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The lower hull of the solved values at each place, and which of its cells that is in."""
-    top = values.max()
-    if top == 0 or places.shape[1] == 0:
-        return np.full(len(places), top), np.zeros(len(places), dtype=int)
-    unknown = np.full(len(places), np.inf), np.arange(len(places))
-    if np.isinf(top):
-        return unknown
-    lid = np.append(solved.mean(axis=0), 2.0)
-    try:
-        facets = ConvexHull(np.vstack([np.column_stack([solved, values / top]), lid])).equations
-    except QhullError:
-        return unknown
-    facets = facets[facets[:, -2] < -_UPRIGHT]
-    heights = (places @ facets[:, :-2].T + facets[:, -1]) * (-top / facets[:, -2])
-    cells = heights.argmax(axis=1)
-    return heights[np.arange(len(places)), cells], cells
+def _outer(points: np.ndarray) -> np.ndarray:
+    """(N, 2) points, less those well inside the polygon of the eight outermost, which are most of them."""
+    ring = points[(_EIGHT_WAYS.T @ points.T).argmax(axis=1)]
+    sides = np.roll(ring, -1, axis=0) - ring
+    ring, inward = ring[sides.any(axis=1)], sides[sides.any(axis=1)] @ [[0, 1], [-1, 0]]
+    return points[(inward @ points.T <= (inward * ring).sum(axis=1)[:, None] + _FLAT).any(axis=0)]

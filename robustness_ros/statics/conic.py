@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
+from queue import Empty, SimpleQueue
 
 import clarabel
 import numpy as np
@@ -47,7 +48,7 @@ class ConeProgram:
     """Minimise x' diag(curvature) x / 2 + cost . x, with matrix @ x + offset in a product of cones.
 
     The rows are `zeros` equalities, then `positives` inequalities, then cones of three, |s_1, s_2| <= s_0.
-    The set-up is reused between solves; results do not depend on earlier ones.
+    The set-up is reused between solves; results do not depend on earlier ones. Threads may solve at once.
     """
 
     def __init__(
@@ -66,14 +67,19 @@ class ConeProgram:
         self._curvature = diagonal(np.zeros(columns) if curvature is None else curvature).tocsc()
         self._cones = [clarabel.ZeroConeT(zeros), clarabel.NonnegativeConeT(positives)]
         self._cones += [clarabel.SecondOrderConeT(3)] * ((rows - zeros - positives) // 3)
-        self._solver = self._set_up(np.zeros(columns), offset, careful=False)
+        self._idle: SimpleQueue[clarabel.DefaultSolver] = SimpleQueue()
 
     def solve(self, cost: np.ndarray, offset: np.ndarray | None = None) -> Result:
+        try:
+            solver = self._idle.get_nowait()
+        except Empty:
+            solver = self._set_up(np.zeros(len(cost)), self._offset, careful=False)
         if offset is None:
-            self._solver.update(q=cost.tolist())
+            solver.update(q=cost.tolist())
         else:
-            self._solver.update(q=cost.tolist(), b=offset.tolist())
-        result = _result_of(self._solver)
+            solver.update(q=cost.tolist(), b=offset.tolist())
+        result = _result_of(solver)
+        self._idle.put(solver)
         if result.outcome is Outcome.FAILED:
             result = _result_of(self._set_up(cost, self._offset if offset is None else offset, careful=True))
         return result

@@ -1,19 +1,21 @@
 """Queries to the equilibrium method, sorted into the sheets that bounds.py solves."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from robustness_ros.contact.vectors import cross, tangents
-from robustness_ros.statics.bounds import Bounds, Sheet
+from robustness_ros.statics.bounds import Sheet, solve_sheet
 from robustness_ros.statics.equilibrium import LoadProgram
 from robustness_ros.statics.grip import Grip, grip_of
 from robustness_ros.statics.mechanism import mechanism_of
 from robustness_ros.statics.method import Limits, Progress
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.polytope import Polytope, from_support
+from robustness_ros.statics.threads import side_by_side
 
 _SAME_DIRECTION = 1e-9  # unit vectors that round to the same multiple of this share a sheet
+_SHARED_WORK = 500  # loads times contact points, from which a second thread pays for its start
 
 
 class EquilibriumMethod:
@@ -90,20 +92,29 @@ class EquilibriumMethod:
         tolerance: float,
         progress: Progress | None,
     ) -> Limits:
-        bounds, pile = Bounds(self._program, tolerance), self._program.pile
+        program, pile = self._program, self._program.pile
         inverses, keys = np.zeros(len(units)), np.zeros(len(units), dtype=int)
-        for members, result in zip(groups, bounds.solve_all(sheets, progress), strict=True):
-            inverses[members], keys[members] = result
+        motions: list[np.ndarray] = []
+        worthwhile = len(units) * len(pile.points) >= _SHARED_WORK
+        with side_by_side(partial(solve_sheet, program, tolerance=tolerance), sheets, worthwhile) as outcomes:
+            for members, solved in zip(groups, outcomes, strict=True):
+                inverses[members], keys[members] = solved.inverses, len(motions) + solved.witnesses
+                motions += solved.motions
+                if progress:
+                    progress(len(members))
         with np.errstate(divide="ignore"):
             values = units / inverses
         return Limits(
-            values,
-            keys,
-            lambda key: mechanism_of(pile, bounds.motions[key].reshape(-1, 6) / pile.wrench_scales),
+            values, keys, lambda key: mechanism_of(pile, motions[key].reshape(-1, 6) / pile.wrench_scales)
         )
 
 
 def equal_rows(rows: np.ndarray) -> list[np.ndarray]:
     """The indices of each set of equal rows."""
-    order = np.lexsort(rows.T[::-1])
-    return np.split(order, 1 + np.flatnonzero(np.diff(rows[order], axis=0).any(axis=1))) if len(rows) else []
+    if not len(rows):
+        return []
+    # One key sorts much faster than several. Should unequal rows share a key, a set is only split in two.
+    order = np.argsort(rows @ np.exp(np.arange(rows.shape[1]) / 3), kind="stable")
+    ordered = rows.take(order, axis=0)
+    changes = np.logical_or.reduce([column[1:] != column[:-1] for column in ordered.T])
+    return np.split(order, 1 + np.flatnonzero(changes))

@@ -17,6 +17,7 @@ from robustness_ros.statics.polytope import Polytope, from_rays
 from robustness_ros.statics.toppling import Axes, toppling_axes
 
 _NO_MOMENT = 1e-6  # a lever below this share of a body's radius is rounding
+_NO_TORQUE = 1e-30  # share of a typical torque that stands in for none, so that axes can be ranked
 _BLOCK = 1_000_000  # numbers in the largest array of one step
 
 
@@ -27,7 +28,8 @@ class GraphMethod:
         self._pile = dense = pile.with_interfaces([sampled(interface) for interface in pile.interfaces])
         rank = np.arange(len(dense.points)) - np.searchsorted(dense.interface_of, dense.interface_of)
         self._round_forces = np.zeros_like(dense.points)
-        self._round_forces[rank < np.bincount(pile.interface_of)[dense.interface_of]] = round_forces
+        self._corners = rank < np.bincount(pile.interface_of)[dense.interface_of]
+        self._round_forces[self._corners] = round_forces
 
     @cached_property
     def _forces(self) -> np.ndarray:
@@ -44,7 +46,7 @@ class GraphMethod:
     @cached_property
     def _axes(self) -> Axes:
         leaving = self._leaving  # refuses a large pile before its forces are paid for
-        return toppling_axes(self._pile, self._forces, leaving)
+        return toppling_axes(self._pile, self._forces, leaving, self._corners)
 
     def pushes(
         self,
@@ -128,11 +130,13 @@ class GraphMethod:
     ) -> None:
         if not len(axes):
             return
+        torques = self._axes.torques[axes]
+        urgency = moments - rounding
+        urgency *= 1 / np.maximum(torques, _NO_TORQUE * self._pile.unit_force * self._pile.radii.min())
+        chosen = np.arange(len(rows)), (best := urgency.argmax(axis=1))
         limits = np.divide(
-            self._axes.torques[axes], moments, np.full_like(moments, np.inf), where=moments > rounding
+            torques[best], moments[chosen], np.full(len(rows), np.inf), where=urgency[chosen] > 0
         )
-        best = limits.argmin(axis=1)
-        limits = limits[np.arange(len(rows)), best]
         # On a tie, as in a straight lift, slipping is the plainer account.
         weaker = limits < answers.values[rows] * (1 - 1e-5)
         answers.axes[rows[weaker]] = axes[best[weaker]]

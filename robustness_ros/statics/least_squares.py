@@ -7,9 +7,9 @@ import osqp
 from scipy import sparse
 
 from robustness_ros.contact import Interface
-from robustness_ros.contact.vectors import dot, unit
+from robustness_ros.contact.vectors import dot, tangents, unit
 from robustness_ros.errors import SolverError
-from robustness_ros.statics.conic import diagonal
+from robustness_ros.statics.conic import assemble, diagonal
 from robustness_ros.statics.pile import Pile
 
 POINTS_AN_INTERFACE = 20  # as in the paper
@@ -25,19 +25,20 @@ def sampled(interface: Interface) -> Interface:
     corners = interface.points
     if not 1 < len(corners) < POINTS_AN_INTERFACE:
         return interface
-    middle = corners.mean(axis=0)
-    steps = np.linspace(0, 1, _GRID)[:-1, None, None]
+    middle, plane = corners.mean(axis=0), tangents(interface.normal)
+    steps = np.arange(_GRID - 1)[:, None, None] / (_GRID - 1)
     rim = (corners + steps * (np.roll(corners, -1, axis=0) - corners)).reshape(-1, 3)
     candidates = np.vstack([middle, (rim + steps * (middle - rim)).reshape(-1, 3)])
-    distances = np.linalg.norm(candidates[:, None] - corners, axis=2).min(axis=1)
-    points = [corners]
+    places, taken = ((points - middle) @ plane.T @ [1, 1j] for points in (candidates, corners))
+    distances, same = np.abs(places - taken[:, None]).min(axis=0), 1e-6 * np.abs(taken).max()
+    chosen: list[int] = []
     # Candidates that are equally far come in together, which keeps a symmetric patch symmetric.
-    while sum(map(len, points)) < POINTS_AN_INTERFACE and distances.max() > 0:
-        for index in np.flatnonzero(distances >= (1 - 1e-6) * distances.max()):
-            if distances[index] > 1e-6 * np.linalg.norm(rim - middle, axis=1).max():
-                points.append(candidates[index][None])
-            distances = np.minimum(distances, np.linalg.norm(candidates - candidates[index], axis=1))
-    return replace(interface, points=np.vstack(points))
+    while len(corners) + len(chosen) < POINTS_AN_INTERFACE and (farthest := distances.max()) > same:
+        for index in np.flatnonzero(distances >= (1 - 1e-6) * farthest).tolist():
+            if distances[index] > same:
+                chosen.append(index)
+                np.minimum(distances, np.abs(places - places[index]), out=distances)
+    return replace(interface, points=np.vstack([corners, candidates[chosen]]))
 
 
 def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
@@ -47,10 +48,11 @@ def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
     solution needs friction. Interfaces that the round solution leaves unloaded stay unloaded.
     """
     loaded = (pile.per_interface(round_forces[:, 0] / pile.force_scales) > _LOADED)[pile.interface_of]
-    balance = pile.scaled_jacobian[np.flatnonzero(np.repeat(loaded, 3))].T
+    balance = (pile.scaled_jacobian if loaded.all() else pile.scaled_jacobian[np.repeat(loaded, 3)]).T
     held = pile.jacobian.T @ round_forces.ravel() / pile.wrench_scales.ravel()
     polygons = _polygons(_corner_angles(pile, round_forces)[loaded])
-    matrix = sparse.vstack([balance, polygons], format="csc")
+    shape = len(held) + polygons.shape[0], polygons.shape[1]
+    matrix = assemble(shape, [(0, 0, balance), (len(held), 0, polygons)]).tocsc()
     lower = np.concatenate([held, np.full(polygons.shape[0], -np.inf)])
     upper = np.concatenate([held, np.zeros(polygons.shape[0])])
     curvature = diagonal(((pile.cone_scales / pile.force_scales[:, None])[loaded] ** 2).ravel()).tocsc()

@@ -29,8 +29,14 @@ class Axes:
         return np.hstack([cross(self.directions, centers - self.origins), self.directions])
 
 
-def toppling_axes(pile: Pile, forces: np.ndarray, leaving: np.ndarray) -> Axes:
-    """The feasible axes of all the cuts, from (m, 3) rest forces and (C, 2 q) leaving edges."""
+def toppling_axes(
+    pile: Pile, forces: np.ndarray, leaving: np.ndarray, corners: np.ndarray | None = None
+) -> Axes:
+    """The feasible axes of all the cuts, from (m, 3) rest forces and (C, 2 q) leaving edges.
+
+    `corners` (m,) marks the points that can be on a hull, if that is known.
+    """
+    corners = np.ones(len(pile.points), dtype=bool) if corners is None else corners
     found = []
     for cut, edges in enumerate(leaving):
         first, second = edges.reshape(2, -1)[:, pile.interface_of]
@@ -38,7 +44,7 @@ def toppling_axes(pile: Pile, forces: np.ndarray, leaving: np.ndarray) -> Axes:
         # Negating a whole frame describes the same force from the second body's side.
         frames = pile.frames[on_cut] * np.where(first, 1, -1)[on_cut, None, None]
         points, loads, frictions = pile.points[on_cut], forces[on_cut], pile.frictions[on_cut]
-        origins, directions = _hull_axes(points, frames[:, 0])
+        origins, directions = _hull_axes(points[corners[on_cut]], frames[corners[on_cut], 0])
         hull_count = len(origins)
         if (np.abs(frames[:, 0] @ frames[0, 0]) > np.cos(LEVEL)).all():
             center = np.average(points, axis=0, weights=frictions * loads[:, 0] + 1e-12 * pile.unit_force)
@@ -89,9 +95,12 @@ def _torques(
     frictions: np.ndarray,
 ) -> np.ndarray:
     """(K,) A point that lifts gives up its force; one that slides resists along its own path; one that closes blocks."""
-    velocities = np.einsum("mij,kmj->kmi", frames, cross(directions[:, None], points - origins[:, None]))
-    speeds = np.linalg.norm(velocities, axis=2)
-    level = np.abs(velocities[..., 0]) <= np.sin(LEVEL) * speeds
+    twists = np.hstack([cross(directions, points[0] - origins), directions])
+    jacobian = np.concatenate([frames, cross((points - points[0])[:, None], frames)], axis=2)
+    velocities = (twists @ jacobian.reshape(-1, 6).T).reshape(len(twists), -1, 3)
+    speeds = np.sqrt(dot(velocities, velocities))
+    speeds[speeds < _THIN * np.ptp(points, axis=0).max()] = 0
+    level = (speeds == 0) | (np.abs(velocities[..., 0]) <= np.sin(LEVEL) * speeds)
     blocked = ~level & (velocities[..., 0] < -_ON_AXIS * np.ptp(points, axis=0).max())
     torques = np.full(len(origins), np.inf)
     free = ~blocked.any(axis=1)

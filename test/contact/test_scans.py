@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from scenes import G, body, noisy, on_floor, scan
+from scenes import G, body, noisy, on_floor
 from scipy.spatial import ConvexHull
 
+from benchmarks.scans import resting_height, scan
 from robustness_ros.analysis import METHODS, Analysis
 from robustness_ros.contact.tolerances import MAX_PATCH_POINTS
 from robustness_ros.scene import SceneError
@@ -26,12 +27,7 @@ def tipping(item, depth):
 
 
 def dropped_on(lower, name):
-    """A scan lowered onto another until their height maps, in cells of 3 mm, meet."""
-    cells = [np.round(mesh.vertices[:, :2] / 0.003).astype(int) + 100 for mesh in (lower.shape, scan(name))]
-    top, bottom = np.full((200, 200), -np.inf), np.full((200, 200), np.inf)
-    np.maximum.at(top, tuple(cells[0].T), lower.shape.vertices[:, 2])
-    np.minimum.at(bottom, tuple(cells[1].T), scan(name).vertices[:, 2])
-    return body("upper", scan(name), (0, 0, (top - bottom).max()))
+    return body("upper", scan(name), (0, 0, resting_height(lower.shape, scan(name))))
 
 
 @pytest.mark.parametrize("method", METHODS)

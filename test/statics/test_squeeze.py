@@ -13,14 +13,27 @@ UP = [0, 0, 1]
 
 
 def tilted(scene, degrees):
-    return replace(scene, gravity=G * np.array([np.sin(np.radians(degrees)), 0, -np.cos(np.radians(degrees))]))
+    return replace(
+        scene, gravity=G * np.array([np.sin(np.radians(degrees)), 0, -np.cos(np.radians(degrees))])
+    )
 
 
 def groove(degrees, mu):
     """A block with the same taper in a groove whose walls lean this far from the vertical."""
     angle = np.radians(degrees)
-    corners = np.array([(s * (0.1 + z * np.tan(angle)), y, z) for s in (-1, 1) for y in (-0.1, 0.1) for z in (-0.05, 0.05)])
-    walls = [body(f"wall{s}", (0.1, 0.4, 0.4), (s * (0.1 + 0.05 / np.cos(angle)), 0, 0), (0, s * angle, 0), fixed=True) for s in (-1, 1)]
+    corners = np.array(
+        [(s * (0.1 + z * np.tan(angle)), y, z) for s in (-1, 1) for y in (-0.1, 0.1) for z in (-0.05, 0.05)]
+    )
+    walls = [
+        body(
+            f"wall{s}",
+            (0.1, 0.4, 0.4),
+            (s * (0.1 + 0.05 / np.cos(angle)), 0, 0),
+            (0, s * angle, 0),
+            fixed=True,
+        )
+        for s in (-1, 1)
+    ]
     return Scene([*walls, body("wedge", convex(corners))], friction=mu)
 
 
@@ -38,7 +51,9 @@ def test_a_row_of_books_does_not_hang_either():
 @pytest.mark.parametrize("degrees", [0.4, 3, 15])
 def test_a_tilted_tray_does_not_switch_the_grip_on(degrees):
     analysis = Analysis(tilted(case("slot"), degrees))
-    assert analysis.robustness("book", [0, 0, 0.2], UP) == pytest.approx(G * np.cos(np.radians(degrees)), rel=1e-4)
+    assert analysis.robustness("book", [0, 0, 0.2], UP) == pytest.approx(
+        G * np.cos(np.radians(degrees)), rel=1e-4
+    )
 
 
 def test_noise_does_not_wedge_a_full_tote():
@@ -46,21 +61,34 @@ def test_noise_does_not_wedge_a_full_tote():
     scene = on_floor(*walls, *(cube(f"box{k}", (0.1 * (k - 1), 0, 0.05), mass=1 + k) for k in range(3)))
     for seed in range(6):
         analysis = Analysis(noisy(scene, np.random.default_rng(seed), 0.003))
-        assert analysis.robustness("box1", [[0, 0, 0.1], [0, 0, 0.02]], [UP, [0, 1, 0]]) == pytest.approx([2 * G, G], rel=0.05)
+        assert analysis.robustness("box1", [[0, 0, 0.1], [0, 0, 0.02]], [UP, [0, 1, 0]]) == pytest.approx(
+            [2 * G, G], rel=0.05
+        )
 
 
 def test_a_ceiling_blocks_but_does_not_clamp():
     analysis = Analysis(on_floor(cube(), body("shelf", (1, 1, 0.02), (0, 0, 0.11), fixed=True)))
-    assert analysis.robustness("cube", [[0, 0, 0.05]] * 2, [UP, [1, 0, 0]]) == pytest.approx([np.inf, 0.5 * G], rel=1e-4)
+    assert analysis.robustness("cube", [[0, 0, 0.05]] * 2, [UP, [1, 0, 0]]) == pytest.approx(
+        [np.inf, 0.5 * G], rel=1e-4
+    )
 
 
 def test_a_ladder_keeps_the_grip_of_the_wall_that_it_leans_on():
     # Both ends slip when tan(angle) = (1 - mu^2) / (2 mu), 46.4 degrees; on a smooth wall, at 51.3.
     for degrees, stands in ((48, True), (45, False)):
         angle = np.radians(degrees)
-        center = 0.5 * np.array([np.cos(angle), 0, np.sin(angle)]) + 5e-4 * np.array([np.sin(angle), 0, np.cos(angle)])
+        center = 0.5 * np.array([np.cos(angle), 0, np.sin(angle)]) + 5e-4 * np.array(
+            [np.sin(angle), 0, np.cos(angle)]
+        )
         plank = body("plank", (1, 0.2, 0.001), center, (0, angle, 0))
-        analysis = Analysis(on_floor(body("wall", (0.1, 2, 2), (-0.05, 0, 1), fixed=True), plank, friction=0.4, contact_tolerance=1e-4))
+        analysis = Analysis(
+            on_floor(
+                body("wall", (0.1, 2, 2), (-0.05, 0, 1), fixed=True),
+                plank,
+                friction=0.4,
+                contact_tolerance=1e-4,
+            )
+        )
         assert analysis.stable == stands
         assert (analysis.max_acceleration([-1, 0, 0])[0] > 0.1) == stands
 
@@ -79,7 +107,9 @@ def test_an_open_groove_is_not_flagged():
     analysis = Analysis(groove(35, 0.5))
     assert analysis.warnings == ()
     assert analysis.robustness("wedge", [0, 0, 0], UP) == pytest.approx(G, rel=1e-4)
-    assert all(Analysis(case(name)).warnings == () for name in ("slot", "row", "table", "ladder_70", "corner"))
+    assert all(
+        Analysis(case(name)).warnings == () for name in ("slot", "row", "table", "ladder_70", "corner")
+    )
 
 
 @pytest.mark.parametrize("method", ["equilibrium", "graph"])

@@ -1,0 +1,69 @@
+"""The scenes and the pushes that the benchmarks of speed are run on."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from robustness_ros.scene import Box, Pose, Scene, SceneObject, load_scene
+
+_EXAMPLES = Path(__file__).parent.parent / "config" / "examples"
+FLOOR = SceneObject("floor", Box((8, 8, 0.1)), fixed=True, position=(0, 0, -0.05))
+
+
+@dataclass(frozen=True)
+class Pushes:
+    """N forces to find: the object, and (N, 3) points and directions."""
+
+    names: list[str]
+    points: np.ndarray
+    directions: np.ndarray
+
+    def sample(self, count: int) -> tuple["Pushes", np.ndarray]:
+        """A seeded choice of the pushes, for a baseline too slow for all, and their rows."""
+        rows = np.sort(np.random.default_rng(0).permutation(len(self.names))[:count])
+        return Pushes([self.names[row] for row in rows], self.points[rows], self.directions[rows]), rows
+
+
+def example(name: str) -> Scene:
+    return load_scene(_EXAMPLES / f"{name}.yaml")
+
+
+def surface_pushes(scene: Scene, count: int) -> Pushes:
+    """Pushes along the inward normal, at seeded random points spread by area over all faces of the movable boxes."""
+    rng = np.random.default_rng(0)
+    boxes = [item for item in scene.objects if not item.fixed]
+    sizes = np.array([item.shape.size for item in boxes])
+    areas = (sizes.prod(axis=1, keepdims=True) / sizes).ravel()
+    box, axis = np.divmod(rng.choice(len(areas), count, p=areas / areas.sum()), 3)
+    normals = np.eye(3)[axis] * rng.choice([-1, 1], (count, 1))
+    local = np.where(normals != 0, normals, rng.uniform(-1, 1, (count, 3))) * sizes[box] / 2
+    rotations = np.array([item.pose.rotation for item in boxes])[box]
+    points = np.einsum("nij,nj->ni", rotations, local) + np.array([item.position for item in boxes])[box]
+    return Pushes([boxes[k].name for k in box], points, -np.einsum("nij,nj->ni", rotations, normals))
+
+
+def wall(courses: int) -> Scene:
+    """A pyramid one brick deep: 6 courses are 21 bricks, 7 are 28 and 24 are 300."""
+    bricks = [
+        SceneObject(
+            f"brick_{course}_{k}",
+            Box((0.2, 0.1, 0.1)),
+            mass=1.0,
+            position=(0.21 * (k - (courses - course - 1) / 2), 0, 0.05 + 0.1 * course),
+        )
+        for course in range(courses)
+        for k in range(courses - course)
+    ]
+    return Scene([FLOOR, *bricks])
+
+
+def separate_piles(count: int) -> Scene:
+    """Copies of Stack and Table in turn, side by side on one floor."""
+    objects = [
+        replace(item, name=f"{item.name}_{k}").moved(Pose((0, 0.5 * (k - count / 2), 0)) @ item.pose)
+        for k in range(count)
+        for item in example(("stack", "table")[k % 2]).objects
+        if not item.fixed
+    ]
+    return Scene([FLOOR, *objects])
