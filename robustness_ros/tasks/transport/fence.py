@@ -20,7 +20,8 @@ class Fence:
     def __init__(self, analysis: Analysis, mount: Pose) -> None:
         self.rows = np.zeros((0, TERMS))
         self._programs = [
-            (LoadProgram(solved.equilibrium.grip), unit_loads(solved.pile, mount)) for solved in analysis._piles
+            (LoadProgram(solved.equilibrium.grip), unit_loads(solved.pile, mount))
+            for solved in analysis._piles
         ]
 
     def tighten(self, terms: np.ndarray, budget: float) -> np.ndarray:

@@ -44,7 +44,9 @@ class Path:
     def at(self, places: np.ndarray) -> Course:
         turns = self._turns(places)
         slopes, bends = (
-            np.stack([turns.apply(self._positions(places, order), inverse=True), self._turns(places, order)], 1)
+            np.stack(
+                [turns.apply(self._positions(places, order), inverse=True), self._turns(places, order)], 1
+            )
             for order in (1, 2)
         )
         return Course(self._positions(places), turns, slopes, bends)

@@ -87,7 +87,9 @@ def retime(
 class _Problem:
     """A path on a grid of N stages, with three places in each."""
 
-    def __init__(self, analysis: Analysis, mount: Pose, path: Path, gravity: np.ndarray, budget: float) -> None:
+    def __init__(
+        self, analysis: Analysis, mount: Pose, path: Path, gravity: np.ndarray, budget: float
+    ) -> None:
         self._analysis, self._mount, self._budget = analysis, mount, budget
         self.grid = path.grid()
         self._leads = np.outer(np.diff(self.grid), _WITHIN).ravel()  # from the start of the stage
