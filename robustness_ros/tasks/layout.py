@@ -15,6 +15,8 @@ TOUCH = 0.01  # tolerances. A gap or an overlap below this is none to speak of
 
 _SAG = 0.02  # tolerances by which a cylinder's triangles may lie inside it
 _SIDES = {Cylinder: (32, 256), Sphere: (32, 96)}  # the fewest and the most around each
+_ROUGH_SIDES = 16  # of a cylinder's stand-in
+_ROUGH_ABOVE, _ROUGH_CELLS = 1000, 8  # a mesh with more triangles gets a stand-in, of so many cells a side
 _THINNEST = 0.8  # share of its half-thickness by which a body may be shrunk
 _LONGEST_INSET = 2.0  # times the inset, the furthest that a sharp corner moves
 _PAIRS = 20_000  # of triangles, compared at once
@@ -34,6 +36,16 @@ class Body:
     def top(self) -> Roof:
         """What something can rest on."""
         return Roof.of(self.vertices[self.surface.faces], 1 if self._closed else 0)
+
+    @cached_property
+    def rough_top(self) -> Roof:
+        """The same with fewer triangles, if it has many."""
+        surface = rough_surface(self.surface, self.piece)
+        if surface is self.surface:
+            return self.top
+        return Roof.of(
+            (self.piece.to_scene(surface.vertices) @ self.axes.T)[surface.faces], int(self._closed)
+        )
 
     @cached_property
     def underside(self) -> Roof:
@@ -95,6 +107,25 @@ def fine_surface(piece: Piece, tolerance: float) -> Surface:
     assert isinstance(piece.shape, Cylinder | Sphere)
     needed = np.pi * np.sqrt(piece.shape.radius / (2 * _SAG * tolerance))
     return surface_of(piece.shape, int(np.clip(4 * np.ceil(needed / 4), *_SIDES[type(piece.shape)])))
+
+
+def rough_surface(fine: Surface, piece: Piece) -> Surface:
+    """A stand-in for a piece's fine surface while an item is still far from rest; often the same."""
+    if isinstance(piece.shape, Cylinder):
+        return surface_of(piece.shape, _ROUGH_SIDES)
+    return _clustered(fine) if len(fine.faces) > _ROUGH_ABOVE else fine
+
+
+@lru_cache(maxsize=256)
+def _clustered(surface: Surface) -> Surface:
+    """One vertex for each cell of a grid: the furthest from the middle, so that corners stay."""
+    offsets = surface.vertices - surface.bounds.mean(axis=0)
+    steps = np.maximum(np.ptp(surface.bounds, axis=0), surface.size / _ROUGH_CELLS) / _ROUGH_CELLS
+    cells = np.unique(np.floor(offsets / steps), axis=0, return_inverse=True)[1].ravel()
+    order = np.lexsort((-dot(offsets, offsets), cells))
+    faces = cells[surface.faces]
+    faces = np.unique(faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)], axis=0)
+    return Surface(surface.vertices[order[np.flatnonzero(np.diff(cells[order], prepend=-1))]], faces)
 
 
 @lru_cache(maxsize=256)

@@ -6,6 +6,7 @@ least limit found so far. Only a load without such a proof is solved. A search t
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -29,30 +30,60 @@ _NO_ROOM = 1e-3  # the same share, below which a point keeps its force at rest
 Loads = Callable[[np.ndarray], np.ndarray]  # (N,) indices -> (N, n, 6)
 
 
-def least_limit(solved: SolvedPile, count: int, loads: Loads) -> float:
-    """The least factor that a standing pile takes of `count` loads, by the equilibrium method. Never too high."""
+@dataclass(frozen=True)
+class Least:
+    """`row` is the weakest load, if any was found below the ceiling. `motions` are (n, 6) twists of collapses."""
+
+    limit: float
+    row: int | None
+    motions: list[np.ndarray]
+
+
+def least_limit(solved: SolvedPile, count: int, loads: Loads, ceiling: float = np.inf) -> Least:
+    """The least factor that a standing pile takes of `count` loads, by the equilibrium method. Never too high.
+
+    A factor above the `ceiling` is of no interest, and the ceiling may stand in for it.
+    """
     if "proofs" not in solved.memo:
         solved.memo["proofs"] = _Proofs(solved.equilibrium.grip)
     proofs: _Proofs = solved.memo["proofs"]
     size = max(_BATCH // max(proofs.rest.size, 1), 1)
-    batches = np.split(np.arange(count), np.arange(size, count, size))
-    bounds = np.concatenate([proofs.first_bounds(loads(rows)) for rows in batches])
-    order, least = np.argsort(bounds, kind="stable"), np.inf
+    batches = [slice(start, start + size) for start in range(0, count, size)]
+    bounds = np.concatenate([proofs.first_bounds(loads(np.arange(count)[batch])) for batch in batches])
+    order, least, weakest, motions = np.argsort(bounds, kind="stable"), ceiling, None, []
     for rows in (order[batch] for batch in batches):
         shifts = np.zeros((proofs.rest.size, len(rows)))
         while (unproven := bounds[rows] < least * (1 - ACCURACY)).any():
             rows, shifts = rows[unproven], shifts[:, unproven]
-            worst = rows[[bounds[rows].argmin()]]
-            limit = bounds[worst] = float(solved.equilibrium.loads(loads(worst)).values[0])
-            if limit == 0:
-                return 0.0
-            shifts *= limit / least if limit < least else 1.0
-            least = min(least, limit)
+            own, worst = loads(rows), int(bounds[rows].argmin())
+            while worst >= 0:
+                limit, motion = _solved(solved, own[worst])
+                bounds[rows[worst]] = limit
+                motions.append(motion)
+                if limit == 0:
+                    return Least(0.0, int(rows[worst]), motions)
+                if limit < least:
+                    shifts *= limit / least
+                    least, weakest = limit, int(rows[worst])
+                # A load that does more work on this motion is weaker by at least as much.
+                work = own.reshape(len(own), -1) @ motion.ravel()
+                hardest, reach = int(work.argmax()), least * (1 - ACCURACY / 2)
+                is_weaker = limit < np.inf and 0 < limit * work[worst] < reach * work[hardest]
+                worst = hardest if is_weaker and bounds[rows[hardest]] < reach else -1
             hopeful = (bounds[rows] > 0) & (bounds[rows] < least * (1 - ACCURACY))
             if hopeful.any() and least < np.inf:
-                shares, shifts[:, hopeful] = proofs.shares(least * loads(rows[hopeful]), shifts[:, hopeful])
+                shares, shifts[:, hopeful] = proofs.shares(least * own[hopeful], shifts[:, hopeful])
                 bounds[rows[hopeful]] = np.maximum(bounds[rows[hopeful]], least * shares)
-    return float(bounds.min(initial=np.inf))
+    return Least(float(bounds.min(initial=ceiling)), weakest, motions)
+
+
+def _solved(solved: SolvedPile, load: np.ndarray) -> tuple[float, np.ndarray]:
+    """The limit of one (n, 6) load, and the twists with which the pile gives way."""
+    program = solved.equilibrium._program
+    scaled, factors = program.scaled(load[None])
+    solution = program.solve(scaled[0])
+    limit = float(factors[0] / solution.inverse) if solution.inverse else np.inf
+    return limit, solution.motion.reshape(-1, 6) / program.pile.wrench_scales
 
 
 class _Proofs:

@@ -1,40 +1,60 @@
 """The weakest point of each object's exposed surface, and the weakest push and acceleration of a whole pile."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from robustness_ros.analysis import Analysis
-from robustness_ros.contact.vectors import cross, tangents
-from robustness_ros.scene import SceneObject
+from robustness_ros.contact.vectors import tangents
+from robustness_ros.errors import QueryError
 from robustness_ros.statics.solved_pile import SolvedPile
-from robustness_ros.tasks.exposure import exposed_corners
-from robustness_ros.tasks.least_limit import ACCURACY, least_limit
+from robustness_ros.tasks.exposure import exposed_pushes
+from robustness_ros.tasks.least_limit import ACCURACY, Least, least_limit
+from robustness_ros.tasks.pushes import Pushes
 
 # Horizontal directions tried. What holds along all of them holds within their polygon, whose radius is 0.2% less.
 _TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+_MOST_PUSHES = 2500  # on one object. Of more, as on a scan, those that do most work on some motion are tried
+_TRIAL_MOTIONS = 384
+_UNSEARCHED = 0.02  # share taken off after such a search: twice the most that it was seen to miss
+_ROUNDS = 8  # of adding the pushes that do most work on the collapse motions found
 
 
 @dataclass(frozen=True)
 class WeakPoint:
-    """A push of `force` newtons at `point` along `direction`, straight into the surface, moves something."""
+    """A push of just over `force` newtons at `point` along `direction`, straight into the surface, moves something."""
 
     point: tuple[float, float, float]
     direction: tuple[float, float, float]
     force: float
 
 
-def weakest_points(analysis: Analysis) -> dict[str, WeakPoint]:
-    """For each movable object, in the scene's order. Surface that a contact covers is left out."""
+def weakest_points(
+    analysis: Analysis, *, progress: Callable[[int, int], None] | None = None
+) -> dict[str, WeakPoint]:
+    """For each movable object, in the scene's order. Surface that a contact covers is left out.
+
+    Each force is at most 2% below the least over the whole exposed surface, and never above it. A mesh of more than
+    about 800 facets is searched instead, which proves nothing; a further 2% is taken off for what that may miss.
+
+    Args:
+        progress: called with the number of objects done and their total.
+    """
+    if not isinstance(analysis, Analysis):
+        raise QueryError(f"Expected an Analysis, not {type(analysis).__name__}; use Analysis(scene).")
     weakest = {}
-    for item in analysis.scene.objects:
-        if item.name in analysis._bodies:
-            points, directions = _pushes_on(analysis, item)
-            forces = analysis.robustness(item.name, points, directions)
-            best = int(forces.argmin())
-            weakest[item.name] = WeakPoint(
-                tuple(points[best].tolist()), tuple(directions[best].tolist()), float(forces[best])
-            )
+    for name in (name for name in analysis.scene.names if name in analysis._bodies):
+        index, body = analysis._bodies[name]
+        pushes = _pushes_on(analysis, name)
+        force, row = (
+            _weakest(analysis, analysis._piles[index], {body: pushes}) if analysis.stable else (0.0, 0)
+        )
+        point, direction = pushes.points[row].tolist(), (0.0 - pushes.normals[row]).tolist()
+        weakest[name] = WeakPoint(tuple(point), tuple(direction), force)
+        if progress:
+            progress(len(weakest), len(analysis._bodies))
     return weakest
 
 
@@ -42,41 +62,79 @@ def weakest_push(analysis: Analysis, solved: SolvedPile) -> float:
     """Newtons: the least force of the weakest points in one pile of a scene that stands."""
     key = f"weakest push within {analysis.scene.contact_tolerance}"
     if key not in solved.memo:
-        pile = solved.pile
-        pushes = [_pushes_on(analysis, item) for item in pile.objects]
-        bodies = np.repeat(np.arange(len(pushes)), [len(points) for points, _ in pushes])
-        points, directions = (np.concatenate(arrays) for arrays in zip(*pushes, strict=True))
-        wrenches = np.hstack([directions, cross(points - pile.centers[bodies], directions)])
-
-        def loads(rows: np.ndarray) -> np.ndarray:
-            found = np.zeros((len(rows), len(pushes), 6))
-            found[np.arange(len(rows)), bodies[rows]] = wrenches[rows]
-            return found
-
-        solved.memo[key] = (
-            least_limit(solved, len(bodies), loads)
-            if analysis.method == "equilibrium"
-            else float(solved.method.pushes(bodies, points, directions, ACCURACY, None).values.min())
-        )
+        pushes = dict(enumerate(map(partial(_pushes_on, analysis), solved.pile.names)))
+        solved.memo[key] = _weakest(analysis, solved, pushes)[0]
     return solved.memo[key]
 
 
 def weakest_acceleration(analysis: Analysis, solved: SolvedPile) -> float:
     """m/s^2: what one pile of a scene that stands takes in every direction at right angles to gravity."""
     if "weakest acceleration" not in solved.memo:
-        directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(solved.pile.up)
-        least = (
-            least_limit(
-                solved, len(directions), lambda rows: solved.pile.acceleration_loads(directions[rows])
-            )
-            if analysis.method == "equilibrium"
-            else solved.method.accelerations(directions, ACCURACY).values.min()
-        )
+        pile = solved.pile
+        directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(pile.up)
+        if analysis.method == "equilibrium":
+            least = least_limit(
+                solved, len(_TURNS), lambda rows: pile.acceleration_loads(directions[rows])
+            ).limit
+        else:
+            least = solved.method.accelerations(directions, ACCURACY).values.min()
         solved.memo["weakest acceleration"] = float(least * np.cos(_TURNS[1] / 2))
     return solved.memo["weakest acceleration"]
 
 
-def _pushes_on(analysis: Analysis, item: SceneObject) -> tuple[np.ndarray, np.ndarray]:
-    edges = analysis.graph[item.name].values()
+def _pushes_on(analysis: Analysis, name: str) -> Pushes:
+    edges = analysis.graph[name].values()
     interfaces = tuple(analysis.interfaces[index] for edge in edges for index in edge["interfaces"])
-    return exposed_corners(item, interfaces, analysis.scene.contact_tolerance)
+    return exposed_pushes(analysis.scene.object(name), interfaces, analysis.scene.contact_tolerance)
+
+
+def _weakest(analysis: Analysis, solved: SolvedPile, pushes: dict[int, Pushes]) -> tuple[float, int]:
+    """The least force among the pushes on some bodies of a pile, and its row when they are all joined."""
+    bodies = np.repeat(list(pushes), [len(own.points) for own in pushes.values()])
+    joined = Pushes.joined(list(pushes.values()))
+    if analysis.method == "equilibrium":
+        return _search(solved, bodies, joined.wrenches(solved.pile.centers[bodies]))
+    forces = (
+        solved.method.pushes(bodies, joined.stand_ins, -joined.normals, ACCURACY, None).values / joined.gains
+    )
+    return float(forces.min()), int(forces.argmin())
+
+
+def _search(solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray) -> tuple[float, int]:
+    def least_of(chosen: np.ndarray) -> Least:
+        def loads(rows: np.ndarray) -> np.ndarray:
+            found = np.zeros((len(rows), len(solved.pile.names), 6))
+            found[np.arange(len(rows)), bodies[chosen[rows]]] = wrenches[chosen[rows]]
+            return found
+
+        return least_limit(solved, len(chosen), loads, best)
+
+    crowds = [np.flatnonzero(bodies == body) for body in np.flatnonzero(np.bincount(bodies) > _MOST_PUSHES)]
+    tried, fresh = np.zeros(len(bodies), dtype=bool), np.ones(len(bodies), dtype=bool)
+    for rows in crowds:
+        scales = np.repeat([1, 1 / solved.pile.radii[bodies[rows[0]]]], 3)
+        fresh[rows] = False
+        fresh[_hardest(wrenches, rows, _trial_motions() * scales)] = True
+    best, row = np.inf, 0
+    for _ in range(_ROUNDS):
+        if not len(chosen := np.flatnonzero(fresh & ~tried)):
+            break
+        tried[chosen], least = True, least_of(chosen)
+        if least.limit < best:
+            best, row = least.limit, row if least.row is None else int(chosen[least.row])
+        for rows in crowds if least.motions else ():
+            fresh[_hardest(wrenches, rows, [motion[bodies[rows[0]]] for motion in least.motions])] = True
+    return best * (1 - _UNSEARCHED * bool(crowds)), row
+
+
+def _hardest(wrenches: np.ndarray, rows: np.ndarray, twists: np.ndarray | Sequence[np.ndarray]) -> np.ndarray:
+    """For each of (K, 6) twists, the one of some rows that does most work on it."""
+    own, twists = wrenches[rows].T.astype(np.float32, order="C"), np.array(twists, dtype=np.float32)
+    return rows[
+        np.concatenate([(twists[k : k + 16] @ own).argmax(axis=1) for k in range(0, len(twists), 16)])
+    ]
+
+
+@cache
+def _trial_motions() -> np.ndarray:
+    return np.random.default_rng(0).normal(size=(_TRIAL_MOTIONS, 6))

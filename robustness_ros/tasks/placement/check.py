@@ -1,5 +1,6 @@
 """What a scene would be like with one more item in it."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +15,8 @@ from robustness_ros.errors import QueryError, SceneError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.tasks.placement.collision import Obstacles
 from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
+
+_SAME_MASS = 1e-6  # share by which two masses may differ: one may come from a density
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def check_placement(
     *,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Placement]:
-    """Judge each pose of the item on its own. The limits are within 1.5% of the exact ones, and never above.
+    """Judge each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
 
     Args:
         scene: an Analysis brings its method and margins, and what it already knows.
@@ -77,6 +80,7 @@ class Judge:
     def __init__(self, scene: Scene | Analysis, item: SceneObject) -> None:
         analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
         self.item, self._scene = _checked(item, analysis.scene), analysis.scene
+        self.is_moved = item.name in analysis.scene.names
         self.before = _without(analysis, item)
         self.obstacles = Obstacles(self.before.scene)
         self._contacts = Contacts(self.before.scene, analysis._contacts)
@@ -91,6 +95,15 @@ class Judge:
             return self.outcome(self.after(item))
         except OverlapError as error:
             return Placement(pose, True, False, reason=str(error))
+        except SolverError as error:
+            return Placement(pose, False, False, reason=f"The pose could not be verified. {error}")
+
+    @property
+    def most_friction(self) -> float:
+        """The highest coefficient between the item and anything else."""
+        scene, name = self._scene.with_objects(self.item), self.item.name
+        highest = max((scene.friction_between(name, other) for other in self.before.scene.names), default=0.0)
+        return highest * self.before.margins.friction_scale
 
     def after(self, item: SceneObject) -> Analysis:
         """The analysis with the item at its pose. Only the item's own contacts and pile are new."""
@@ -103,15 +116,11 @@ class Judge:
         name, pose = self.item.name, after.scene.object(self.item.name).pose
         own = [face for face in after.interfaces if _touches(face, name)]
         touching = tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
-        try:
-            if after.stable:
-                push = min(weakest_push(after, solved) for solved in after._piles)
-                acceleration = min(weakest_acceleration(after, solved) for solved in after._piles)
-                return Placement(pose, False, True, push, acceleration, "", touching)
-            reason = after.verdict
-        except SolverError as error:
-            reason = f"The pose could not be verified. {error}"
-        return Placement(pose, False, False, reason=reason, touching=touching)
+        if not after.stable:
+            return Placement(pose, False, False, reason=after.verdict, touching=touching)
+        push = min(weakest_push(after, solved) for solved in after._piles)
+        acceleration = min(weakest_acceleration(after, solved) for solved in after._piles)
+        return Placement(pose, False, True, push, acceleration, "", touching)
 
 
 def _touches(interface: Interface, name: str) -> bool:
@@ -127,12 +136,18 @@ def _checked(item: SceneObject, scene: Scene) -> SceneObject:
         raise QueryError(
             f"The item {item.name!r} is fixed, so it would stay anywhere. Give it a mass instead."
         )
-    if item.name in scene.names and scene.object(item.name) != item:
+    if item.name in scene.names and not _is_same(scene.object(item.name), item):
         raise QueryError(
             f"The scene already has another object named {item.name!r}. Give the item a name of its own, "
             "or take that object out of the scene first."
         )
     return item
+
+
+def _is_same(first: SceneObject, second: SceneObject) -> bool:
+    """Whether two objects of one name are the same thing, wherever each is."""
+    masses = first.mass_properties.mass, second.mass_properties.mass
+    return not first.fixed and first.shape == second.shape and math.isclose(*masses, rel_tol=_SAME_MASS)
 
 
 def _without(analysis: Analysis, item: SceneObject) -> Analysis:

@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Scene, SceneObject
+from robustness_ros.statics.collapse import listed
 from robustness_ros.tasks.placement.check import Judge, Placement
 from robustness_ros.tasks.placement.request import Request, checked_region, checked_supports
 from robustness_ros.tasks.placement.search import Search
-from robustness_ros.tasks.placement.sites import Guide
 
-_SPARE_POSES = 7  # verified beyond the count, so that there is a best to choose
 _TRIES = 500
-_TRIES_A_POSE = 20  # for a large count; once the count is reached, the most that a spare pose may take
+_TRIES_A_POSE = 20  # for a large count
+# Poses beyond the count are verified so that there is a best to choose: fewer, once this `Search.effort` is spent.
+_SPARE_POSES = {0.0: 7, 250.0: 2, 1200.0: 0}
+_PATIENCE = 1200.0  # effort spent on one more pose, when there are some but too few
 
 
 @dataclass(frozen=True)
@@ -74,32 +76,25 @@ def plan_placement(
     started, judge = time.monotonic(), Judge(scene, item)
     supports = checked_supports(on, judge.before.scene)
     request = Request(seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports)
-    return plan(judge, request, started, progress=progress)
+    return _plan(judge, request, started, progress)
 
 
-def plan(
-    judge: Judge,
-    request: Request,
-    started: float,
-    guide: Guide | None = None,
-    progress: Callable[[int, int], None] | None = None,
+def _plan(
+    judge: Judge, request: Request, started: float, progress: Callable[[int, int], None] | None
 ) -> Placements:
-    """`started` is by `time.monotonic`. A `guide` stands in for the robustness of the points that are drawn."""
     name = judge.item.name
     if not judge.before.stable:
-        return Placements(reason=f"The scene does not stand without {name!r}. {judge.before.verdict}")
-    search = Search(judge, request, guide)
+        return Placements(reason=_why_nothing_stands(judge))
+    search = Search(judge, request)
     if not search.has_seats:
         where = " within its reach of the region" * (request.region is not None)
         return Placements(reason=f"There is no free surface that {name!r} may rest on{where}.")
-    total = limit = max(_TRIES, _TRIES_A_POSE * request.count)
-    timed_out = False
-    while search.tries < limit and len(search.found) < request.count + _SPARE_POSES:
+    total, timed_out, last_find = max(_TRIES, _TRIES_A_POSE * request.count), False, 0.0
+    while search.tries < total and not _has_enough(search, request.count, last_find):
         if timed_out := time.monotonic() - started > request.time_budget:
             break
-        search.attempt()
-        if len(search.found) >= request.count:
-            limit = min(limit, search.tries + _TRIES_A_POSE * _SPARE_POSES)
+        if search.attempt():
+            last_find = search.effort
         if progress:
             progress(search.tries, total)
     ranked = sorted(search.found, key=lambda entry: entry[0], reverse=True)[: request.count]
@@ -110,3 +105,20 @@ def plan(
             0, f"Found no pose for {name!r} in {search.tries} tries{': ' * bool(causes)}{causes}."
         )
     return Placements(tuple(entry[1] for entry in ranked), " ".join(sentences), timed_out, search.tries)
+
+
+def _has_enough(search: Search, count: int, last_find: float) -> bool:
+    found = len(search.found)
+    if found >= count:
+        return any(search.effort >= spent and found >= count + spare for spent, spare in _SPARE_POSES.items())
+    return found > 0 and search.effort - last_find > _PATIENCE
+
+
+def _why_nothing_stands(judge: Judge) -> str:
+    name, before = judge.item.name, judge.before
+    if not judge.is_moved:
+        return f"The scene does not stand. {before.verdict}"
+    return (
+        f"{name!r} is in the scene, and without it {listed(list(before.falling))} would fall. "
+        "To add another one, give the item a name of its own."
+    )

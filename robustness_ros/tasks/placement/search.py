@@ -6,14 +6,16 @@ import numpy as np
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.contact import OverlapError
+from robustness_ros.errors import SolverError
 from robustness_ros.statics.rest import side_touches
 from robustness_ros.tasks.layout import TOUCH, Layout
 from robustness_ros.tasks.placement.check import Judge, Placement
 from robustness_ros.tasks.placement.mating import Posture, mated
 from robustness_ros.tasks.placement.request import Request
-from robustness_ros.tasks.placement.settling import Settler
+from robustness_ros.tasks.placement.settling import settled
 from robustness_ros.tasks.placement.sites import Guide, Sites, surroundings
 from robustness_ros.tasks.placement.stances import figure_of
+from robustness_ros.tasks.placement.touches import Feeler
 from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
 
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
@@ -21,6 +23,11 @@ _CAP_HALF_LIFE = 50  # tries
 _NEARBY_TRIES = 200  # after these, every other try may be anywhere on the supports
 _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
+_TRY_EFFORT, _PILE_EFFORT, _POINT_EFFORT = (
+    2.0,
+    10.0,
+    0.6,
+)  # of a try, a verdict, and each contact point in that
 _PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
 
 
@@ -31,7 +38,7 @@ class Search:
         self._judge, self._request, scene = judge, request, judge.before.scene
         self._rng, self._layout = np.random.default_rng(request.seed), Layout(scene)
         self._figure = figure_of(judge.item, scene.contact_tolerance)
-        self._settler = Settler(self._layout, judge.item, self._figure)
+        self._feeler, self._friction = Feeler(self._layout, judge.item, self._figure), judge.most_friction
         self._weight = judge.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
         guide = guide or judge.before.robustness
         sites = (
@@ -41,21 +48,28 @@ class Search:
         self._outlines: list[np.ndarray] = []
         self.found: list[tuple[tuple[float, ...], Placement]] = []
         self.failures: Counter[str] = Counter()
-        self.tries = 0
+        self.tries, self._verifying = 0, 0.0
+
+    @property
+    def effort(self) -> float:
+        """Roughly the milliseconds spent so far. It is counted and not timed, so that plans repeat."""
+        return _TRY_EFFORT * self.tries + self._feeler.effort + self._verifying
 
     @property
     def has_seats(self) -> bool:
         return bool(self._sites)
 
-    def attempt(self) -> None:
+    def attempt(self) -> bool:
+        """Whether it found a pose."""
         sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
         cap = _FIRST_CAP * self._weight * 0.5 ** (self.tries / _CAP_HALF_LIFE)
         self.tries += 1
-        first, second = sites.pair(self._figure.radius, cap)
+        first, second = sites.pair(self._figure.radius, cap, self._friction)
         posture, slides = mated(self._figure, first, second, self._layout.tolerance, self._rng)
-        settled = self._settler.settled(self._into_region(posture), slides)
-        if failure := "found no rest" if settled is None else self._verify(settled):
+        rest = settled(self._feeler, self._into_region(posture), slides, self._friction)
+        if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
+        return not failure
 
     def _windows(self) -> list[np.ndarray]:
         """Where to sample first, and where later."""
@@ -95,7 +109,8 @@ class Search:
         outline = (self._figure.hull @ posture.rotation.T @ _PROBES.T).max(axis=0) + _PROBES @ posture.center
         if any(np.abs(outline - other).max() < _SAME_POSE * self._figure.radius for other in self._outlines):
             return "repeated a pose"
-        item = judge.item.moved(self._settler.pose_of(posture))
+        item = judge.item.moved(self._feeler.pose_of(posture))
+        self._verifying += self._feeler.contact_effort(posture)
         if judge.obstacles.overlap(item, _OVERLAP * tolerance):
             return "collided"
         if request.clear_approach and self._layout.in_the_way_up(item):
@@ -106,12 +121,20 @@ class Search:
             return "collided"
         if not _supports(after, item.name) <= request.supports:
             return "rested on something else"
-        placement = judge.outcome(after)
-        if not placement.stable:
-            return "fell or made something fall"
+        self._verifying += _own_pile_effort(after, item.name)
+        try:
+            if not after.stable:
+                return "fell" if after.falling == (item.name,) else "made something fall"
+            placement = judge.outcome(after)
+        except SolverError:
+            return "could not be verified"
         self._outlines.append(outline)
         self.found.append((_rank(after, placement, item.name, request.rank_by), placement))
         return ""
+
+
+def _own_pile_effort(after: Analysis, name: str) -> float:
+    return _PILE_EFFORT + _POINT_EFFORT * len(after._piles[after._bodies[name][0]].pile.points)
 
 
 def _supports(after: Analysis, name: str) -> set[str]:

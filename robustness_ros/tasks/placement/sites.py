@@ -52,9 +52,20 @@ class Sites:
         self._forces = np.full(len(self._points), np.nan)
         self.seats = np.flatnonzero((self._normals[:, 2] >= SEAT) & ~self._covered(layout))
 
-    def pair(self, radius: float, cap: float) -> tuple[Site, Site]:
+    def pair(self, radius: float, cap: float, friction: float) -> tuple[Site, Site]:
         """A seat, and a seat or a wall that an item of this radius can touch with it. `cap` is in newtons."""
-        first = self._draw(self.seats, cap)
+        for _ in range(_DRAWS):
+            first = self._draw(self.seats, cap)
+            usable, elsewhere = self._partners(first, radius)
+            # A slope that is too steep for friction is of use only together with another face.
+            is_steep = self._normals[first, 2] < np.cos(np.arctan(friction))
+            if elsewhere.any() or not is_steep:
+                break
+        choices = elsewhere if (self._rng.random() < _OTHER_FACE or is_steep) and elsewhere.any() else usable
+        return self._site(first), self._site(self._draw(np.flatnonzero(choices), cap))
+
+    def _partners(self, first: int, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        """Which samples can go with a seat, and which of those are on another face."""
         offsets = self._points - self._points[first]
         usable = self._normals[:, 2] < SEAT
         usable[self.seats] = True
@@ -64,9 +75,7 @@ class Sites:
         elsewhere = usable & (
             (self._body_of != self._body_of[first]) | (self._normals @ self._normals[first] < 1 - 1e-6)
         )
-        choices = elsewhere if self._rng.random() < _OTHER_FACE and elsewhere.any() else usable
-        second = self._draw(np.flatnonzero(choices), cap)
-        return self._site(first), self._site(second)
+        return usable, elsewhere
 
     def _site(self, index: int) -> Site:
         return Site(self._points[index], self._normals[index], self._grains[index])

@@ -12,7 +12,7 @@ from robustness_ros.contact.piece import pieces_of
 from robustness_ros.contact.tolerances import ROUNDING
 from robustness_ros.contact.vectors import cross, dot, tangents, unit
 from robustness_ros.scene import SceneObject, Shape, Sphere
-from robustness_ros.tasks.layout import fine_surface
+from robustness_ros.tasks.layout import fine_surface, rough_surface
 
 _DISTINCT = np.cos(np.radians(20))  # two sides closer than this are one
 _SOLE = 0.5  # tolerances. Surface this close to the ground is part of the foot
@@ -25,6 +25,7 @@ class Figure:
 
     Attributes:
         triangles: (F, 3, 3), of all parts but the spheres.
+        rough_triangles: the same with fewer, if there are many.
         balls: (S, 4) the centre and radius of each sphere.
         hull: (H, 3) the vertices of the convex hull.
         stances: (K, 3, 3) rotations that put a side down along -z, and the longer side of the outline along x.
@@ -32,6 +33,7 @@ class Figure:
     """
 
     triangles: np.ndarray
+    rough_triangles: np.ndarray
     balls: np.ndarray
     hull: np.ndarray
     stances: np.ndarray
@@ -50,7 +52,7 @@ def figure_of(item: SceneObject, tolerance: float) -> Figure:
 
 @lru_cache(maxsize=32)
 def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Figure:
-    triangles, balls, points = [np.zeros((0, 3, 3))], [np.zeros((0, 4))], []
+    triangles, rough, balls, points = [np.zeros((0, 3, 3))], [np.zeros((0, 3, 3))], [np.zeros((0, 4))], []
     for piece in pieces_of(SceneObject("item", shape, fixed=True, position=-np.array(center)), tolerance):
         surface = fine_surface(piece, tolerance)
         points.append(piece.to_scene(surface.vertices))
@@ -58,6 +60,7 @@ def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Fig
             balls.append(np.append(piece.position, piece.shape.radius)[None])
         else:
             triangles.append(points[-1][surface.faces])
+            rough.append(piece.to_scene(rough_surface(surface, piece).triangles))
     cloud = np.concatenate(points)
     radius = float(np.linalg.norm(cloud, axis=1).max())
     # A flat item has no hull of its own, so each point is doubled, a hair's breadth off its flattest plane.
@@ -77,6 +80,7 @@ def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Fig
     odds[odds.argmax()] += odds.sum() / 2
     return Figure(
         np.concatenate(triangles),
+        np.concatenate(rough),
         np.concatenate(balls),
         vertices,
         np.array(stances),
