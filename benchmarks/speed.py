@@ -81,8 +81,14 @@ def scaling() -> list[list[str]]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         small, large = pool.map(_query_seconds, (7, 24))
     return [
-        [f"{which} query, 300 bricks", duration(large[k]), "28 bricks", duration(small[k])]
-        + [f"{large[k] / small[k]:.0f} times slower", f"{large[2]:.0f} MB at the peak" * (k == 0)]
+        [
+            f"{which} query, 300 bricks",
+            duration(large[k]),
+            "28 bricks",
+            duration(small[k]),
+            f"{large[k] / small[k]:.0f} times slower",
+            f"{large[2]:.0f} MB at the peak" * (k == 0),
+        ]
         for k, which in enumerate(("first", "a further"))
     ]
 

@@ -17,7 +17,8 @@ from robustness_ros.margins import Margins
 from robustness_ros.queries import Load
 from robustness_ros.scene import Scene
 from robustness_ros.statics.answers import Answers
-from robustness_ros.statics.collapse import Collapse, Mode, Motion, listed
+from robustness_ros.statics.collapse import Collapse, Mode, Motion
+from robustness_ros.statics.doubts import doubts_about
 from robustness_ros.statics.method import Method, Progress
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.solved_pile import SolvedPile
@@ -98,16 +99,10 @@ class Analysis:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Where the answers depend on something that the scene does not say."""
-        found = []
-        for solved in self._piles if self.stable else ():
-            pile, locked = solved.pile, solved.equilibrium.grip.locked
-            if locked.any():
-                names = [pile.names[body] for body in np.unique(pile.sides[locked]) if body >= 0]
-                found.append(
-                    f"Self-locking contacts on {listed(names)}: the real grip depends on how tightly they were "
-                    "wedged in. Answers use the grip at rest, and can be too high for a load that loosens it."
-                )
-        return tuple(found)
+        piles = self._piles if self.stable else ()
+        return tuple(
+            doubt for solved in piles for doubt in doubts_about(solved.equilibrium.grip, self.method)
+        )
 
     @cached_property
     def rest_forces(self) -> tuple[np.ndarray, ...]:

@@ -38,7 +38,8 @@ class Contacts:
 
     def _near_pairs(self) -> dict[tuple[str, str], list[tuple[Piece, Piece]]]:
         pieces = [piece for own in self._pieces.values() for piece in own]
-        boxes = np.array([piece.bounds for piece in pieces]).reshape(-1, 2, 3) + [[0], [self._tolerance]]
+        boxes = np.array([piece.bounds for piece in pieces]).reshape(-1, 2, 3)
+        boxes[:, 1] += self._tolerance
         near = defaultdict(list)
         for i, j in sorted(zip(*(indices.tolist() for indices in overlapping(boxes, boxes)), strict=True)):
             a, b = pieces[i], pieces[j]

@@ -9,7 +9,7 @@ from robustness_ros.contact.patch import Patch
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.proximity import boxes_around, overlapping
 from robustness_ros.contact.tolerances import DEEP, FACING, LEVEL, LEVEL_REACH
-from robustness_ros.contact.vectors import dot, unit
+from robustness_ros.contact.vectors import dot, extremes, unit
 from robustness_ros.scene import Cylinder
 
 
@@ -45,13 +45,14 @@ def patches_on_facet(
     facet = facet_of(piece.surface, index, tolerance)
     origin, axes = piece.to_scene(facet.origin), facet.axes @ piece.rotation.T
     turn = other.rotation.T @ axes.T
-    corners = other.surface.triangles[triangles] @ turn + axes @ (other.position - origin)
+    vertices = other.surface.vertices @ turn + axes @ (other.position - origin)
+    triangles = triangles[_in_reach(vertices[:, 2][other.surface.faces[triangles]], tolerance)]
     normals = other.surface.normals[triangles] @ turn
-    near = (normals[:, 2] < -FACING) & _in_reach(corners[..., 2], tolerance)
-    if not near.any():
+    facing = normals[:, 2] < -FACING
+    if not facing.any():
         return []
-    samples, sources = _clip(corners[near], normals[near], facet)
-    facets = other.surface.facet_of[triangles[near]]
+    samples, sources = _clip(vertices[other.surface.faces[triangles[facing]]], normals[facing], facet)
+    facets = other.surface.facet_of[triangles[facing]]
 
     touching = np.flatnonzero(_touching(samples, facets[sources], tolerance))
     if not len(touching):
@@ -78,7 +79,8 @@ def _is_prism_side(piece: Piece, facet: int) -> bool:
 
 
 def _in_reach(heights: np.ndarray, tolerance: float) -> np.ndarray:
-    return (heights.min(axis=-1) <= tolerance) & (heights.max(axis=-1) >= -DEEP * tolerance)
+    lowest, highest = extremes(heights)
+    return (lowest <= tolerance) & (highest >= -DEEP * tolerance)
 
 
 def _facing_triangles(piece: Piece, other: Piece, tolerance: float) -> list[tuple[int, np.ndarray]]:
@@ -103,10 +105,15 @@ def _facing_triangles(piece: Piece, other: Piece, tolerance: float) -> list[tupl
 
 def _clip(corners: np.ndarray, normals: np.ndarray, facet: Facet) -> tuple[np.ndarray, np.ndarray]:
     """(N, 3) vertices of the triangles' parts over the facet, as u, v and gap, and the triangle of each."""
-    polygons = shapely.polygons(corners[..., :2])
+    whole = np.zeros(len(corners), dtype=bool)
+    if facet.convex:
+        whole = shapely.contains_xy(facet.outline, corners[..., 0], corners[..., 1]).all(axis=1)
+    polygons = shapely.polygons(corners[~whole, :, :2])
     cut = ~shapely.covers(facet.outline, polygons)
     polygons[cut] = shapely.intersection(polygons[cut], facet.outline)
     places, sources = shapely.get_coordinates(polygons, return_index=True)
+    places = np.concatenate([places, corners[whole, :, :2].reshape(-1, 2)])
+    sources = np.concatenate([np.flatnonzero(~whole)[sources], np.repeat(np.flatnonzero(whole), 3)])
     start, normals = corners[sources, 0], normals[sources]
     gaps = start[:, 2] - dot(places - start[:, :2], normals[:, :2]) / normals[:, 2]
     return np.column_stack([places, gaps]), sources

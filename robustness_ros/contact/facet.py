@@ -19,6 +19,7 @@ class Facet:
     axes: np.ndarray
     outline: shapely.Geometry
     core: shapely.Geometry  # where the facet can support something: the outline, less its rims
+    convex: bool  # whether the outline is known to be
 
 
 @lru_cache(maxsize=16384)
@@ -52,4 +53,4 @@ def facet_of(surface: Surface, index: int, tolerance: float) -> Facet:
             reach = reach.difference(beyond).union(outline)
         outline = reach
     shapely.prepare([outline, core])
-    return Facet(origin, np.vstack([plane, normal]), outline, core)
+    return Facet(origin, np.vstack([plane, normal]), outline, core, surface.convex and not blunt.any())

@@ -62,7 +62,7 @@ class Interface:
             ends = corners_of(hull)
             half = (ends[-1] - ends[0]) / 2
             half -= unit(half) * min(distance, float(np.linalg.norm(half)))
-            corners = np.unique(ends.mean(axis=0) + [-half, half], axis=0)
+            corners = np.unique(ends.mean(axis=0) + np.array([-half, half]), axis=0)
         return replace(self, points=middle + corners @ plane)
 
 

@@ -64,7 +64,7 @@ def _crossing_depth(a: Piece, b: Piece) -> float:
 
 def _buried_depth(piece: Piece, other: Piece, tolerance: float) -> float:
     surface, limit = piece.surface, DEEP * tolerance
-    middles = surface.triangles.mean(axis=1)
+    middles = surface.middles
     # Points under the skin find a copy that lies exactly on top of the other piece.
     under = middles - (limit + tolerance) * surface.normals
     deepest = 0.0

@@ -14,7 +14,7 @@ from robustness_ros.contact.tolerances import (
     ROUNDING,
     SPREAD,
 )
-from robustness_ros.contact.vectors import tangents, unit
+from robustness_ros.contact.vectors import dot, tangents, unit
 
 _BACK_TO_BACK = -0.1  # tolerances. Opposed patches whose gaps sum to less cannot both be real
 
@@ -99,21 +99,17 @@ def _outline(patch: Patch, tolerance: float) -> np.ndarray:
         corners = corners[[along.argmin(), along.argmax()]]
     else:
         allowed = max(OUTLINE * half_width, BUMPY_OUTLINE * min(tolerance, half_width) * patch.bumpy)
-        corners = _fewer_corners(corners @ [1, 1j], allowed)
+        corners = _fewer_corners(corners, allowed)
     return middle + corners @ plane
 
 
 def _fewer_corners(corners: np.ndarray, allowed: float) -> np.ndarray:
-    """Split a chord at the corner farthest outside it until none is further than `allowed`."""
-    count = len(corners)
-    first = int(np.abs(corners).argmax())
-    corners = np.concatenate([corners[first:], corners[: first + 1]])
-    kept = [0, int(np.abs(corners - corners[0]).argmax()), count]
-    while len(kept) <= min(MAX_PATCH_POINTS, count):
-        chord = np.searchsorted(kept, np.arange(count), side="right")
-        starts, ends = corners[kept][chord - 1], corners[kept][chord]
-        outside = np.abs(((corners[:-1] - starts) * (ends - starts).conj()).imag) / np.abs(ends - starts)
-        if outside.max() <= allowed:
-            break
-        kept = sorted([*kept, int(outside.argmax())])
-    return np.column_stack([corners.real, corners.imag])[kept[:-1]]
+    """Douglas and Peucker's choice among (K, 2) corners around the origin. The outermost is always kept."""
+    first = int(dot(corners, corners).argmax())
+    ring = shapely.linestrings(np.concatenate([corners[first:], corners[: first + 1]]))
+    while (
+        len(kept := shapely.get_coordinates(ring.simplify(allowed, preserve_topology=False)))
+        > MAX_PATCH_POINTS + 1
+    ):
+        allowed *= 1.25
+    return kept[:-1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from robustness_ros.contact.surface import Surface, surface_of
 from robustness_ros.contact.tolerances import PRISM_SAG, PRISM_SIDES
-from robustness_ros.contact.vectors import unit
+from robustness_ros.contact.vectors import bounds_of, unit
 from robustness_ros.scene import Box, Cylinder, Part, SceneObject, Sphere, leaves
 
 
@@ -36,7 +36,7 @@ class Piece:
         """(2, 3) lower and upper corner."""
         if isinstance(self.shape, Sphere):
             return self.position + np.array([[-self.shape.radius], [self.shape.radius]])
-        return np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+        return bounds_of(self.vertices)
 
     @cached_property
     def center(self) -> np.ndarray:

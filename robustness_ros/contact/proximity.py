@@ -7,16 +7,18 @@ import fcl
 import numpy as np
 
 from robustness_ros.contact.piece import Piece, pieces_of
-from robustness_ros.contact.vectors import dot
+from robustness_ros.contact.vectors import bounds_of, dot, extremes
 from robustness_ros.scene import SceneObject, Shape, Sphere, triangulate
 
 _ALL_PAIRS = 40_000  # up to this many pairs of boxes, comparing them all beats splitting
+_SMALL_MESH = 2000  # triangles. For more, a tree of the part in reach is cheaper than one of the whole
 _MAX_CROSSINGS = 20_000  # pairs of triangles asked of FCL
 
 
 def boxes_around(corners: np.ndarray, padding: float = 0.0) -> np.ndarray:
     """(N, K, 3) points -> (N, 2, 3) lower and upper corners."""
-    return np.stack([corners.min(axis=1) - padding, corners.max(axis=1) + padding], axis=1)
+    lower, upper = extremes(corners)
+    return np.stack([lower - padding, upper + padding], axis=1)
 
 
 def overlapping(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,15 +50,20 @@ def _meet(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def within_bounds(piece: Piece, points: np.ndarray, padding: float) -> np.ndarray:
     """Which of (N, 3) points lie in the piece's own padded box."""
     local, (lower, upper) = piece.to_local(points), piece.surface.bounds
-    return ((local >= lower - padding) & (local <= upper + padding)).all(axis=1)
+    inside = (local >= lower - padding) & (local <= upper + padding)
+    return inside[:, 0] & inside[:, 1] & inside[:, 2]
 
 
 def crossing_triangles(a: Piece, b: Piece) -> np.ndarray:
     """(N, 2) indices of triangles of the two pieces that cut each other."""
+    (first, rows), (second, columns) = _within_reach(a, b), _within_reach(b, a)
+    if first is None or second is None:
+        return np.zeros((0, 2), dtype=int)
     result = fcl.CollisionResult()
     request = fcl.CollisionRequest(num_max_contacts=_MAX_CROSSINGS, enable_contact=True)
-    fcl.collide(_collision_object(a), _collision_object(b), request, result)
-    return np.array([(contact.b1, contact.b2) for contact in result.contacts], dtype=int).reshape(-1, 2)
+    fcl.collide(first, second, request, result)
+    pairs = np.array([(contact.b1, contact.b2) for contact in result.contacts], dtype=int).reshape(-1, 2)
+    return np.column_stack([rows[pairs[:, 0]], columns[pairs[:, 1]]])
 
 
 def gap_between(a: Piece, b: Piece) -> float:
@@ -98,8 +105,19 @@ def distance_to_bounds(item: SceneObject, points: np.ndarray) -> tuple[np.ndarra
 
 @lru_cache(maxsize=2048)
 def _own_bounds(shape: Shape) -> np.ndarray:
-    return boxes_around(triangulate(shape)[0][None])[0]
+    return bounds_of(triangulate(shape)[0])
 
 
-def _collision_object(piece: Piece) -> fcl.CollisionObject:
-    return fcl.CollisionObject(piece.surface.model, fcl.Transform(piece.rotation, piece.position))
+def _within_reach(piece: Piece, other: Piece) -> tuple[fcl.CollisionObject | None, np.ndarray]:
+    """FCL's view of the triangles that can meet the other piece, and their indices."""
+    surface = piece.surface
+    if len(surface.faces) > _SMALL_MESH:
+        boxes = boxes_around(other.to_local(piece.vertices)[surface.faces])
+        near = np.flatnonzero(_meet(boxes, other.surface.bounds))
+        if len(near) < len(surface.faces) / 3:
+            return _collision_object(piece, surface.model_of(near)) if len(near) else None, near
+    return _collision_object(piece), np.arange(len(surface.faces))
+
+
+def _collision_object(piece: Piece, model: fcl.BVHModel | None = None) -> fcl.CollisionObject:
+    return fcl.CollisionObject(model or piece.surface.model, fcl.Transform(piece.rotation, piece.position))

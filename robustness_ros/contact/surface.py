@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from robustness_ros.contact.tolerances import BROAD, COPLANAR, PRISM_SIDES, ROUNDING
-from robustness_ros.contact.vectors import cross, dot, unit
+from robustness_ros.contact.vectors import bounds_of, cross, dot, extremes, unit
 from robustness_ros.scene import Shape, triangulate
 
 _FEW_TRIANGLES = 64  # up to here, trying every triangle beats a tree
@@ -39,12 +39,17 @@ class Surface:
         self.vertices = np.asarray(vertices, dtype=float)
         corners = self.vertices[faces]
         doubled = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        areas = np.linalg.norm(doubled, axis=1) / 2
-        self.bounds = np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+        areas = np.sqrt(dot(doubled, doubled)) / 2
+        self.bounds = bounds_of(self.vertices)
         self.size = float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
         real = areas > (1e-3 * ROUNDING * self.size) ** 2
         self.faces = np.asarray(faces, dtype=np.int64)[real]
         self.triangles, self.areas, self.normals = corners[real], areas[real], unit(doubled[real])
+
+    @cached_property
+    def middles(self) -> np.ndarray:
+        """(F, 3) of the triangles."""
+        return _middles(self.triangles)
 
     @cached_property
     def edges(self) -> np.ndarray:
@@ -54,20 +59,26 @@ class Surface:
     @cached_property
     def across(self) -> np.ndarray:
         """(3 F,) the triangle on the other side of each edge; its own triangle at a hole."""
-        keys = self.edges @ [len(self.vertices), 1]
-        reverse = self.edges @ [1, len(self.vertices)]
+        starts, ends = self.edges.T
+        keys = 2 * (np.minimum(starts, ends) * len(self.vertices) + np.maximum(starts, ends)) + (
+            starts > ends
+        )
         order = np.argsort(keys)
-        found = order[np.minimum(np.searchsorted(keys[order], reverse), len(keys) - 1)]
-        return np.where(keys[found] == reverse, found, np.arange(len(keys))) // 3
+        ordered, found = keys[order], np.empty_like(order)
+        # The reverse of an edge differs in the last bit. Keys in order are found much faster.
+        found[order] = order[np.minimum(np.searchsorted(ordered, ordered ^ 1), len(keys) - 1)]
+        return np.where(keys[found] == keys ^ 1, found, np.arange(len(keys))) // 3
 
     @cached_property
     def bends(self) -> np.ndarray:
         """(3 F,) radians between the normals at each edge: positive if convex, pi at a hole."""
-        own = np.arange(len(self.edges)) // 3
-        here, there = self.normals[own], self.normals[self.across]
-        along = unit(self.vertices[self.edges[:, 1]] - self.vertices[self.edges[:, 0]])
-        angles = np.arctan2(dot(cross(here, there), along), dot(here, there))
-        return np.where(self.across == own, np.pi, angles)
+        # Components come first: (3, 3, F) for the three edges of each triangle.
+        here, there = self.normals.T[:, None], self.normals.T.take(self.across.reshape(-1, 3).T, axis=1)
+        corners = np.ascontiguousarray(self.triangles.T)
+        along = np.roll(corners, -1, axis=1) - corners
+        turns = sum((here[k - 2] * there[k - 1] - here[k - 1] * there[k - 2]) * along[k] for k in range(3))
+        angles = np.arctan2(turns / np.sqrt((along**2).sum(axis=0)), (here * there).sum(axis=0)).T.ravel()
+        return np.where(self.across == np.arange(len(angles)) // 3, np.pi, angles)
 
     @cached_property
     def facet_of(self) -> np.ndarray:
@@ -87,7 +98,7 @@ class Surface:
 
     @cached_property
     def facet_centers(self) -> np.ndarray:
-        return self._facet_means(self.triangles.mean(axis=1))
+        return self._facet_means(self.middles)
 
     @cached_property
     def broad(self) -> np.ndarray:
@@ -110,9 +121,13 @@ class Surface:
 
     @cached_property
     def model(self) -> fcl.BVHModel:
+        return self.model_of(np.arange(len(self.faces)))
+
+    def model_of(self, triangles: np.ndarray) -> fcl.BVHModel:
+        used, faces = np.unique(self.faces[triangles], return_inverse=True)
         model = fcl.BVHModel()
-        model.beginModel(len(self.vertices), len(self.faces))
-        model.addSubModel(np.array(self.vertices), self.faces)
+        model.beginModel(len(used), len(triangles))
+        model.addSubModel(self.vertices[used], faces.reshape(-1, 3))
         model.endModel()
         return model
 
@@ -126,14 +141,14 @@ class Surface:
         repeated = np.repeat(points, tried.shape[1], axis=0)
         found = closest_on_triangles(self.triangles[tried.ravel()], repeated, self.size)
         offsets = (repeated - found).reshape(*tried.shape, 3)
-        distances, heights = np.linalg.norm(offsets, axis=2), dot(offsets, self.normals[tried])
+        distances, heights = np.sqrt(dot(offsets, offsets)), dot(offsets, self.normals[tried])
         # Of the triangles that share the closest edge, the one that faces the point most has the true sign.
         best = np.arange(len(points)), np.argmin(distances - ROUNDING * np.abs(heights), axis=1)
         return points - offsets[best], tried[best], np.copysign(distances[best], heights[best])
 
     def encloses(self, point: np.ndarray) -> bool:
         """Whether a point is inside, by its winding number, which small holes do not upset."""
-        a, b, c = np.moveaxis(unit(self.triangles - point), 1, 0)
+        a, b, c = unit(self.vertices - point).take(self.faces.T, axis=0)
         halves = np.arctan2(dot(a, cross(b, c)), 1 + dot(a, b) + dot(b, c) + dot(c, a))
         return bool(halves.sum() > np.pi)
 
@@ -141,7 +156,7 @@ class Surface:
     def _samples(self) -> tuple[cKDTree, np.ndarray]:
         """A tree of points spread over the triangles, and the triangle of each."""
         triangles, owners = bisected(self, self.size / _SAMPLES_ACROSS)
-        return cKDTree(triangles.mean(axis=1)), owners
+        return cKDTree(_middles(triangles), balanced_tree=False, compact_nodes=False), owners
 
     def _facet_means(self, values: np.ndarray) -> np.ndarray:
         sums = [np.bincount(self.facet_of, self.areas * column) for column in values.T]
@@ -153,9 +168,10 @@ def bisected(surface: Surface, length: float) -> tuple[np.ndarray, np.ndarray]:
     triangles, owners = surface.triangles, np.arange(len(surface.faces))
     done: list[tuple[np.ndarray, np.ndarray]] = []
     while len(triangles):
-        lengths = np.linalg.norm(triangles - np.roll(triangles, -1, axis=1), axis=2)
+        sides = triangles - np.roll(triangles, -1, axis=1)
+        lengths = np.sqrt(dot(sides, sides))
         sliver = surface.areas[owners] * 0.5 ** len(done) < (length / _SLIVER) ** 2
-        split = (lengths.max(axis=1) > length) & ~sliver
+        split = (extremes(lengths)[1] > length) & ~sliver
         done.append((triangles[~split], owners[~split]))
         start = lengths[split].argmax(axis=1)
         a, b, c = (triangles[np.flatnonzero(split), (start + k) % 3] for k in range(3))
@@ -163,6 +179,10 @@ def bisected(surface: Surface, length: float) -> tuple[np.ndarray, np.ndarray]:
         triangles = np.concatenate([np.stack([a, middle, c], axis=1), np.stack([middle, b, c], axis=1)])
         owners = np.tile(owners[split], 2)
     return np.concatenate([part[0] for part in done]), np.concatenate([part[1] for part in done])
+
+
+def _middles(triangles: np.ndarray) -> np.ndarray:
+    return (triangles[:, 0] + triangles[:, 1] + triangles[:, 2]) / 3
 
 
 def closest_on_triangles(triangles: np.ndarray, points: np.ndarray, size: float) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Batched operations on 3-vectors."""
 
+from functools import reduce
+
 import numpy as np
 
 _AHEAD, _BEHIND, _AXES = np.array([1, 2, 0]), np.array([2, 0, 1]), np.eye(3)
@@ -19,6 +21,18 @@ def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Cross products along the last axis. On a few vectors, several times faster than numpy's."""
     return a.take(_AHEAD, -1) * b.take(_BEHIND, -1) - a.take(_BEHIND, -1) * b.take(_AHEAD, -1)
+
+
+def extremes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest along the second axis. If that is short, many times faster than numpy's."""
+    columns = values.swapaxes(0, 1)
+    return reduce(np.minimum, columns), reduce(np.maximum, columns)
+
+
+def bounds_of(points: np.ndarray) -> np.ndarray:
+    """(N, 3) points -> (2, 3) lower and upper corner."""
+    rows = np.ascontiguousarray(points.T)
+    return np.array([rows.min(axis=1), rows.max(axis=1)])
 
 
 def tangents(normals: np.ndarray) -> np.ndarray:

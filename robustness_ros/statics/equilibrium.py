@@ -69,7 +69,7 @@ class LoadProgram:
         return Solution(0.0 if inverse < NEVER else inverse * (1 + _SHAVED) + _SHAVED, result.x[: self._size])
 
     def supporter(self, basis: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        """For loads x @ basis, with `basis` (d, n, 6) and |x_i| <= 1: a direction -> the sustainable x farthest along it."""
+        """A direction -> the farthest x along it with |x_i| <= 1 whose load x @ basis (d, n, 6) is sustainable."""
         count, (rows, columns) = len(basis), self._rows.shape
         work = (basis / self.pile.wrench_scales).reshape(count, -1)
         blocks = [(0, 0, work), (count, 0, -work), (0, columns, np.tile(np.eye(count), (2, 1)))]

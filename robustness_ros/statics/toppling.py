@@ -94,7 +94,7 @@ def _torques(
     forces: np.ndarray,
     frictions: np.ndarray,
 ) -> np.ndarray:
-    """(K,) A point that lifts gives up its force; one that slides resists along its own path; one that closes blocks."""
+    """(K,) A point that lifts gives up its force; one that slides resists along its path; one that closes blocks."""
     twists = np.hstack([cross(directions, points[0] - origins), directions])
     jacobian = np.concatenate([frames, cross((points - points[0])[:, None], frames)], axis=2)
     velocities = (twists @ jacobian.reshape(-1, 6).T).reshape(len(twists), -1, 3)

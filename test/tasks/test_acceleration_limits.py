@@ -51,8 +51,8 @@ def test_a_cube_has_the_friction_cone():
         limits = acceleration_limits(Analysis(case("cube"), method))
         assert 0.98 * 0.5 * G <= limits.horizontal_limit() <= 0.5 * G
         assert limits.along([[0, 0, -1], [0, 0, 1]]) == pytest.approx([G, ACCELERATION_CAP], rel=0.02)
-        assert (limits.A @ [4.8, 0, 0] <= limits.b).all()
-        assert not (limits.A @ [3.5, 3.5, 0] <= limits.b).all()
+        assert (limits.b >= limits.A @ [4.8, 0, 0]).all()
+        assert not (limits.b >= limits.A @ [3.5, 3.5, 0]).all()
 
 
 def test_the_safety_factor_and_a_rotation():

@@ -1,0 +1,39 @@
+"""Where a pile's answers rest on something that its scene does not say."""
+
+import numpy as np
+
+from robustness_ros.contact.tolerances import LEVEL
+from robustness_ros.statics.collapse import listed
+from robustness_ros.statics.grip import Grip
+
+_UNEQUAL = 1.2  # ratio of two friction coefficients, from which their share of the load matters
+
+
+def doubts_about(grip: Grip, method: str) -> list[str]:
+    pile, found = grip.pile, []
+    if grip.locked.any():
+        names = [pile.names[body] for body in np.unique(pile.sides[grip.locked]) if body >= 0]
+        found.append(
+            f"Self-locking contacts on {listed(names)}: the real grip depends on how tightly they were "
+            "wedged in. Answers use the grip at rest, and can be too high for a load that loosens it."
+        )
+    if method == "equilibrium" and (names := _on_unequal_supports(grip)):
+        found.append(
+            f"Supports of unequal friction under {listed(names)}: answers put the load on those that grip best, "
+            "and are too high if the others carry it. To be safe, give them all the lowest friction."
+        )
+    return found
+
+
+def _on_unequal_supports(grip: Grip) -> list[str]:
+    """The bodies that rest on parallel gripping interfaces with unlike coefficients."""
+    pile = grip.pile
+    rises = pile.normals @ pile.up
+    upper, normals = np.where(rises > 0, *pile.sides.T), pile.normals * np.sign(rises)[:, None]
+    frictions, names = np.array([face.friction for face in pile.interfaces]), []
+    for body, name in enumerate(pile.names):
+        seats = (upper == body) & (frictions > 0)
+        parallel = normals[seats] @ normals[seats].T > np.cos(LEVEL)
+        if (parallel & (frictions[seats, None] > _UNEQUAL * frictions[seats])).any():
+            names.append(name)
+    return names
