@@ -19,8 +19,13 @@ _MOSTLY = 5.0  # times a span's net change of velocity, from which a surge is mo
 
 @dataclass(frozen=True)
 class Rates:
+    """What holds at each sample, and what the samples imply just before it and just after it."""
+
     velocities: np.ndarray  # (N, 3)
-    accelerations: np.ndarray  # (3, N, 3): at each sample, just before it and just after it
+    accelerations: np.ndarray  # (N, 3)
+    implied: np.ndarray  # (2, N, 3) accelerations
+    unexplained: np.ndarray  # (2, N) where those are news
+    midway: bool  # whether they are means over the spans, or else belong to the samples
 
 
 def rates_of(
@@ -31,7 +36,7 @@ def rates_of(
     means = steps / spans
     if velocities is None:
         return _from_steps(spans, means, accelerations)
-    changes = np.diff(velocities, axis=0) / spans
+    changes, given = np.diff(velocities, axis=0) / spans, accelerations is not None
     if accelerations is None:
         accelerations = _at_samples(spans, changes)
     # Each span has two weighted means of the acceleration, one early and one late: changes plus or minus `lean`.
@@ -40,32 +45,34 @@ def rates_of(
     # undoing. Where that is most of what happens, as from rest to rest, each has half the span, and is twice the mean.
     surges = 2 * _offsets(means, velocities[:-1], velocities[1:]) / spans
     surges[dot(surges, surges) > _MOSTLY**2 * dot(changes, changes)] *= 2
-    result, ends = np.stack([accelerations] * 3), (accelerations[:-1], accelerations[1:])
-    for side, sign in ((result[2, :-1], 1), (result[1, 1:], -1)):
-        implied = changes + sign * surges
-        hidden = _unexplained(implied, *ends)
+    implied, ends = np.stack([accelerations] * 2), (accelerations[:-1], accelerations[1:])
+    unexplained = np.zeros((2, len(times)), dtype=bool)
+    for side, sign in ((np.s_[1, :-1], 1), (np.s_[0, 1:], -1)):
+        hidden = _unexplained(changes + sign * surges, *ends)
         hidden &= _unexplained(changes, *ends) | _unexplained(changes + sign * lean, *ends)
-        side[hidden] = implied[hidden]
-    return Rates(velocities, result)
+        implied[side], unexplained[side] = changes + sign * surges * hidden[:, None], hidden | (not given)
+    return Rates(velocities, accelerations, implied, unexplained, midway=True)
 
 
 def _from_steps(spans: np.ndarray, means: np.ndarray, given: np.ndarray | None) -> Rates:
     bends = 2 * np.diff(means, axis=0) / (spans[:-1] + spans[1:])
+    unexplained = np.zeros((2, len(spans) + 1), dtype=bool)
     if given is not None:
-        result = np.stack([given] * 3)
-        hidden = _unexplained(bends, given[:-2], given[1:-1]) & _unexplained(bends, given[1:-1], given[2:])
-        result[1, 1:-1][hidden] = bends[hidden]
+        accelerations = given
+        unexplained[0, 1:-1] = _unexplained(bends, given[:-2], given[1:-1])
+        unexplained[0, 1:-1] &= _unexplained(bends, given[1:-1], given[2:])
     elif len(bends):
-        result = np.stack([np.vstack([bends[:1], bends, bends[-1:]])] * 3)
+        accelerations = np.vstack([bends[:1], bends, bends[-1:]])
     elif means.any():
         raise QueryError("Two poses do not show an acceleration: give three or more, or their velocities.")
     else:
-        result = np.zeros((3, len(spans) + 1, 3))
-    velocities = _at_samples(spans, means)
+        accelerations = np.zeros((len(spans) + 1, 3))
+    implied, velocities = np.stack([accelerations] * 2), _at_samples(spans, means)
+    implied[:, 1:-1] = bends
     if len(spans):
-        velocities[0] -= result[0, 0] * spans[0] / 2
-        velocities[-1] += result[0, -1] * spans[-1] / 2
-    return Rates(velocities, result)
+        velocities[0] -= accelerations[0] * spans[0] / 2
+        velocities[-1] += accelerations[-1] * spans[-1] / 2
+    return Rates(velocities, accelerations, implied, unexplained, midway=False)
 
 
 def _at_samples(spans: np.ndarray, means: np.ndarray) -> np.ndarray:

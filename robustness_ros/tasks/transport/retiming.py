@@ -20,14 +20,14 @@ from robustness_ros.tasks.transport.fence import SLACK, Fence
 from robustness_ros.tasks.transport.inertia import ORIGIN, collapse_of, margins_of, require_carrier, terms_of
 from robustness_ros.tasks.transport.path import Course, Path
 from robustness_ros.tasks.transport.poses import checked_poses, gravity_along, gravity_change
+from robustness_ros.tasks.transport.timing import Timing
 from robustness_ros.tasks.transport.toppra_solver import fastest_squares, require_toppra
 from robustness_ros.tasks.transport.trajectory import Trajectory, check_trajectory
-
-MAX_SAMPLES = 1_000_000
 
 _WITHIN = np.array([0.0, 0.5, 1.0])  # where in each stage the limits are imposed
 _STRIDES = (49, 23, 11, 5, 1)  # early rounds try only every so-manieth of those places
 _MAX_ROUNDS = 40
+_MAX_SPLITS = 8  # of a span between two samples
 _SPARE = 2 * SLACK  # share of the limit that is left unused, for the path between those places
 _SIDES = 32  # of the polygon inside the base's own acceleration limit
 _AT_ONCE = 1e-4  # a load that takes less than this share of a trial timing cannot be moved that way
@@ -56,7 +56,7 @@ def retime(
     Args:
         positions, orientations: (N, 3) and (N, 4) waypoints of the base, as in `Trajectory`.
         max_speed, ...: the base's own limits, on the length of each vector.
-        period: the most seconds between two samples of the result.
+        period: the most seconds between two samples. They are closer where the acceleration changes fast.
         gravity: as in `check_trajectory`.
     """
     require_carrier(analysis, mount)
@@ -76,10 +76,18 @@ def retime(
     problem = _Problem(analysis, mount, path, down, budget * (1 - _SPARE))
     squares = problem.solve(speeds, accelerations)
     for _ in range(_MAX_ROUNDS):
-        trajectory = _sampled(path, problem.grid, squares, period)
-        usage = 1 / check_trajectory(analysis, trajectory, mount, down).margins.min(initial=_NO_CEILING)
-        if usage <= budget:
-            return trajectory
+        timing, usage = Timing(path, problem.grid, squares), math.inf
+        times = timing.ticks(period)
+        # Between distant samples the check errs on the safe side. More samples there settle its doubt.
+        for _ in range(_MAX_SPLITS):
+            trajectory, earlier = timing.sampled(times), usage
+            margins = check_trajectory(analysis, trajectory, mount, down).margins
+            usage, failing = 1 / margins.min(initial=_NO_CEILING), margins * budget < 1
+            if not failing.any():
+                return trajectory
+            if usage == earlier:
+                break
+            times = np.union1d(times, ((times[:-1] + times[1:]) / 2)[failing[:-1] | failing[1:]])
         squares = problem.slowed(squares, usage)
     raise SolverError("No timing that TOPP-RA found passed the check of its samples.")
 
@@ -162,26 +170,6 @@ def _ceilings(course: Course, speeds: tuple[float, float]) -> np.ndarray:
     inverses = (np.linalg.norm(course.slopes, axis=2) / speeds).reshape(-1, 2 * len(_WITHIN)).max(axis=1)
     inverses = (1 + SLACK / 10) * np.maximum(np.append(inverses, 0), np.append(0, inverses))
     return 1 / np.maximum(inverses**2, 1 / _NO_CEILING)
-
-
-def _sampled(path: Path, grid: np.ndarray, squares: np.ndarray, period: float) -> Trajectory:
-    speeds, u = np.sqrt(squares), np.diff(squares) / (2 * np.diff(grid))
-    with np.errstate(divide="ignore"):
-        clock = np.append(0.0, np.cumsum(2 * np.diff(grid) / (speeds[:-1] + speeds[1:])))
-    if not clock[-1] / period < MAX_SAMPLES:
-        raise QueryError(
-            f"The fastest timing takes {clock[-1]:.3g} s, which is over {MAX_SAMPLES} samples at a period of "
-            f"{period:g} s."
-        )
-    times = np.linspace(0, clock[-1], max(math.ceil(clock[-1] / period), 2) + 1)
-    stages = np.minimum(np.searchsorted(clock, times, side="right"), len(u)) - 1
-    since, u = times - clock[stages], u[stages]
-    rates = speeds[stages] + u * since
-    course = path.at(np.clip(grid[stages] + since * (speeds[stages] + rates) / 2, 0, grid[-1]))
-    rates, u = rates[:, None, None], u[:, None, None]
-    local = np.concatenate([course.slopes * rates, course.slopes * u + course.bends * rates**2], axis=1)
-    derivatives = np.einsum("nij,nkj->kni", course.turns.as_matrix(), local)
-    return Trajectory(times, course.positions, course.turns.as_quat(), *derivatives)
 
 
 def _positive(value: float, name: str) -> float:

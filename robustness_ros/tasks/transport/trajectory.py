@@ -12,7 +12,7 @@ from robustness_ros.queries import vectors
 from robustness_ros.scene import Pose
 from robustness_ros.tasks.transport.derivatives import rates_of
 from robustness_ros.tasks.transport.inertia import ORIGIN, collapse_of, margins_of, require_carrier, terms_of
-from robustness_ros.tasks.transport.poses import checked_poses, gravity_along, gravity_change
+from robustness_ros.tasks.transport.poses import checked_poses, gravity_along
 
 _SHORTEST_STEP = 1e-9  # seconds: the resolution of a ROS time
 
@@ -92,8 +92,8 @@ def check_trajectory(
     if not isinstance(trajectory, Trajectory):
         raise QueryError(f"Expected a Trajectory, not {type(trajectory).__name__}.")
     turns = Rotation.from_quat(trajectory.orientations.copy())
-    terms = _terms(trajectory, turns)
-    terms[..., :3] -= gravity_change(analysis, mount, turns, gravity_along(analysis, mount, turns, gravity))
+    terms = _terms(trajectory, turns, gravity_along(analysis, mount, turns, gravity))
+    terms[..., :3] += mount.rotation @ analysis.scene.gravity
     found = margins_of(analysis, np.concatenate(terms), mount).reshape(terms.shape[:2])
     margins = found.min(axis=0)
     if (margins >= 1).all():
@@ -103,19 +103,33 @@ def check_trajectory(
     return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])))
 
 
-def _terms(trajectory: Trajectory, turns: Rotation) -> np.ndarray:
-    """(3, N, 12) at each sample, just before it and just after it."""
+def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.ndarray:
+    """(3, N, 12) at each sample, just before it and just after it, with gravity as an acceleration upward.
+
+    The parts of a load can offset each other, so all parts of a row are taken at the same instant.
+    """
     times, moves = trajectory.times, np.diff(trajectory.positions, axis=0)
     swings = (turns[1:] * turns[:-1].inv()).as_rotvec() if len(moves) else moves
     linear = rates_of(times, moves, trajectory.velocities, trajectory.accelerations)
     angular = rates_of(times, swings, trajectory.angular_velocities, trajectory.angular_accelerations)
-    matrices = turns.as_matrix()
-    return np.array(
-        [
-            terms_of(*np.einsum("kni,nij->knj", [*pair, angular.velocities], matrices))
-            for pair in zip(linear.accelerations, angular.accelerations, strict=True)
-        ]
-    )
+
+    def seen(frames: Rotation, vectors: np.ndarray) -> np.ndarray:
+        return np.einsum("ni,nij->nj", vectors, frames.as_matrix())
+
+    sampled = linear.accelerations - gravity, angular.accelerations, angular.velocities
+    terms = np.stack([terms_of(*(seen(turns, part) for part in sampled))] * 3)
+    for side, (own, sign) in enumerate(((np.s_[1:], -1), (np.s_[:-1], 1))) if len(moves) else ():
+        halfway, spins = np.zeros((len(times), 3)), angular.velocities.copy()
+        halfway[own], spins[own] = sign * swings / 2, swings / np.diff(times)[:, None]
+        frames = Rotation.from_rotvec(halfway) * turns
+        spins = seen(frames, spins) if linear.midway or angular.midway else seen(turns, angular.velocities)
+        news = linear.unexplained[side] | angular.unexplained[side]
+        terms[1 + side, news] = terms_of(
+            seen(frames if linear.midway else turns, linear.implied[side] - gravity),
+            seen(frames if angular.midway else turns, angular.implied[side]),
+            spins,
+        )[news]
+    return terms
 
 
 def _checked_times(times: ArrayLike) -> np.ndarray:
