@@ -20,7 +20,7 @@ bench:
 	scripts/with-ros python -m benchmarks.paper
 
 soak:
-	scripts/with-ros python -m benchmarks.soak
+	scripts/with-ros python -m benchmarks.soak $(SOAK_ARGS)
 
 clean:
 	rm -rf .workspace demo.png

@@ -45,7 +45,8 @@ class SceneConsumer(BaseNode[Settings]):
         self.frames = Frames(self, lambda: self.settings.pose_timeout)
         self.feed = SceneFeed(self, lambda: self.settings.tracker_timeout, self._watch)
         self._requests: set[_Request] = set()
-        self._concurrent = ReentrantCallbackGroup()
+        # For every callback that awaits: in the default group it would shut out the one that wakes it.
+        self.concurrent = ReentrantCallbackGroup()
         self.every(_WATCH_PERIOD, self._watch)
 
     def refresh(self) -> None:
@@ -78,9 +79,9 @@ class SceneConsumer(BaseNode[Settings]):
                     blank(request, response)
                 return response
 
-        self.create_service(kind, name, serve, qos_profile=SERVICE_QOS, callback_group=self._concurrent)
+        self.create_service(kind, name, serve, qos_profile=SERVICE_QOS, callback_group=self.concurrent)
 
-    async def run(self, worker: Worker, job: Job) -> Any:
+    async def run(self, worker: Worker, job: Job, started: Callable[[Ticket], None] | None = None) -> Any:
         """A job's value. It is given up if its scene fails, or has been outdated for longer than max_age."""
         if worker.backlog >= _MAX_BACKLOG:
             raise Refusal(Status.FAILED, f"{_MAX_BACKLOG} requests are waiting already; try again later")
@@ -89,6 +90,8 @@ class SceneConsumer(BaseNode[Settings]):
             worker.submit(job, lambda *end: ended.set_result(end), self.settings.solve_timeout)
         )
         self._requests.add(request)
+        if started is not None:
+            started(request.ticket)
         value, error = await ended
         self._requests.remove(request)
         if isinstance(error, Dropped):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from robustness_ros.analysis import Analysis, Margins
 from robustness_ros.contact import Interface
@@ -34,12 +34,23 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Job:
-    """A call of `function(analysis, *arguments)`, on the analysis of a snapshot by a method."""
+    """A call of `function(analysis, *arguments)`, on the analysis of a snapshot by a method.
+
+    A job that `reports` also gets the keyword `progress`, a function of the steps done and their total.
+    """
 
     function: Callable[..., Any]
     snapshot: Snapshot
     method: str
     arguments: tuple = ()
+    reports: bool = False
+
+
+class Progress(NamedTuple):
+    """What a worker sends ahead of a job's outcome."""
+
+    done: int = 0
+    total: int = 0
 
 
 def require_stable(analysis: Analysis) -> None:

@@ -107,7 +107,8 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         self.check_batch(request.trajectory.points)
         carrier = Header(frame_id=request.carrier_frame or self.settings.output_frame)
         mount = self.frames.of_request(snapshot.scene.frame, carrier).inverse()
-        job = Job(transport.check_trajectory, snapshot, self.method(), (request.trajectory, mount))
+        arguments = request.trajectory, mount, self.settings.safety_factor
+        job = Job(transport.check_trajectory, snapshot, self.method(), arguments)
         return await self.run(self._checker, job)
 
 

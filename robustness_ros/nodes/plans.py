@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from robustness_ros import msg, tasks
 from robustness_ros.analysis import Analysis
@@ -17,21 +17,23 @@ from robustness_ros.nodes.object_messages import read_object
 from robustness_ros.scene import Pose
 from robustness_ros.srv import CheckPlacement, PlanDisassembly, PlanPlacement
 
+Report = Callable[[int, int], None]
+
 
 def check_placement(
-    analysis: Analysis, request: CheckPlacement.Request, frame: Pose, sheet: Sheet
+    analysis: Analysis, request: CheckPlacement.Request, frame: Pose, sheet: Sheet, progress: Report
 ) -> tuple[CheckPlacement.Response, bytes]:
     require_stable(analysis)
     item = read_object(request.item, Pose())
     found = tasks.check_placement(
-        analysis, item, [frame @ geometry.read_pose(pose) for pose in request.poses]
+        analysis, item, [frame @ geometry.read_pose(pose) for pose in request.poses], progress=progress
     )
     response = CheckPlacement.Response(placements=_placements(found, frame))
     return response, answer_markers.placements(sheet, item, found)
 
 
 def plan_placement(
-    analysis: Analysis, request: PlanPlacement.Request, frame: Pose, sheet: Sheet
+    analysis: Analysis, request: PlanPlacement.Request, frame: Pose, sheet: Sheet, progress: Report
 ) -> tuple[PlanPlacement.Response, bytes]:
     require_stable(analysis)
     if len(request.region) == 1:
@@ -44,18 +46,20 @@ def plan_placement(
         count=request.count,
         time_budget=request.time_budget,
         region=tuple(map(geometry.xyz, request.region)) or None,
+        on=list(request.on) or None,
         rank_by=request.rank_by,
         clear_approach=request.clear_approach,
+        progress=progress,
     )
     response = PlanPlacement.Response(placements=_placements(found, frame), reason=found.reason or "")
     return response, answer_markers.placements(sheet, item, found)
 
 
 def plan_disassembly(
-    analysis: Analysis, request: PlanDisassembly.Request, frame: Pose, sheet: Sheet
+    analysis: Analysis, request: PlanDisassembly.Request, frame: Pose, sheet: Sheet, progress: Report
 ) -> tuple[PlanDisassembly.Response, bytes]:
     require_stable(analysis)
-    plan = tasks.plan_disassembly(analysis, request.target or None)
+    plan = tasks.plan_disassembly(analysis, request.target or None, progress=progress)
     response = PlanDisassembly.Response(
         order=list(plan.order), complete=bool(plan.complete), reason=plan.reason or ""
     )

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import numpy as np
 from geometry_msgs.msg import Twist
 
 from robustness_ros import msg
@@ -29,10 +30,13 @@ def robustness(analysis: Analysis, request: QueryRobustness.Request, frame: Pose
     if len(request.points) != len(request.directions):
         raise QueryError(f"there are {len(request.points)} points but {len(request.directions)} directions")
     names = list(request.objects)
+    points, directions = geometry.array(request.points), geometry.array(request.directions)
+    if not np.isfinite([points, directions]).all():
+        raise QueryError("the points and directions must be finite")
     collapses = analysis.explain(
         names[0] if len(names) == 1 else names or None,
-        frame.apply(geometry.array(request.points)),
-        geometry.array(request.directions) @ frame.rotation.T,
+        frame.apply(points),
+        directions @ frame.rotation.T,
         tolerance=request.tolerance,
         standing=_loads(request.standing, frame),
     )

@@ -8,16 +8,18 @@ from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PointStamped
+from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from robustness_ros import srv
 from robustness_ros.errors import QueryError, RobustnessError
-from robustness_ros.msg import Robustness, Status
+from robustness_ros.msg import Progress, Robustness, Status
 from robustness_ros.nodes import answer_markers, geometry, plans, queries, scene_markers
 from robustness_ros.nodes.base import LATCHED
 from robustness_ros.nodes.consumer import BACKGROUND, SceneConsumer
 from robustness_ros.nodes.display import SceneDisplay
 from robustness_ros.nodes.jobs import Job, Snapshot
+from robustness_ros.nodes.progress import ProgressBoard
 from robustness_ros.nodes.settings import ServerSettings
 from robustness_ros.nodes.status import describe, make_status, request_status
 from robustness_ros.nodes.worker import Worker
@@ -42,6 +44,7 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
             self.create_publisher(MarkerArray, "robustness_markers", LATCHED), painter
         )
         self._answers = self.create_publisher(MarkerArray, "answer_markers", LATCHED)
+        self._progress = ProgressBoard(self.create_publisher(Progress, "plan_progress", 100))
         self._answer_shown = False
         self._seen: tuple[int, int] | None = None
         self._warm_at: float | None = None
@@ -55,7 +58,9 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
             "plan_disassembly",
             partial(self._plan, self._planner, plans.plan_disassembly),
         )
-        self.create_subscription(PointStamped, "clicked_point", self._click, 1)
+        self.create_subscription(
+            PointStamped, "clicked_point", self._click, 1, callback_group=self.concurrent
+        )
 
     def health(self) -> tuple[Status, dict[str, object]]:
         status = self.feed.status
@@ -69,6 +74,7 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
 
     def refresh(self) -> None:
         self._display.refresh(self.feed, self.settings)
+        self._progress.refresh()
         code, snapshot = self.feed.status.code, self.feed.snapshot
         if (self.feed.revision, code) != self._seen:
             self._seen, self._warm_at = (self.feed.revision, code), time.monotonic() + _SETTLE_TIME
@@ -83,8 +89,12 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
 
     def _frame(self, request: Any, snapshot: Snapshot) -> Pose:
         """The pose in the scene of the request's frame."""
-        header = getattr(request, "header", None)
-        return Pose() if header is None else self.frames.of_request(snapshot.scene.frame, header)
+        header = getattr(request, "header", Header())
+        # A point on an object belongs where this revision has the object, though TF may have moved on.
+        for item in snapshot.scene.objects:
+            if item.frame == header.frame_id.lstrip("/"):
+                return item.pose
+        return self.frames.of_request(snapshot.scene.frame, header)
 
     async def _query(
         self, worker: Worker, function: Callable, request: Any, snapshot: Snapshot, method: str
@@ -115,7 +125,11 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
 
     async def _plan(self, worker: Worker, function: Callable, request: Any, snapshot: Snapshot) -> Any:
         arguments = request, self._frame(request, snapshot), self._display.sheet
-        response, picture = await self.run(worker, Job(function, snapshot, self.method(), arguments))
+        job = Job(function, snapshot, self.method(), arguments, reports=True)
+        try:
+            response, picture = await self.run(worker, job, self._progress.follow)
+        finally:
+            self._progress.finish(job)
         self._show_answer(picture)
         return response
 

@@ -65,13 +65,15 @@ def zero_limits(settings: LimitsSettings) -> AccelerationLimits:
 
 
 def check_trajectory(
-    analysis: Analysis, message: MultiDOFJointTrajectory, mount: Pose
+    analysis: Analysis, message: MultiDOFJointTrajectory, mount: Pose, safety_factor: float
 ) -> CheckTrajectory.Response:
     require_stable(analysis)
     check = tasks.check_trajectory(analysis, _read_trajectory(message), mount)
-    response = CheckTrajectory.Response(safe=bool(check.safe), margins=geometry.floats(check.margins))
-    if check.first_failure is not None and check.collapse is not None:
-        response.first_failure = int(check.first_failure)
+    margins = safety_factor * check.margins
+    response = CheckTrajectory.Response(safe=bool((margins >= 1).all()), margins=geometry.floats(margins))
+    if not response.safe:
+        response.first_failure = int(np.argmin(margins >= 1))
+    if check.collapse is not None:
         response.mode, response.moving = int(check.collapse.mode), list(check.collapse.moving)
     return response
 

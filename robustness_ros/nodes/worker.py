@@ -12,12 +12,12 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
-from robustness_ros.nodes.jobs import Dropped, Job, Snapshot, WorkerError
+from robustness_ros.nodes.jobs import Dropped, Job, Progress, Snapshot, WorkerError
 from robustness_ros.nodes.worker_process import DROP_SIGNAL
 
 _POLL = 0.05  # seconds between looks at a running job
@@ -41,6 +41,7 @@ class Ticket:
     done: Done
     timeout: float
     dropped: bool = False
+    progress: Progress = field(default_factory=Progress)
 
 
 class Worker:
@@ -118,14 +119,17 @@ class Worker:
             process = self._spawn()
         job = ticket.job
         news = None if job.snapshot is self._sent else job.snapshot
-        self._connection.send((job.function, news, job.method, job.arguments))
+        self._connection.send((job.function, news, job.method, job.arguments, job.reports))
         self._sent = job.snapshot
-        self._wait(ticket, process)
-        return self._connection.recv()
+        return self._wait(ticket, process)
 
-    def _wait(self, ticket: Ticket, process: subprocess.Popen) -> None:
+    def _wait(self, ticket: Ticket, process: subprocess.Popen) -> tuple[Any, Exception | None]:
         start, interrupted = time.monotonic(), math.inf
-        while not self._connection.poll(min(_POLL, ticket.timeout)):
+        while True:
+            if self._connection.poll(min(_POLL, ticket.timeout)):
+                if not isinstance(received := self._connection.recv(), Progress):
+                    return received
+                ticket.progress = received
             now = time.monotonic()
             if now - start > ticket.timeout:
                 raise WorkerError(f"no answer within solve_timeout, {ticket.timeout:g} s")

@@ -11,16 +11,18 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.errors import RobustnessError
-from robustness_ros.nodes.jobs import Dropped, Snapshot
+from robustness_ros.nodes.jobs import Dropped, Progress, Snapshot
 
 DROP_SIGNAL = signal.SIGUSR1
 _PR_SET_PDEATHSIG = 1
 _PARENT_POLL = 0.25  # seconds
+_PROGRESS_PERIOD = 0.2  # the least seconds between two reports
 
 
 class _Interrupt(BaseException):
@@ -81,12 +83,26 @@ def serve(descriptor: int, parent: int, niceness: int, module: str) -> None:
     try:
         connection.send("ready")
         while True:
-            function, snapshot, method, arguments = connection.recv()
+            function, snapshot, method, arguments, reports = connection.recv()
+            if reports:
+                function = partial(function, progress=_reporter(connection))
             if snapshot is not None:
                 session.snapshot = snapshot
             connection.send(session.run(function, method, arguments))
     except (EOFError, OSError):
         return
+
+
+def _reporter(connection: Connection) -> Callable[[int, int], None]:
+    due = 0.0
+
+    def report(done: int, total: int) -> None:
+        nonlocal due
+        if done == total or time.monotonic() >= due:
+            due = time.monotonic() + _PROGRESS_PERIOD
+            connection.send(Progress(int(done), int(total)))
+
+    return report
 
 
 def _die_with(parent: int) -> None:

@@ -16,8 +16,9 @@ from robustness_ros.nodes.base import LATCHED, SERVICE_QOS
 
 Value = TypeVar("Value")
 
-PATIENCE = 60.0  # seconds; enough for the nodes to start on a busy computer
+PATIENCE = 120.0  # seconds; enough for the nodes to start on a busy computer
 _POLL = 0.01  # seconds
+_SPIN_TIMEOUT = 0.1  # seconds. With none, an executor that is woken for no callback goes on waiting
 
 
 def wait_for(look: Callable[[], Value | None], what: str, timeout: float = PATIENCE) -> Value:
@@ -54,7 +55,6 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self._open = False
-        self._executor.wake()
         self._thread.join()
         self.node.destroy_node()
         self._context.try_shutdown()
@@ -93,4 +93,4 @@ class Client:
 
     def _spin(self) -> None:
         while self._open:
-            self._executor.spin_once()
+            self._executor.spin_once(_SPIN_TIMEOUT)

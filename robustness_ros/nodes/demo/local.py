@@ -92,7 +92,7 @@ class Processes:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env={**os.environ, "ROS_LOG_DIR": str(self._folder)},
+                env={**os.environ, "ROS_LOG_DIR": str(self._folder), "PYTHONFAULTHANDLER": "1"},
             )
 
     def stop(self) -> dict[str, int]:
@@ -103,7 +103,7 @@ class Processes:
             try:
                 process.wait(_EXIT_TIMEOUT)
             except subprocess.TimeoutExpired:
-                process.kill()
+                process.send_signal(signal.SIGABRT)  # which prints where it hangs
         return {name: process.wait() for name, process in self.running.items()}
 
     def output(self) -> str:
