@@ -2,6 +2,7 @@
 
 robustness place example:table --item example:cube -o places.png
 robustness place example:table --item example:cube --pose 0 0 0.27
+robustness place example:gap --item example:plank --on left right
 robustness place example:stack --object top
 """
 
@@ -9,6 +10,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
 from typing import TYPE_CHECKING
 
 from robustness_ros.cli import options
@@ -22,7 +25,17 @@ if TYPE_CHECKING:
     from robustness_ros.scene import Pose, Scene, SceneObject
     from robustness_ros.tasks import Placement
 
-_FIELDS = ("position", "orientation", "collides", "stable", "robustness", "max_acceleration", "reason")
+_FIELDS = (
+    "position",
+    "orientation",
+    "collides",
+    "stable",
+    "robustness",
+    "max_acceleration",
+    "touching",
+    "reason",
+)
+_SETTINGS = ("count", "time_budget", "on", "rank_by", "clear_approach")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,11 +53,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs=6,
         type=options.number,
         metavar=corners,
-        help="the lowest and highest corner of a box",
+        help="the lowest and highest corner of a box for the item's centre of mass",
     )
     add(
         "--rank-by", choices=("robustness", "acceleration"), default="robustness", help="default: %(default)s"
     )
+    add("--on", nargs="+", metavar="NAME", help="the objects that the item may rest on; default: all")
     add("--clear-approach", action="store_true", help="the way down from above must be free")
     add = parser.add_argument
     pose = "X Y Z [QX QY QZ QW]: check this pose instead of planning; may be repeated"
@@ -62,16 +76,18 @@ def run(arguments: Namespace) -> Report:
 
     analysis = options.analysis_of(arguments)
     item = _item(analysis.scene, arguments)
-    if not arguments.item:
-        analysis = analysis.updated(analysis.scene.without(item.name))
     report = Report.on(analysis)
     if arguments.pose:
-        placements, reason = check_placement(analysis, item, [_pose(values) for values in arguments.pose]), ""
+        poses, reason = [_pose(values) for values in arguments.pose], ""
+        with progress("checking") as update:
+            placements = check_placement(analysis, item, poses, progress=update)
     else:
         placements, reason = _plan(analysis, item, arguments)
     good = [placement for placement in placements if placement.stable and not placement.collides]
     report.succeeded = bool(good)
-    report.lines += _table(placements) if placements else [f"no placement: {reason}"]
+    report.lines = (
+        [*_table(placements), *[reason] * bool(reason)] if placements else [f"no placement: {reason}"]
+    )
     found = [{key: getattr(placement, key) for key in _FIELDS} for placement in placements]
     report.data |= {"item": item.name, "placements": found, "reason": reason}
     if arguments.save and good:
@@ -87,15 +103,19 @@ def _item(scene: Scene, arguments: Namespace) -> SceneObject:
 
     if not arguments.item and not arguments.object:
         raise QueryError("give --item FILE, or --object NAME to move an object of the scene")
-    source = load_scene(scene_path(arguments.item)) if arguments.item else scene
-    if arguments.object:
-        return source.object(arguments.object)
+    if not arguments.item:
+        return scene.object(arguments.object)
+    source = load_scene(scene_path(arguments.item))
     movable = [item for item in source.objects if not item.fixed]
-    if len(movable) != 1:
+    if not arguments.object and len(movable) != 1:
         raise QueryError(
             f"{arguments.item} has {len(movable)} movable objects; choose one with --object NAME"
         )
-    return movable[0]
+    item = source.object(arguments.object) if arguments.object else movable[0]
+    # An item from a file is always one more object, and keeps the friction that its own file gives it.
+    names = (f"{item.name}_{number}" if number > 1 else item.name for number in count(1))
+    name = next(name for name in names if name not in scene.names)
+    return replace(item, name=name, friction=source.friction if item.friction is None else item.friction)
 
 
 def _pose(values: list[float]) -> Pose:
@@ -109,7 +129,7 @@ def _pose(values: list[float]) -> Pose:
 def _plan(analysis: Analysis, item: SceneObject, arguments: Namespace) -> tuple[list[Placement], str]:
     from robustness_ros.tasks import plan_placement
 
-    settings = {key: getattr(arguments, key) for key in ("count", "time_budget", "rank_by", "clear_approach")}
+    settings = {key: getattr(arguments, key) for key in _SETTINGS}
     region = arguments.region and (arguments.region[:3], arguments.region[3:])
     with progress("placing") as update:
         placements = plan_placement(
@@ -119,11 +139,17 @@ def _plan(analysis: Analysis, item: SceneObject, arguments: Namespace) -> tuple[
 
 
 def _table(placements: Sequence[Placement]) -> list[str]:
-    rows = [["", "position (m)", "orientation (x y z w)", "weakest push", "level acceleration", ""]]
+    rows = [["", "position (m)", "orientation (x y z w)", "weakest push", "level acceleration", "touches"]]
     for rank, found in enumerate(placements, 1):
         limits = [amount(found.robustness, "N"), amount(found.max_acceleration, "m/s^2")]
         rows.append(
-            [f"{rank}.", coordinates(found.position), coordinates(found.orientation), *limits, found.reason]
+            [
+                f"{rank}.",
+                coordinates(found.position),
+                coordinates(found.orientation),
+                *limits,
+                found.reason or ", ".join(found.touching),
+            ]
         )
     return table(rows)
 

@@ -110,12 +110,12 @@ def _exposed(
     item: SceneObject, interfaces: tuple[Interface, ...], tolerance: float
 ) -> tuple[np.ndarray, list[Pushes]]:
     skin = _skin_of(item.shape)
-    return skin.exposed(
-        [_contact(item, face, skin.pushes, tolerance) for face in interfaces if len(face.points) > 2]
-    )
+    return skin.exposed([_contact(item, face, tolerance) for face in interfaces if len(face.points) > 2])
 
 
-def _contact(item: SceneObject, interface: Interface, pushes: Pushes, tolerance: float) -> _Cover:
+@lru_cache(maxsize=4096)
+def _contact(item: SceneObject, interface: Interface, tolerance: float) -> _Cover:
+    pushes = _skin_of(item.shape).pushes
     corners = (interface.points - item.position) @ item.pose.rotation
     outward = interface.normal @ item.pose.rotation * (-1 if interface.first == item.name else 1)
     rows = np.flatnonzero(pushes.normals @ outward > np.cos(SHARP))

@@ -18,8 +18,9 @@ from robustness_ros.statics.solved_pile import SolvedPile
 
 ACCURACY = 0.01  # share by which the answer may fall short of the exact one
 
-_STEPS = 12  # between two solves: they cost about as much as one
-_RELAXATION = 1.7  # of a step; below 2, it converges
+_STEPS = 16  # between two solves: they cost about as much as one
+_RELAXATION = 1.25  # of a step; below 2, it converges
+_PROMISING = 0.5  # share of a limit. From a first bound above this, a proof is tried before a solve
 _BATCH = 300_000  # force components held at once
 _DENSE = 120  # equations. Up to here, dense matrices beat a sparse factorisation
 _DAMPING = 1e-12  # keeps the equations of a body that rolls solvable; its loads then fail the balance check
@@ -52,10 +53,11 @@ def least_limit(solved: SolvedPile, count: int, loads: Loads, ceiling: float = n
     bounds = np.concatenate([proofs.first_bounds(loads(np.arange(count)[batch])) for batch in batches])
     order, least, weakest, motions = np.argsort(bounds, kind="stable"), ceiling, None, []
     for rows in (order[batch] for batch in batches):
-        shifts = np.zeros((proofs.rest.size, len(rows)))
+        shifts, proofs_first = np.zeros((proofs.rest.size, len(rows))), bounds[rows[0]] > _PROMISING * least
         while (unproven := bounds[rows] < least * (1 - ACCURACY)).any():
             rows, shifts = rows[unproven], shifts[:, unproven]
-            own, worst = loads(rows), int(bounds[rows].argmin())
+            own, worst = loads(rows), -1 if proofs_first else int(bounds[rows].argmin())
+            proofs_first = False
             while worst >= 0:
                 limit, motion = _solved(solved, own[worst])
                 bounds[rows[worst]] = limit

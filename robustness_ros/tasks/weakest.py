@@ -58,28 +58,37 @@ def weakest_points(
     return weakest
 
 
-def weakest_push(analysis: Analysis, solved: SolvedPile) -> float:
-    """Newtons: the least force of the weakest points in one pile of a scene that stands."""
-    key = f"weakest push within {analysis.scene.contact_tolerance}"
-    if key not in solved.memo:
+def weakest_push(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
+    """Newtons: the least force of the weakest points in one pile of a scene that stands, or `known` if less."""
+
+    def find(ceiling: float) -> float:
         pushes = dict(enumerate(map(partial(_pushes_on, analysis), solved.pile.names)))
-        solved.memo[key] = _weakest(analysis, solved, pushes)[0]
-    return solved.memo[key]
+        return _weakest(analysis, solved, pushes, ceiling)[0]
+
+    return _remembered(solved, f"weakest push within {analysis.scene.contact_tolerance}", find, known)
 
 
-def weakest_acceleration(analysis: Analysis, solved: SolvedPile) -> float:
-    """m/s^2: what one pile of a scene that stands takes in every direction at right angles to gravity."""
-    if "weakest acceleration" not in solved.memo:
-        pile = solved.pile
+def weakest_acceleration(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
+    """m/s^2: what one pile takes in every direction at right angles to gravity, or `known` if less."""
+
+    def find(ceiling: float) -> float:
+        pile, inside = solved.pile, float(np.cos(_TURNS[1] / 2))
         directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(pile.up)
-        if analysis.method == "equilibrium":
-            least = least_limit(
-                solved, len(_TURNS), lambda rows: pile.acceleration_loads(directions[rows])
-            ).limit
-        else:
-            least = solved.method.accelerations(directions, ACCURACY).values.min()
-        solved.memo["weakest acceleration"] = float(least * np.cos(_TURNS[1] / 2))
-    return solved.memo["weakest acceleration"]
+        if analysis.method != "equilibrium":
+            return inside * float(solved.method.accelerations(directions, ACCURACY).values.min())
+        loads = pile.acceleration_loads(directions)
+        return inside * least_limit(solved, len(loads), loads.__getitem__, ceiling / inside).limit
+
+    return _remembered(solved, "weakest acceleration", find, known)
+
+
+def _remembered(solved: SolvedPile, key: str, find: Callable[[float], float], known: float) -> float:
+    """To show that a pile takes more than a known limit is much less work than to find its own."""
+    if key not in solved.memo:
+        if known == 0 or (found := find(known / (1 - ACCURACY))) >= known:
+            return known
+        solved.memo[key] = found
+    return min(solved.memo[key], known)
 
 
 def _pushes_on(analysis: Analysis, name: str) -> Pushes:
@@ -88,19 +97,23 @@ def _pushes_on(analysis: Analysis, name: str) -> Pushes:
     return exposed_pushes(analysis.scene.object(name), interfaces, analysis.scene.contact_tolerance)
 
 
-def _weakest(analysis: Analysis, solved: SolvedPile, pushes: dict[int, Pushes]) -> tuple[float, int]:
+def _weakest(
+    analysis: Analysis, solved: SolvedPile, pushes: dict[int, Pushes], ceiling: float = np.inf
+) -> tuple[float, int]:
     """The least force among the pushes on some bodies of a pile, and its row when they are all joined."""
     bodies = np.repeat(list(pushes), [len(own.points) for own in pushes.values()])
     joined = Pushes.joined(list(pushes.values()))
     if analysis.method == "equilibrium":
-        return _search(solved, bodies, joined.wrenches(solved.pile.centers[bodies]))
+        return _search(solved, bodies, joined.wrenches(solved.pile.centers[bodies]), ceiling)
     forces = (
         solved.method.pushes(bodies, joined.stand_ins, -joined.normals, ACCURACY, None).values / joined.gains
     )
     return float(forces.min()), int(forces.argmin())
 
 
-def _search(solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray) -> tuple[float, int]:
+def _search(
+    solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray, ceiling: float
+) -> tuple[float, int]:
     def least_of(chosen: np.ndarray) -> Least:
         def loads(rows: np.ndarray) -> np.ndarray:
             found = np.zeros((len(rows), len(solved.pile.names), 6))
@@ -115,7 +128,8 @@ def _search(solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray) -> tup
         scales = np.repeat([1, 1 / solved.pile.radii[bodies[rows[0]]]], 3)
         fresh[rows] = False
         fresh[_hardest(wrenches, rows, _trial_motions() * scales)] = True
-    best, row = np.inf, 0
+    trusted = 1 - _UNSEARCHED * bool(crowds)
+    best, row = ceiling / trusted, 0
     for _ in range(_ROUNDS):
         if not len(chosen := np.flatnonzero(fresh & ~tried)):
             break
@@ -124,7 +138,7 @@ def _search(solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray) -> tup
             best, row = least.limit, row if least.row is None else int(chosen[least.row])
         for rows in crowds if least.motions else ():
             fresh[_hardest(wrenches, rows, [motion[bodies[rows[0]]] for motion in least.motions])] = True
-    return best * (1 - _UNSEARCHED * bool(crowds)), row
+    return best * trusted, row
 
 
 def _hardest(wrenches: np.ndarray, rows: np.ndarray, twists: np.ndarray | Sequence[np.ndarray]) -> np.ndarray:

@@ -9,10 +9,12 @@ from robustness_ros.contact import Interface
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.collapse import listed
+from robustness_ros.tasks.disassembly.smooth import stands_without_friction
 from robustness_ros.tasks.layout import Layout
 
 _JUST_ITS_WEIGHT = 0.05  # share of its weight by which the force that lifts a free object may differ
 _PLUMB = np.sin(2 * LEVEL)  # a touch whose normal rises less than this is a wall, which only noise makes lean
+_NO_LOAD = 1e-4  # share of an object's weight
 
 State = frozenset[str]  # the movable objects that are left
 
@@ -80,13 +82,15 @@ class Removals:
 
     def _mechanical_obstacle(self, pile: State, name: str) -> Obstacle | None:
         before = self._only(pile)
-        share = _lift_share(before, name)
-        if share > 1 + _JUST_ITS_WEIGHT:
-            share = min(share, _lift_share(self._off_the_walls(before, name), name) or share)
+        only_rests = _only_rests(before, name)
         after = self._only(pile - {name})
-        if not after.stable:
+        if not all(map(stands_without_friction, after._piles)) and not after.stable:
             falling = list(after.falling)
             return Obstacle(f"without {name!r}, {listed(falling)} would fall", tuple(falling))
+        # Its weight can be taken off, since the rest stands; and past that, nothing holds it down.
+        share = 1.0 if only_rests else _lift_share(before, name)
+        if share > 1 + _JUST_ITS_WEIGHT:
+            share = min(share, _lift_share(self._off_the_walls(before, name), name) or share)
         if abs(share - 1) <= _JUST_ITS_WEIGHT:
             return None
         neighbours = sorted(self._touching[name] & pile)
@@ -119,6 +123,22 @@ class Removals:
 def _partners(interface: Interface, name: str) -> set[str]:
     pair = {interface.first, interface.second}
     return pair - {name} if name in pair else set()
+
+
+def _only_rests(analysis: Analysis, name: str) -> bool:
+    """Whether rising opens each of an object's contacts without rubbing, but for plumb ones that carry nothing."""
+    index, body = analysis._bodies[name]
+    solved = analysis._piles[index]
+    pile, frictions = solved.pile, [face.friction for face in solved.pile.interfaces]
+    sides = (pile.sides == body) @ [1, -1]
+    rises = sides * (pile.normals @ pile.up)
+    rubbing = (sides != 0) & (rises < np.sin(np.arctan(frictions)))
+    if (np.abs(rises[rubbing]) > _PLUMB).any():
+        return False
+    if not rubbing.any() or stands_without_friction(solved):
+        return True
+    forces, least = solved.rest.forces, _NO_LOAD * pile.masses[body] * pile.g
+    return forces is not None and bool((pile.per_interface(forces[:, 0])[rubbing] <= least).all())
 
 
 def _lift_share(analysis: Analysis, name: str) -> float:

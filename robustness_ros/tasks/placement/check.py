@@ -13,6 +13,7 @@ from robustness_ros.contact.detection import Contacts
 from robustness_ros.contact.pair import millimetres
 from robustness_ros.errors import QueryError, SceneError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
+from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.tasks.placement.collision import Obstacles
 from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
 
@@ -118,9 +119,18 @@ class Judge:
         touching = tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
         if not after.stable:
             return Placement(pose, False, False, reason=after.verdict, touching=touching)
-        push = min(weakest_push(after, solved) for solved in after._piles)
-        acceleration = min(weakest_acceleration(after, solved) for solved in after._piles)
+        others = [solved for solved in after._piles if name not in solved.pile.names]
+        push, acceleration = (
+            least(
+                after, own_pile(after, name), min((least(after, other) for other in others), default=math.inf)
+            )
+            for least in (weakest_push, weakest_acceleration)
+        )
         return Placement(pose, False, True, push, acceleration, "", touching)
+
+
+def own_pile(after: Analysis, name: str) -> SolvedPile:
+    return after._piles[after._bodies[name][0]]
 
 
 def _touches(interface: Interface, name: str) -> bool:

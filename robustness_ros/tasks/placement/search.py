@@ -1,6 +1,7 @@
 """One try after another: draw two points, mate the item to them, let it settle, and verify the pose."""
 
 from collections import Counter
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from robustness_ros.contact import OverlapError
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.rest import side_touches
 from robustness_ros.tasks.layout import TOUCH, Layout
-from robustness_ros.tasks.placement.check import Judge, Placement
+from robustness_ros.tasks.placement.check import Judge, Placement, own_pile
 from robustness_ros.tasks.placement.mating import Posture, mated
 from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.settling import settled
@@ -20,14 +21,11 @@ from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
 
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
-_NEARBY_TRIES = 200  # after these, every other try may be anywhere on the supports
+_NEARBY_TRIES = 60  # after these, every other try may be anywhere on the supports
 _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
-_TRY_EFFORT, _PILE_EFFORT, _POINT_EFFORT = (
-    2.0,
-    10.0,
-    0.6,
-)  # of a try, a verdict, and each contact point in that
+# Roughly the milliseconds of a try, of a verdict with its limits, and of each contact point in that.
+_TRY_EFFORT, _PILE_EFFORT, _POINT_EFFORT = 2.0, 10.0, 0.6
 _PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
 
 
@@ -41,10 +39,9 @@ class Search:
         self._feeler, self._friction = Feeler(self._layout, judge.item, self._figure), judge.most_friction
         self._weight = judge.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
         guide = guide or judge.before.robustness
-        sites = (
-            Sites(self._layout, window, request.supports, guide, self._rng) for window in self._windows()
-        )
-        self._sites = [found for found in sites if len(found.seats)]
+        sites = (Sites(self._layout, box, request.supports, guide, self._rng) for box in self._windows())
+        self._further = (found for found in sites if len(found.seats))
+        self._sites = list(islice(self._further, 1))
         self._outlines: list[np.ndarray] = []
         self.found: list[tuple[tuple[float, ...], Placement]] = []
         self.failures: Counter[str] = Counter()
@@ -61,6 +58,8 @@ class Search:
 
     def attempt(self) -> bool:
         """Whether it found a pose."""
+        if self.tries == _NEARBY_TRIES:
+            self._sites += self._further
         sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
         cap = _FIRST_CAP * self._weight * 0.5 ** (self.tries / _CAP_HALF_LIFE)
         self.tries += 1
@@ -121,7 +120,7 @@ class Search:
             return "collided"
         if not _supports(after, item.name) <= request.supports:
             return "rested on something else"
-        self._verifying += _own_pile_effort(after, item.name)
+        self._verifying += _PILE_EFFORT + _POINT_EFFORT * len(own_pile(after, item.name).pile.points)
         try:
             if not after.stable:
                 return "fell" if after.falling == (item.name,) else "made something fall"
@@ -133,13 +132,9 @@ class Search:
         return ""
 
 
-def _own_pile_effort(after: Analysis, name: str) -> float:
-    return _PILE_EFFORT + _POINT_EFFORT * len(after._piles[after._bodies[name][0]].pile.points)
-
-
 def _supports(after: Analysis, name: str) -> set[str]:
     """The objects that an item rests on, as opposed to those that it touches with its side."""
-    pile = after._piles[after._bodies[name][0]].pile
+    pile = own_pile(after, name).pile
     pairs = (
         {face.first, face.second}
         for face, side in zip(pile.interfaces, side_touches(pile), strict=True)
@@ -150,7 +145,7 @@ def _supports(after: Analysis, name: str) -> set[str]:
 
 def _rank(after: Analysis, placement: Placement, name: str, rank_by: str) -> tuple[float, ...]:
     """A sort key, higher for better. Where another pile limits the scene, the item's own pile breaks the tie."""
-    own = after._piles[after._bodies[name][0]]
+    own = own_pile(after, name)
     pushes = placement.robustness, weakest_push(after, own)
     accelerations = placement.max_acceleration, weakest_acceleration(after, own)
     return (*pushes, *accelerations) if rank_by == "robustness" else (*accelerations, *pushes)
