@@ -17,7 +17,14 @@ from robustness_ros.errors import QueryError, SolverError
 from robustness_ros.scene import Pose
 from robustness_ros.tasks.limits import ACCELERATION_CAP, checked_safety_factor
 from robustness_ros.tasks.transport.fence import SLACK, Fence
-from robustness_ros.tasks.transport.inertia import ORIGIN, collapse_of, margins_of, require_carrier, terms_of
+from robustness_ros.tasks.transport.inertia import (
+    ORIGIN,
+    checked_rate,
+    collapse_of,
+    margins_of,
+    require_carrier,
+    terms_of,
+)
 from robustness_ros.tasks.transport.path import Course, Path
 from robustness_ros.tasks.transport.poses import checked_poses, gravity_along, gravity_change
 from robustness_ros.tasks.transport.timing import Timing
@@ -31,6 +38,7 @@ _MAX_SPLITS = 8  # of a span between two samples
 _SPARE = 2 * SLACK  # share of the limit that is left unused, for the path between those places
 _SIDES = 32  # of the polygon inside the base's own acceleration limit
 _AT_ONCE = 1e-4  # a load that takes less than this share of a trial timing cannot be moved that way
+_ROUNDING = 1e-9  # share by which a sample may pass a limit of the base
 _NO_CEILING = 1e6  # (m/s)^2
 
 
@@ -45,6 +53,7 @@ def retime(
     max_acceleration: float = ACCELERATION_CAP,
     max_angular_acceleration: float = ACCELERATION_CAP,
     safety_factor: float = 1.0,
+    ramp: float = 0.0,
     period: float = 0.01,
     gravity: ArrayLike | None = None,
 ) -> Trajectory:
@@ -56,6 +65,8 @@ def retime(
     Args:
         positions, orientations: (N, 3) and (N, 4) waypoints of the base, as in `Trajectory`.
         max_speed, ...: the base's own limits, on the length of each vector.
+        ramp: seconds over which each jump of the acceleration along the path is spread. A jump rocks a load
+            whose contacts are soft. It adds that much time, and on a curve a little more.
         period: the most seconds between two samples. They are closer where the acceleration changes fast.
         gravity: as in `check_trajectory`.
     """
@@ -66,6 +77,7 @@ def retime(
         min(_positive(max_angular_acceleration, "max_angular_acceleration"), _NO_CEILING),
     )
     budget, period = checked_safety_factor(safety_factor), _positive(period, "period")
+    ramp = checked_rate(ramp, "ramp")
     points, quaternions = checked_poses(positions, orientations)
     path = Path(points, quaternions)
     down = gravity_along(analysis, mount, Rotation.from_quat(quaternions), gravity)
@@ -76,8 +88,11 @@ def retime(
     problem = _Problem(analysis, mount, path, down, budget * (1 - _SPARE))
     squares = problem.solve(speeds, accelerations)
     for _ in range(_MAX_ROUNDS):
-        timing, usage = Timing(path, problem.grid, squares), math.inf
+        timing, usage = Timing(path, problem.grid, squares, ramp), math.inf
         times = timing.ticks(period)
+        if (excess := _excess(timing.sampled(times), speeds, accelerations)) > 1 + _ROUNDING:
+            squares = squares / (excess * (1 + SLACK))
+            continue
         # Between distant samples the check errs on the safe side. More samples there settle its doubt.
         for _ in range(_MAX_SPLITS):
             trajectory, earlier = timing.sampled(times), usage
@@ -170,6 +185,14 @@ def _ceilings(course: Course, speeds: tuple[float, float]) -> np.ndarray:
     inverses = (np.linalg.norm(course.slopes, axis=2) / speeds).reshape(-1, 2 * len(_WITHIN)).max(axis=1)
     inverses = (1 + SLACK / 10) * np.maximum(np.append(inverses, 0), np.append(0, inverses))
     return 1 / np.maximum(inverses**2, 1 / _NO_CEILING)
+
+
+def _excess(trajectory: Trajectory, speeds: tuple[float, float], accelerations: tuple[float, float]) -> float:
+    """The factor by which the squared path speed is too high for the base's own limits."""
+    rates = trajectory.velocities, trajectory.angular_velocities
+    changes = trajectory.accelerations, trajectory.angular_accelerations
+    shares = np.linalg.norm(np.array([*rates, *changes]), axis=2).max(axis=1) / [*speeds, *accelerations]
+    return float((shares ** [2, 2, 1, 1]).max())
 
 
 def _positive(value: float, name: str) -> float:

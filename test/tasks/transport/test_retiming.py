@@ -71,6 +71,27 @@ def test_a_circle_is_driven_at_the_speed_that_friction_allows():
 
 
 @needs_toppra
+def test_a_ramp_bounds_the_jerk_and_costs_its_own_length():
+    trajectory = retime(CUBE, LINE, ramp=0.2)
+    assert_fastest(trajectory, 2 * np.sqrt(2 / (0.5 * G)) + 0.2)
+    assert trajectory.positions[[0, -1]] == pytest.approx(np.array(LINE))
+    assert trajectory.accelerations[[0, -1]] == pytest.approx(0, abs=1e-6)
+    jerks = np.diff(trajectory.accelerations[:, 0]) / np.diff(trajectory.times)
+    assert np.abs(jerks).max() == pytest.approx(G / 0.2, rel=0.01)
+
+
+@needs_toppra
+@pytest.mark.parametrize("ramp", [0, 0.3])
+def test_the_limits_of_the_base_hold_round_a_corner(ramp):
+    corner, empty = [[0, 0, 0], [1, 0, 0], [1.2, 0.2, 0], [1.2, 1, 0]], Analysis(Scene([FLOOR]))
+    limits = {"max_speed": 1, "max_angular_speed": 1.5, "max_acceleration": 2, "max_angular_acceleration": 4}
+    found = retime(empty, corner, yawed([0, 0, 1, 1.5]), ramp=ramp, **limits)
+    rates = found.velocities, found.angular_velocities, found.accelerations, found.angular_accelerations
+    shares = np.linalg.norm(rates, axis=2).max(axis=1) / list(limits.values())
+    assert 0.99 <= shares.max() <= 1 + 1e-9
+
+
+@needs_toppra
 def test_there_and_back_with_a_repeated_waypoint():
     trajectory = retime(CUBE, [[0, 0, 0], [1, 0, 0], [1, 0, 0], [0, 0, 0]])
     assert trajectory.positions[:, 0].max() == pytest.approx(1, abs=1e-3)
@@ -112,6 +133,7 @@ def test_a_load_that_no_timing_keeps_is_named(scene, orientations, message):
         (LINE[:1], {}, "two or more"),
         ([LINE[0]] * 3, {}, "goes nowhere"),
         (LINE, {"max_speed": 0}, "max_speed"),
+        (LINE, {"ramp": -1}, "ramp"),
         (LINE, {"period": np.nan}, "period"),
         (LINE, {"safety_factor": 2}, "safety factor"),
     ],
