@@ -2,7 +2,7 @@
 
 import argparse
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ WRONG = 0.05  # an error that counts
 _ROWS = {
     "`equilibrium`": {},
     "`equilibrium`, friction x 0.75": {"margins": Margins(friction_scale=0.75)},
+    "`equilibrium`, lowest friction throughout": {"level": True},
     "`graph`": {"method": "graph"},
 }
 
@@ -33,8 +34,8 @@ class Query:
     def kind(self) -> str:
         return "acceleration" if len(self.load) == 1 else "push"
 
-    def answer(self, **options) -> float:
-        analysis = Analysis(self.scene, **options)
+    def answer(self, level: bool = False, **options) -> float:
+        analysis = Analysis(with_lowest_friction(self.scene) if level else self.scene, **options)
         if self.kind == "push":
             name, point, direction = self.load
             return analysis.robustness(name, [point], [direction], 0)[0]
@@ -72,6 +73,11 @@ class Query:
         return "unknown"
 
 
+def with_lowest_friction(scene: Scene) -> Scene:
+    objects = [replace(item, friction=None) for item in scene.objects]
+    return replace(scene, objects=objects, friction=min(item.friction or np.inf for item in scene.objects))
+
+
 def queries_of(seed: int) -> list[Query]:
     kind, scene = pile(seed)
     if not stands(scene):
@@ -87,7 +93,7 @@ def summary(errors: np.ndarray) -> str:
     cells = [len(errors), f"{np.median(np.abs(errors)):.1%}", len(errors) - len(high) - len(low)]
     for wrong, worst in ((high, np.max), (low, np.min)):
         cells.append(f"{len(wrong)} ({np.median(wrong):+.0%}, {worst(wrong):+.0%})" if len(wrong) else 0)
-    return " | ".join(map(str, cells))
+    return " | ".join(map(str, cells)).replace("+inf%", "infinite")
 
 
 def main() -> None:

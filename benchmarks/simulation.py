@@ -19,7 +19,8 @@ TIMESTEP = 0.001  # seconds
 
 # MuJoCo's contacts are soft, and its friction creeps. Stiffer or less damped ones chatter once a corner slips, and
 # a box then walks off well below mu g. More damping would let dashpots, not springs, share out the load.
-_CONTACT = {"solref": (4 * TIMESTEP, 3), "solimp": (0.99, 0.99, 0.001)}
+_TIME_CONSTANT, _DAMPING = 4, 3  # in timesteps, and as a share of critical
+_IMPEDANCE = (0.99, 0.99, 0.001)
 _FRICTION_STIFFNESS = 100  # impratio
 _NEAR = 0.02  # metres between two objects' boxes, within which they get their own friction coefficient
 _CONCAVE = 0.01  # share of its hull's volume that a mesh may lack
@@ -32,7 +33,7 @@ class Simulation:
     """One scene, which starts at rest. Objects should measure centimetres to metres.
 
     With a `mount`, the scene rides at that pose on a base that `drive` moves. Meshes must be convex, since MuJoCo
-    collides their hulls: build a concave object from parts.
+    collides their hulls: build a concave object from parts. A shorter timestep makes the contacts stiffer.
     """
 
     def __init__(self, scene: Scene, mount: Pose | None = None, timestep: float = TIMESTEP) -> None:
@@ -158,7 +159,8 @@ def _document(scene: Scene, mount: Pose | None, timestep: float) -> str:
     root, frame = Element("mujoco"), mount or Pose()
     options = {"cone": "elliptic", "impratio": _FRICTION_STIFFNESS, "tolerance": 1e-10}
     _add(root, "option", timestep=timestep, gravity=frame.rotation @ scene.gravity, **options)
-    _add(_add(root, "default"), "geom", **_CONTACT)
+    softness = {"solref": (_TIME_CONSTANT * timestep, _DAMPING), "solimp": _IMPEDANCE}
+    _add(_add(root, "default"), "geom", **softness)
     assets, world, contacts = (_add(root, tag) for tag in ("asset", "worldbody", "contact"))
     carrier = _add(world, "body")
     if mount:
@@ -178,7 +180,7 @@ def _document(scene: Scene, mount: Pose | None, timestep: float) -> str:
         friction = scene.friction_between(scene.names[first], scene.names[second])
         grip = {"condim": 3, "friction": (friction, friction, 0, 0, 0)} if friction else {"condim": 1}
         for one, other in itertools.product(geoms[first], geoms[second]):
-            _add(contacts, "pair", geom1=one, geom2=other, **grip, **_CONTACT)
+            _add(contacts, "pair", geom1=one, geom2=other, **grip, **softness)
     return tostring(root, encoding="unicode")
 
 
