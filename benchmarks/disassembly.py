@@ -14,6 +14,7 @@ _ROOT = Path(__file__).resolve().parents[1]
 _EXAMPLES = ("stack", "table", "tray", "gap", "counterweight", "seesaw", "arch")
 _WALLS = (("wall_21", None), ("wall_55", None), ("wall_55", "brick_2_3"))
 _SIMULATED = 0.5  # seconds of each state
+_LARGE, _STRIDE = 25, 10  # of a scene with more objects, every so many states are simulated
 
 
 def main() -> None:
@@ -27,7 +28,8 @@ def main() -> None:
 
 def _measured(scene: Scene, target: str | None) -> list[str]:
     seconds, plan = timed(lambda given: plan_disassembly(given, target), lambda: scene, repeats=3)
-    states = [scene.without(*plan.order[:step]) for step in range(len(plan.order) + 1)]
+    stride = _STRIDE if len(scene.objects) > _LARGE else 1
+    states = [scene.without(*plan.order[:step]) for step in range(0, len(plan.order) + 1, stride)]
     standing = [
         stands(state, _SIMULATED) for state in states if not all(item.fixed for item in state.objects)
     ]

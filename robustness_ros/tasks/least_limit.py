@@ -94,6 +94,8 @@ class _Proofs:
     They are scaled so that each cone is |x_t| <= x_n. Idle and self-locking contacts keep their forces at rest.
     """
 
+    _spread: Callable[[np.ndarray], np.ndarray]  # loads -> the least forces that balance them
+
     def __init__(self, grip: Grip) -> None:
         self._pile = pile = grip.pile
         means = pile.per_interface(grip.forces[:, 0]) / np.bincount(pile.interface_of)

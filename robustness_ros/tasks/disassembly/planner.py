@@ -49,7 +49,8 @@ def plan_disassembly(
     removals = Removals(analysis)
     groups = [group for group in _independent(removals) if target is None or target in group]
     order: list[str] = []
-    left, gave_up, total, reached = set(), False, sum(map(len, groups)), 0
+    left: set[str] = set()
+    gave_up, total, reached = False, sum(map(len, groups)), 0
 
     def advance(count: int) -> None:
         nonlocal reached

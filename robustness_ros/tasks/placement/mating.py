@@ -6,7 +6,8 @@ import numpy as np
 
 from robustness_ros.contact.tolerances import DEEP, LEVEL, SPREAD
 from robustness_ros.contact.vectors import cross, unit
-from robustness_ros.tasks.placement.sites import SEAT, Site
+from robustness_ros.tasks.placement.sampling import SEAT
+from robustness_ros.tasks.placement.sites import Site
 from robustness_ros.tasks.placement.stances import Figure
 
 _UP = np.array([0.0, 0.0, 1.0])
@@ -21,10 +22,9 @@ class Posture:
 
 
 def mated(
-    figure: Figure, first: Site, second: Site, tolerance: float, rng: np.random.Generator
+    figure: Figure, stance: np.ndarray, first: Site, second: Site, tolerance: float, rng: np.random.Generator
 ) -> tuple[Posture, bool]:
     """A pose that rests a side of the item on the first site, and whether it should slide into place from there."""
-    stance = figure.stances[rng.choice(len(figure.odds), p=figure.odds)]
     crosswise, lean, slide, aligned = rng.random(4) < 0.5
     span, axis = second.point - first.point, cross(first.normal, second.normal)
     is_wall, is_level = second.normal[2] < SEAT, first.normal[2] > np.cos(LEVEL)

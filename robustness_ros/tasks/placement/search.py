@@ -13,8 +13,9 @@ from robustness_ros.tasks.layout import TOUCH, Layout
 from robustness_ros.tasks.placement.check import Judge, Placement, own_pile
 from robustness_ros.tasks.placement.mating import Posture, mated
 from robustness_ros.tasks.placement.request import Request
+from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.settling import settled
-from robustness_ros.tasks.placement.sites import Guide, Sites, surroundings
+from robustness_ros.tasks.placement.sites import Guide, Sites
 from robustness_ros.tasks.placement.stances import figure_of
 from robustness_ros.tasks.placement.touches import Feeler
 from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
@@ -22,6 +23,7 @@ from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
 _NEARBY_TRIES = 60  # after these, every other try may be anywhere on the supports
+_OPEN_EVERY = 3  # tries, of which the first is on a seat with room around it
 _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
 # Roughly the milliseconds of a try, of a verdict with its limits, and of each contact point in that.
@@ -39,7 +41,10 @@ class Search:
         self._feeler, self._friction = Feeler(self._layout, judge.item, self._figure), judge.most_friction
         self._weight = judge.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
         guide = guide or judge.before.robustness
-        sites = (Sites(self._layout, box, request.supports, guide, self._rng) for box in self._windows())
+        sites = (
+            Sites(self._layout, box, request.supports, self._figure.radius, guide, self._rng)
+            for box in self._windows()
+        )
         self._further = (found for found in sites if len(found.seats))
         self._sites = list(islice(self._further, 1))
         self._outlines: list[np.ndarray] = []
@@ -62,9 +67,13 @@ class Search:
             self._sites += self._further
         sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
         cap = _FIRST_CAP * self._weight * 0.5 ** (self.tries / _CAP_HALF_LIFE)
+        seat = None if self.tries % _OPEN_EVERY else sites.open_seat(cap)
+        is_held = seat is not None and seat.normal[2] >= np.cos(np.arctan(self._friction))
+        first, second = (seat, seat) if seat and is_held else sites.pair(cap, self._friction)
+        odds = self._figure.odds
+        stance = self._figure.stances[self._rng.choice(len(odds), p=odds) if self.tries else odds.argmax()]
         self.tries += 1
-        first, second = sites.pair(self._figure.radius, cap, self._friction)
-        posture, slides = mated(self._figure, first, second, self._layout.tolerance, self._rng)
+        posture, slides = mated(self._figure, stance, first, second, self._layout.tolerance, self._rng)
         rest = settled(self._feeler, self._into_region(posture), slides, self._friction)
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1

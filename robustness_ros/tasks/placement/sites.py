@@ -5,15 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustness_ros.contact.vectors import cross, unit
-from robustness_ros.tasks.layout import Body, Layout
-
-SEAT = np.cos(np.radians(80))  # a surface whose normal rises less than this is a wall
+from robustness_ros.tasks.layout import Layout
+from robustness_ros.tasks.placement.sampling import SEAT, samples_of
 
 _SAMPLES = 4000  # over all objects
 _FEWEST = 40  # on each object
-_MARGIN = 3.0  # item radii of floor around the pile
-_FURNITURE = 20.0  # item radii. A fixed piece no wider than this is part of the pile's surroundings
+_AS_LEVEL = 0.005  # by which the cosine of a roomy seat's slope may fall short of the most level one's
 _SPAN = 2.0  # item radii: the furthest apart that two points can be and both touch it
 _DRAWS = 8  # the most points looked at to choose one
 _OTHER_FACE = 0.5  # share of the tries whose second point is sought on another face than the first
@@ -37,13 +34,14 @@ class Sites:
         layout: Layout,
         window: np.ndarray,
         supports: Collection[str],
+        radius: float,
         guide: Guide,
         rng: np.random.Generator,
     ) -> None:
-        self._axes, self._guide, self._rng = layout.axes, guide, rng
+        self._axes, self._guide, self._rng, self._radius = layout.axes, guide, rng, radius
         bodies = layout.near(window)
         count = max(_SAMPLES // max(len(bodies), 1), _FEWEST)
-        found = [_samples(body, window, count, body.name in supports, rng) for body in bodies]
+        found = [samples_of(body, window, count, body.name in supports, rng) for body in bodies]
         self._names = [body.name for body, rows in zip(bodies, found, strict=True) for _ in rows]
         self._body_of = np.repeat(np.arange(len(bodies)), [len(rows) for rows in found]).astype(int)
         self._points, self._normals, self._grains = np.concatenate([np.zeros((0, 3, 3)), *found]).transpose(
@@ -51,12 +49,20 @@ class Sites:
         )
         self._forces = np.full(len(self._points), np.nan)
         self.seats = np.flatnonzero((self._normals[:, 2] >= SEAT) & ~self._covered(layout))
+        bounds = np.array([body.bounds for body in bodies]).reshape(-1, 2, 3)
+        self._roomy = self._with_room(bounds, radius)
+        if not len(self._roomy):
+            self._roomy = self._with_room(bounds, radius / 2)
 
-    def pair(self, radius: float, cap: float, friction: float) -> tuple[Site, Site]:
-        """A seat, and a seat or a wall that an item of this radius can touch with it. `cap` is in newtons."""
+    def open_seat(self, cap: float) -> Site | None:
+        """A level seat with room around it, if there is one: in clutter, most other tries land on something."""
+        return self._site(self._draw(self._roomy, cap)) if len(self._roomy) else None
+
+    def pair(self, cap: float, friction: float) -> tuple[Site, Site]:
+        """A seat, and a seat or a wall that the item can touch with it. `cap` is in newtons."""
         for _ in range(_DRAWS):
             first = self._draw(self.seats, cap)
-            usable, elsewhere = self._partners(first, radius)
+            usable, elsewhere = self._partners(first)
             # A slope that is too steep for friction is of use only together with another face.
             is_steep = self._normals[first, 2] < np.cos(np.arctan(friction))
             if elsewhere.any() or not is_steep:
@@ -64,18 +70,32 @@ class Sites:
         choices = elsewhere if (self._rng.random() < _OTHER_FACE or is_steep) and elsewhere.any() else usable
         return self._site(first), self._site(self._draw(np.flatnonzero(choices), cap))
 
-    def _partners(self, first: int, radius: float) -> tuple[np.ndarray, np.ndarray]:
+    def _partners(self, first: int) -> tuple[np.ndarray, np.ndarray]:
         """Which samples can go with a seat, and which of those are on another face."""
         offsets = self._points - self._points[first]
         usable = self._normals[:, 2] < SEAT
         usable[self.seats] = True
-        usable &= np.einsum("ij,ij->i", offsets, offsets) <= (_SPAN * radius) ** 2
+        usable &= np.einsum("ij,ij->i", offsets, offsets) <= (_SPAN * self._radius) ** 2
         # A wall has to rise in front of the seat, not fall away from it.
         usable &= (self._normals[:, 2] >= SEAT) | (np.einsum("ij,ij->i", offsets, self._normals) < 0)
         elsewhere = usable & (
             (self._body_of != self._body_of[first]) | (self._normals @ self._normals[first] < 1 - 1e-6)
         )
         return usable, elsewhere
+
+    def _with_room(self, bounds: np.ndarray, room: float) -> np.ndarray:
+        """The most level seats that are well inside their own body's bounds, and `room` metres from others'."""
+        points, own = self._points[self.seats], self._body_of[self.seats]
+        clear = (
+            np.minimum(points - bounds[own, 0], bounds[own, 1] - points)[:, :2].min(axis=1, initial=np.inf)
+            > room / 2
+        )
+        for index, (lower, upper) in enumerate(bounds):
+            near = np.linalg.norm(np.clip(points, lower, upper)[:, :2] - points[:, :2], axis=1) < room
+            rises = (upper[2] > points[:, 2] + _AS_LEVEL * room) & (lower[2] < points[:, 2] + 2 * room)
+            clear &= ~(near & rises) | (own == index)
+        levels = self._normals[self.seats[clear], 2]
+        return self.seats[clear][levels >= levels.max(initial=0) - _AS_LEVEL]
 
     def _site(self, index: int) -> Site:
         return Site(self._points[index], self._normals[index], self._grains[index])
@@ -102,58 +122,3 @@ class Sites:
             if len(rows) and len(body.surface.faces) < _SAMPLES and body.piece.surface.convex:
                 covered[rows[body.piece.closest(probes[rows] @ layout.axes)[1] < 0]] = True
         return covered
-
-
-def surroundings(layout: Layout, supports: Collection[str], radius: float) -> np.ndarray:
-    """(2, 3) a window around the movable and the small supports, so that a huge floor does not take every sample."""
-    bodies = [body for body in layout.bodies if body.name in supports]
-    if not bodies:
-        return np.zeros((2, 3))
-    widths = [np.ptp(body.bounds[:, :2], axis=0).max() for body in bodies]
-    boxes = [
-        body.bounds
-        for body, width in zip(bodies, widths, strict=True)
-        if not body.piece.owner.fixed or width <= _FURNITURE * radius
-    ]
-    if not boxes:
-        smallest = bodies[int(np.argmin(widths))].bounds
-        boxes = [np.column_stack([np.tile(smallest[:, :2].mean(axis=0), (2, 1)), smallest[:, 2]])]
-    corners = np.concatenate(boxes)
-    return np.array([corners.min(axis=0) - _MARGIN * radius, corners.max(axis=0) + _MARGIN * radius])
-
-
-def _samples(body: Body, window: np.ndarray, count: int, seats: bool, rng: np.random.Generator) -> np.ndarray:
-    """(N, 3, 3) a point, its normal and its grain. Seats and walls get half of the samples each."""
-    turn = (body.axes @ body.piece.rotation).T
-    triangles, normals = body.vertices[body.surface.faces], body.surface.normals @ turn
-    found = [np.zeros((0, 3, 3))]
-    for kind in [np.abs(normals[:, 2]) < SEAT, normals[:, 2] >= SEAT][: 1 + seats]:
-        parts, owners = _near(triangles[kind], window)
-        areas = np.linalg.norm(cross(parts[:, 1] - parts[:, 0], parts[:, 2] - parts[:, 0]), axis=1)
-        if areas.sum() > 0:
-            rows = rng.choice(len(parts), count // 2, p=areas / areas.sum())
-            points = np.einsum("ij,ijk->ik", rng.dirichlet(np.ones(3), len(rows)), parts[rows])
-            sources = np.flatnonzero(kind)[owners[rows]]
-            edges = triangles[sources] - np.roll(triangles[sources], 1, axis=1)
-            grains = edges[np.arange(len(rows)), np.linalg.norm(edges, axis=2).argsort(axis=1)[:, 1]]
-            inside = ((points >= window[0]) & (points <= window[1])).all(axis=1)
-            found.append(np.stack([points, normals[sources], unit(grains)], axis=1)[inside])
-    return np.concatenate(found)
-
-
-def _near(triangles: np.ndarray, window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Parts of the triangles, halved until those that meet the window lie mostly in it, and the source of each."""
-    owners, longest = np.arange(len(triangles)), np.ptp(window[:, :2], axis=0).max() / 2
-    while True:
-        meets = ((triangles.min(axis=1) <= window[1]) & (triangles.max(axis=1) >= window[0])).all(axis=1)
-        triangles, owners = triangles[meets], owners[meets]
-        lengths = np.linalg.norm(triangles - np.roll(triangles, -1, axis=1), axis=2)
-        split = lengths.max(axis=1) > longest
-        if not split.any() or len(triangles) > _SAMPLES:
-            return triangles, owners
-        a, b, c = (
-            triangles[np.flatnonzero(split), (lengths[split].argmax(axis=1) + k) % 3] for k in range(3)
-        )
-        halves = [np.stack([a, (a + b) / 2, c], axis=1), np.stack([(a + b) / 2, b, c], axis=1)]
-        triangles = np.concatenate([triangles[~split], *halves])
-        owners = np.concatenate([owners[~split], owners[split], owners[split]])
