@@ -5,6 +5,7 @@ import numpy as np
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.statics.collapse import listed
 from robustness_ros.statics.grip import Grip
+from robustness_ros.statics.springs import UNBALANCED
 
 _UNEQUAL = 1.2  # ratio of two friction coefficients, from which their share of the load matters
 
@@ -17,12 +18,24 @@ def doubts_about(grip: Grip, method: str) -> list[str]:
             f"Self-locking contacts on {listed(names)}: the real grip depends on how tightly they were "
             "wedged in. Answers use the grip at rest, and can be too high for a load that loosens it."
         )
+    if names := _out_of_balance(grip):
+        found.append(
+            f"The supports of {listed(names)} are not quite level. The slope is taken for noise in the poses; "
+            "if it is real, expect rolling."
+        )
     if method == "equilibrium" and (names := _on_unequal_supports(grip)):
         found.append(
             f"Supports of unequal friction under {listed(names)}: answers put the load on those that grip best, "
             "and are too high if the others carry it. To be safe, give them all the lowest friction."
         )
     return found
+
+
+def _out_of_balance(grip: Grip) -> list[str]:
+    pile = grip.pile
+    torques = (pile.jacobian.T @ grip.forces.ravel()).reshape(-1, 6)[:, 3:]
+    leaning = np.abs(torques).max(axis=1) > 10 * UNBALANCED * pile.carried * pile.radii
+    return [name for name, leans in zip(pile.names, leaning, strict=True) if leans]
 
 
 def _on_unequal_supports(grip: Grip) -> list[str]:

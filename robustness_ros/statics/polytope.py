@@ -67,9 +67,21 @@ def from_support(
 def from_rays(reach: Callable[[np.ndarray], np.ndarray], dimension: int, accuracy: float) -> Polytope:
     """For a set that need not be convex: a hull of many rays' ends, cut back so that no ray ends inside it."""
     rays = _spread(dimension)
-    lengths = np.minimum(reach(rays), 1 / np.abs(rays).max(axis=1))
+
+    def capped(rays: np.ndarray) -> np.ndarray:
+        return np.minimum(reach(rays), 1 / np.abs(rays).max(axis=1))
+
+    lengths = capped(rays)
     ends = np.vstack([np.zeros(dimension), rays * lengths[:, None]])
     hull = from_support(lambda direction: ends[(ends @ direction).argmax()], dimension, accuracy / 4)
+    # Evenly spread rays are sparse on a facet that they graze, so each chord of the hull gets its own.
+    on_facets = np.abs(hull.vertices @ hull.normals.T - hull.offsets) < _THIN
+    first, second = hull.vertices[np.argwhere(np.triu(on_facets @ on_facets.T)).T]
+    chords = np.concatenate([first + share * (second - first) for share in (0.1, 0.5, 0.9)])
+    chords = chords[np.linalg.norm(chords, axis=1) > _THIN]
+    if len(chords):
+        chords /= np.linalg.norm(chords, axis=1, keepdims=True)
+        rays, lengths = np.vstack([rays, chords]), np.append(lengths, capped(chords))
     slopes, offsets = rays @ hull.normals.T, hull.offsets.copy()
     exits = (slopes / np.maximum(offsets, _THIN**2)).argmax(axis=1)
     np.minimum.at(offsets, exits, lengths * slopes[np.arange(len(rays)), exits])

@@ -10,18 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustness_ros.errors import SolverError
-from robustness_ros.statics.conic import ConeProgram, Outcome, assemble, diagonal
+from robustness_ros.statics.conic import ConeProgram, diagonal
 from robustness_ros.statics.pile import GROUND, Pile
+from robustness_ros.statics.springs import Springs
 
 _SIDEWAYS = np.sin(np.radians(20))  # an interface this close to vertical is a side touch
 _SETTLED = 1e-3  # invented squeeze that is left, as a share of the load that the lighter body carries
-_UNBALANCED = 1e-5  # share of its load by which a body may be out of balance: the rounding of poses
-_IMBALANCE_PRICE = 1e5  # far above the displacement of any pile that stands, in scaled units
+# Points can stick and slip in turn for ever. After this many rounds with no new widest opening, nothing falls.
+_BOUNDED_ROUNDS = 100
+_UNDAMPED_ROUNDS = 20  # after these, steps are shortened, and more so while they swing to and fro
+_DAMPED_STEPS = (0.1, 0.5)
 _ALIGNED = 0.995  # cosine between two rounds' changes, from which the rounds ahead are extrapolated
 # Slip is a fall once it is this many times the first round's, or still grows steadily after this many rounds.
 _RUNAWAY = 500
 _STEADY_GROWTH = 0.3  # the last round's growth against the mean of all rounds
-_MAX_ROUNDS = 400
+_MAX_ROUNDS = 1000
 _FALLS = 0.02  # share of the fastest body's speed, from which a body is named as falling
 
 
@@ -70,76 +73,62 @@ def _settle(pile: Pile, slack: np.ndarray | float = 0.0) -> Rest | None:
     """None if no forces in the cones balance the pile at all."""
     if not (pile.sides == GROUND).any():
         return None
-    springs = _Springs(pile)
+    springs = Springs(pile)
     loads = pile.least_over_sides(pile.carried)[pile.interface_of] / pile.force_scales
     counts = np.bincount(pile.interface_of)[pile.interface_of]
-    opening, last_change, elapsed, bound = np.zeros(len(loads)), np.zeros(len(loads)), 0.0, 0.0
+    openings, bound, best = _Openings(len(loads)), 0.0, (np.inf, Rest())
     for _ in range(_MAX_ROUNDS):
-        state = springs.solve(opening + slack)
+        state = springs.solve(openings.values + slack)
         if state is None:
             return None
         forces, slip, clearance, twists = state
         # An open point is unaffected by its slip for as long as it stays open.
-        change = slip - opening
-        error = np.where(change > 0, np.minimum(change, forces[:, 0]), np.maximum(-change - clearance, 0))
-        if (error * counts <= _SETTLED * loads).all():
-            return Rest(forces * pile.cone_scales)
+        change = slip - openings.values
+        errors = np.where(change > 0, np.minimum(change, forces[:, 0]), np.maximum(-change - clearance, 0))
+        if (error := (errors * counts / loads).max()) < best[0]:
+            best = error, Rest(forces * pile.cone_scales)
+        if error <= _SETTLED or openings.rounds_without_growth >= _BOUNDED_ROUNDS:
+            return best[1]
         bound = bound or _RUNAWAY * max(slip.max(), loads.max())
-        creeps = elapsed >= _RUNAWAY and change.max() * elapsed >= _STEADY_GROWTH * opening.max()
-        if creeps or slip.max() > bound:
+        if openings.creep(change) or slip.max() > bound:
             return Rest(twists=twists)
-        loaded_change = change * (forces[:, 0] * counts > _SETTLED * loads)
-        stride = _stride(loaded_change, last_change, elapsed)
-        opening, elapsed = np.maximum(opening + stride * change, 0), elapsed + stride
-        last_change = loaded_change * (stride == 1)
+        openings.advance(change, forces[:, 0] * counts > _SETTLED * loads)
     raise SolverError(f"The forces at rest around {pile.names[0]!r} did not settle in {_MAX_ROUNDS} rounds.")
 
 
-def _stride(change: np.ndarray, last_change: np.ndarray, elapsed: float) -> float:
-    """How many rounds to take at once: the rest of the geometric series, if the changes form one."""
-    size, last_size = np.linalg.norm(change), np.linalg.norm(last_change)
-    if change @ last_change <= _ALIGNED * size * last_size:
-        return 1.0
-    return 1 / max(float(1 - size / last_size), 1 / (2 * elapsed))
+class _Openings:
+    """The opening of each point, and how it follows the slip: faster along a steady trend, slower in a swing."""
 
+    def __init__(self, count: int) -> None:
+        self.values, self._last_change = np.zeros(count), np.zeros(count)
+        self._rounds = self.rounds_without_growth = 0
+        self._step = self._last_stride = 1.0
+        self._elapsed = self._record = 0.0  # in plain rounds; and the widest opening so far
 
-class _Springs:
-    """Minimise |f|^2 / 2 + opening . f_n over the forces in the cones that balance the pile."""
-
-    def __init__(self, pile: Pile) -> None:
-        self._pile = pile
-        self._program, self._spare = self._build(0), 0
-
-    def solve(self, opening: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray] | None:
-        """Scaled forces (m, 3), mu times the slip (m,), how far each point is open (m,), and twists (n, 6)."""
-        pile, rows = self._pile, self._pile.weight.size
-        cost = np.concatenate([np.outer(opening, [1, 0, 0]).ravel(), np.full(self._spare, _IMBALANCE_PRICE)])
-        result = self._program.solve(cost)
-        if result.outcome is not Outcome.SOLVED and not self._spare:
-            # A ball's balance is exact or impossible, so the rounding of its pose needs some room.
-            self._program, self._spare = self._build(2 * rows), 2 * rows
-            return self.solve(opening)
-        result.required("the forces at rest")
-        if self._spare:
-            imbalance = np.abs(result.x[-rows:] - result.x[-2 * rows : -rows]).reshape(-1, 6).max(axis=1)
-            if (imbalance * pile.wrench_scales[:, 0] > _UNBALANCED * pile.carried).any():
-                return None
-        forces = result.x[: pile.points.size].reshape(-1, 3)
-        duals = result.z[rows + self._spare :].reshape(-1, 3)
-        slip = np.hypot(duals[:, 1], duals[:, 2])
-        return forces, slip, duals[:, 0] - slip, -result.z[:rows].reshape(-1, 6) / pile.wrench_scales
-
-    def _build(self, spare: int) -> ConeProgram:
-        pile, rows, size = self._pile, self._pile.weight.size, self._pile.points.size
-        blocks = [(0, 0, pile.scaled_jacobian.T), (rows + spare, 0, diagonal(np.ones(size)))]
-        if spare:
-            ones = diagonal(np.ones(rows))
-            blocks += [(0, size, ones), (0, size + rows, -ones), (rows, size, diagonal(np.ones(spare)))]
-        offset = np.concatenate([(pile.weight / pile.wrench_scales).ravel(), np.zeros(spare + size)])
-        curvature = np.concatenate(
-            [((pile.cone_scales / pile.force_scales[:, None]) ** 2).ravel(), np.zeros(spare)]
+    def creep(self, change: np.ndarray) -> bool:
+        """Whether the slip still grows steadily after a long time."""
+        widest = self.values.max()
+        return (
+            self._elapsed >= _RUNAWAY
+            and widest >= self._record
+            and change.max() * self._elapsed >= _STEADY_GROWTH * widest
         )
-        return ConeProgram(assemble((len(offset), size + spare), blocks), offset, rows, spare, curvature)
+
+    def advance(self, change: np.ndarray, loaded: np.ndarray) -> None:
+        trend = change * loaded
+        size, last_size = np.linalg.norm(trend), np.linalg.norm(self._last_change)
+        agreement, stride = trend @ self._last_change, 1.0
+        if self._last_stride == 1 and agreement > (1 - (1 - _ALIGNED) * self._step**2) * size * last_size:
+            # The changes form a geometric series: take the rest of it at once.
+            stride = 1 / max(float(1 - size / last_size), self._step / (2 * self._elapsed))
+        elif self._rounds >= _UNDAMPED_ROUNDS:
+            self._step = float(np.clip(self._step * (0.5 if agreement < 0 else 1.1), *_DAMPED_STEPS))
+        self.values = np.maximum(self.values + stride * self._step * change, 0)
+        self._last_change, self._last_stride = trend, stride
+        self._rounds, self._elapsed = self._rounds + 1, self._elapsed + stride * self._step
+        self.rounds_without_growth += 1
+        if self.values.max() > self._record:
+            self._record, self.rounds_without_growth = self.values.max(), 0
 
 
 def _free_fall(pile: Pile) -> np.ndarray:

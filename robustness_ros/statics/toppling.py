@@ -11,6 +11,8 @@ from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.slipping import cone_roots
 
 _THIN = 1e-6  # share of the points' extent below which they lie in a plane or on a line
+_SAME_CORNER = 0.03  # share of the same extent within which two faces' corners are one
+_GRAZING = np.radians(20)  # a point that leaves its face at a smaller angle is still sliding on it
 _ON_AXIS = 1e-3  # share of the same extent within which a point is on the axis, and cannot block it
 
 
@@ -67,7 +69,11 @@ def _hull_axes(points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.
     places = offsets @ axes.T
     if len(axes) >= 2:
         edges = _hull_edges(places / np.abs(places).max(axis=0))
-        return points[edges[:, 0]], unit(points[edges[:, 1]] - points[edges[:, 0]])
+        spans = points[edges[:, 1]] - points[edges[:, 0]]
+        # Where two faces meet, noise parts their shared corner into two, and the edge between these points anywhere.
+        false = np.abs(dot(normals[edges[:, 0]], normals[edges[:, 1]])) < np.cos(2 * LEVEL)
+        false &= np.linalg.norm(spans, axis=1) < _SAME_CORNER * np.ptp(places[:, 0])
+        return points[edges[~false, 0]], unit(spans[~false])
     across = tangents(normals[np.unique(normals.round(6), axis=0, return_index=True)[1]]).reshape(-1, 3)
     if len(axes) == 0:
         return np.tile(points[0], (len(across), 1)), across
@@ -106,6 +112,8 @@ def _torques(
     free = ~blocked.any(axis=1)
     velocities, speeds, level = velocities[free], speeds[free], level[free]
     friction = cone_roots(forces, unit(velocities * [0, -1, -1]), frictions)
-    resisting = np.where(level, np.where(speeds > 0, friction, 0.0) * speeds, dot(forces, velocities))
+    sliding, lifting = np.where(speeds > 0, friction, 0.0) * speeds, dot(forces, velocities)
+    grazing = velocities[..., 0] < np.sin(_GRAZING) * speeds
+    resisting = np.where(level, sliding, np.where(grazing, np.maximum(sliding, lifting), lifting))
     torques[free] = np.maximum(resisting.sum(axis=1), 0.0)
     return torques

@@ -55,7 +55,8 @@ def acceleration_limits(analysis: Analysis, safety_factor: float = 1.0) -> Accel
     """The limits of a carrier that does not turn, in the scene frame, times a safety factor from 0 to 1.
 
     They are within 2% of the true set in the horizontal plane and within 5% elsewhere, up to `ACCELERATION_CAP`.
-    For an unstable scene they allow only zero.
+    For an unstable scene they allow only zero. The graph method's set is known only along rays and need not be
+    convex: where it is not, the limits can be much further inside it.
     """
     checked_safety_factor(safety_factor)
     up = tuple((-unit(np.array(analysis.scene.gravity))).tolist())

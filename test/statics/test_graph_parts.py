@@ -5,7 +5,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from scenes import G, body, case, on_floor
+from scenes import G, body, case, noisy, on_floor
 
 from robustness_ros.analysis import Analysis, Margins, Mode
 from robustness_ros.contact import FIXED
@@ -13,6 +13,7 @@ from robustness_ros.errors import SceneError
 from robustness_ros.statics.cuts import cuts_of, leaving_edges
 from robustness_ros.statics.least_squares import sampled
 from robustness_ros.statics.slipping import cone_roots, cut_capacities, max_flow
+from robustness_ros.tasks import horizontal_directions
 
 
 def small_wall():
@@ -108,3 +109,9 @@ def test_past_the_budget_it_refuses_and_names_the_remedies():
         Analysis(case("wall_55"), "graph", Margins(fixed_above_mass=0.5)).max_acceleration([1, 0, 0])
         == np.inf
     )
+
+
+def test_noise_between_side_by_side_boxes_adds_no_axis():
+    for seed in range(3):
+        analysis = Analysis(noisy(case("row"), np.random.default_rng(seed)), "graph")
+        assert analysis.max_acceleration(horizontal_directions(8)) == pytest.approx(0.5 * G, rel=0.02)
