@@ -18,6 +18,7 @@ lint:
 bench:
 	@scripts/setup benchmarks/requirements.txt
 	scripts/with-ros python -m benchmarks.paper
+	scripts/with-ros python -m benchmarks.speed
 
 soak:
 	scripts/with-ros python -m benchmarks.soak $(SOAK_ARGS)

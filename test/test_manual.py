@@ -1,0 +1,38 @@
+"""The README's example and the library's page run as printed, and every link in the manual leads somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run_examples(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)), names)
+    return names
+
+
+def test_the_readme_prints_what_it_says(monkeypatch, capsys):
+    run_examples("README.md", monkeypatch)
+    printed = [float(word) for word in re.findall(r"\d+\.\d+", capsys.readouterr().out)]
+    # The legs rock when F h = (m_slab + m_leg) g w, or at a = g w / h. Lengthwise, the table slides at mu g.
+    assert printed == pytest.approx([1.5 * 9.81 * 0.04 / 0.2, 9.81 * 0.04 / 0.2, 0.5 * 9.81], rel=1e-3)
+
+
+def test_the_library_page_runs(monkeypatch):
+    names = run_examples("docs/python.md", monkeypatch)
+    assert names["newtons"][1] == float("inf") and names["later"].stable and len(names["maps"]) == 3
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, _, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)(#([^)\s]+))?\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)$", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
