@@ -3,7 +3,7 @@
 import argparse
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from robustness_ros.analysis import Analysis, Margins
 from robustness_ros.scene import Scene
 
 WRONG = 0.05  # an error that counts
+_SHARED = 0.01  # share by which springs must lower an answer for load sharing to be a cause
 _ROWS = {
     "`equilibrium`": {},
     "`equilibrium`, friction x 0.75": {"margins": Margins(friction_scale=0.75)},
     "`equilibrium`, lowest friction throughout": {"level": True},
     "`graph`": {"method": "graph"},
 }
+
+_analysis = cache(Analysis)
 
 
 @dataclass
@@ -35,7 +38,7 @@ class Query:
         return "acceleration" if len(self.load) == 1 else "push"
 
     def answer(self, level: bool = False, **options) -> float:
-        analysis = Analysis(with_lowest_friction(self.scene) if level else self.scene, **options)
+        analysis = _analysis(with_lowest_friction(self.scene) if level else self.scene, **options)
         if self.kind == "push":
             name, point, direction = self.load
             return analysis.robustness(name, [point], [direction], 0)[0]
@@ -55,21 +58,18 @@ class Query:
     def cause(self) -> str:
         """Why the default is too high, by changing one thing at a time."""
         ours = self.answer()
-        sprung = getattr(springs, f"{self.kind}_limit")(Analysis(self.scene), *self.load, ours)
+        sprung = getattr(springs, f"{self.kind}_limit")(_analysis(self.scene), *self.load, ours)
+        shared = "load sharing" if sprung < (1 - _SHARED) * ours else "MuJoCo's soft contacts"
         if sprung <= (1 + WRONG) * self.simulated:
-            return "load sharing: equal springs at our contact points are not too high"
+            return f"{shared}: equal springs at our contact points are not too high"
         even = Simulation(self.scene)
         # MuJoCo makes a contact as stiff as its bodies are heavy.
         softness = even.model.body_invweight0
         softness[softness[:, 0] > 0] = softness[softness[:, 0] > 0].min(axis=0)
         if sprung <= (1 + WRONG) * self.limit_in(even):
-            return "load sharing: the same, once MuJoCo's springs are equal too"
-        damped = Simulation(self.scene)
-        damped.model.pair_solref[:, 1] *= 5
-        damped.model.pair_solimp[:, :2] = 0.999
-        if sprung <= (1 + WRONG) * self.limit_in(damped):
-            creep = "MuJoCo's friction creeps: with more damping it reaches the springs"
-            return creep if ours <= (1 + WRONG) * sprung else f"load sharing, and {creep}"
+            return (
+                f"{shared}: the springs agree with MuJoCo once all its contacts are as stiff as its stiffest"
+            )
         return "unknown"
 
 

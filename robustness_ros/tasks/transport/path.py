@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.spatial.transform import Rotation, RotationSpline
+from scipy.interpolate import CubicSpline, make_interp_spline
+from scipy.spatial.transform import Rotation, RotationSpline, Slerp
 
 from robustness_ros.errors import QueryError
 
 _ARM = 0.3  # metres of path that a radian of turning counts as
 _SAME_POSE = 1e-9  # metres of path within which a waypoint repeats the one before
+_UNEVEN = 3.0  # times its neighbour's length, past which a span is halved
 _STAGES = 300  # of the grid, at least
 _STAGES_A_SPAN = 2  # between two waypoints, at least
 _END_HALVINGS = 8  # of the first and the last stage, so that a short run-up on a long path is resolved
@@ -37,9 +38,10 @@ class Path:
         kept = np.flatnonzero(np.append(True, steps > _SAME_POSE))
         if len(kept) < 2:
             raise QueryError("The path goes nowhere: all its waypoints are the same pose.")
-        self._knots = np.append(0.0, np.cumsum(steps))[kept]
-        self._positions = CubicSpline(self._knots, positions[kept])
-        self._turns = RotationSpline(self._knots, turns[kept])
+        given = np.append(0.0, np.cumsum(steps))[kept]
+        self._knots = _graded(given)
+        self._positions = CubicSpline(self._knots, make_interp_spline(given, positions[kept], 1)(self._knots))
+        self._turns = RotationSpline(self._knots, Slerp(given, turns[kept])(self._knots))
 
     def at(self, places: np.ndarray) -> Course:
         turns = self._turns(places)
@@ -58,3 +60,13 @@ class Path:
         ends = 0.5 ** np.arange(1, _END_HALVINGS + 1)
         steps = np.unique(np.concatenate([np.arange(stages[-1] + 1), ends, stages[-1] - ends]))
         return np.interp(steps, stages, self._knots)
+
+
+def _graded(knots: np.ndarray) -> np.ndarray:
+    """The knots, and more in each span that dwarfs its neighbour: a spline would swing far out of that span."""
+    while True:
+        spans = np.diff(knots)
+        long = spans > _UNEVEN * np.minimum(np.append(np.inf, spans[:-1]), np.append(spans[1:], np.inf))
+        if not long.any():
+            return knots
+        knots = np.union1d(knots, (knots[:-1] + spans / 2)[long])

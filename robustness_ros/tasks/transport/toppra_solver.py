@@ -22,6 +22,9 @@ def fastest_squares(grid: np.ndarray, rows: np.ndarray, ceilings: np.ndarray) ->
     x at its start. `ceilings` (N + 1,) bound x.
     """
     toppra = require_toppra()
+    # A short path is solved as one of unit length, with the same accelerations.
+    scale = min(grid[-1], 1.0)
+    grid, rows, ceilings = grid / scale, rows * [1, scale, 1], ceilings / scale
     # The last grid point starts no stage. Rows are normalised because the solver's tolerances are absolute.
     rows = np.concatenate([rows, np.zeros_like(rows[:1])])
     lengths = np.hypot(rows[..., :1], rows[..., 1:2])
@@ -37,4 +40,4 @@ def fastest_squares(grid: np.ndarray, rows: np.ndarray, ceilings: np.ndarray) ->
     speeds = problem.compute_parameterization(0.0, 0.0)[1]
     if speeds is None or not np.isfinite(speeds).all():
         raise SolverError("TOPP-RA found no timing for this path.")
-    return speeds**2
+    return scale * speeds**2

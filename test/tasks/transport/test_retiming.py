@@ -92,6 +92,19 @@ def test_the_limits_of_the_base_hold_round_a_corner(ramp):
 
 
 @needs_toppra
+@pytest.mark.parametrize("length", [1e-6, 1e-3, 1e3])
+def test_a_path_of_any_length(length):
+    found = retime(CUBE, [[0, 0, 0], [length, 0, 0]], period=1)
+    assert_fastest(found, 2 * np.sqrt(length / (0.5 * G)))
+
+
+@needs_toppra
+def test_close_waypoints_at_a_corner_keep_the_path_near_the_straight_lines():
+    x, y, _ = retime(CUBE, [[0, 0, 0], [5, 0, 0], [5, 0.01, 0], [5, 1, 0]]).positions.T
+    assert np.minimum(np.abs(x - 5), np.abs(y)).max() < 0.01
+
+
+@needs_toppra
 def test_there_and_back_with_a_repeated_waypoint():
     trajectory = retime(CUBE, [[0, 0, 0], [1, 0, 0], [1, 0, 0], [0, 0, 0]])
     assert trajectory.positions[:, 0].max() == pytest.approx(1, abs=1e-3)
