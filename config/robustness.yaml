@@ -28,6 +28,8 @@
     # robustness_server
     heat_map_resolution: 12   # cells along an object's face; 0: no heat map
     heat_map_tolerance: 0.02  # the fraction by which the heat map may fall short
+    heat_map_low: 0.0         # newtons at the ends of the colour scale. Unless 0 < low < high,
+    heat_map_high: 0.0        # the scale is fitted to each map
     heat_map_period: 0.5      # the least time between two heat maps, seconds
     heat_map_max_age: 10.0    # seconds for which a heat map is shown once the scene has changed
     frame_locked: true        # markers follow the scene frame; false spares RViz on a fixed table

@@ -117,6 +117,7 @@ class SceneConsumer(BaseNode[Settings]):
         return Status(code=Status.OK, message=self.feed.warnings)
 
     def _watch(self) -> None:
+        self.frames.listen()
         for request in self._requests:
             request.refusal = request.refusal or self._reason_to_drop(request)
             request.ticket.dropped = request.refusal is not None

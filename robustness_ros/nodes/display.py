@@ -52,7 +52,10 @@ class SceneDisplay:
                 self._ask(Job(function, snapshot, settings.method, arguments))
             else:
                 quality = self._resolution(settings.heat_map_resolution), settings.heat_map_tolerance
-                self._ask(Job(scene_markers.picture, snapshot, settings.method, (self.sheet, *quality)))
+                ends = settings.heat_map_low, settings.heat_map_high
+                self._ask(
+                    Job(scene_markers.picture, snapshot, settings.method, (self.sheet, *quality, *ends))
+                )
         pictures.poll()
 
     def _resolution(self, wanted: int) -> int:

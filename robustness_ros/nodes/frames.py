@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 
 from geometry_msgs.msg import TransformStamped
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header
@@ -29,14 +30,22 @@ _LEAST_JUMP = 10**8
 # Seconds after a jump in which transforms from before it may still arrive.
 _STRAGGLER_TIME = 1.0
 _UNIT_TOLERANCE = 0.01  # on a quaternion's squared length, as in tf2
+_DEPTH = 1000  # messages that may arrive between two calls of `listen`
 
 
 class UnknownFrame(Refusal):
     """No chain of transforms joins two frames."""
 
 
+class _Polled(ReentrantCallbackGroup):
+    """Keeps subscriptions from the executor, for which waking costs more than reading a message does."""
+
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
 class Frames:
-    """Listens to /tf and /tf_static. No lookup waits.
+    """Reads /tf and /tf_static whenever `listen` is called, so lookups in between agree. No lookup waits.
 
     Args:
         timeout: gives the age, in seconds of ROS time, past which a transform is stale.
@@ -50,14 +59,25 @@ class Frames:
         self._static: dict[str, TransformStamped] = {}
         self._rejected: dict[str, str] = {}
         self._latest, self._jump, self._jumped_at = 0, 0, -math.inf
-        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.create_subscription(TFMessage, "/tf", partial(self._receive, False), 100)
-        node.create_subscription(TFMessage, "/tf_static", partial(self._receive, True), latched)
+        latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._subscriptions = {
+            static: node.create_subscription(TFMessage, topic, lambda _: None, qos, callback_group=_Polled())
+            for static, topic, qos in ((True, "/tf_static", latched), (False, "/tf", _DEPTH))
+        }
 
     @property
     def reader(self) -> str:
         """Which buffer is in use."""
         return type(self._buffer).__name__
+
+    def listen(self) -> None:
+        """Take in what has arrived. Call this regularly."""
+        for static, subscription in self._subscriptions.items():
+            for _ in range(_DEPTH):
+                with subscription.handle, suppress(UnicodeDecodeError):  # Humble's, for a frame's name
+                    if (taken := subscription.handle.take_message(TFMessage, False)) is None:
+                        break
+                    self._receive(static, taken[0])
 
     def pose(self, target: str, source: str, stamp: int = 0) -> Pose:
         """Where `source` is in `target`: at a stamp in nanoseconds, or else lately. Refuses as STALE."""
@@ -79,6 +99,7 @@ class Frames:
 
     def of_request(self, target: str, header: Header) -> Pose:
         """The pose in `target` of a request's frame, which is the client's fault if it is unknown."""
+        self.listen()
         try:
             return self.pose(target, header.frame_id or target, nanoseconds(header.stamp))
         except UnknownFrame as error:

@@ -117,7 +117,7 @@ def dots(namespace: str, points: ArrayLike, color: Color, diameter: float) -> Ma
 
 def arrow(namespace: str, tail: ArrayLike, tip: ArrayLike, color: Color, width: float) -> Marker:
     marker = _marker(namespace, Marker.ARROW, (width, 2.5 * width, 0), color)
-    marker.points = geometry.points([tail, tip])
+    marker.points = [geometry.point(tail), geometry.point(tip)]
     return marker
 
 

@@ -87,6 +87,7 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
 
     def _publish(self) -> None:
         status, result = self._status(), self._limits.result
+        snapshot: Snapshot | None
         if status.code == Status.OK and result is not None:
             limits, settings, snapshot = result.value, result.job.arguments[1], result.job.snapshot
             limits.revision, limits.age = snapshot.revision, result.age

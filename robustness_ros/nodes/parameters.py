@@ -54,9 +54,7 @@ class Parameters(Generic[Settings]):
         """The values in force."""
         if self._current is None:
             values = {name: self._node.get_parameter(name).value for name in self._fields}
-            self._current = self._kind(
-                **{name: type(self._fields[name].default)(value) for name, value in values.items()}
-            )
+            self._current = self._kind(**{name: _typed(self._fields[name], v) for name, v in values.items()})
         return self._current
 
     def _declare(self, item: Field) -> None:
@@ -66,8 +64,7 @@ class Parameters(Generic[Settings]):
         if fault := _fault(item, value):
             raise ParameterError(f"{self._node.get_name()}: {fault}")
         self._node.undeclare_parameter(item.name)
-        value = type(item.default)(value)
-        self._node.declare_parameter(item.name, value, _descriptor(item), ignore_override=True)
+        self._node.declare_parameter(item.name, _typed(item, value), _descriptor(item), ignore_override=True)
 
     def _check_change(self, changes: list[Parameter]) -> SetParametersResult:
         ours = [change for change in changes if change.name in self._fields]
@@ -82,6 +79,10 @@ class Parameters(Generic[Settings]):
             return SetParametersResult(successful=False, reason=str(error))
         self._current = None
         return SetParametersResult(successful=True)
+
+
+def _typed(item: Field, value: Any) -> Any:
+    return float(value) if isinstance(item.default, float) else value
 
 
 def _fault(item: Field, value: Any) -> str:

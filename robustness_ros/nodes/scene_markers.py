@@ -28,14 +28,17 @@ _BANNER_COLUMNS = 48
 _BANNER_HEIGHT = 0.03  # metres, where no scene gives a size
 
 
-def picture(analysis: Analysis, sheet: Sheet, resolution: int, tolerance: float) -> bytes:
+def picture(
+    analysis: Analysis, sheet: Sheet, resolution: int, tolerance: float, low: float, high: float
+) -> bytes:
     """The heat map with its legend, edges, contacts and the acceleration envelope."""
     require_stable(analysis)
     scene, layout = analysis.scene, Layout.of(analysis.scene)
     maps = heat_map(analysis, resolution, tolerance) if resolution else ()
     drawn = list(_bodies(scene, layout, hidden={surface.name for surface in maps}))
     if maps:
-        scale = ForceScale.fit(np.concatenate([surface.forces for surface in maps]))
+        forces = np.concatenate([surface.forces for surface in maps])
+        scale = ForceScale(low, high) if 0 < low < high else ForceScale.fit(forces)
         drawn += [markers.triangles("heat_map", s.vertices, s.faces, scale.colors(s.forces)) for s in maps]
         drawn += _legend(scale, layout)
     return sheet.render([*drawn, *_contacts(analysis, layout), *_envelope(analysis, layout)])
@@ -94,6 +97,8 @@ def _legend(scale: ForceScale, layout: Layout) -> Iterator[Marker]:
     yield strip(np.array([1.1, 1.2]), np.array([INFINITE_COLOR] * 2))
     for level, force in [*zip(levels[::4], forces[::4], strict=True), (1.15, np.inf)]:
         position = foot + np.array([3.5 * width, 0, level * height])
+        tick = position - np.outer([2.5, 1.6], [width, 0, 0])
+        yield markers.lines("legend", tick, INK, layout.line_width)
         yield markers.text("legend", markers.newtons(force), position, INK, 0.8 * layout.text_height)
 
 

@@ -56,6 +56,8 @@ class ConsumerSettings(AnalysisSettings):
 class ServerSettings(ConsumerSettings):
     heat_map_resolution: int = parameter(12, "Cells along an object's face. 0: no heat map.", (0, 64))
     heat_map_tolerance: float = parameter(0.02, "The fraction by which it may fall short.", (0.0, 0.5))
+    heat_map_low: float = parameter(0.0, "Newtons at the foot of the colour scale. 0: fit it.", (0.0, 1e9))
+    heat_map_high: float = parameter(0.0, "Newtons at the top of the colour scale. 0: fit it.", (0.0, 1e9))
     heat_map_period: float = parameter(0.5, "The least time between two heat maps, seconds.", (0.0, _DAY))
     heat_map_max_age: float = parameter(
         10.0, "Seconds for which a heat map is shown once the scene has changed.", (0.05, _DAY)

@@ -53,7 +53,7 @@ class SceneTracker(BaseNode[TrackerSettings]):
         )
         self.parameters.checks["scene_file"] = self._store.load
         self._timer = self.every(1 / self.settings.tracking_rate, self._track)
-        self.every(_HEARTBEAT_PERIOD, lambda: self._beats.publish(Heartbeat(revision=self._revision)))
+        self.every(_HEARTBEAT_PERIOD, self._beat)
 
     def health(self) -> tuple[Status, dict[str, object]]:
         status = self._status or make_status(Status.STALE, "the scene is being analysed")
@@ -66,11 +66,16 @@ class SceneTracker(BaseNode[TrackerSettings]):
     def _warn(self, text: str) -> None:
         self.get_logger().warning(make_status(Status.OK, text).message)
 
+    def _beat(self) -> None:
+        self._beats.publish(Heartbeat(revision=self._revision))
+        self._frames.listen()  # however low tracking_rate is
+
     def _track(self) -> None:
         settings = self.settings
         set_rate(self._timer, settings.tracking_rate)
         self._analyses.max_age, self._analyses.timeout = settings.max_age, settings.solve_timeout
         try:
+            self._frames.listen()
             self._ask(settings)
         except Exception as error:
             self._analyses.clear()

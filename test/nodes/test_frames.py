@@ -82,6 +82,7 @@ def test_bad_and_old_transforms_are_refused_with_their_cause(kind, client):
 
     def heard():
         publisher.publish(message)
+        frames.listen()
         try:
             return frames.pose("shelf", "/good")
         except Refusal:

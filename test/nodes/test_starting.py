@@ -70,7 +70,7 @@ def test_ctrl_c_during_the_imports_exits_cleanly(tmp_path):
 def test_the_demo_shows_the_answers_change_and_saves_its_picture(tmp_path):
     command = [sys.executable, "-m", "robustness_ros.nodes.demo", "picture.png"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
-    assert (run.returncode, run.stderr) == (0, "")
+    assert (run.returncode, run.stderr) == (0, ""), run.stderr
     lines = [line for line in run.stdout.splitlines() if "any horizontal direction" in line]
     before, after = (float(line.split(": ")[1].split()[0]) for line in lines)
     # First the load slides. At the edge, the tin's centre is 12 mm inside it and 50 mm above it.

@@ -7,19 +7,32 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from robustness_ros.errors import RobustnessError
-from robustness_ros.msg import AccelerationLimits, Robustness, Status
+from robustness_ros.msg import AccelerationLimits, ContactGraph, Robustness, Status
+from robustness_ros.nodes import geometry
 from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.nodes.demo.local import Processes, example, isolate
 from robustness_ros.nodes.demo.picture import save_picture
 from robustness_ros.nodes.demo.tray import MOVED, broadcast_tray
+from robustness_ros.scene import Pose
 from robustness_ros.srv import QueryRobustness
 
 _MODES = {getattr(Robustness, name): name.lower() for name in ("SLIDE", "LIFT", "TOPPLE", "SPIN", "FALL")}
+_PARAMETERS = {
+    "output_frame": "base_link",
+    # One colour scale for both pictures.
+    "heat_map_low": 0.25,
+    "heat_map_high": 4.0,
+    # Patient, as the computer may be slow or busy.
+    **dict.fromkeys(["pose_timeout", "tracker_timeout"], 5.0),
+    **dict.fromkeys(["max_age", "heat_map_max_age"], 60.0),
+}
+_RESEND_AFTER = 10.0  # seconds. A request is lost if the server has not discovered its client yet
 
 
 def main() -> int:
@@ -27,7 +40,7 @@ def main() -> int:
     parser.add_argument("picture", nargs="?", type=Path, default=Path("demo.png"), help="where to save it")
     picture = parser.parse_args().picture
     isolate()
-    parameters = {"scene_file": str(example("tray")), "output_frame": "base_link"}
+    parameters = {"scene_file": str(example("tray")), **_PARAMETERS}
     with tempfile.TemporaryDirectory() as folder, Processes(Path(folder), parameters) as nodes:
         print(f"Started {', '.join(nodes.running)}, on loopback only.", flush=True)
         try:
@@ -49,19 +62,30 @@ def main() -> int:
 def _play(client: Client) -> dict[str, MarkerArray]:
     client.watch(AccelerationLimits, "acceleration_limits")
     client.watch(MarkerArray, "robustness_markers")
-    broadcaster, _, edge = broadcast_tray(client.node)
+    client.watch(ContactGraph, "contact_graph")
+    broadcaster, home, edge = broadcast_tray(client.node)
     print("\nBroadcasting a loaded tray on TF.", flush=True)
-    revision, before = _report(client, 0, None)
+    before = _report(client, home)
     broadcaster.move(MOVED, edge)
     print("\nMoving the tea tin to the edge of the carton.", flush=True)
-    _, after = _report(client, revision, before)
+    after = _report(client, edge)
     return {"The tin in the middle of the carton": before, "The tin moved to the edge": after}
 
 
-def _report(client: Client, old_revision: int, old_markers: MarkerArray | None) -> tuple[int, MarkerArray]:
-    """Wait for a newer scene, and print its answers."""
+def _report(client: Client, tin: Pose) -> MarkerArray:
+    """Wait for the scene that has the tin at a pose, and print its answers."""
+
+    def tracked(graph: ContactGraph) -> bool:
+        places = [geometry.xyz(item.pose.position) for item in graph.objects if item.name == MOVED]
+        return graph.status.code == Status.OK and np.allclose(places, [tin.position])
+
+    def drawn(array: MarkerArray) -> bool:
+        maps = [geometry.array(marker.points) for marker in array.markers if marker.ns == "heat_map"]
+        return any(np.allclose((m.min(axis=0) + m.max(axis=0)) / 2, tin.position) for m in maps)
+
+    revision = client.expect("contact_graph", tracked).revision
     limits = client.expect(
-        "acceleration_limits", lambda m: m.status.code == Status.OK and m.revision > old_revision
+        "acceleration_limits", lambda m: m.status.code == Status.OK and m.revision >= revision
     )
     request = QueryRobustness.Request(
         header=Header(frame_id=MOVED),
@@ -70,10 +94,11 @@ def _report(client: Client, old_revision: int, old_markers: MarkerArray | None) 
     )
 
     def answer() -> QueryRobustness.Response | None:
-        response = client.call(QueryRobustness, "query_robustness", request)
-        return (
-            response if response.status.code == Status.OK and response.revision >= limits.revision else None
-        )
+        try:
+            response = client.call(QueryRobustness, "query_robustness", request, _RESEND_AFTER)
+        except TimeoutError:
+            return None
+        return response if response.status.code == Status.OK and response.revision >= revision else None
 
     (result,) = wait_for(answer, "an answer").results
     box = limits.drive
@@ -87,10 +112,7 @@ def _report(client: Client, old_revision: int, old_markers: MarkerArray | None) 
     print(
         f"  For the base, all at once: x {box.x:.2f} m/s^2, y {box.y:.2f} m/s^2, yaw {box.yaw:.2f} rad/s^2."
     )
-    markers = client.expect(
-        "robustness_markers", lambda m: m is not old_markers and any(k.ns == "heat_map" for k in m.markers)
-    )
-    return limits.revision, markers
+    return client.expect("robustness_markers", drawn)
 
 
 if __name__ == "__main__":

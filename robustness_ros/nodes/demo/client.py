@@ -17,7 +17,7 @@ from robustness_ros.nodes.base import LATCHED, SERVICE_QOS
 Value = TypeVar("Value")
 
 PATIENCE = 120.0  # seconds; enough for the nodes to start on a busy computer
-_POLL = 0.01  # seconds
+_POLL = 0.02  # seconds
 _SPIN_TIMEOUT = 0.1  # seconds. With none, an executor that is woken for no callback goes on waiting
 
 

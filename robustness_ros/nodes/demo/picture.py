@@ -12,7 +12,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from robustness_ros.drawing.camera import Camera
 from robustness_ros.drawing.page import blank, literal, save_figure
-from robustness_ros.drawing.raster import corner_weights, rasterize
+from robustness_ros.drawing.raster import interpolate, rasterize
 from robustness_ros.nodes import geometry
 
 _VIEW = (-65.0, 26.0)  # degrees of azimuth and elevation
@@ -26,7 +26,7 @@ def save_picture(panels: Mapping[str, MarkerArray], title: str, path: Path) -> N
     """One panel for each titled array, all from the same view."""
     extents = [_extent(marker) for array in panels.values() for marker in array.markers]
     camera = Camera.framing(np.concatenate(extents), np.eye(3), _VIEW, _PIXELS)
-    figure = blank(title, _PANEL_INCHES * len(panels), _PANEL_INCHES * camera.height / camera.width + 0.8)
+    figure = blank(title, _PANEL_INCHES * len(panels), _PANEL_INCHES * camera.height / camera.width + 0.5)
     for index, (caption, array) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), index)
         axes.set_title(literal(caption), fontsize=10)
@@ -52,11 +52,8 @@ def _draw(axes: Axes, array: MarkerArray, camera: Camera) -> None:
     triangles = camera.project(np.concatenate([geometry.array(m.points) for m in faces])).reshape(-1, 3, 3)
     colors = np.concatenate([_colors(marker) for marker in faces]).reshape(-1, 3, 3)
     nearest, depth = rasterize(triangles, camera.width, camera.height)
-    rows, columns = np.nonzero(nearest >= 0)
-    seen = nearest[rows, columns]
-    weights = corner_weights(triangles[seen], np.column_stack([columns, rows]) + 0.5)
     image = np.ones((*nearest.shape, 3))
-    image[rows, columns] = np.einsum("nc,nck->nk", weights, colors[seen])
+    image[nearest >= 0] = np.column_stack([interpolate(triangles, colors[..., k], nearest) for k in range(3)])
     axes.imshow(np.clip(image, 0, 1), interpolation="antialiased")
     axes.set_axis_off()
     axes.autoscale(False)

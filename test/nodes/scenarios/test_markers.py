@@ -2,7 +2,7 @@
 
 import numpy as np
 from geometry_msgs.msg import PointStamped
-from nodes.rig import TOWER_MSA, in_namespace, words
+from nodes.rig import SERVER, TOWER_MSA, in_namespace, words
 from pytest import approx
 from scenes import G
 from std_msgs.msg import Header
@@ -60,6 +60,11 @@ def test_a_late_subscriber_gets_every_layer(rig):
     assert np.isclose(colors[top], INFINITE_COLOR, atol=1e-6).all(axis=2).any()
     heights, brightness = corners[side][..., 2], colors[side][..., :3].sum(axis=2)
     assert brightness[heights > 0.39].max() < brightness[heights < 0.01].min()  # the weak are dark
+
+
+def test_the_colour_scale_can_be_fixed(rig):
+    rig.set(SERVER, heat_map_low=1.0, heat_map_high=16.0)
+    rig.markers(lambda markers: words(markers, "legend") == "1 N 2 N 4 N 8 N 16 N no limit")
 
 
 def test_a_click_shows_the_force_and_what_would_move_until_the_scene_changes(rig):

@@ -1,14 +1,17 @@
 """Changing the scene at run time."""
 
 import math
+from dataclasses import asdict
 
-from nodes.rig import CUBE_SIDE, OK, TOWER_MSA, TRACKER, X, box_message, in_namespace
+from nodes.rig import CUBE_SIDE, LIMITS, OK, SERVER, TOWER_MSA, TRACKER, X, box_message, in_namespace
 from pytest import approx
+from rcl_interfaces.srv import DescribeParameters
 from scenes import G
 from shape_msgs.msg import Mesh, MeshTriangle, SolidPrimitive
 
 from robustness_ros.msg import FrictionPair, SceneObject, Status
 from robustness_ros.nodes import geometry
+from robustness_ros.nodes.settings import LimitsSettings, ServerSettings, TrackerSettings
 from robustness_ros.scene import Box, Pose, triangulate
 
 
@@ -101,6 +104,18 @@ def test_a_bad_update_changes_nothing(rig):
     assert rig.revision == before
     revision = rig.update().revision
     assert names(rig.graph(lambda graph: graph.revision >= revision)) == ["tray", "tower", "cube"]
+
+
+def test_every_parameter_is_described_and_each_number_has_a_range(rig):
+    for node, kind in ((TRACKER, TrackerSettings), (SERVER, ServerSettings), (LIMITS, LimitsSettings)):
+        defaults = asdict(kind())
+        request = DescribeParameters.Request(names=list(defaults))
+        descriptors = rig.call(DescribeParameters, f"{node}/describe_parameters", request).descriptors
+        for descriptor, default in zip(descriptors, defaults.values(), strict=True):
+            ranges = [*descriptor.floating_point_range, *descriptor.integer_range]
+            assert descriptor.description
+            assert len(ranges) == (type(default) in (int, float))
+            assert all(found.from_value <= default <= found.to_value for found in ranges)
 
 
 def test_bad_parameters_are_refused_and_the_scene_stays(rig):
