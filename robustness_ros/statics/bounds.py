@@ -11,14 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import ConvexHull, QhullError
 
 from robustness_ros.contact.patch import corners_of, hull_of
+from robustness_ros.statics.envelopes import Envelopes, highest
 from robustness_ros.statics.equilibrium import AT_ONCE, NEVER, LoadProgram
 
 _FEW = 5  # up to this many loads, a sheet's corners would cost as much as solving them all
 _FLAT = 1e-9  # share of a sheet's extent below which it is a line, or a point
-_UPRIGHT = 1e-7  # a facet of the normalised hull that leans less than this is a wall, not an interpolant
+_MOVED = 0.1  # share of its gap by which the lower bound rises at a crease that has moved
 _HOPELESS = 0.01 / AT_ONCE  # an inverse limit from which a load counts as not taken at all
 _EIGHT_WAYS = np.array([[1, 1, 0, -1, -1, -1, 0, 1], [0, 1, 1, 1, 0, -1, -1, -1]], dtype=float)
 
@@ -47,71 +47,35 @@ def solve_sheet(program: LoadProgram, sheet: Sheet, tolerance: float) -> SolvedS
         return SolvedSheet(inverses, np.arange(count), [solution.motion for solution in solutions])
 
     basis, places = _normalised(sheet)
-    known = _Known(program, basis)
-    for corner in _corners(places[:, 1:]):
-        known.solve(np.append(1.0, corner))
+    known = Envelopes(program, basis, _corners(places[:, 1:]))
     inverses, witnesses, pending = np.zeros(count), np.zeros(count, dtype=int), np.arange(count)
     while len(pending):
-        here = places[pending]
-        lower, witnesses[pending] = _highest(here, np.array(known.planes))
-        upper, cells = known.interpolated(here)
+        here, chords = places.take(pending, axis=0), known.chords()
+        lower, witnesses[pending] = highest(here, np.array(known.planes))
+        upper, cells = (np.full(len(here), np.inf), pending) if chords is None else highest(here, chords)
+        upper += NEVER * (upper >= NEVER)  # a solved value below this was rounded down to zero
         inverses[pending] = np.where(lower >= _HOPELESS, np.inf, upper)
         needed = upper * (1 - tolerance)
         loose = np.flatnonzero((upper >= NEVER) & (needed > lower) & (lower < _HOPELESS))
-        settled = np.ones(len(pending), dtype=bool)
-        settled[loose], first = False, len(known.planes)
-        for row in loose[_worst_of_each(cells[loose], (needed - lower)[loose])]:
-            # A solve in the next cell often closes this gap too.
-            if len(known.planes) == first or (known.planes[first:] @ here[row]).max() < needed[row]:
+        rows = loose[_worst_of_each(cells[loose], (needed - lower)[loose])]
+        targets, crowded = here[rows], np.bincount(cells[loose])[cells[rows]] > 1
+        if chords is not None and crowded.any() and len(known.planes) < count / 2:
+            targets[crowded] = known.creases_near(targets[crowded], chords)
+
+        settled, first = np.ones(len(pending), dtype=bool), len(known.planes)
+        settled[loose], before = False, highest(targets, np.array(known.planes))[0]
+        for row, target, old in zip(rows.tolist(), targets, before, strict=True):
+            # A solve in the next cell often closes this gap too, or moves the crease.
+            fresh, exact = np.array(known.planes[first:]), bool((target == here[row]).all())
+            if len(fresh) and (fresh @ here[row]).max() >= needed[row]:
+                continue
+            if exact:
                 settled[row], witnesses[pending[row]] = True, len(known.planes)
-                inverses[pending[row]] = known.solve(here[row])
+                inverses[pending[row]] = known.solve(target)
+            elif not len(fresh) or (fresh @ target).max() < max(old, 0) + _MOVED * (upper[row] - lower[row]):
+                known.solve(target)
         pending = pending[~settled]
     return SolvedSheet(np.where(inverses < NEVER, 0.0, inverses), witnesses, known.motions)
-
-
-class _Known:
-    """The loads of a sheet that have been solved. A place is (1, *coordinates)."""
-
-    def __init__(self, program: LoadProgram, basis: np.ndarray) -> None:
-        self._program, self._basis = program, basis
-        self._graph: list[tuple[float, ...]] = []  # coordinates, then the inverse limit
-        self.motions: list[np.ndarray] = []
-        self.planes: list[np.ndarray] = []  # plane @ place is at most the inverse limit there
-
-    def solve(self, place: np.ndarray) -> float:
-        solution = self._program.solve(place @ self._basis)
-        self._graph.append((*place[1:].tolist(), solution.inverse))
-        self.motions.append(solution.motion)
-        # A motion that costs nothing bounds any load that does work on it by a limit of next to nothing.
-        self.planes.append(self._basis @ solution.motion / (AT_ONCE if solution.inverse == np.inf else 1.0))
-        return solution.inverse
-
-    def interpolated(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The lower hull of the solved values at each place, and which of its cells that is in."""
-        graph = np.array([*self._graph, self._graph[0]])
-        top = graph[:, -1].max()
-        if top == 0 or places.shape[1] == 1:
-            return np.full(len(places), top), np.zeros(len(places), dtype=int)
-        if top < np.inf:
-            graph[-1, :-1], graph[-1, -1] = graph[:-1, :-1].mean(axis=0), 2 * top  # a lid, for a flat graph
-            graph[:, -1] /= top
-            try:
-                facets = ConvexHull(graph).equations
-            except QhullError:
-                pass
-            else:
-                facets = facets[facets[:, -2] < -_UPRIGHT]
-                return _highest(
-                    places, np.hstack([facets[:, -1:], facets[:, :-2]]) * (-top / facets[:, -2:-1])
-                )
-        return np.full(len(places), np.inf), np.arange(len(places))
-
-
-def _highest(places: np.ndarray, planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The highest of the planes at each place, and which it is."""
-    heights = places @ planes.T
-    best = heights.argmax(axis=1)
-    return heights.ravel()[best + len(planes) * np.arange(len(best))], best
 
 
 def _worst_of_each(cells: np.ndarray, gaps: np.ndarray) -> np.ndarray:
