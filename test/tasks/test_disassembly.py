@@ -56,7 +56,7 @@ def test_a_counterweight_waits_for_what_it_holds():
 def test_a_plank_that_needs_its_counterweight_stays():
     plan = plan_disassembly(case("cantilever"))
     assert (plan.order, plan.complete) == (("tip",), False)
-    assert "without 'counterweight', 'plank' would fall" in plan.reason
+    assert "'plank' would fall without 'counterweight'" in plan.reason
 
 
 def test_it_backs_out_of_a_dead_end():
@@ -106,7 +106,7 @@ def test_plans_are_complete_and_shortest_whenever_any_order_is():
 def test_an_arch_names_what_blocks(target):
     plan = plan_disassembly(example("arch"), target)
     assert (plan.order, plan.complete) == ((), False)
-    assert "without 'keystone'" in plan.reason and "would fall" in plan.reason
+    assert "would fall without 'keystone'" in plan.reason
     assert "'keystone' is in the way up of 'left_3'" in plan.reason
 
 

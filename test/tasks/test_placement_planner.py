@@ -63,6 +63,11 @@ def test_a_tall_box_is_laid_down():
     assert centers(plan(TRAY, body("item", (0.05, 0.05, 0.2))))[0, 2] == pytest.approx(0.025)
 
 
+def test_a_pose_that_can_roll_is_offered_only_if_there_is_no_other():
+    assert centers(plan(TRAY, body("item", Cylinder(0.01, 0.1)), count=8))[:, 2] == pytest.approx(0.05)
+    assert [one.robustness for one in plan(TRAY, body("item", Sphere(0.03)))] == [0, 0, 0]
+
+
 def test_a_plank_bridges_a_gap():
     found = plan(example("gap"), example("plank").object("plank"), region=[(-0.03, -1, 0.1), (0.03, 1, 1)])
     assert len(found) == 3 and all(one.touching == ("left", "right") for one in found)

@@ -86,7 +86,7 @@ class Removals:
         after = self._only(pile - {name})
         if not all(map(stands_without_friction, after._piles)) and not after.stable:
             falling = list(after.falling)
-            return Obstacle(f"without {name!r}, {listed(falling)} would fall", tuple(falling))
+            return Obstacle(f"{listed(falling)} would fall without {name!r}", tuple(falling))
         # Its weight can be taken off, since the rest stands; and past that, nothing holds it down.
         share = 1.0 if only_rests else _lift_share(before, name)
         if share > 1 + _JUST_ITS_WEIGHT:

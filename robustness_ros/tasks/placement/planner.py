@@ -16,8 +16,9 @@ from robustness_ros.tasks.placement.search import Search
 
 _TRIES = 500
 _TRIES_A_POSE = 20  # for a large count
-# Poses beyond the count are verified so that there is a best to choose: fewer, once this `Search.effort` is spent.
-_SPARE_POSES = {0.0: 7, 250.0: 2, 1200.0: 0}
+# So that there is a best to choose: once this `Search.effort` is spent, so many poses beyond the count will do,
+# if they make at least so many in all.
+_ENOUGH = ((0.0, 7, 10), (250.0, 2, 5), (1200.0, 0, 1))
 _PATIENCE = 1200.0  # effort spent on one more pose, when there are some but too few
 
 
@@ -97,7 +98,9 @@ def _plan(
             last_find = search.effort
         if progress:
             progress(search.tries, total)
-    ranked = sorted(search.found, key=lambda entry: entry[0], reverse=True)[: request.count]
+    # A pose on the verge of rolling or tipping is offered only where there is no other kind.
+    steady = [(key, placement) for key, placement in search.found if key[1] > 0]
+    ranked = sorted(steady or search.found, key=lambda entry: entry[0], reverse=True)[: request.count]
     sentences = [f"The time budget of {request.time_budget:g} s cut the search short."] * timed_out
     if not ranked:
         causes = ", ".join(f"{number} {cause}" for cause, number in search.failures.most_common())
@@ -110,7 +113,9 @@ def _plan(
 def _has_enough(search: Search, count: int, last_find: float) -> bool:
     found = len(search.found)
     if found >= count:
-        return any(search.effort >= spent and found >= count + spare for spent, spare in _SPARE_POSES.items())
+        return any(
+            search.effort >= spent and found >= max(count + spare, least) for spent, spare, least in _ENOUGH
+        )
     return found > 0 and search.effort - last_find > _PATIENCE
 
 

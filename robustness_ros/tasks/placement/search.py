@@ -7,6 +7,7 @@ import numpy as np
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.contact import OverlapError
+from robustness_ros.contact.tolerances import SETTLE
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.rest import side_touches
 from robustness_ros.tasks.layout import TOUCH, Layout
@@ -70,7 +71,7 @@ class Search:
         seat = None if self.tries % _OPEN_EVERY else sites.open_seat(cap)
         is_held = seat is not None and seat.normal[2] >= np.cos(np.arctan(self._friction))
         first, second = (seat, seat) if seat and is_held else sites.pair(cap, self._friction)
-        odds = self._figure.odds
+        odds = self._figure.odds if first.normal[2] > np.cos(SETTLE) else self._figure.cradled_odds
         stance = self._figure.stances[self._rng.choice(len(odds), p=odds) if self.tries else odds.argmax()]
         self.tries += 1
         posture, slides = mated(self._figure, stance, first, second, self._layout.tolerance, self._rng)

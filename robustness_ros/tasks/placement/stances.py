@@ -30,6 +30,7 @@ class Figure:
         hull: (H, 3) the vertices of the convex hull.
         stances: (K, 3, 3) rotations that put a side down along -z, and the longer side of the outline along x.
         odds: (K,) the share of tries for each stance, which favours the steadiest.
+        cradled_odds: (K,) the same among slopes, where a foot counts for little: it favours the lowest.
     """
 
     triangles: np.ndarray
@@ -38,6 +39,7 @@ class Figure:
     hull: np.ndarray
     stances: np.ndarray
     odds: np.ndarray
+    cradled_odds: np.ndarray
     radius: float
 
     def reach(self, direction: np.ndarray) -> float:
@@ -74,9 +76,8 @@ def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Fig
         downs = _resting_sides(hull)
     vertices = cloud[hull.vertices]
     stances, feet = zip(*(_stance(vertices, down, tolerance) for down in downs), strict=True)
-    odds = np.maximum(feet, _NARROWEST * radius) ** 2 / np.maximum(
-        -(vertices @ -downs.T).min(axis=0), tolerance
-    )
+    heights = np.maximum((vertices @ downs.T).max(axis=0), tolerance)
+    odds = np.maximum(feet, _NARROWEST * radius) ** 2 / heights
     odds[odds.argmax()] += odds.sum() / 2
     return Figure(
         np.concatenate(triangles),
@@ -85,6 +86,7 @@ def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Fig
         vertices,
         np.array(stances),
         odds / odds.sum(),
+        (odds / odds.sum() + 2 * heights**-2 / (heights**-2).sum()) / 3,
         radius,
     )
 
