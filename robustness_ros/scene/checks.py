@@ -30,7 +30,7 @@ def finite(value: Any, key: str) -> float:
         raise SceneError(f"{key} must be a number, not {shown(value)}")
     if value != value or value in (math.inf, -math.inf):
         raise SceneError(f"{key} must be a finite number, not {value}")
-    if abs(int(value // 1)) > MAX_MAGNITUDE:
+    if abs(math.floor(value)) > MAX_MAGNITUDE:
         raise SceneError(f"{key} must be smaller than {MAX_MAGNITUDE:g}")
     return float(value) + 0.0  # turns -0.0 into 0.0
 
@@ -73,7 +73,7 @@ def label(value: Any, key: str) -> str:
 
 def frame_name(value: Any, key: str) -> str:
     """A TF frame, less the leading slash that ROS 1 allowed and tf2 rejects."""
-    return label(label(value, key).lstrip("/"), key)
+    return label(label(value, key).strip().lstrip("/"), key)
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

@@ -69,8 +69,7 @@ class Parts:
         if not items or not all(isinstance(item, Part) for item in items):
             raise SceneError("parts must be a list of one or more parts")
         store(self, parts=items)
-        if _leaf_count(self) > MAX_PARTS:
-            raise SceneError(f"parts has more shapes than the limit of {MAX_PARTS:,}")
+        check_part_count(_leaf_count(self))
 
 
 Shape = Box | Cylinder | Sphere | Mesh | Parts
@@ -80,6 +79,12 @@ def check_shape(shape: object) -> None:
     """Raise SceneError for anything that is not a shape."""
     if not isinstance(shape, Shape):
         raise SceneError(f"shape must be a Box, Cylinder, Sphere, Mesh or Parts, not {shown(shape)}")
+
+
+def check_part_count(count: int) -> None:
+    """Raise SceneError past the limit, which readers do before they build the shapes."""
+    if count > MAX_PARTS:
+        raise SceneError(f"parts has more shapes than the limit of {MAX_PARTS:,}")
 
 
 def leaves(shape: Shape) -> tuple[Part, ...]:

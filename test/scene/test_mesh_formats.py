@@ -1,3 +1,6 @@
+import json
+import re
+
 import mesh_samples as samples
 import numpy as np
 import pytest
@@ -12,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::robustness_ros.errors.SceneWarni
 
 ELL = prism(L_OUTLINE)
 CUBE_STL = samples.text_stl(*block())
+GLTF_POSITIONS = '{"meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}], "accessors": [{%s}]}'
 
 
 @pytest.fixture
@@ -39,6 +43,7 @@ def assert_solid(mesh, volume, center):
         ("A.OBJ", ("# Gehäuse\n" + samples.obj(*ELL)).replace("\n", "\r\n").encode("cp1252")),
         ("a.obj", samples.obj(*ELL).encode("utf-8-sig")),
         ("a.obj", samples.obj(*ELL).encode("utf-16")),
+        ("a.obj", samples.obj(*ELL).replace("v ", "# C:\\parts\\\nv ", 1)),
         ("a.ply", samples.ply(*ELL, "ascii")),
         ("a.ply", samples.ply(*ELL, "ascii").replace(b"\n", b"\r\n")),
         ("a.ply", samples.ply(*ELL, "binary_little_endian")),
@@ -93,8 +98,11 @@ def test_an_obj_split_by_normals_textures_and_groups_is_one_surface(read):
         samples.binary_stl(*block()),
         samples.binary_stl(*block(), header=b"solid, though binary"),
         samples.binary_stl(*samples.inverted(block())),
+        samples.binary_stl(*block()) + bytes(340),
+        bytes(84) + samples.binary_stl(*block())[84:],
+        CUBE_STL.replace("endsolid", "end solid").replace("solid", "solid vertex 2 of 8 ", 1),
     ],
-    ids=["text", "windows", "legacy", "binary", "solid header", "inverted"],
+    ids=["text", "windows", "legacy", "binary", "solid header", "inverted", "padded", "no count", "odd name"],
 )
 def test_stl(read, content):
     assert_solid(read("cube.stl", content), 1, [0.5] * 3)
@@ -135,6 +143,25 @@ def test_glb_applies_the_transform_of_each_instance(read):
     assert_solid(read("two.glb", scene.export(file_type="glb")), 3, (-0.5, 0.5, 5.5 / 3))
 
 
+def test_collada_from_a_locale_with_decimal_commas(read):
+    vertices, faces = block(upper=(1.5, 1, 1))
+    nodes = '<node><translate>0.25 0 0</translate><instance_geometry url="#g"/></node>'
+    text = re.sub(r"(?<![\d\"])(\d)\.(\d)", r"\1,\2", samples.collada(vertices, faces.tolist(), nodes))
+    assert "1,5" in text and "0,25" in text
+    assert_solid(read("a.dae", text), 1.5, (1, 0.5, 0.5))
+
+
+def test_gltf_with_a_space_in_its_data_file_and_a_mesh_under_a_camera(read, tmp_path):
+    files = trimesh.exchange.gltf.export_gltf(trimesh.Scene(trimesh.Trimesh(*block())), merge_buffers=True)
+    header = json.loads(files["model.gltf"])
+    (tmp_path / "my part.bin").write_bytes(files[header["buffers"][0]["uri"]])
+    header["buffers"][0]["uri"] = "my%20part.bin"
+    header["cameras"] = [{"type": "perspective", "perspective": {"yfov": 1, "znear": 1, "aspectRatio": 1}}]
+    header["nodes"] = [{"camera": 0, "children": [1], "translation": [5, 0, 0]}, {"mesh": 0}]
+    header["scenes"] = [{"nodes": [0]}]
+    assert_solid(read("a.gltf", json.dumps(header)), 1, (5.5, 0.5, 0.5))
+
+
 def test_a_mesh_in_millimetres_gets_a_hint(read):
     content = samples.binary_stl(*block(upper=(80, 80, 95)))
     with pytest.warns(SceneWarning, match=r"'part'.* 95 m across.*millimetres.*scale: 0\.001"):
@@ -149,7 +176,16 @@ def test_a_mesh_in_millimetres_gets_a_hint(read):
         ("a.stl", CUBE_STL[:900], "cut short"),
         ("a.stl", CUBE_STL.replace(".", ","), "decimal point"),
         ("a.stl", "version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
-        ("a.obj", "", "no faces"),
+        ("a.obj", "", "is empty"),
+        ("a.obj", "v 0 0 0", "no faces"),
+        ("a.obj", samples.obj(*ELL) + "\nsurf 0 1 0 1 1 2 3 4", "NURBS"),
+        ("a.obj", "\nf 1 1 1 1" * 1_000_001, "limit of 2,000,000"),
+        ("a.ply", samples.ply(*ELL, "ascii") + b"0,5", "decimal point"),
+        ("a.glb", trimesh.Trimesh(*block()).export(file_type="glb")[:-9], "cut short"),
+        ("a.gltf", '{"meshes": {}}', "glTF 1"),
+        ("a.gltf", '{"buffers": [{"uri": "a.bin"}]}', "'a.bin' is missing"),
+        ("a.gltf", GLTF_POSITIONS % '"sparse": {"count": 1}', "sparse"),
+        ("a.gltf", GLTF_POSITIONS % '"normalized": true', "quantized"),
         ("a.obj", "v 0,5 0 0\n", "line 1.*decimal point"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 0 1 2\n", "names a vertex"),
         ("a.obj", "v 0 0 nan\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "NaN"),

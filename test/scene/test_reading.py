@@ -154,6 +154,9 @@ def test_anchors_share_values(read):
         ("mass: 0.3", "mass: 1\n  rpy: [0, 0, 0]", "object 'mug': has both orientation and rpy"),
         ("friction: 0.4", "friction: -0.4", "object 'mug': friction must not be negative"),
         ("tray, mug]", "tray, mugs]", "friction_pairs: unknown object 'mugs'; did you mean 'mug'"),
+        ("[0, 0, -0.01]", "[1,0, 0,0, 0,0]", "object 'tray': position must have 3.*decimal comma"),
+        ("frame: mug", 'frame: "C:\\Users"', "line 11.*write a path with /"),
+        ("# Un plateau chargé", "// a tray", "line 2.*comments start with #"),
         ("0.002", "-1", "contact_tolerance must be positive"),
         ("version: 1", "version: 2\njoints: []", "version 2 is newer.*upgrade"),
         ("frame: tray", "frame:\xa0tray", "line 4.*no-break spaces"),
@@ -174,11 +177,30 @@ def test_a_mistake_names_the_file_the_object_and_the_key(read, old, new, message
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("1.5]", "90]", "not degrees"), ("0, 0, 1]", "0, 1, 1.57]", "x y z w"), ("0.04]", "40]", "outside")],
+    [
+        ("1.5]", "90]", "not degrees"),
+        ("0, 0, 1]", "0, 1, 1.57]", "x y z w"),
+        ("0.04]", "40]", "outside"),
+        ("0.002", "2", "contact_tolerance is 2 m"),
+    ],
 )
 def test_a_legal_but_unlikely_value_gets_a_warning(read, old, new, message):
     with pytest.warns(SceneWarning, match=f"cell.yaml: object 'mug': .*{message}"):
         read(CLEAN.replace(old, new))
+
+
+def test_one_pasted_byte_leaves_the_names_of_a_utf8_file(tmp_path):
+    (tmp_path / "a.yaml").write_bytes(
+        b"# 20 \xb0C\n" + "objects: [{name: 杯, mass: 1, box: [1, 1, 1]}]".encode()
+    )
+    with pytest.warns(SceneWarning, match="not UTF-8"):
+        assert load_scene(tmp_path / "a.yaml").names == ("杯",)
+
+
+def test_an_error_that_shows_guessed_letters_says_so(tmp_path):
+    (tmp_path / "a.yaml").write_bytes("objects: [{name: a, mass: 1, mesh: чашка.stl}]".encode("cp1251"))
+    with pytest.raises(SceneError, match=r"no such file.*not UTF-8"):
+        load_scene(tmp_path / "a.yaml")
 
 
 def test_a_missing_file_suggests_its_neighbour(read, tmp_path):
@@ -222,8 +244,13 @@ ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n
         ("objects: &loop [*loop]", "no finished anchor"),
         ("objects: [" + "{}, " * 10_001 + "]", "limit of 10,000"),
         ("#" * (limits.MAX_SCENE_BYTES + 1), "limit of 16 MiB"),
+        ('{"objects": [' + "1," * 7_000_000 + "1]}", "limit of 1,000,000"),
+        (
+            "objects: [{parts: [&b {parts: [&a {box: x}" + ", *a" * 100 + "]}" + ", *b" * 100 + "]}]",
+            "limit of 10,000",
+        ),
     ],
-    ids=["yaml depth", "json depth", "aliases", "cycle", "objects", "bytes"],
+    ids=["yaml depth", "json depth", "aliases", "cycle", "objects", "bytes", "values", "parts"],
 )
 def test_limits(read, content, message):
     with pytest.raises(SceneError, match=message):

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -69,12 +70,21 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     old = Scene([SceneObject("a", Sphere(1), mass=1)])
     save_scene(old, tmp_path / "pile.yaml")
 
-    def fill_the_disk(path, data):
-        path.write_text("version:")
+    def fill_the_disk(descriptor):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    monkeypatch.setattr(os, "fsync", fill_the_disk)
     with pytest.raises(SceneError, match=r"pile\.yaml: cannot be written: No space"):
         save_scene(replace(old, friction=1), tmp_path / "pile.yaml")
     assert [file.name for file in tmp_path.iterdir()] == ["pile.yaml"]
     assert load_scene(tmp_path / "pile.yaml") == old
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path, monkeypatch):
+    (tmp_path / "pile.yaml").write_text("mine")
+    (tmp_path / "pile.yaml").chmod(0o444)
+    if os.geteuid() == 0:  # Root may write to anything.
+        monkeypatch.setattr(os, "access", lambda path, mode: False)
+    with pytest.raises(SceneError, match="Permission denied"):
+        save_scene(Scene([]), tmp_path / "pile.yaml")
+    assert (tmp_path / "pile.yaml").read_text() == "mine"

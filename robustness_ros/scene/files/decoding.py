@@ -21,8 +21,16 @@ def decode(data: bytes) -> Decoded:
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise SceneError(f"the file is not text, or is damaged {encoding.upper()}") from None
-        text, guessed = data.removeprefix(b"\xef\xbb\xbf").decode("cp1252", errors="replace"), True
+        text, guessed = "".join(map(_line, data.removeprefix(b"\xef\xbb\xbf").splitlines(True))), True
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # a doubled mark; padding, or DOS's end-of-file byte
     if "\0" in text:
         raise SceneError("the file is not text")
     return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), guessed)
+
+
+def _line(data: bytes) -> str:
+    """Each line is judged alone, so that one pasted byte does not spoil the names in a UTF-8 file."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")

@@ -1,6 +1,7 @@
 """Read a file up to a limit, and write one whole or not at all."""
 
 import difflib
+import errno
 import os
 import shutil
 import uuid
@@ -32,7 +33,12 @@ def write_bytes(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        draft.write_bytes(data)
+        if target.exists() and not os.access(target, os.W_OK):  # A rename would ignore the protection.
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())  # or a power cut can leave an empty file in place of the old one
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)

@@ -43,6 +43,8 @@ class Node:
 
 def parse(text: str) -> Node:
     """The one document in the text."""
+    if sum(map(text.count, (",", ":", "- "))) > MAX_VALUES:  # Each brings a value, and counting is quick.
+        raise SceneError(_TOO_MANY)
     if text.lstrip().startswith("{"):
         # Not all JSON is YAML to PyYAML: tabs, and escapes of characters past U+FFFF.
         try:
@@ -134,6 +136,10 @@ def _syntax_message(error: yaml.YAMLError, text: str) -> str:
     line = "".join(text.split("\n")[mark.line : mark.line + 1])
     if re.match(" *\t", line):
         return f"{message}; indent with spaces, not tabs"
+    if re.search(r'"[^"]*\\', line) and "quoted scalar" in str(error.context):
+        return f"{message}; a backslash in double quotes is an escape, so write a path with /"
+    if text.lstrip().startswith(("//", "/*")):
+        return f"{message}; comments start with #"
     if "\N{NO-BREAK SPACE}" in text:
         return f"{message}; replace the no-break spaces in the file with plain ones"
     return f"{message}, in {shown(line.strip())}" if line.strip() else message

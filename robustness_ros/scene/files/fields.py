@@ -103,7 +103,7 @@ class Fields:
         if not isinstance(node.value, list):
             form = "[x, y, z, w]" if length == 4 else "[x, y, z]"
             raise SceneError(f"{key} must be a list of {length} numbers, {form}, but is {_found(node)}")
-        hint = _COMMA_HINT if len(node.value) > length and _has_split_number(node.value) else ""
+        hint = _COMMA_HINT if _has_split_number(node.value, length) else ""
         if hint or len(values := [number(item, key) for item in node.value]) != length:
             raise SceneError(f"{key} must have {length} numbers, but has {len(node.value)}{_at(node)}{hint}")
         return values
@@ -162,10 +162,12 @@ def _key_hint(name: str, allowed: Sequence[str]) -> str:
     return suggestion(synonym if synonym in allowed else name, allowed)
 
 
-def _has_split_number(items: list[Node]) -> bool:
-    """Whether two neighbours could be the halves of a number such as 0,5."""
+def _has_split_number(items: list[Node], length: int) -> bool:
+    """Whether there are too many items, and neighbours could be the halves of a number such as 0,5."""
     texts = [item.value if isinstance(item.value, str) else "" for item in items]
-    return any(
+    if len(texts) == 2 * length and all(text.lstrip("+-").isdigit() for text in texts):
+        return True
+    return len(texts) > length and any(
         a.lstrip("+-").isdigit() and b[:1].isdigit() and "." not in b and b != "0" for a, b in pairwise(texts)
     )
 

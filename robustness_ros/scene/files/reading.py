@@ -25,7 +25,7 @@ from robustness_ros.scene.mesh import Mesh
 from robustness_ros.scene.model import FrictionPair, Scene, check_object_count
 from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
-from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere
+from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, check_part_count
 from robustness_ros.scene.triangulation import triangulate
 
 VERSION = 1
@@ -50,6 +50,8 @@ _PART_KEYS = (*_SHAPES, "position", "orientation", "rpy")
 
 # Metres across, past which a mesh with no scale is likely in millimetres. A fixed one can be a whole hall.
 _LIKELY_SIZE, _LIKELY_FIXED_SIZE = 5.0, 50.0
+# An object that is under this many contact tolerances across touches on all sides at once.
+_FEWEST_TOLERANCES = 3
 # A quaternion further than this from unit length was not just rounded.
 _ROUNDED_QUATERNION = 0.05
 # Radians: a full turn, rounded up.
@@ -62,16 +64,27 @@ def load_scene(path: str | os.PathLike[str]) -> Scene:
     Raises SceneError, which names the file, the object and the key. Warns with SceneWarning where the file
     is legal but looks mistaken.
     """
+    return scene_and_mesh_files(path)[0]
+
+
+def scene_and_mesh_files(path: str | os.PathLike[str]) -> tuple[Scene, set[Path]]:
+    """As `load_scene`, with the mesh files that it read."""
     file = locate(path)
     data = read_bytes(file, MAX_SCENE_BYTES)
     with within(str(file)):
         if file.suffix.lower() == ".scene":
             raise SceneError("a MoveIt scene has no masses; convert it with `robustness import`")
         text, guessed = decode(data)
-        scene = _Reader(file).scene(parse(text))
+        reader = _Reader(file)
+        try:
+            scene = reader.scene(parse(text))
+        except SceneError as error:
+            if guessed and not str(error).isascii():
+                raise SceneError(f"{error} (the file is not UTF-8, so was read as Windows-1252)") from None
+            raise
     if guessed:
         warn_of_code_page(file, scene)
-    return scene
+    return scene, reader.mesh_files
 
 
 def warn_of_code_page(file: Path, scene: Scene) -> None:
@@ -93,6 +106,10 @@ class _Reader:
         self._triangles = 0
         self._place = ""
 
+    @property
+    def mesh_files(self) -> set[Path]:
+        return {file for file, _ in self._meshes}
+
     def scene(self, root: Node) -> Scene:
         _check_version(root)
         top = Fields(root, ("version", "objects", *_SCENE_VALUES, "friction_pairs"))
@@ -104,7 +121,21 @@ class _Reader:
         names = {normalize(form, item.name): item.name for item in objects for form in ("NFC", "NFD")}
         names |= {item.name: item.name for item in objects}
         friction_pairs = [_friction_pair(node, number, names) for number, node in enumerate(pairs, 1)]
-        return Scene(objects, friction_pairs=friction_pairs, **values)
+        scene = Scene(objects, friction_pairs=friction_pairs, **values)
+        self._check_tolerance(scene)
+        return scene
+
+    def _check_tolerance(self, scene: Scene) -> None:
+        """Warn of a tolerance in millimetres, or of a mesh that was scaled down twice."""
+        items = {item.shape: item for item in scene.objects if not item.fixed}
+        sizes = {item.name: np.ptp(triangulate(shape, 4)[0], axis=0).max() for shape, item in items.items()}
+        name = min(sizes, key=sizes.__getitem__, default=None)
+        if name is not None and sizes[name] < _FEWEST_TOLERANCES * scene.contact_tolerance:
+            self._place = f"object {shown(name)}"
+            self._warn(
+                f"it is only {sizes[name]:.3g} m across, and contact_tolerance is "
+                f"{scene.contact_tolerance:g} m; check its size, or lower the tolerance"
+            )
 
     def _object(self, node: Node, number: int) -> SceneObject:
         name = fields.peek(node, "name")
@@ -112,6 +143,7 @@ class _Reader:
         self._place = f"object {shown(named)}" if named else f"object number {number}"
         with within(self._place):
             entry = Fields(node, ("name", *_PART_KEYS, *_OBJECT_VALUES))
+            check_part_count(_shape_count(node))
             values, pose = _values(entry, _OBJECT_VALUES), self._pose(entry)
             shape = self._shape(entry, _LIKELY_FIXED_SIZE if values.get("fixed") else _LIKELY_SIZE)
             item = SceneObject(entry.text("name"), shape, **values).moved(pose)
@@ -193,6 +225,11 @@ def _check_version(root: Node) -> None:
         )
     if version != VERSION:
         raise SceneError(f"version must be {VERSION}, not {version:g}")
+
+
+def _shape_count(node: Node) -> int:
+    parts = fields.peek(node, "parts")
+    return sum(map(_shape_count, parts.value)) if parts and isinstance(parts.value, list) else 1
 
 
 def _values(entry: Fields, readers: _Readers) -> dict[str, Any]:

@@ -27,15 +27,14 @@ def read_mesh(path: Path, scale: Vector = (1.0, 1.0, 1.0)) -> Mesh:
     """The mesh in a file, scaled along x, y and z. A negative factor mirrors it."""
     data, suffix = read_bytes(path, MAX_MESH_BYTES), path.suffix.lower()
     try:
+        if not data:
+            raise SceneError("the file is empty")
         if data.startswith(b"version https://git-lfs"):
             raise SceneError("this is a Git LFS pointer, not the mesh; run git lfs pull")
-        if suffix in (".glb", ".gltf"):
-            triangles = read_gltf(data, path)
-        elif suffix in _READERS:
-            triangles = _READERS[suffix](data)
-        else:
+        if suffix not in (*_READERS, ".glb", ".gltf"):
             raise SceneError("unknown mesh format; export it as .stl, .obj, .ply, .glb or .dae")
         with np.errstate(invalid="ignore", over="ignore"):
+            triangles = _READERS[suffix](data) if suffix in _READERS else read_gltf(data, path)
             return Mesh(*transformed(triangles, np.diag([*scale, 1.0])))
     except SceneError as error:
         raise SceneError(f"{path}: {error}") from None

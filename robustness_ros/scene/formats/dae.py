@@ -16,6 +16,8 @@ from robustness_ros.scene.triangulation import Triangles, joined, transformed
 # pycollada stops at a missing texture or an odd date, so it is given only what shapes the surface.
 _LIBRARIES = {"library_geometries", "library_nodes", "library_visual_scenes", "scene"}
 _IGNORED = {"asset", "extra", "bind_material", "instance_light", "instance_camera", "lines", "linestrips"}
+# Spaces separate their numbers, so a comma is the decimal mark of the exporter's locale.
+_NUMBERS = {"float_array", "matrix", "translate", "rotate", "scale", "lookat"}
 _UNREADABLE = {"ph": "polygons with holes", "instance_controller": "skinned meshes", "skew": "skewed nodes"}
 
 
@@ -63,6 +65,8 @@ def _prune(root: ElementTree.Element) -> None:
         if _name(element) in _UNREADABLE:
             raise SceneError(f"{_UNREADABLE[_name(element)]} cannot be read; export plain triangles")
         element[:] = [child for child in element if _name(child) not in _IGNORED]
+        if _name(element) in _NUMBERS and element.text and "." not in element.text:
+            element.text = element.text.replace(",", ".")
 
 
 def _name(element: ElementTree.Element) -> str:

@@ -2,17 +2,21 @@
 
 import io
 import json
+import struct
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import trimesh
 
 from robustness_ros.errors import SceneError
+from robustness_ros.scene.checks import shown
 from robustness_ros.scene.mesh import check_triangle_count
 from robustness_ros.scene.triangulation import Triangles, joined, transformed
 
 _COMPRESSIONS = ("KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression")
 _TRIANGLE_FAN = 6
+_JSON_START = 20  # bytes into a GLB file
 
 
 def read_gltf(data: bytes, path: Path) -> Triangles:
@@ -20,9 +24,17 @@ def read_gltf(data: bytes, path: Path) -> Triangles:
     binary = data.startswith(b"glTF")
     if not binary and path.suffix.lower() == ".glb":
         raise SceneError("not a GLB file")
-    _check_features(json.loads(data[20 : 20 + int.from_bytes(data[12:16], "little")] if binary else data))
+    if binary and len(data) < int.from_bytes(data[8:12], "little"):
+        raise SceneError("the file is cut short")
+    end = _JSON_START + int.from_bytes(data[12:16], "little")
+    header = json.loads(data[_JSON_START:end] if binary else data)
+    _check_features(header)
+    _check_buffers(header, path)
+    for node in header.get("nodes", ()):
+        node.pop("camera", None)  # trimesh drops a camera's node, and strands what hangs from it.
+    text = json.dumps(header).encode()
     scene = trimesh.load(
-        io.BytesIO(data),
+        io.BytesIO(_packed(text, data[end:]) if binary else text),
         file_type="glb" if binary else "gltf",
         resolver=trimesh.resolvers.FilePathResolver(str(path)),
         force="scene",
@@ -42,8 +54,30 @@ def read_gltf(data: bytes, path: Path) -> Triangles:
 
 def _check_features(header: dict) -> None:
     """Refuse what trimesh would skip, or read as zeros."""
+    if not isinstance(header.get("meshes", []), list):
+        raise SceneError("glTF 1 cannot be read; export it as glTF 2")
     if any(name in header.get("extensionsRequired", ()) for name in _COMPRESSIONS):
         raise SceneError("the mesh is compressed; export it without Draco or meshopt compression")
     primitives = [primitive for mesh in header.get("meshes", ()) for primitive in mesh["primitives"]]
     if any(primitive.get("mode") == _TRIANGLE_FAN for primitive in primitives):
         raise SceneError("triangle fans cannot be read; export the mesh as triangles")
+    for primitive in primitives:
+        index = primitive["attributes"].get("POSITION")
+        if index is not None and any(map(header["accessors"][index].get, ("sparse", "normalized"))):
+            raise SceneError("positions are sparse or quantized; export the mesh without optimisation")
+
+
+def _check_buffers(header: dict, path: Path) -> None:
+    """Each buffer in a file of its own must be there. Its address is percent-encoded, and is decoded here."""
+    for buffer in header.get("buffers", ()):
+        if not buffer.get("uri", "data:").startswith("data:"):
+            buffer["uri"] = unquote(buffer["uri"])
+            if not (path.parent / buffer["uri"]).is_file():
+                raise SceneError(f"its data file {shown(buffer['uri'])} is missing; keep the two together")
+
+
+def _packed(text: bytes, chunks: bytes) -> bytes:
+    """A GLB file of this JSON, and the chunks that follow it."""
+    text += b" " * (-len(text) % 4)
+    sizes = struct.pack("<III", 2, _JSON_START + len(text) + len(chunks), len(text))
+    return b"glTF" + sizes + b"JSON" + text + chunks

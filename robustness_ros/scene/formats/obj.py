@@ -1,5 +1,7 @@
 """Wavefront OBJ. Only positions and faces count, so seams in normals or texture do not split the surface."""
 
+import re
+
 import numpy as np
 
 from robustness_ros.errors import SceneError
@@ -9,16 +11,23 @@ from robustness_ros.scene.formats.polygons import triangulate_polygons
 from robustness_ros.scene.mesh import Mesh, check_triangle_count
 from robustness_ros.scene.triangulation import Triangles
 
+_COMMENT = re.compile(r"#.*")
+_POLYGON = re.compile(r"\nf(?: +\S+){4}")
+
 
 def read_obj(data: bytes) -> Triangles:
     """Every object and group of the file, together."""
-    text = decode(data).text.replace("\\\n", " ")
-    check_triangle_count(text.count("\nf "))
+    # Comments go first: one that ends in a Windows folder must not swallow the next line.
+    text = _COMMENT.sub("", decode(data).text).replace("\\\n", " ")
+    check_triangle_count(faces := text.count("\nf "))
+    check_triangle_count(faces + len(_POLYGON.findall(text)))
     points: list[tuple[float, float, float]] = []
     corners: list[int] = []
     counts = []
     for number, line in enumerate(text.split("\n"), 1):
-        keyword, *words = line.partition("#")[0].split() or [""]
+        keyword, *words = line.split() or [""]
+        if keyword == "surf":
+            raise SceneError(f"line {number}: NURBS surfaces cannot be read; export a polygon mesh")
         try:
             if keyword == "v":
                 points.append((float(words[0]), float(words[1]), float(words[2])))

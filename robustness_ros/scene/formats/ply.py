@@ -48,6 +48,8 @@ def read_ply(data: bytes) -> Triangles:
         raise SceneError("mesh has no faces; a point cloud must be meshed first")
     body = data[end.end() :]
     if is_text:
+        if b"," in body:
+            raise SceneError("numbers need a decimal point, not a comma")
         body = np.array(body.split(), dtype=float).tobytes()
     tables: dict[str, dict[str, _Column]] = {}
     offset = 0

@@ -10,15 +10,19 @@ from robustness_ros.scene.mesh import check_triangle_count
 from robustness_ros.scene.triangulation import Triangles
 
 _HEADER_BYTES = 84
+_PADDING = b"\0\x1a \r\n"
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _VERTEX = re.compile(r"\bvertex\s+([-+.\d]\S*|nan|inf)\s+(\S+)\s+(\S+)")
+_SOLID_NAME = re.compile(r"solid\b(?:(?!facet\s+normal).)*")
 
 
 def read_stl(data: bytes) -> Triangles:
     """Every solid of the file, together. A binary file may start with "solid" too, so its length decides."""
     count = int.from_bytes(data[_HEADER_BYTES - 4 : _HEADER_BYTES], "little")
-    spare = len(data) - _HEADER_BYTES - count * _RECORD.itemsize
-    if 0 <= spare < _RECORD.itemsize:
+    if not count and (len(data) - _HEADER_BYTES) % _RECORD.itemsize == 0:  # A streaming writer leaves it 0.
+        count = max(len(data) - _HEADER_BYTES, 0) // _RECORD.itemsize
+    end = _HEADER_BYTES + count * _RECORD.itemsize
+    if end <= len(data) and len(data[end:].strip(_PADDING)) < _RECORD.itemsize:
         check_triangle_count(count)
         corners = np.frombuffer(data, _RECORD, count, _HEADER_BYTES)["corners"].astype(float)
     else:
@@ -32,6 +36,7 @@ def _text_corners(data: bytes) -> np.ndarray:
         text = decode(data).text.lower()
     except SceneError:
         raise damaged from None
+    text = _SOLID_NAME.sub("solid", text).replace("end solid", "endsolid")
     facets = text.count("endloop")
     check_triangle_count(facets)
     if text.rfind("endsolid") <= text.rfind("endloop"):
