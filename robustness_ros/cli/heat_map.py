@@ -13,6 +13,7 @@ from robustness_ros.cli import options
 from robustness_ros.cli.examples import scene_path
 from robustness_ros.cli.progress import progress
 from robustness_ros.cli.report import Report, amount, table
+from robustness_ros.errors import QueryError
 
 _MESHES = (".glb", ".ply")
 
@@ -44,6 +45,8 @@ def run(arguments: Namespace) -> Report:
     from robustness_ros.drawing.heat_map import draw_heat_map, force_scale, save_colored_mesh
     from robustness_ros.tasks import heat_map
 
+    output = arguments.output or f"{Path(scene_path(arguments.scene)).stem}_map.png"
+    _check_not_an_input(output, arguments.scene)
     analysis = options.analysis_of(arguments)
     report = Report.on(analysis)
     with progress("mapping") as update:
@@ -51,11 +54,12 @@ def run(arguments: Namespace) -> Report:
     least = {surface.name: float(surface.forces.min(initial=math.inf)) for surface in maps}
     scale = force_scale(maps)
     report.data |= {"least_force": least, "scale": {"low": scale.low, "high": scale.high}}
-    if analysis.stable:
+    if not maps:
+        report.lines.append("Nothing in the scene can move.")
+    elif analysis.stable:
         report.lines += table(
             [["object", "least push"], *([name, amount(f, "N")] for name, f in least.items())]
         )
-    output = arguments.output or f"{Path(scene_path(arguments.scene)).stem}_map.png"
     if Path(output).suffix.lower() in _MESHES:
         save_colored_mesh(analysis.scene, maps, output)
         ends = f"dark blue {amount(scale.low, 'N')} or less, yellow {amount(scale.high, 'N')} or more"
@@ -68,3 +72,14 @@ def run(arguments: Namespace) -> Report:
             options.verdict_picture(analysis, next(iter(arguments.view), None)), output, report
         )
     return report
+
+
+def _check_not_an_input(output: str, scene: str) -> None:
+    """mug.yaml and -o mug.ply is an easy slip, which would replace the scan."""
+    from robustness_ros.scene.files.reading import scene_and_mesh_files
+
+    file = Path(output)
+    if file.suffix.lower() in _MESHES and file.exists():
+        _, meshes = scene_and_mesh_files(scene_path(scene))
+        if any(map(file.samefile, meshes)):
+            raise QueryError(f"{output} is a mesh of this scene; give another --output")

@@ -53,6 +53,8 @@ def new_file(suffixes: Sequence[str]) -> Callable[[str], str]:
             raise ArgumentTypeError(f"{text!r} must end in one of {', '.join(suffixes)}")
         if not Path(text).parent.is_dir():
             raise ArgumentTypeError(f"the folder of {text!r} does not exist")
+        if Path(text).is_dir():
+            raise ArgumentTypeError(f"{text!r} is a folder")
         return text
 
     return convert

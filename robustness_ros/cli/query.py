@@ -135,8 +135,10 @@ def _numbers(words: list[str], lengths: tuple[int, ...], usage: str) -> tuple[fl
 
 def _scaled(load: Load, limit: float) -> Load:
     """The load at its limit, or as given if that is zero or infinite."""
+    import numpy as np
+
     factor = limit if 0 < limit < math.inf else 1.0
-    return replace(load, force=[factor * x for x in load.force], torque=[factor * x for x in load.torque])
+    return replace(load, force=factor * np.asarray(load.force), torque=factor * np.asarray(load.torque))
 
 
 def _draw(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from robustness_ros.analysis import Analysis, Collapse
 
 _DECIMALS = 6  # of a coordinate: micrometres
+# Controls, line and paragraph separators, overrides of the writing direction, and lone surrogates.
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 @dataclass
@@ -51,8 +54,15 @@ def coordinates(values: Iterable[float], decimals: int = _DECIMALS) -> str:
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """Lines with the cells in columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    padded = ([cell + " " * (w - _width(cell)) for cell, w in zip(row, widths, strict=True)] for row in rows)
+    return ["  ".join(row).rstrip() for row in padded]
+
+
+def _width(text: str) -> int:
+    """Columns on a terminal, where an accent takes none and a Chinese character two."""
+    letters = (c for c in printable(text) if not unicodedata.combining(c))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in letters)
 
 
 def collapse_data(collapse: Collapse) -> dict[str, Any]:
@@ -72,8 +82,7 @@ def collapse_data(collapse: Collapse) -> dict[str, Any]:
 
 def printable(text: str) -> str:
     """The text with escapes in place of anything that a terminal would obey."""
-    unsafe = ("Cc", "Cs", "Zl", "Zp")
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in unsafe else c for c in text)
+    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def strict_json(data: dict[str, Any]) -> str:

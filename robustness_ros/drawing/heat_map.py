@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-import trimesh
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm
@@ -16,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from robustness_ros.drawing.colors import FIXED_COLOR, INFINITE_COLOR, ForceScale
+from robustness_ros.drawing.mesh_files import glb_bytes, ply_bytes
 from robustness_ros.drawing.page import check_suffix, page, panel_pixels
 from robustness_ros.drawing.panel import MAX_NAMED, Stage, View
 from robustness_ros.drawing.solids import Solid, surroundings
@@ -45,7 +45,11 @@ def draw_heat_map(
     for stage, axes in zip(stages, panels, strict=True):
         stage.show(axes, solids, scale)
         stage.compass(axes)
-    _legend(figure, panels, scale, any((surface.forces < scale.low).any() for surface in maps))
+    if any(np.isfinite(surface.forces).any() for surface in maps):
+        _color_bar(figure, panels, scale, any((surface.forces < scale.low).any() for surface in maps))
+    keys = [(INFINITE_COLOR, "infinite: nothing gives"), (FIXED_COLOR, "fixed")]
+    patches = [Patch(facecolor=color, edgecolor="0.2", label=label) for color, label in keys]
+    figure.legend(handles=patches, loc="lower right", frameon=False, fontsize=9)
     return figure
 
 
@@ -57,13 +61,8 @@ def save_colored_mesh(scene: Scene, maps: Sequence[SurfaceMap], path: str | os.P
     colors = [scale.colors(surface.forces) for surface in maps]
     colors += [np.tile(FIXED_COLOR, (len(solid.vertices), 1)) for solid in fixed]
     rgba = np.concatenate([np.empty((0, 4)), *colors])
-    if suffix == ".glb":  # glTF keeps vertex colours in linear light, not sRGB.
-        rgba = np.where(rgba > 0.04045, ((rgba + 0.055) / 1.055) ** 2.4, rgba / 12.92)
     vertices, faces = joined((solid.vertices, solid.faces) for solid in [*solids, *fixed])
-    mesh = trimesh.Trimesh(
-        vertices, faces, vertex_colors=np.round(rgba * 255).astype(np.uint8), process=False
-    )
-    write_bytes(Path(path), bytes(mesh.export(file_type=suffix[1:])))  # type: ignore[arg-type]
+    write_bytes(Path(path), (glb_bytes if suffix == ".glb" else ply_bytes)(vertices, faces, rgba))
 
 
 def force_scale(maps: Sequence[SurfaceMap]) -> ForceScale:
@@ -76,7 +75,7 @@ def _solids(maps: Sequence[SurfaceMap]) -> list[Solid]:
     return [Solid(m.vertices, m.faces, forces=m.forces, label=m.name if named else "") for m in maps]
 
 
-def _legend(figure: Figure, panels: list[Axes], scale: ForceScale, has_weaker: bool) -> None:
+def _color_bar(figure: Figure, panels: list[Axes], scale: ForceScale, has_weaker: bool) -> None:
     colors = ListedColormap(scale.colors(np.geomspace(scale.low, scale.high, 256)))
     mappable = ScalarMappable(LogNorm(scale.low, scale.high), colors)
     extend = "both" if has_weaker else "max"
@@ -85,9 +84,6 @@ def _legend(figure: Figure, panels: list[Axes], scale: ForceScale, has_weaker: b
     labels = [f"{float(f'{tick:.3g}'):g}" for tick in ticks]
     bar.set_ticks(ticks, labels=[f"0 to {labels[0]}" if has_weaker else labels[0], *labels[1:]])
     bar.minorticks_off()
-    keys = [(INFINITE_COLOR, "infinite: nothing gives"), (FIXED_COLOR, "fixed")]
-    patches = [Patch(facecolor=color, edgecolor="0.2", label=label) for color, label in keys]
-    figure.legend(handles=patches, loc="lower right", frameon=False, fontsize=9)
 
 
 def _round_values(scale: ForceScale) -> list[float]:

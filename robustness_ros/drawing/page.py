@@ -3,13 +3,16 @@
 import io
 import math
 import os
+import re
 import textwrap
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from matplotlib import font_manager, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from robustness_ros.errors import QueryError
 from robustness_ros.scene.files.disk import write_bytes
@@ -22,11 +25,14 @@ _TITLE_INCHES = 0.45
 _MAX_COLUMNS = 4
 _TALLEST = 0.8  # a panel's greatest height, as a fraction of its greatest width
 _CHARACTERS_PER_INCH = 11
+_UNDRAWABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # An SVG file may not hold these.
+# matplotlib's own font has no Chinese, Japanese or Korean. Those of these that are installed fill in.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Droid Sans Fallback", "Arial Unicode MS", "Microsoft YaHei")
 
 
 def literal(text: str) -> str:
     """Text that matplotlib shows as it is, and does not take for a formula."""
-    return text.replace("$", r"\$")
+    return _UNDRAWABLE.sub("\N{REPLACEMENT CHARACTER}", text).replace("$", r"\$")
 
 
 def panel_pixels(count: int) -> int:
@@ -69,7 +75,12 @@ def check_suffix(path: str | os.PathLike[str], suffixes: Sequence[str] = PICTURE
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Write a picture in the format of its suffix, whole or not at all."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings():
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    for text in figure.findobj(Text):
+        text.set_usetex(False)  # A matplotlibrc may ask for LaTeX, which would run a name as code.
+        if not text.get_text().isascii():
+            text.set_fontfamily([*text.get_fontfamily(), *(f for f in _FALLBACK_FONTS if f in installed)])
+    with warnings.catch_warnings(), rc_context({"text.usetex": False}):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(buffer, format=check_suffix(path)[1:], dpi=_DOTS_PER_INCH, facecolor="white")
     write_bytes(Path(path), buffer.getvalue())

@@ -22,6 +22,7 @@ ARROW_COLOR = "#c1121f"
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _AXIS_LENGTH = 0.05  # of the picture's longer side
+_LONGEST_LABEL = 24  # characters
 _TEXT_GAP = 0.008  # of the picture's width, between an arrow and its text
 
 
@@ -114,4 +115,7 @@ def _roomiest(mask: np.ndarray) -> tuple[int, ...]:
 def _write(
     axes: Axes, at: Sequence[float], text: str, color: str = "0.1", va: str = "center", size: float = 8.5
 ) -> None:
+    if len(text) > _LONGEST_LABEL:  # Long names tend to differ at their ends, so the middle goes.
+        half = _LONGEST_LABEL // 2
+        text = f"{text[: half - 1]}\N{HORIZONTAL ELLIPSIS}{text[-half:]}"
     axes.text(at[0], at[1], literal(text), ha="center", va=va, color=color, size=size, path_effects=_HALO)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from robustness_ros.drawing.camera import level_axes
-from robustness_ros.drawing.page import blank, literal
+from robustness_ros.drawing.page import blank, literal, wrapped
 
 __all__ = ["draw_polar"]
 
@@ -30,14 +30,15 @@ def draw_polar(
     angles = np.unwrap(np.arctan2(y, x)[order])
     curves = {name: np.asarray(values, dtype=float)[order] for name, values in limits.items()}
     rim = _rim(np.concatenate(list(curves.values())))
-    figure = blank(title or "Sustainable acceleration of the carrier (m/s²)", 6.0, 6.5)
+    figure = blank(wrapped(title or "Sustainable acceleration of the carrier (m/s²)", 6.0), 6.0, 6.5)
     axes = figure.add_subplot(projection="polar")
     handles, labels = [], []
     for name, values in curves.items():
         (line,) = axes.plot(angles, np.minimum(values, rim), lw=2)
         axes.fill(angles, np.minimum(values, rim), color=line.get_color(), alpha=0.12)
         handles.append(line)
-        labels.append(f"{literal(name)}: at least {values.min():.3g} m/s²")
+        least = f"at least {values.min():.3g} m/s²" if np.isfinite(values.min()) else "unlimited"
+        labels.append(f"{literal(name)}: {least}")
     if (past := np.any([values > rim for values in curves.values()], axis=0)).any():
         handles += axes.plot(angles[past], np.full(past.sum(), rim), "k.", clip_on=False)
         labels.append("past the rim, or unlimited")

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import trimesh
 
+from robustness_ros.cli.report import printable, table
 from robustness_ros.scene import load_scene
 
 G = 9.81
@@ -138,3 +140,22 @@ def test_examples_are_copied_whole_and_never_over_an_edit(robustness):
 def test_the_workbench_stands_with_no_warning(robustness):
     code, _, err = robustness("check example:workbench")
     assert (code, err) == (0, "")
+
+
+def test_a_map_never_replaces_a_mesh_of_its_scene(robustness, tmp_path):
+    scan = trimesh.creation.box((0.1, 0.1, 0.1)).export(file_type="ply")
+    (tmp_path / "mug.ply").write_bytes(scan)
+    (tmp_path / "mug.yaml").write_text("objects: [{name: mug, mass: 1, mesh: mug.ply}]")
+    outcome = robustness("map mug.yaml -o ./mug.ply")
+    assert outcome.code == 2 and "is a mesh of this scene" in outcome.err
+    assert (tmp_path / "mug.ply").read_bytes() == scan
+    assert robustness("map example:cube --resolution 2 -o mug.ply").code == 0
+
+
+def test_columns_line_up_whatever_the_script():
+    assert table([["箱子", "1"], ["e\u0301", "2"], ["\u202e", "3"]]) == [
+        "箱子    1",
+        "e\u0301       2",
+        "\u202e  3",
+    ]
+    assert printable("\u202e") == r"\u202e"

@@ -1,3 +1,6 @@
+from xml.etree import ElementTree
+
+import matplotlib
 import numpy as np
 import pytest
 import trimesh
@@ -81,6 +84,32 @@ def test_a_coloured_mesh_reads_back_with_its_colours(tmp_path, suffix):
     expected = np.array(INFINITE_COLOR) ** (2.2 if suffix == ".glb" else 1)
     assert_allclose(mesh.visual.vertex_colors[mesh.vertices[:, 2].argmax()] / 255, expected, atol=0.015)
     assert mesh.extents.max() < 2
+
+
+@pytest.mark.parametrize("suffix", [".ply", ".glb"])
+def test_a_coloured_mesh_far_from_the_origin_keeps_its_shape(tmp_path, suffix):
+    item = cube("a", x=4_000_000.123)
+    save_colored_mesh(Scene([item]), [uniform(item, 1.0)], tmp_path / f"map{suffix}")
+    mesh = trimesh.load(tmp_path / f"map{suffix}", force="mesh", process=False)
+    assert_allclose(mesh.bounds[:, 0], [3_999_999.623, 4_000_000.623], rtol=0, atol=1e-6)
+
+
+def test_a_map_with_no_finite_force_has_no_colour_bar():
+    assert "force (N)" not in texts(draw_heat_map(Scene([FLOOR]), []))
+
+
+def test_a_long_name_keeps_its_ends_and_leaves_the_picture_its_room(tmp_path):
+    figure = draw_scene(Scene([FLOOR, cube("shelf" + "_" * 200 + "17")]))
+    page.save_figure(figure, tmp_path / "a.png")
+    assert figure.axes[0].get_position().width > 0.7
+    assert any(text.startswith("shelf") and text.endswith("17") for text in texts(figure))
+
+
+def test_no_name_breaks_an_svg_even_if_the_user_has_chosen_latex(tmp_path):
+    name = "--><b>\\bad{%\uffff"
+    with matplotlib.rc_context({"text.usetex": True}):
+        page.save_figure(draw_heat_map(Scene([cube(name)]), [uniform(cube(name), 1.0)]), tmp_path / "a.svg")
+    assert not ElementTree.parse(tmp_path / "a.svg").findall(".//{*}b")
 
 
 def test_a_toppling_cube_leans_over_its_hinge():

@@ -1,0 +1,47 @@
+"""Vertices (V, 3), faces (F, 3) and sRGB colours (V, 4) in 0..1, as a file that a viewer opens.
+
+trimesh writes float32, whose steps are 0.25 m at the coordinates of a map projection. Both writers avoid that.
+"""
+
+import numpy as np
+import trimesh
+
+# A mesh this many times its size from the origin would lose 1e-5 of that size in float32.
+_FAR = 100
+
+_PLY_VERTEX = np.dtype([("position", "<f8", 3), ("color", "u1", 4)])
+_PLY_FACE = np.dtype([("count", "u1"), ("corners", "<i4", 3)])
+
+
+def glb_bytes(vertices: np.ndarray, faces: np.ndarray, colors: np.ndarray) -> bytes:
+    """A mesh that is far away is stored about its middle, and its node carries it back."""
+    linear = np.where(colors > 0.04045, ((colors + 0.055) / 1.055) ** 2.4, colors / 12.92)  # as glTF has them
+    placement = np.eye(4)
+    if len(vertices) and np.abs(vertices).max() > _FAR * np.ptp(vertices, axis=0).max():
+        placement[:3, 3] = vertices.mean(axis=0)
+    mesh = trimesh.Trimesh(vertices - placement[:3, 3], faces, vertex_colors=_levels(linear), process=False)
+    scene = trimesh.Scene()
+    scene.add_geometry(mesh, transform=placement)
+    return trimesh.exchange.gltf.export_glb(scene)
+
+
+def ply_bytes(vertices: np.ndarray, faces: np.ndarray, colors: np.ndarray) -> bytes:
+    """Binary, in double precision."""
+    points, triangles = np.empty(len(vertices), _PLY_VERTEX), np.empty(len(faces), _PLY_FACE)
+    points["position"], points["color"] = vertices, _levels(colors)
+    triangles["count"], triangles["corners"] = 3, faces
+    header = [
+        "ply",
+        "format binary_little_endian 1.0",
+        f"element vertex {len(vertices)}",
+        *(f"property double {axis}" for axis in "xyz"),
+        *(f"property uchar {channel}" for channel in ("red", "green", "blue", "alpha")),
+        f"element face {len(faces)}",
+        "property list uchar int vertex_indices",
+        "end_header\n",
+    ]
+    return "\n".join(header).encode() + points.tobytes() + triangles.tobytes()
+
+
+def _levels(colors: np.ndarray) -> np.ndarray:
+    return np.round(colors * 255).astype(np.uint8)
