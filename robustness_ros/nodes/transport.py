@@ -23,6 +23,7 @@ from robustness_ros.scene import Pose
 from robustness_ros.srv import CheckTrajectory
 
 _Z = np.array([0.0, 0.0, 1.0])
+_MSA_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
 
 
 def limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> AccelerationLimits:
@@ -32,7 +33,7 @@ def limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Acceler
     up = _Z if settings.output_frame else up_of(analysis.scene)
     directions = tasks.horizontal_directions(settings.direction_count, up)
     polytope = tasks.acceleration_limits(analysis, factor).rotated(mount.rotation)
-    magnitudes = np.minimum(analysis.max_acceleration(directions @ mount.rotation), tasks.ACCELERATION_CAP)
+    magnitudes = _msa(analysis, directions @ mount.rotation)
     box = tasks.drive_limits(analysis, mount, settings.max_yaw_rate, settings.max_speed, factor)
     return AccelerationLimits(
         up=geometry.vector(up),
@@ -50,6 +51,16 @@ def limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Acceler
         ),
         safety_factor=factor,
     )
+
+
+def _msa(analysis: Analysis, directions: np.ndarray) -> np.ndarray:
+    """`max_acceleration` up to the cap, but kept with each pile: a move then costs only the pile that moved."""
+    least, key = np.full(len(directions), tasks.ACCELERATION_CAP), directions.tobytes()
+    for solved in analysis._piles:
+        if solved.memo.get("msa", (None,))[0] != key:
+            solved.memo["msa"] = key, solved.method.accelerations(directions, _MSA_TOLERANCE).values
+        least = np.minimum(least, solved.memo["msa"][1])
+    return least
 
 
 def zero_limits(settings: LimitsSettings) -> AccelerationLimits:
