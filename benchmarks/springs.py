@@ -7,6 +7,7 @@ Springs take one plausible sharing. They use the library's own contacts, so they
 import numpy as np
 
 from robustness_ros.analysis import Analysis, Load
+from robustness_ros.errors import SolverError
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.rest import rest_of
 
@@ -44,5 +45,13 @@ def _limit(pile: Pile, load: np.ndarray, ceiling: float) -> float:
     low, high = 0.0, ceiling
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        low, high = (middle, high) if rest_of(_Loaded(pile, middle * load)).stands else (low, middle)
+        low, high = (middle, high) if _stands(_Loaded(pile, middle * load)) else (low, middle)
     return (low + high) / 2
+
+
+def _stands(pile: Pile) -> bool:
+    """Only a proven fall lowers the limit, so a solver's failure cannot explain an error away."""
+    try:
+        return rest_of(pile).stands
+    except SolverError:
+        return True
