@@ -52,6 +52,10 @@ class Analysis:
             raise SceneError(f"Expected a Scene, not {type(scene).__name__}; read a file with load_scene.")
         if method not in METHODS:
             raise QueryError(f"There is no method {method!r}; choose {' or '.join(map(repr, METHODS))}.")
+        if not isinstance(margins, Margins):
+            raise QueryError(
+                f"Expected Margins, such as Margins(friction_scale=0.8), not {type(margins).__name__}."
+            )
         self.scene, self.method, self.margins = scene, method, margins
         self._given = None if interfaces is None else tuple(interfaces)
         self._contacts: Contacts | None = None  # an earlier scene's, until this one's are found

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from robustness_ros.contact import Interface
 from robustness_ros.contact.pair import millimetres
-from robustness_ros.contact.proximity import nearest_object
+from robustness_ros.contact.proximity import distance_to_bounds, nearest_object
 from robustness_ros.scene import Scene
 from robustness_ros.statics.collapse import listed
 
 _NEAR_MISS = 5.0  # tolerances. A falling object this close to one that it does not touch may be meant to
+_TINY = 5.0  # tolerances. The contacts of an object with a shorter diagonal cannot be told apart
 _EXPLAINED = 3  # objects whose gap is given
 
 
@@ -36,6 +39,8 @@ def _along_gravity(scene: Scene, name: str) -> float:
 
 def _gap(scene: Scene, name: str, touching: set[str], held: bool) -> str:
     tolerance = scene.contact_tolerance
+    if distance_to_bounds(scene.object(name), np.zeros((0, 3)))[1] < _TINY * tolerance:
+        return f"{name!r} is hardly larger than contact_tolerance: lower that from {millimetres(tolerance)}."
     others = [item for item in scene.objects if item.name != name and item.name not in touching]
     nearest, gap = nearest_object(scene.object(name), others, tolerance)
     if not nearest or (held and gap > _NEAR_MISS * tolerance):

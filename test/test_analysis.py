@@ -173,3 +173,13 @@ def test_interfaces_found_elsewhere_give_the_same_answers():
     assert Analysis(scene, interfaces=interfaces).max_acceleration(ALONG_X) == found.max_acceleration(ALONG_X)
     with pytest.raises(SceneError, match="left_leg"):
         Analysis(scene.without("left_leg"), interfaces=interfaces).stable  # noqa: B018
+
+
+def test_margins_of_the_wrong_type_are_refused():
+    with pytest.raises(QueryError, match="Expected Margins"):
+        Analysis(case("cube"), margins={"friction_scale": 0.5})
+
+
+def test_a_falling_speck_gets_a_hint_to_lower_the_tolerance():
+    speck = body("speck", (0.001, 0.001, 0.001), (0, 0, 0.01))
+    assert "lower that from 1 mm" in Analysis(on_floor(speck)).verdict

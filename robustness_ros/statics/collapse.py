@@ -59,13 +59,20 @@ class Collapse:
         for motion in self.motions:
             alike.setdefault((motion.mode, _path(motion, np.zeros(3))), []).append(motion)
         phrases = [
-            f"{listed([motion.name for motion in group])} {_VERBS[mode]}{'s' * (len(group) == 1)}"
+            f"{listed([motion.name for motion in group])} {self._verb(group[0], 's' * (len(group) == 1))}"
             + _path(group[0], np.array(group[0].center))
-            for (mode, _), group in alike.items()
+            for group in alike.values()
         ]
         if len(phrases) > _NAMED:
             phrases[_NAMED:] = [f"{sum(map(len, list(alike.values())[_NAMED:]))} more move"]
         return "; ".join(phrases) or "nothing gives way"
+
+    def _verb(self, motion: Motion, ending: str) -> str:
+        if motion.mode is Mode.SLIDE and motion.axis_point is not None:
+            return f"slide{ending} and turn{ending}"
+        if motion.mode is Mode.SLIDE and self.mode is Mode.TOPPLE:
+            return f"shift{ending}"  # it may ride on what topples, with no slip
+        return _VERBS[motion.mode] + ending
 
 
 def motions_of(pile: Pile, twists: np.ndarray, modes: dict[int, Mode]) -> tuple[Motion, ...]:
