@@ -26,6 +26,7 @@ def mated(
 ) -> tuple[Posture, bool]:
     """A pose that rests a side of the item on the first site, and whether it should slide into place from there."""
     crosswise, lean, slide, aligned = rng.random(4) < 0.5
+    slide |= figure.is_round
     span, axis = second.point - first.point, cross(first.normal, second.normal)
     is_wall, is_level = second.normal[2] < SEAT, first.normal[2] > np.cos(LEVEL)
     is_valley = np.linalg.norm(axis) > np.sin(SPREAD) and span @ first.normal > 0 > span @ second.normal
@@ -43,7 +44,7 @@ def mated(
         rotation = _turned(stance, normal, span, False)
     middle = first.point if is_wall else first.point + span / 2
     center = middle + _UP * figure.reach(-normal @ rotation) / normal[2]
-    return Posture(rotation, center), bool(not is_flat and (slide or not len(figure.triangles)))
+    return Posture(rotation, center), bool(not is_flat and slide)
 
 
 def _turned(stance: np.ndarray, normal: np.ndarray, heading: np.ndarray, crosswise: bool) -> np.ndarray:

@@ -10,6 +10,7 @@ from robustness_ros.tasks.placement.sampling import SEAT, samples_of
 
 _SAMPLES = 4000  # over all objects
 _FEWEST = 40  # on each object
+_FLAT_SHARE = 0.2  # of a body's seats. If fewer are level, they are the crest of something round
 _AS_LEVEL = 0.005  # by which the cosine of a roomy seat's slope may fall short of the most level one's
 _SPAN = 2.0  # item radii: the furthest apart that two points can be and both touch it
 _DRAWS = 8  # the most points looked at to choose one
@@ -94,8 +95,10 @@ class Sites:
             near = np.linalg.norm(np.clip(points, lower, upper)[:, :2] - points[:, :2], axis=1) < room
             rises = (upper[2] > points[:, 2] + _AS_LEVEL * room) & (lower[2] < points[:, 2] + 2 * room)
             clear &= ~(near & rises) | (own == index)
-        levels = self._normals[self.seats[clear], 2]
-        return self.seats[clear][levels >= levels.max(initial=0) - _AS_LEVEL]
+        levels = self._normals[self.seats, 2]
+        level = levels >= levels[clear].max(initial=0) - _AS_LEVEL
+        is_flat = np.bincount(own, level) >= _FLAT_SHARE * np.bincount(own)
+        return self.seats[clear & level & is_flat[own]]
 
     def _site(self, index: int) -> Site:
         return Site(self._points[index], self._normals[index], self._grains[index])

@@ -42,6 +42,11 @@ class Figure:
     cradled_odds: np.ndarray
     radius: float
 
+    @property
+    def is_round(self) -> bool:
+        """Whether it has a curved surface, on which it would roll down a slope."""
+        return bool(len(self.balls)) or len(self.rough_triangles) < len(self.triangles)
+
     def reach(self, direction: np.ndarray) -> float:
         """Metres that the item extends along a unit direction."""
         of_balls = self.balls[:, :3] @ direction + self.balls[:, 3]
