@@ -87,7 +87,7 @@ def _settle(pile: Pile, slack: np.ndarray | float = 0.0) -> Rest | None:
         errors = np.where(change > 0, np.minimum(change, forces[:, 0]), np.maximum(-change - clearance, 0))
         if (error := (errors * counts / loads).max()) < best[0]:
             best = error, Rest(forces * pile.cone_scales)
-        if error <= _SETTLED or openings.rounds_without_growth >= _BOUNDED_ROUNDS:
+        if error <= _SETTLED or openings.bounded():
             return best[1]
         bound = bound or _RUNAWAY * max(slip.max(), loads.max())
         if openings.creep(change) or slip.max() > bound:
@@ -101,18 +101,22 @@ class _Openings:
 
     def __init__(self, count: int) -> None:
         self.values, self._last_change = np.zeros(count), np.zeros(count)
-        self._rounds = self.rounds_without_growth = 0
         self._step = self._last_stride = 1.0
-        self._elapsed = self._record = 0.0  # in plain rounds; and the widest opening so far
+        self._elapsed = 0.0  # in plain rounds
+        self._records = [0.0]  # after each round, the widest opening so far
+
+    def bounded(self) -> bool:
+        return (
+            len(self._records) > _BOUNDED_ROUNDS and self._records[-1 - _BOUNDED_ROUNDS] == self._records[-1]
+        )
 
     def creep(self, change: np.ndarray) -> bool:
-        """Whether the slip still grows steadily after a long time."""
-        widest = self.values.max()
-        return (
-            self._elapsed >= _RUNAWAY
-            and widest >= self._record
-            and change.max() * self._elapsed >= _STEADY_GROWTH * widest
-        )
+        """Whether the slip still grows steadily after a long time: in this round, or over the last half of them."""
+        widest, rounds = self._records[-1], len(self._records)
+        if rounds >= _RUNAWAY and 2 * (widest - self._records[rounds // 2]) >= _STEADY_GROWTH * widest:
+            return True
+        at_widest = self._elapsed >= _RUNAWAY and self.values.max() == widest
+        return at_widest and change.max() * self._elapsed >= _STEADY_GROWTH * widest
 
     def advance(self, change: np.ndarray, loaded: np.ndarray) -> None:
         trend = change * loaded
@@ -121,14 +125,12 @@ class _Openings:
         if self._last_stride == 1 and agreement > (1 - (1 - _ALIGNED) * self._step**2) * size * last_size:
             # The changes form a geometric series: take the rest of it at once.
             stride = 1 / max(float(1 - size / last_size), self._step / (2 * self._elapsed))
-        elif self._rounds >= _UNDAMPED_ROUNDS:
+        elif len(self._records) > _UNDAMPED_ROUNDS:
             self._step = float(np.clip(self._step * (0.5 if agreement < 0 else 1.1), *_DAMPED_STEPS))
         self.values = np.maximum(self.values + stride * self._step * change, 0)
         self._last_change, self._last_stride = trend, stride
-        self._rounds, self._elapsed = self._rounds + 1, self._elapsed + stride * self._step
-        self.rounds_without_growth += 1
-        if self.values.max() > self._record:
-            self._record, self.rounds_without_growth = self.values.max(), 0
+        self._elapsed += stride * self._step
+        self._records.append(max(self._records[-1], self.values.max()))
 
 
 def _free_fall(pile: Pile) -> np.ndarray:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from scenes import G, body, on_floor
 
@@ -21,3 +23,9 @@ def test_unequal_supports_are_flagged_because_the_best_one_is_given_the_load():
 
 def test_equal_supports_are_not_flagged():
     assert Analysis(plank_on(0.3, 0.3, 0.3)).warnings == ()
+
+
+@pytest.mark.parametrize(("sideways", "stands"), [(4.5, True), (5.3, False), (5.6, False), (6.0, False)])
+def test_the_verdict_shares_the_load_equally(sideways, stands):
+    """The mean coefficient is 0.5. At 5.6 the plank creeps in fits and starts."""
+    assert Analysis(replace(plank_on(0.3, 0.9, 0.3), gravity=(sideways, 0, -G))).stable == stands
