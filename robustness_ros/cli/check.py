@@ -9,6 +9,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from robustness_ros.cli import options
+from robustness_ros.cli.progress import progress
 from robustness_ros.cli.report import Report, amount, coordinates, table
 
 if TYPE_CHECKING:
@@ -45,17 +46,20 @@ def _add_contacts(analysis: Analysis, report: Report) -> None:
     report.data["contacts"] = []
     for patch, forces in zip(analysis.interfaces, analysis.rest_forces, strict=True):
         pressing = amount(round(float(forces.sum(axis=0) @ patch.normal), 9) + 0.0, "N")
+        if not analysis.stable:  # A scene that falls has no forces at rest.
+            pressing = "unknown"
         names, count = [patch.first, patch.second], str(len(patch.points))
         rows.append([*names, count, coordinates(patch.normal, 3), amount(patch.friction), pressing])
         values = {key: getattr(patch, key) for key in ("first", "second", "points", "normal", "friction")}
-        report.data["contacts"].append(values | {"forces": forces})
+        report.data["contacts"].append(values | {"forces": forces if analysis.stable else None})
     report.lines += ["", *table(rows)]
 
 
 def _add_weakest(analysis: Analysis, report: Report) -> None:
     from robustness_ros.tasks import weakest_points
 
-    weakest = sorted(weakest_points(analysis).items(), key=lambda entry: entry[1].force)
+    with progress("searching") as update:
+        weakest = sorted(weakest_points(analysis, progress=update).items(), key=lambda entry: entry[1].force)
     rows = [[n, amount(w.force, "N"), coordinates(w.point), coordinates(w.direction, 3)] for n, w in weakest]
     report.lines += ["", *table([["object", "weakest push", "at (m)", "along"], *rows])]
     report.data["weakest"] = {

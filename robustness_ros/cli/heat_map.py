@@ -1,6 +1,6 @@
 """Draw the push that every surface point takes, as a picture or a coloured mesh.
 
-robustness map example:workbench -o workbench.png
+robustness map example:table -o table.png
 """
 
 from __future__ import annotations

@@ -23,7 +23,8 @@ _DOTS_PER_INCH = 130
 _PAGE_INCHES = 8.0
 _TITLE_INCHES = 0.45
 _MAX_COLUMNS = 4
-_TALLEST = 0.8  # a panel's greatest height, as a fraction of its greatest width
+_TALLEST = 0.8  # one row's greatest height, as a fraction of the page's width
+_SHRINK = 0.72  # Panels shrink with this power of their number across or down, so the page grows a little.
 _CHARACTERS_PER_INCH = 11
 _UNDRAWABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # An SVG file may not hold these.
 # matplotlib's own font has no Chinese, Japanese or Korean. Those of these that are installed fill in.
@@ -44,7 +45,7 @@ def page(title: str, count: int = 1, aspect: float = 1.0, side: float = 0.0) -> 
     """A grid of `count` panels, each `aspect` times as high as wide, and `side` inches spare to the right."""
     columns = _columns(count)
     rows = math.ceil(count / columns)
-    panel_width = _panel_inches(count) * min(1.0, _TALLEST / aspect)
+    panel_width = min(_panel_inches(count), _TALLEST * _PAGE_INCHES / rows**_SHRINK / aspect)
     width = max(columns * panel_width + side, 0.7 * _PAGE_INCHES)
     lines = wrapped(title, width)
     height = rows * (panel_width * aspect + (_TITLE_INCHES if count > 1 else 0))
@@ -91,4 +92,4 @@ def _columns(count: int) -> int:
 
 
 def _panel_inches(count: int) -> float:
-    return _PAGE_INCHES / _columns(count) ** 0.72
+    return _PAGE_INCHES / _columns(count) ** _SHRINK

@@ -30,7 +30,8 @@ def finite(value: Any, key: str) -> float:
         raise SceneError(f"{key} must be a number, not {shown(value)}")
     if value != value or value in (math.inf, -math.inf):
         raise SceneError(f"{key} must be a finite number, not {value}")
-    if abs(math.floor(value)) > MAX_MAGNITUDE:
+    whole: Any = math.floor(value)  # exact, where float() would overflow
+    if abs(whole) > MAX_MAGNITUDE:
         raise SceneError(f"{key} must be smaller than {MAX_MAGNITUDE:g}")
     return float(value) + 0.0  # turns -0.0 into 0.0
 

@@ -152,6 +152,13 @@ def test_a_map_never_replaces_a_mesh_of_its_scene(robustness, tmp_path):
     assert robustness("map example:cube --resolution 2 -o mug.ply").code == 0
 
 
+def test_an_unstable_scene_has_contacts_but_no_forces(robustness, floating, tmp_path):
+    with (tmp_path / floating).open("a") as file:
+        file.write("- {name: cube, mass: 1, box: [0.1, 0.1, 0.1], position: [0.5, 0, 0.05]}")
+    (contact,) = robustness("check floating.yaml --contacts --json").json["contacts"]
+    assert len(contact["points"]) == 4 and contact["forces"] is None
+
+
 def test_columns_line_up_whatever_the_script():
     assert table([["箱子", "1"], ["e\u0301", "2"], ["\u202e", "3"]]) == [
         "箱子    1",
