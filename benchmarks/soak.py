@@ -20,7 +20,7 @@ from tf2_msgs.msg import TFMessage
 
 from robustness_ros.msg import AccelerationLimits, ContactGraph, Status
 from robustness_ros.nodes.demo.broadcast import tf_message
-from robustness_ros.nodes.demo.client import Client, wait_for
+from robustness_ros.nodes.demo.client import PATIENCE, Client, wait_for
 from robustness_ros.nodes.demo.local import Processes, isolate
 from robustness_ros.scene import Box, Pose, Scene, SceneObject, save_scene
 from robustness_ros.srv import QueryRobustness
@@ -30,8 +30,9 @@ PHASE_TIME = 15.0  # seconds
 STEP_PERIOD = 0.5  # seconds
 TF_RATE = 100.0  # Hz
 CLIENTS, QUERY_RATE = 4, 10.0  # Hz, each
-LOST_AFTER = 10.0  # seconds
+LOST_AFTER = 60.0  # seconds
 ORBIT, ORBIT_RATE = 0.02, 0.5  # each object circles its home: metres, and rad/s
+PATIENT = {"pose_timeout": 10.0, "tracker_timeout": 10.0, "max_age": 60.0}
 MEMORY_GROWTH = 0.05  # the fraction that still counts as flat
 
 TRAY = SceneObject("tray", Box((0.9, 0.5, 0.02)), fixed=True, position=(0, 0, -0.01))
@@ -107,21 +108,22 @@ def ask(index, ready, go, duration, results):
     rows, rng = [], np.random.default_rng(index)
     with Client(f"client{index}") as client:
 
-        def query():
+        def query(timeout=LOST_AFTER):
             request = QueryRobustness.Request(
                 header=Header(frame_id=BOXES[rng.integers(len(BOXES))].frame),
                 points=[Point(x=-0.03, z=0.1)],
                 directions=[Vector3(x=1.0)],
             )
             try:
-                answer = client.call(QueryRobustness, "query_robustness", request, LOST_AFTER)
+                answer = client.call(QueryRobustness, "query_robustness", request, timeout)
             except TimeoutError:
                 return "lost"
             if answer.status.code != Status.OK:
                 return "refused"
             return "right" if math.isclose(answer.results[0].force, TIPPING_FORCE, rel_tol=0.01) else "wrong"
 
-        wait_for(lambda: query() == "right", "the first answer")
+        # A request is lost if the server has not discovered its client yet.
+        wait_for(lambda: query(5.0) == "right", "the first answer")
         ready.wait()
         go.wait()
         start = time.monotonic()
@@ -156,7 +158,7 @@ def soak(nodes, duration):
             context.Process(target=ask, args=(index, ready, go, duration, results), daemon=True).start()
         client.watch(AccelerationLimits, "acceleration_limits")
         client.expect("acceleration_limits", lambda limits: limits.status.code == Status.OK)
-        ready.wait(120)
+        ready.wait(PATIENCE)
         world.start, memory = time.monotonic(), []
         go.set()
         while time.monotonic() < world.start + duration:
@@ -170,14 +172,16 @@ def soak(nodes, duration):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=10.0, help="from 0.5 to 60; default 10")
-    minutes = parser.parse_args().minutes
+    parser.add_argument("--patient", action="store_true", help="longer timeouts, for a busy computer")
+    arguments = parser.parse_args()
+    minutes, parameters = arguments.minutes, PATIENT if arguments.patient else {}
     if not 0.5 <= minutes <= 60:
         parser.error("--minutes must be from 0.5 to 60")
     isolate()
     with tempfile.TemporaryDirectory() as name:
         file = Path(name, "scene.yaml")
         save_scene(Scene([TRAY, *BOXES], frame="tray"), file)
-        with Processes(Path(name), {"scene_file": str(file)}) as nodes:
+        with Processes(Path(name), {"scene_file": str(file), **parameters}) as nodes:
             world, rate, rows, memory = soak(nodes, 60 * minutes)
             clean = not any(nodes.stop().values()) and "Traceback" not in nodes.output()
 

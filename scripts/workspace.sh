@@ -35,3 +35,11 @@ config = configparser.ConfigParser()
 config.read(sys.argv[1])
 print(config["options"]["install_requires"])' "$root/setup.cfg"
 }
+
+# Usage: install_with_uv VENV ARGUMENT...
+# Several times faster than pip. Fails where pip's settings choose an index, which uv would pass over.
+install_with_uv() {
+    [[ $("$1/bin/python" -m pip config list) != *.index-url=* ]] &&
+        { [ -x "$1/bin/uv" ] || "$1/bin/python" -m pip install --quiet --only-binary :all: uv; } &&
+        "$1/bin/uv" pip install --quiet --python "$1/bin/python" "${@:2}"
+}
