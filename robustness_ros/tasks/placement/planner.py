@@ -18,7 +18,8 @@ _TRIES = 500
 _TRIES_A_POSE = 20  # for a large count
 # So that there is a best to choose: once this `Search.effort` is spent, so many poses beyond the count will do,
 # if they make at least so many in all.
-_ENOUGH = ((0.0, 7, 10), (250.0, 2, 5), (1200.0, 0, 1))
+_ENOUGH = ((0.0, 7, 10), (180.0, 0, 3), (1200.0, 0, 1))
+_ENOUGH_IF_ROUND = ((0.0, 7, 10), (250.0, 2, 5), (1200.0, 0, 1))  # more of its poses are poor ones
 _PATIENCE = 1200.0  # effort spent on one more pose, when there are some but too few
 
 
@@ -113,8 +114,9 @@ def _plan(
 def _has_enough(search: Search, count: int, last_find: float) -> bool:
     found = len(search.found)
     if found >= count:
+        enough = _ENOUGH_IF_ROUND if search.is_round else _ENOUGH
         return any(
-            search.effort >= spent and found >= max(count + spare, least) for spent, spare, least in _ENOUGH
+            search.effort >= spent and found >= max(count + spare, least) for spent, spare, least in enough
         )
     return found > 0 and search.effort - last_find > _PATIENCE
 

@@ -40,6 +40,7 @@ class Search:
         self._rng, self._layout = np.random.default_rng(request.seed), Layout(scene)
         self._figure = figure_of(judge.item, scene.contact_tolerance)
         self._feeler, self._friction = Feeler(self._layout, judge.item, self._figure), judge.most_friction
+        self.is_round = self._figure.is_round
         self._weight = judge.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
         guide = guide or judge.before.robustness
         sites = (
