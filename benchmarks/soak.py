@@ -19,10 +19,10 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from robustness_ros.msg import AccelerationLimits, ContactGraph, Status
-from robustness_ros.nodes.demo.broadcast import tf_message
+from robustness_ros.nodes.demo.broadcast import links_of, tf_message
 from robustness_ros.nodes.demo.client import PATIENCE, Client, wait_for
 from robustness_ros.nodes.demo.local import Processes, isolate
-from robustness_ros.scene import Box, Pose, Scene, SceneObject, save_scene
+from robustness_ros.scene import Box, Scene, SceneObject, save_scene
 from robustness_ros.srv import QueryRobustness
 
 PHASES = ("one object steps", "all ten glide")
@@ -41,6 +41,7 @@ BOXES = [
     SceneObject(f"box{k}", Box((0.06, 0.06, 0.2)), mass=1.0, position=home, frame=f"box{k}")
     for k, home in enumerate(HOMES)
 ]
+SCENE = Scene([TRAY, *BOXES], frame="tray")
 TIPPING_FORCE = 9.81 * 0.03 / 0.2  # at a box's top
 
 
@@ -57,6 +58,7 @@ class World:
         self._angles, self._steps = np.zeros(len(BOXES)), 0
         self._first_sent, self._posed_at, self._limits_at = {}, {}, {}
         self._clock, self._tf = node.get_clock(), node.create_publisher(TFMessage, "/tf", 100)
+        self._message = tf_message(links_of(SCENE), self._clock.now().to_msg())
         node.create_timer(1 / TF_RATE, self._broadcast)
         node.create_subscription(ContactGraph, "contact_graph", self._note_graph, 100)
         node.create_subscription(AccelerationLimits, "acceleration_limits", self._note_limits, 100)
@@ -70,13 +72,18 @@ class World:
             elif (steps := int((now - self.start) / STEP_PERIOD)) > self._steps:
                 self._steps = steps
                 self._angles[steps % len(BOXES)] += ORBIT_RATE * STEP_PERIOD
-        links = {}
-        for box, angle in zip(BOXES, self._angles.tolist(), strict=True):
-            x, y, z = box.position
-            x, y = x + ORBIT * math.cos(angle), y + ORBIT * math.sin(angle)
-            self._first_sent.setdefault(_key(x, y), now)
-            links[box.frame] = "tray", Pose((x, y, z))
-        self._tf.publish(tf_message(links, self._clock.now().to_msg()))
+        stamp = self._clock.now().to_msg()
+        for link, (x, y, _), angle in zip(
+            self._message.transforms, HOMES, self._angles.tolist(), strict=True
+        ):
+            place = link.transform.translation
+            link.header.stamp, place.x, place.y = (
+                stamp,
+                x + ORBIT * math.cos(angle),
+                y + ORBIT * math.sin(angle),
+            )
+            self._first_sent.setdefault(_key(place.x, place.y), now)
+        self._tf.publish(self._message)
 
     def _note_graph(self, graph):
         places = [_key(item.pose.position.x, item.pose.position.y) for item in graph.objects[1:]]
@@ -180,10 +187,12 @@ def main():
     isolate()
     with tempfile.TemporaryDirectory() as name:
         file = Path(name, "scene.yaml")
-        save_scene(Scene([TRAY, *BOXES], frame="tray"), file)
+        save_scene(SCENE, file)
         with Processes(Path(name), {"scene_file": str(file), **parameters}) as nodes:
             world, rate, rows, memory = soak(nodes, 60 * minutes)
             clean = not any(nodes.stop().values()) and "Traceback" not in nodes.output()
+            if not clean:
+                print(nodes.output(), nodes.stop(), file=sys.stderr)
 
     print("| delay | motion | count | median, ms | 95%, ms | worst, ms |\n|---|---|---|---|---|---|")
     queries = {phase: [taken for at, taken, _ in rows if phase_at(at) == phase] for phase in PHASES}
