@@ -35,31 +35,36 @@ class _Session:
     def __init__(self) -> None:
         self.snapshot: Snapshot
         self._analyses: dict[str, tuple[Snapshot, Analysis]] = {}
-        self._running = False
+        self._running = self._interrupted = False
 
     def interrupt(self, *_: object) -> None:
         if self._running:
-            self._running = False
+            self._running, self._interrupted = False, True
             raise _Interrupt
 
     def run(
         self, function: Callable[..., Any], method: str, arguments: tuple
     ) -> tuple[Any, Exception | None]:
+        self._interrupted = False
+        outcome: tuple[Any, Exception | None] = None, None
         try:
             try:
                 self._running = True
-                return function(self._analysis(method), *arguments), None
+                outcome = function(self._analysis(method), *arguments), None
             finally:
                 self._running = False
         except RobustnessError as error:
-            return None, error
-        except _Interrupt:
-            failure: Exception = Dropped("the work was dropped")
-        except Exception as error:
-            traceback.print_exc()
-            failure = RobustnessError(f"internal error, {type(error).__name__}: {error}")
-        self._analyses.clear()  # they may have been left half updated
-        return None, failure
+            outcome = None, error
+        except (_Interrupt, Exception) as error:
+            if not self._interrupted:
+                traceback.print_exc()
+            outcome = None, RobustnessError(f"internal error, {type(error).__name__}: {error}")
+            self._analyses.clear()  # they may have been left half updated
+        # Native code may have swallowed the interrupt, or turned it into any other error.
+        if self._interrupted:
+            self._analyses.clear()
+            return None, Dropped("the work was dropped")
+        return outcome
 
     def _analysis(self, method: str) -> Analysis:
         new = self.snapshot
@@ -78,6 +83,8 @@ def serve(descriptor: int, parent: int, niceness: int, module: str) -> None:
     os.nice(niceness)
     importlib.import_module(module)
     connection, session = Connection(descriptor), _Session()
+    # One that lands in a finaliser is lost, and the node then ends this process. That is nothing to report.
+    sys.unraisablehook = lambda lost: None if lost.exc_type is _Interrupt else sys.__unraisablehook__(lost)
     signal.signal(DROP_SIGNAL, session.interrupt)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {DROP_SIGNAL})
     try:

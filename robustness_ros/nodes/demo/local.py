@@ -18,7 +18,7 @@ NODES = ("scene_tracker", "robustness_server", "msa_publisher")
 
 _DOMAINS = range(60, 101)  # on Linux, the ports of higher domains run into the ephemeral ones
 _FIRST_LOCK_PORT = 22119  # as in ROS's domain_coordinator, so that other tests see our claim
-_EXIT_TIMEOUT = 20.0  # seconds
+_EXIT_TIMEOUT = 60.0  # seconds
 _claims: list[socket.socket] = []
 
 
