@@ -230,15 +230,16 @@ class Analysis:
             raise QueryError(
                 f"There are {len(points)} points and {len(directions)} directions; give one for each."
             )
-        places = np.full((len(points), 2), -1)
+        piles, bodies = np.full((2, len(points)), -1)
         for name, rows in queries.rows_by_object(self.scene, objects, points).items():
-            places[rows] = self._bodies.get(name, (-1, -1))
+            piles[rows], bodies[rows] = self._bodies.get(name, (-1, -1))
         methods, failure = self._under(standing)
         answers = Answers(len(points), failure)
-        for index in np.unique(places[places[:, 0] >= 0, 0]).tolist() if failure is None else ():
-            rows = np.flatnonzero(places[:, 0] == index)
+        for index in np.flatnonzero(np.bincount(piles + 1)[1:]).tolist() if failure is None else ():
+            rows = np.flatnonzero(piles == index)
+            where, along = points.take(rows, axis=0), directions.take(rows, axis=0)
             answers.offer(
-                methods(index).pushes(places[rows, 1], points[rows], directions[rows], tolerance, progress),
+                methods(index).pushes(bodies[rows], where, along, tolerance, progress),
                 rows,
             )
         return answers

@@ -1,6 +1,7 @@
 """The inputs of a question, checked once, at the edge of the library."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
@@ -77,25 +78,28 @@ def rows_by_object(
     elif objects is None:
         nearest = _nearest(scene, points)
         found = {scene.objects[k].name: np.flatnonzero(nearest == k) for k in np.unique(nearest)}
-    elif not hasattr(objects, "__len__") or not all(
-        issubclass(kind, str) for kind in set(map(type, objects))
-    ):
-        raise QueryError(
-            f"Expected an object's name, a name for each point, or None, not {type(objects).__name__}."
-        )
-    elif len(objects) == 1:
-        found = {str(objects[0]): np.arange(len(points))}
+    elif len(names := _distinct(objects)) == 1 and len(objects) in (1, len(points)):
+        found = {names[0]: np.arange(len(points))}
     elif len(objects) != len(points):
         raise QueryError(
             f"There are {len(objects)} objects for {len(points)} points; give one, or one for each point."
         )
     else:
-        numbers = {name: k for k, name in enumerate(dict.fromkeys(objects))}
-        owners = np.fromiter(map(numbers.__getitem__, objects), int, len(points))
-        found = {str(name): np.flatnonzero(owners == k) for name, k in numbers.items()}
+        owners = np.fromiter(map({name: k for k, name in enumerate(names)}.get, objects), int, len(points))
+        found = {name: np.flatnonzero(owners == k) for k, name in enumerate(names)}
     for name, rows in found.items():
-        require_near(scene.object(name), points[rows], scene.contact_tolerance)
+        require_near(scene.object(name), points.take(rows, axis=0), scene.contact_tolerance)
     return found
+
+
+def _distinct(objects: Sequence[str]) -> list[str]:
+    with suppress(TypeError):
+        names = list(dict.fromkeys(objects))
+        if isinstance(objects, Sized) and all(isinstance(name, str) for name in names):
+            return list(map(str, names))
+    raise QueryError(
+        f"Expected an object's name, a name for each point, or None, not {type(objects).__name__}."
+    )
 
 
 def require_near(item: SceneObject, points: np.ndarray, tolerance: float) -> None:

@@ -7,7 +7,7 @@ import fcl
 import numpy as np
 
 from robustness_ros.contact.piece import Piece, pieces_of
-from robustness_ros.contact.vectors import bounds_of, dot, extremes
+from robustness_ros.contact.vectors import bounds_of, extremes
 from robustness_ros.scene import SceneObject, Shape, Sphere, triangulate
 
 _ALL_PAIRS = 40_000  # up to this many pairs of boxes, comparing them all beats splitting
@@ -98,9 +98,9 @@ def distance_to_surface(item: SceneObject, points: np.ndarray) -> np.ndarray:
 def distance_to_bounds(item: SceneObject, points: np.ndarray) -> tuple[np.ndarray, float]:
     """Metres from each of (N, 3) points to the object's own bounding box, and that box's diagonal."""
     lower, upper = _own_bounds(item.shape)
-    local = (points - item.position) @ item.pose.rotation
-    outside = local - np.clip(local, lower, upper)
-    return np.sqrt(dot(outside, outside)), math.dist(lower, upper)
+    local = item.pose.rotation.T @ points.T - (item.position @ item.pose.rotation)[:, None]
+    outside = np.maximum(np.maximum(lower[:, None] - local, local - upper[:, None]), 0)
+    return np.sqrt((outside * outside).sum(axis=0)), math.dist(lower, upper)
 
 
 @lru_cache(maxsize=2048)

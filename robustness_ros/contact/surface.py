@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from robustness_ros.contact.tolerances import BROAD, COPLANAR, PRISM_SIDES, ROUNDING
 from robustness_ros.contact.vectors import bounds_of, cross, dot, extremes, unit
-from robustness_ros.scene import Shape, triangulate
+from robustness_ros.scene import Box, Shape, triangulate
 
 _FEW_TRIANGLES = 64  # up to here, trying every triangle beats a tree
 _NEIGHBOURS = 12  # samples whose triangles are tried for a closest point
@@ -29,7 +29,15 @@ def surface_of(shape: Shape, segments: int = PRISM_SIDES[0]) -> "Surface":
 
 @lru_cache(maxsize=2048)
 def _surface_of(shape: Shape, segments: int) -> "Surface":
-    return Surface(*triangulate(shape, segments))
+    surface = Surface(*triangulate(shape, segments))
+    if isinstance(shape, Box) and len(surface.faces) == len(_CUBE.faces):  # all boxes are joined up alike
+        surface.across, surface.bends, surface.facet_of, surface.convex = (
+            _CUBE.across,
+            _CUBE.bends,
+            _CUBE.facet_of,
+            True,
+        )
+    return surface
 
 
 class Surface:
@@ -191,3 +199,6 @@ def closest_on_triangles(triangles: np.ndarray, points: np.ndarray, size: float)
         return np.zeros((0, 3))
     scale = 1e3 / size  # trimesh's thresholds are absolute, and misjudge small triangles
     return trimesh.triangles.closest_point(triangles * scale, points * scale) / scale
+
+
+_CUBE = Surface(*triangulate(Box((1, 1, 1))))

@@ -1,6 +1,5 @@
 """The one place that talks to Clarabel."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from queue import Empty, SimpleQueue
@@ -10,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from robustness_ros.errors import SolverError
+from robustness_ros.statics.matrices import diagonal
 
 ACCURACY = 1e-8  # asked of every solve, in scaled units
 _ACCEPTED = 1e-6  # still trusted when the solver stalls before that
@@ -47,24 +47,23 @@ class Result:
 class ConeProgram:
     """Minimise x' diag(curvature) x / 2 + cost . x, with matrix @ x + offset in a product of cones.
 
-    The rows are `zeros` equalities, then `positives` inequalities, then cones of three, |s_1, s_2| <= s_0.
-    The set-up is reused between solves; results do not depend on earlier ones. Threads may solve at once.
+    The matrix comes from `assemble`. Its rows are `zeros` equalities, then `positives` inequalities, then cones of
+    three, |s_1, s_2| <= s_0. The set-up is reused between solves; results do not depend on earlier ones.
+    Threads may solve at once.
     """
 
     def __init__(
         self,
-        matrix: sparse.spmatrix,
+        matrix: sparse.csc_matrix,
         offset: np.ndarray,
         zeros: int = 0,
         positives: int = 0,
         curvature: np.ndarray | None = None,
     ) -> None:
         rows, columns = matrix.shape
-        self._matrix = -sparse.csc_matrix(matrix)
-        self._matrix.eliminate_zeros()
-        self._matrix.sort_indices()
+        self._matrix = -matrix
         self._offset = offset
-        self._curvature = diagonal(np.zeros(columns) if curvature is None else curvature).tocsc()
+        self._curvature = diagonal(np.zeros(columns) if curvature is None else curvature)
         self._cones = [clarabel.ZeroConeT(zeros), clarabel.NonnegativeConeT(positives)]
         self._cones += [clarabel.SecondOrderConeT(3)] * ((rows - zeros - positives) // 3)
         self._idle: SimpleQueue[clarabel.DefaultSolver] = SimpleQueue()
@@ -93,34 +92,6 @@ class ConeProgram:
         # The problems come scaled, and residuals are checked on the true system: both aids can wait for a failure.
         settings.equilibrate_enable = settings.iterative_refinement_enable = careful
         return clarabel.DefaultSolver(self._curvature, cost, self._matrix, offset, self._cones, settings)
-
-
-def diagonal(values: np.ndarray) -> sparse.csr_matrix:
-    """A sparse diagonal matrix without stored zeros."""
-    starts = np.concatenate([[0], np.cumsum(values != 0)])
-    return sparse.csr_matrix((values[values != 0], np.flatnonzero(values), starts), shape=(len(values),) * 2)
-
-
-def assemble(
-    shape: tuple[int, int], blocks: Sequence[tuple[int, int, sparse.spmatrix | np.ndarray]]
-) -> sparse.coo_matrix:
-    """The sum of blocks, each placed at a row and a column."""
-    rows, columns, values = [], [], []
-    for row, column, block in blocks:
-        if isinstance(block, np.ndarray):
-            i, j = np.nonzero(block)
-            data = block[i, j]
-        else:
-            block = block.tocsr()
-            i, j, data = (
-                np.repeat(np.arange(block.shape[0]), np.diff(block.indptr)),
-                block.indices,
-                block.data,
-            )
-        rows.append(i + row)
-        columns.append(j + column)
-        values.append(data)
-    return sparse.coo_matrix((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))), shape)
 
 
 def _result_of(solver: clarabel.DefaultSolver) -> Result:

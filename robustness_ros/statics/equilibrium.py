@@ -12,8 +12,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from robustness_ros.statics.conic import ACCURACY, ConeProgram, Outcome, assemble, diagonal
+from robustness_ros.statics.conic import ACCURACY, ConeProgram, Outcome
 from robustness_ros.statics.grip import Grip
+from robustness_ros.statics.matrices import assemble
 
 # In units of the pile's largest load, a limit above 1 / NEVER is infinite and one below AT_ONCE is zero.
 NEVER = 1e-6
@@ -94,7 +95,7 @@ class LoadProgram:
     @cached_property
     def _bounded_program(self) -> ConeProgram:
         """For a motion that costs almost nothing, where the solver can neither finish nor prove it free."""
-        ones = diagonal(np.full(self._size, AT_ONCE))
+        ones = np.full(self._size, AT_ONCE)
         return self._with_budget([(1, 0, ones), (1 + self._size, 0, -ones)], 2 * self._size)
 
     def _with_budget(self, bounds: list, count: int) -> ConeProgram:
@@ -107,13 +108,15 @@ class LoadProgram:
         )
 
 
-def _admissible(grip: Grip) -> tuple[sparse.csr_matrix, int]:
+def _admissible(grip: Grip) -> tuple[sparse.csc_matrix, int]:
     """The rows that keep a motion admissible, and how many of them come before the cones.
 
     Each locked interface has one more variable: opening that it is excused, at the price of its force at rest.
     """
     pile, locks = grip.pile, int(grip.locked.sum())
     locked, grips = grip.locked[pile.interface_of], pile.frictions > 0
+    if grips.all() and not locks:
+        return assemble(pile.scaled_jacobian.shape, [(0, 0, pile.scaled_jacobian)]), 0
     closed = pile.scaled_jacobian[3 * np.flatnonzero(locked | ~grips)]
     cones = pile.scaled_jacobian[np.flatnonzero(np.repeat(grips, 3))]
     size, positives = pile.weight.size, locks + closed.shape[0]
@@ -121,5 +124,5 @@ def _admissible(grip: Grip) -> tuple[sparse.csr_matrix, int]:
     if locks:
         places = 3 * np.flatnonzero(locked[grips]), (np.cumsum(grip.locked) - 1)[pile.interface_of[locked]]
         excused = sparse.csr_matrix((np.ones(locked.sum()), places), (cones.shape[0], locks))
-        blocks += [(0, size, diagonal(np.ones(locks))), (positives, size, excused)]
-    return assemble((positives + cones.shape[0], size + locks), blocks).tocsr(), positives
+        blocks += [(0, size, np.ones(locks)), (positives, size, excused)]
+    return assemble((positives + cones.shape[0], size + locks), blocks), positives

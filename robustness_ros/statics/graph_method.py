@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from robustness_ros.contact.tolerances import LEVEL
-from robustness_ros.contact.vectors import cross, unit
+from robustness_ros.contact.vectors import cross, dot, unit
 from robustness_ros.statics import slipping
 from robustness_ros.statics.collapse import Collapse, Mode, motions_of
 from robustness_ros.statics.cuts import cuts_of, leaving_edges
@@ -56,17 +56,18 @@ class GraphMethod:
         tolerance: float,
         progress: Progress | None,
     ) -> Limits:
-        answers = _Answers(self._pile, len(bodies))
-        block = max(_BLOCK // max(len(self._axes.cuts), len(self._pile.points), len(self._cuts)), 1)
-        for body in np.unique(bodies):
-            own = np.flatnonzero(bodies == body)
+        pile, axes = self._pile, self._axes
+        answers = _Answers(len(bodies))
+        block = max(_BLOCK // max(len(axes.cuts), len(pile.points), len(self._cuts)), 1)
+        for body in np.flatnonzero(np.bincount(bodies)).tolist():
+            own, center = np.flatnonzero(bodies == body), pile.centers[body]
+            turns = np.flatnonzero(self._cuts[axes.cuts, body])
             for rows in np.split(own, range(block, len(own), block)):
-                self._slip(answers, rows, body, directions[rows])
-                axes = np.flatnonzero(self._cuts[self._axes.cuts, body])
-                center = self._pile.centers[body]
-                wrenches = np.hstack([directions[rows], cross(points[rows] - center, directions[rows])])
-                moments = wrenches @ self._axes.twists(center)[axes].T
-                self._topple(answers, rows, axes, moments, _NO_MOMENT * self._pile.radii[body])
+                along, wrenches = directions.take(rows, axis=0), np.empty((len(rows), 7))
+                self._slip(answers, rows, body, along)
+                wrenches[:, :3], wrenches[:, 3:6] = along, cross(points.take(rows, axis=0) - center, along)
+                wrenches[:, 6] = _NO_MOMENT * pile.radii[body]
+                self._topple(answers, rows, turns, wrenches, axes.twists(center))
                 if progress:
                     progress(len(rows))
         return Limits(answers.values, np.arange(len(bodies)), lambda row: self._explain(answers, row))
@@ -76,7 +77,7 @@ class GraphMethod:
 
     def loads(self, loads: np.ndarray) -> Limits:
         """Each cut takes the loads on its own bodies, as one rigid body."""
-        pile, answers, rows = self._pile, _Answers(self._pile, len(loads)), np.arange(len(loads))
+        pile, answers, rows = self._pile, _Answers(len(loads)), np.arange(len(loads))
         origin = pile.centers.mean(axis=0)
         wrenches = np.concatenate(
             [loads[..., :3], loads[..., 3:] + cross(pile.centers - origin, loads[..., :3])], 2
@@ -90,10 +91,17 @@ class GraphMethod:
                 last, capacity = directions, slipping.capacities(pile, self._forces, directions)
             with np.errstate(divide="ignore", invalid="ignore"):
                 limits = slipping.cut_capacities(capacity, self._leaving[[cut]])[:, 0] / force
-            answers.offer_slip(rows, np.where(force > 0, limits, np.inf), members, directions)
-            axes = np.flatnonzero(self._axes.cuts == cut)
+            answers.offer_slip(
+                rows,
+                np.where(force > 0, limits, np.inf),
+                np.broadcast_to(members, sizes.shape),
+                directions,
+                rows,
+            )
             rounding = _NO_MOMENT * sizes[:, members].sum(axis=1, keepdims=True)
-            self._topple(answers, rows, axes, net @ twists[axes].T, rounding)
+            self._topple(
+                answers, rows, np.flatnonzero(self._axes.cuts == cut), np.hstack([net, rounding]), twists
+            )
         return Limits(answers.values, rows, lambda row: self._explain(answers, row))
 
     def region(self, basis: np.ndarray, accuracy: float, seeds: np.ndarray | None = None) -> Polytope:
@@ -109,38 +117,35 @@ class GraphMethod:
         capacity = slipping.capacities(self._pile, self._forces, distinct)
         if len(distinct) == 1:
             flow, moving = slipping.max_flow(self._pile, capacity[0], int(body))
-            answers.offer_slip(rows, np.full(len(rows), flow), moving, directions)
+            flows, sets = np.array([flow]), moving[None]
         else:
             cuts = np.flatnonzero(self._cuts[:, body])
-            flows = slipping.cut_capacities(capacity, self._leaving[cuts])
-            answers.offer_slip(
-                rows,
-                flows.min(axis=1)[group_of],
-                self._cuts[cuts[flows.argmin(axis=1)]][group_of],
-                directions,
-            )
+            table = slipping.cut_capacities(capacity, self._leaving[cuts])
+            flows, sets = table.min(axis=1), self._cuts[cuts[table.argmin(axis=1)]]
+        answers.offer_slip(rows, flows[group_of], sets, distinct, group_of)
 
     def _topple(
         self,
         answers: "_Answers",
         rows: np.ndarray,
         axes: np.ndarray,
-        moments: np.ndarray,
-        rounding: np.ndarray | float,
+        wrenches: np.ndarray,
+        twists: np.ndarray,
     ) -> None:
+        """`wrenches` (N, 7) end with the moment that is only rounding. `twists` are of all the axes."""
         if not len(axes):
             return
-        torques = self._axes.torques[axes]
-        urgency = moments - rounding
-        urgency *= 1 / np.maximum(torques, _NO_TORQUE * self._pile.unit_force * self._pile.radii.min())
-        chosen = np.arange(len(rows)), (best := urgency.argmax(axis=1))
+        torques, turns = self._axes.torques[axes], np.column_stack([twists[axes], np.full(len(axes), -1.0)])
+        least = _NO_TORQUE * self._pile.unit_force * self._pile.radii.min()
+        best = (wrenches @ (turns.T / np.maximum(torques, least))).argmax(axis=1)
+        moments = dot(wrenches, turns.take(best, axis=0))
         limits = np.divide(
-            torques[best], moments[chosen], np.full(len(rows), np.inf), where=urgency[chosen] > 0
+            torques[best], moments + wrenches[:, 6], np.full(len(rows), np.inf), where=moments > 0
         )
         # On a tie, as in a straight lift, slipping is the plainer account.
-        weaker = limits < answers.values[rows] * (1 - 1e-5)
-        answers.axes[rows[weaker]] = axes[best[weaker]]
-        answers.values[rows] = np.minimum(answers.values[rows], limits)
+        before = answers.values[rows]
+        answers.axes[rows] = np.where(limits < before * (1 - 1e-5), axes[best], answers.axes[rows])
+        answers.values[rows] = np.minimum(before, limits)
 
     def _explain(self, answers: "_Answers", row: int) -> Collapse:
         pile, axis = self._pile, answers.axes[row]
@@ -152,8 +157,8 @@ class GraphMethod:
             turn = np.tile(self._axes.directions[axis], (len(moving), 1))
             twists = np.hstack([cross(turn, pile.centers - self._axes.origins[axis]), turn])
         else:
-            moving = answers.moving[row]
-            mode, path = self._path(moving, answers.directions[row])
+            moving, direction = answers.slip_of(row)
+            mode, path = self._path(moving, direction)
             twists = np.tile(np.append(path, [0, 0, 0]), (len(moving), 1))
         modes = dict.fromkeys(np.flatnonzero(moving).tolist(), mode)
         return Collapse(0.0, mode, motions_of(pile, twists * moving[:, None], modes))
@@ -177,18 +182,26 @@ class GraphMethod:
 class _Answers:
     """The weakest way found so far for each query: a toppling axis, or else the bodies that slip."""
 
-    def __init__(self, pile: Pile, count: int) -> None:
+    def __init__(self, count: int) -> None:
         self.values, self.axes = np.full(count, np.inf), np.full(count, -1)
-        self.moving, self.directions = np.zeros((count, len(pile.names)), dtype=bool), np.zeros((count, 3))
+        self._slips: list[tuple[np.ndarray, np.ndarray]] = []
+        self._offers, self._ways = np.zeros(count, dtype=int), np.zeros(count, dtype=int)
 
     def offer_slip(
-        self, rows: np.ndarray, limits: np.ndarray, moving: np.ndarray, directions: np.ndarray
+        self,
+        rows: np.ndarray,
+        limits: np.ndarray,
+        moving: np.ndarray,
+        directions: np.ndarray,
+        ways: np.ndarray,
     ) -> None:
+        """Each of (N,) `ways` is a row of (W, n) `moving` and of (W, 3) `directions`."""
         weaker = limits < self.values[rows]
-        chosen = rows[weaker]
-        self.values[chosen], self.axes[chosen], self.directions[chosen] = (
-            limits[weaker],
-            -1,
-            directions[weaker],
-        )
-        self.moving[chosen] = moving[weaker] if moving.ndim == 2 else moving
+        if len(chosen := rows[weaker]):
+            self.values[chosen], self.axes[chosen] = limits[weaker], -1
+            self._offers[chosen], self._ways[chosen] = len(self._slips), ways[weaker]
+            self._slips.append((moving, directions))
+
+    def slip_of(self, row: int) -> tuple[np.ndarray, np.ndarray]:
+        moving, directions = self._slips[self._offers[row]]
+        return moving[self._ways[row]], directions[self._ways[row]]

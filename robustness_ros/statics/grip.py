@@ -12,7 +12,8 @@ from scipy import sparse
 
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.contact.vectors import unit
-from robustness_ros.statics.conic import ConeProgram, assemble, diagonal
+from robustness_ros.statics.conic import ConeProgram
+from robustness_ros.statics.matrices import assemble
 from robustness_ros.statics.pile import GROUND, Pile, rescaled
 from robustness_ros.statics.rest import side_touches, standing_forces
 
@@ -84,9 +85,9 @@ def _locked(pile: Pile) -> np.ndarray:
     waived = sparse.csr_matrix(
         (np.ones(points), (3 * np.arange(points), pile.interface_of)), (3 * points, count)
     )
-    ones = diagonal(np.ones(size))
+    ones = np.ones(size)
     blocks = [
-        (0, size, diagonal(np.ones(count))),
+        (0, size, np.ones(count)),
         (count, 0, ones),
         (count + size, 0, -ones),
         (bounds, 0, opening),

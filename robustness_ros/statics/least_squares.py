@@ -9,7 +9,7 @@ from scipy import sparse
 from robustness_ros.contact import Interface
 from robustness_ros.contact.vectors import dot, tangents, unit
 from robustness_ros.errors import SolverError
-from robustness_ros.statics.conic import assemble, diagonal
+from robustness_ros.statics.matrices import assemble, diagonal
 from robustness_ros.statics.pile import Pile
 
 POINTS_AN_INTERFACE = 20  # as in the paper
@@ -52,10 +52,10 @@ def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
     held = pile.jacobian.T @ round_forces.ravel() / pile.wrench_scales.ravel()
     polygons = _polygons(_corner_angles(pile, round_forces)[loaded])
     shape = len(held) + polygons.shape[0], polygons.shape[1]
-    matrix = assemble(shape, [(0, 0, balance), (len(held), 0, polygons)]).tocsc()
+    matrix = assemble(shape, [(0, 0, balance), (len(held), 0, polygons)])
     lower = np.concatenate([held, np.full(polygons.shape[0], -np.inf)])
     upper = np.concatenate([held, np.zeros(polygons.shape[0])])
-    curvature = diagonal(((pile.cone_scales / pile.force_scales[:, None])[loaded] ** 2).ravel()).tocsc()
+    curvature = diagonal(((pile.cone_scales / pile.force_scales[:, None])[loaded] ** 2).ravel())
 
     solver = osqp.OSQP()
     settings = {"eps_abs": _ACCURACY, "eps_rel": _ACCURACY, "eps_prim_inf": 1e-10, "max_iter": 100_000}

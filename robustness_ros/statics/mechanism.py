@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.linalg import spsolve
 
 from robustness_ros.statics.collapse import Collapse, Mode, motions_of
-from robustness_ros.statics.conic import diagonal
+from robustness_ros.statics.matrices import diagonal
 from robustness_ros.statics.pile import Pile, rescaled
 
 _STILL = 3e-3  # share of the fastest speed below which a motion is the solver's rounding

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustness_ros.errors import SolverError
-from robustness_ros.statics.conic import ConeProgram, diagonal
+from robustness_ros.statics.conic import ConeProgram
+from robustness_ros.statics.matrices import assemble, diagonal
 from robustness_ros.statics.pile import GROUND, Pile
 from robustness_ros.statics.springs import Springs
 
@@ -141,7 +142,7 @@ def _free_fall(pile: Pile) -> np.ndarray:
     # Each body is its own unit of acceleration; its mass sets only its say in the compromise.
     shares = np.maximum(pile.masses / pile.masses.max(), 1e-3)[:, None]
     cones = diagonal((pile.cone_scales / pile.force_scales[:, None]).ravel())
-    matrix = cones @ pile.jacobian @ diagonal(1 / sizes.ravel())
+    matrix = assemble(pile.jacobian.shape, [(0, 0, cones @ pile.jacobian @ diagonal(1 / sizes.ravel()))])
     program = ConeProgram(
         matrix, np.zeros(matrix.shape[0]), curvature=(shares * np.repeat([1, 1 / 6], 3)).ravel()
     )

@@ -3,7 +3,8 @@
 import numpy as np
 
 from robustness_ros.scene import Cylinder, Sphere
-from robustness_ros.statics.conic import ConeProgram, Outcome, assemble, diagonal
+from robustness_ros.statics.conic import ConeProgram, Outcome
+from robustness_ros.statics.matrices import assemble
 from robustness_ros.statics.pile import GROUND, Pile
 
 UNBALANCED = 1e-5  # share of its load by which a body may be out of balance: the rounding of poses
@@ -46,10 +47,10 @@ class Springs:
 
     def _build(self, spare: int) -> ConeProgram:
         pile, rows, size = self._pile, self._pile.weight.size, self._pile.points.size
-        blocks = [(0, 0, pile.scaled_jacobian.T), (rows + spare, 0, diagonal(np.ones(size)))]
+        blocks = [(0, 0, pile.scaled_jacobian.T), (rows + spare, 0, np.ones(size))]
         if spare:
-            ones = diagonal(np.ones(rows))
-            blocks += [(0, size, ones), (0, size + rows, -ones), (rows, size, diagonal(np.ones(spare)))]
+            ones = np.ones(rows)
+            blocks += [(0, size, ones), (0, size + rows, -ones), (rows, size, np.ones(spare))]
         offset = np.concatenate([(pile.weight / pile.wrench_scales).ravel(), np.zeros(spare + size)])
         curvature = np.concatenate(
             [((pile.cone_scales / pile.force_scales[:, None]) ** 2).ravel(), np.zeros(spare)]

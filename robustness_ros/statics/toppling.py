@@ -12,6 +12,7 @@ from robustness_ros.statics.slipping import cone_roots
 
 _THIN = 1e-6  # share of the points' extent below which they lie in a plane or on a line
 _SAME_CORNER = 0.03  # share of the same extent within which two faces' corners are one
+_CUTS_AT_ONCE = 8  # more would spend their time on the points of other cuts
 _GRAZING = np.radians(20)  # a point that leaves its face at a smaller angle is still sliding on it
 _ON_AXIS = 1e-3  # share of the same extent within which a point is on the axis, and cannot block it
 
@@ -39,26 +40,34 @@ def toppling_axes(
     `corners` (m,) marks the points that can be on a hull, if that is known.
     """
     corners = np.ones(len(pile.points), dtype=bool) if corners is None else corners
+    first, second = np.moveaxis(leaving.reshape(len(leaving), 2, -1)[..., pile.interface_of], 1, 0)
+    sides = first.astype(np.int8) - second  # (C, m): 1 where the first body moves, -1 where the second does
     found = []
-    for cut, edges in enumerate(leaving):
-        first, second = edges.reshape(2, -1)[:, pile.interface_of]
-        on_cut = first | second
-        # Negating a whole frame describes the same force from the second body's side.
-        frames = pile.frames[on_cut] * np.where(first, 1, -1)[on_cut, None, None]
-        points, loads, frictions = pile.points[on_cut], forces[on_cut], pile.frictions[on_cut]
-        origins, directions = _hull_axes(points[corners[on_cut]], frames[corners[on_cut], 0])
-        hull_count = len(origins)
-        if (np.abs(frames[:, 0] @ frames[0, 0]) > np.cos(LEVEL)).all():
-            center = np.average(points, axis=0, weights=frictions * loads[:, 0] + 1e-12 * pile.unit_force)
-            origins, directions = np.vstack([origins, center]), np.vstack([directions, frames[0, 0]])
-        spins = np.tile(np.arange(len(origins)) >= hull_count, 2)
-        origins, directions = np.vstack([origins, origins]), np.vstack([directions, -directions])
-        torques = _torques(origins, directions, points, frames, loads, frictions)
-        feasible = np.isfinite(torques)
-        found.append(
-            [column[feasible] for column in (np.full(len(spins), cut), origins, directions, torques, spins)]
-        )
+    for start in range(0, len(sides), _CUTS_AT_ONCE):
+        own = [
+            (np.full(len(axes[0]), cut), *axes)
+            for cut in range(start, min(start + _CUTS_AT_ONCE, len(sides)))
+            for axes in [_candidates(pile, forces, sides[cut] != 0, corners)]
+        ]
+        cuts, origins, directions, spins = (np.concatenate(2 * column) for column in zip(*own, strict=True))
+        directions[len(cuts) // 2 :] *= -1
+        feasible, torques = _torques(pile, forces, origins, directions, sides[cuts], corners)
+        found.append([cuts[feasible], origins[feasible], directions[feasible], torques, spins[feasible]])
     return Axes(*(np.concatenate(column) for column in zip(*found, strict=True)))
+
+
+def _candidates(
+    pile: Pile, forces: np.ndarray, on_cut: np.ndarray, corners: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """One cut's origins and directions, in one sense only, and which of them is its spin."""
+    normals = pile.frames[on_cut & corners, 0]
+    origins, directions = _hull_axes(pile.points[on_cut & corners], normals)
+    hull_count = len(origins)
+    if (np.abs(normals @ normals[0]) > np.cos(LEVEL)).all():
+        grips = (pile.frictions * forces[:, 0] + 1e-12 * pile.unit_force) * on_cut
+        origins = np.concatenate([origins, [grips @ pile.points / grips.sum()]])
+        directions = np.concatenate([directions, normals[:1]])
+    return origins, directions, np.arange(len(origins)) >= hull_count
 
 
 def _hull_axes(points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -93,27 +102,37 @@ def _hull_edges(places: np.ndarray) -> np.ndarray:
 
 
 def _torques(
+    pile: Pile,
+    forces: np.ndarray,
     origins: np.ndarray,
     directions: np.ndarray,
-    points: np.ndarray,
-    frames: np.ndarray,
-    forces: np.ndarray,
-    frictions: np.ndarray,
-) -> np.ndarray:
-    """(K,) A point that lifts gives up its force; one that slides resists along its path; one that closes blocks."""
+    sides: np.ndarray,
+    corners: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which of K axes are feasible, and their torques. `sides` (K, m) are those of each axis's cut.
+
+    A point that lifts gives up its force; one that slides resists along its path; one that closes blocks.
+    """
+    used = np.flatnonzero(sides.any(axis=0))
+    points, frames, sides = pile.points[used], pile.frames[used], sides[:, used]
     twists = np.hstack([cross(directions, points[0] - origins), directions])
     jacobian = np.concatenate([frames, cross((points - points[0])[:, None], frames)], axis=2)
-    velocities = (twists @ jacobian.reshape(-1, 6).T).reshape(len(twists), -1, 3)
+    # The reach of an axis: the fastest of its cut's corners.
+    velocities = _velocities(twists, jacobian[corners[used]], sides[:, corners[used]])
     speeds = np.sqrt(dot(velocities, velocities))
-    speeds[speeds < _THIN * np.ptp(points, axis=0).max()] = 0
-    level = (speeds == 0) | (np.abs(velocities[..., 0]) <= np.sin(LEVEL) * speeds)
-    blocked = ~level & (velocities[..., 0] < -_ON_AXIS * np.ptp(points, axis=0).max())
-    torques = np.full(len(origins), np.inf)
-    free = ~blocked.any(axis=1)
-    velocities, speeds, level = velocities[free], speeds[free], level[free]
-    friction = cone_roots(forces, unit(velocities * [0, -1, -1]), frictions)
-    sliding, lifting = np.where(speeds > 0, friction, 0.0) * speeds, dot(forces, velocities)
-    grazing = velocities[..., 0] < np.sin(_GRAZING) * speeds
-    resisting = np.where(level, sliding, np.where(grazing, np.maximum(sliding, lifting), lifting))
-    torques[free] = np.maximum(resisting.sum(axis=1), 0.0)
-    return torques
+    reach = speeds.max(axis=1, keepdims=True) + _THIN * pile.radii.min()
+    feasible = (velocities[..., 0] >= -np.maximum(np.sin(LEVEL) * speeds, _ON_AXIS * reach)).all(axis=1)
+
+    velocities = _velocities(twists[feasible], jacobian, sides[feasible])
+    speeds = np.sqrt(dot(velocities, velocities))
+    moves, rises = speeds > _THIN * reach[feasible], velocities[..., 0]
+    friction = cone_roots(forces[used], unit(velocities * [0, -1, -1]), pile.frictions[used])
+    sliding, lifting = np.where(moves, friction, 0.0) * speeds, dot(forces[used], velocities)
+    grazing = np.where(rises < np.sin(_GRAZING) * speeds, np.maximum(sliding, lifting), lifting)
+    resisting = np.where(~moves | (np.abs(rises) <= np.sin(LEVEL) * speeds), sliding, grazing)
+    return feasible, np.maximum(resisting.sum(axis=1), 0.0)
+
+
+def _velocities(twists: np.ndarray, jacobian: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """(K, m, 3) of each point's first body against its second, in the point's frame."""
+    return (twists @ jacobian.reshape(-1, 6).T).reshape(*sides.shape, 3) * sides[..., None]
