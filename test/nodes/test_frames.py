@@ -65,6 +65,7 @@ def test_what_cannot_be_looked_up(kind):
     buffer = kind()
     add(buffer, {"mug": ("tray", Pose()), "moon": ("earth", Pose())}, 1)
     add(buffer, {"mug": ("tray", Pose()), "a": ("b", Pose()), "b": ("a", Pose())}, 20)
+    add(buffer, {"mug": ("tray", Pose())}, 21)  # tf2 forgets the oldest one message late
     for question in [("tray", "ghost", 0), ("tray", "moon", 0), ("tray", "a", 0), ("tray", "mug", SECOND)]:
         with pytest.raises(LookupError):
             buffer.lookup(*question)
