@@ -34,7 +34,7 @@ def _cut(vertices: np.ndarray, polygons: np.ndarray) -> list[np.ndarray]:
     convex = ~(turns <= _STRAIGHT * np.sum(normals**2, axis=1, keepdims=True)).any(axis=1)
     faces = [polygons[convex][:, _fan(list(range(polygons.shape[1])))].reshape(-1, 3)]
     for polygon, outline, normal in zip(polygons[~convex], points[~convex], normals[~convex], strict=True):
-        faces.append(polygon[_ears(_flattened(outline, normal))])
+        faces.append(polygon[np.array(_ears(_flattened(outline, normal)), dtype=int).reshape(-1, 3)])
     return faces
 
 
