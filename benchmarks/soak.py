@@ -26,10 +26,12 @@ from robustness_ros.scene import Box, Scene, SceneObject, save_scene
 from robustness_ros.srv import QueryRobustness
 
 PHASES = ("one object steps", "all ten glide")
+STILL = "none, and one client"
 PHASE_TIME = 15.0  # seconds
 STEP_PERIOD = 0.5  # seconds
 TF_RATE = 100.0  # Hz
 CLIENTS, QUERY_RATE = 4, 10.0  # Hz, each
+ALONE = 500  # queries of one client, before anything moves
 LOST_AFTER = 60.0  # seconds
 ORBIT, ORBIT_RATE = 0.02, 0.5  # each object circles its home: metres, and rad/s
 PATIENT = {"pose_timeout": 10.0, "tracker_timeout": 10.0, "max_age": 60.0}
@@ -46,7 +48,7 @@ TIPPING_FORCE = 9.81 * 0.03 / 0.2  # at a box's top
 
 
 def phase_at(seconds):
-    return PHASES[int(seconds / PHASE_TIME) % 2]
+    return STILL if seconds < 0 else PHASES[int(seconds / PHASE_TIME) % 2]
 
 
 class World:
@@ -132,6 +134,10 @@ def ask(index, ready, go, duration, results):
         # A request is lost if the server has not discovered its client yet.
         wait_for(lambda: query(5.0) == "right", "the first answer")
         ready.wait()
+        for _ in range(ALONE * (index == 0)):
+            sent, outcome = time.monotonic(), query()
+            rows.append((-1.0, time.monotonic() - sent, outcome))
+        ready.wait()
         go.wait()
         start = time.monotonic()
         for turn in range(int(duration * QUERY_RATE)):
@@ -165,7 +171,8 @@ def soak(nodes, duration):
             context.Process(target=ask, args=(index, ready, go, duration, results), daemon=True).start()
         client.watch(AccelerationLimits, "acceleration_limits")
         client.expect("acceleration_limits", lambda limits: limits.status.code == Status.OK)
-        ready.wait(PATIENCE)
+        ready.wait(PATIENCE)  # for the clients' first answers
+        ready.wait(PATIENCE)  # for the queries of one client alone
         world.start, memory = time.monotonic(), []
         go.set()
         while time.monotonic() < world.start + duration:
@@ -195,9 +202,9 @@ def main():
                 print(nodes.output(), nodes.stop(), file=sys.stderr)
 
     print("| delay | motion | count | median, ms | 95%, ms | worst, ms |\n|---|---|---|---|---|---|")
-    queries = {phase: [taken for at, taken, _ in rows if phase_at(at) == phase] for phase in PHASES}
+    queries = {phase: [taken for at, taken, _ in rows if phase_at(at) == phase] for phase in (STILL, *PHASES)}
     for what, delays in (("pose to new limits", world.timed()), ("query", queries)):
-        for phase in PHASES:
+        for phase in PHASES if delays is not queries else queries:
             spread = 1000 * np.percentile(delays[phase] or [math.nan], [50, 95, 100])
             print(f"| {what} | {phase} | {len(delays[phase])} | {' | '.join(f'{ms:.1f}' for ms in spread)} |")
     outcomes = Counter(outcome for *_, outcome in rows)

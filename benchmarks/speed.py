@@ -94,8 +94,16 @@ def scaling() -> list[list[str]]:
 
 
 def contacts_of_scans() -> list[str]:
-    seconds, interfaces = timed(lambda scene: Analysis(scene).interfaces, ten_scans, 3)
-    return ["contacts of ten scans", duration(seconds), "", "", "", f"{len(interfaces)} patches"]
+    seconds = timed(lambda scene: Analysis(scene).interfaces, ten_scans, 3)[0]
+    again = timed(lambda scene: Analysis(scene).interfaces, ten_scans, 3, cold=False)[0]
+    return [
+        "contacts of ten scans",
+        duration(seconds),
+        "",
+        "",
+        "",
+        f"{duration(again)} once each mesh has been seen",
+    ]
 
 
 def main() -> None:

@@ -16,7 +16,9 @@ class Piece:
 
     def __init__(self, owner: SceneObject, part: Part, tolerance: float) -> None:
         self.owner, self.shape = owner, part.shape
-        self.rotation = owner.pose.rotation @ part.pose.rotation
+        self.rotation = owner.pose.rotation
+        if part.pose.orientation != (0, 0, 0, 1):
+            self.rotation = self.rotation @ part.pose.rotation
         self.position = owner.pose.rotation @ part.pose.position + owner.position
         self.segments = PRISM_SIDES[0]
         if isinstance(self.shape, Cylinder):

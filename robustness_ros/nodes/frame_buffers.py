@@ -90,10 +90,18 @@ class SmallBuffer:
     def add(self, transform: TransformStamped, static: bool) -> None:
         child, parent = transform.child_frame_id, transform.header.frame_id
         link = self._links.get(child)
-        if link is None or static or (link.parent, link.static) != (parent, static):
-            link = self._links[child] = _Link(parent, static)
         pose = transform.transform
         sample = nanoseconds(transform.header.stamp), xyz(pose.translation), xyzw(pose.rotation)
+        if (
+            link
+            and not static
+            and link.parent != parent
+            and not link.static
+            and sample[0] < link.samples[-1][0]
+        ):
+            return  # from before the frame changed its parent
+        if link is None or static or (link.parent, link.static) != (parent, static):
+            link = self._links[child] = _Link(parent, static)
         index = bisect.bisect_left(link.samples, sample[0], key=_stamp)
         repeated = index < len(link.samples) and link.samples[index][0] == sample[0]
         link.samples[index : index + repeated] = [sample]

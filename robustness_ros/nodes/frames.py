@@ -11,6 +11,7 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
@@ -19,6 +20,7 @@ from robustness_ros.msg import Status
 from robustness_ros.nodes.frame_buffers import FrameBuffer, new_buffer
 from robustness_ros.nodes.geometry import nanoseconds, xyz, xyzw
 from robustness_ros.nodes.status import Refusal
+from robustness_ros.nodes.tf_backlog import Backlog, Waiting
 from robustness_ros.scene import Pose
 from robustness_ros.scene.checks import frame_name, shown
 
@@ -55,7 +57,7 @@ class Frames:
         self, node: Node, timeout: Callable[[], float], make_buffer: Callable[[], FrameBuffer] = new_buffer
     ) -> None:
         self._clock, self._timeout, self._make_buffer = node.get_clock(), timeout, make_buffer
-        self._buffer = make_buffer()
+        self._buffer, self._backlog = make_buffer(), Backlog()
         self._static: dict[str, TransformStamped] = {}
         self._rejected: dict[str, str] = {}
         self._latest, self._jump, self._jumped_at = 0, 0, -math.inf
@@ -73,11 +75,13 @@ class Frames:
     def listen(self) -> None:
         """Take in what has arrived. Call this regularly."""
         for static, subscription in self._subscriptions.items():
-            for _ in range(_DEPTH):
-                with subscription.handle, suppress(UnicodeDecodeError):  # Humble's, for a frame's name
-                    if (taken := subscription.handle.take_message(TFMessage, False)) is None:
-                        break
-                    self._receive(static, taken[0])
+            arrived = []
+            with subscription.handle:
+                while len(arrived) < _DEPTH and (taken := subscription.handle.take_message(TFMessage, True)):
+                    arrived.append(taken[0])
+            horizon = self._horizon()
+            for data in arrived:
+                self._read([Waiting(data, math.inf)] if static else self._backlog.add(data, horizon), static)
 
     def pose(self, target: str, source: str, stamp: int = 0) -> Pose:
         """Where `source` is in `target`: at a stamp in nanoseconds, or else lately. Refuses as STALE."""
@@ -85,6 +89,7 @@ class Frames:
         if target == source:
             return Pose()
         now = self._now()
+        self._read(self._backlog.newest())
         try:
             pose, latest = self._buffer.lookup(target, source, 0)
         except LookupError:
@@ -92,8 +97,11 @@ class Frames:
         if latest and now - latest > self._timeout() * 1e9:
             fault = f"is older than pose_timeout, {self._timeout():g} s"
             raise Refusal(Status.STALE, self._explain(fault, target, source))
+        if not 0 < stamp < latest:
+            return pose
+        self._read(self._backlog.around(stamp))
         try:
-            return self._buffer.lookup(target, source, stamp)[0] if 0 < stamp < latest else pose
+            return self._buffer.lookup(target, source, stamp)[0]
         except LookupError:
             raise QueryError(self._explain("does not reach back to the stamp", target, source)) from None
 
@@ -114,20 +122,29 @@ class Frames:
         now = self._clock.now().nanoseconds
         if now < self._latest - _LEAST_JUMP:
             self._jump, self._jumped_at = self._latest - now, time.monotonic()
-            self._buffer = self._make_buffer()
+            self._buffer, self._backlog = self._make_buffer(), Backlog()
             for transform in self._static.values():
                 self._buffer.add(transform, True)
         self._latest = now
         return now
 
-    def _receive(self, static: bool, message: TFMessage) -> None:
+    def _horizon(self) -> int:
+        """The latest stamp that a message which arrives now can truly have."""
         now, slack = self._now(), _FUTURE_SLACK
         if time.monotonic() - self._jumped_at < _STRAGGLER_TIME:
             slack = min(slack, self._jump // 2)
+        return now + slack
+
+    def _read(self, messages: list[Waiting], static: bool = False) -> None:
+        for waiting in messages:
+            with suppress(UnicodeDecodeError):  # Humble's, for a frame's name
+                self._receive(deserialize_message(waiting.data, TFMessage), waiting.horizon, static)
+
+    def _receive(self, message: TFMessage, horizon: float, static: bool) -> None:
         for transform in message.transforms:
             child = transform.child_frame_id = transform.child_frame_id.lstrip("/")
             transform.header.frame_id = transform.header.frame_id.lstrip("/")
-            if fault := _fault(transform, math.inf if static else now + slack):
+            if fault := _fault(transform, horizon):
                 self._rejected[child] = fault
                 continue
             self._rejected.pop(child, None)

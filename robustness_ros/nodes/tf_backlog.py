@@ -1,0 +1,91 @@
+"""/tf messages that wait as bytes until a lookup needs them.
+
+Making Python objects of ten transforms at 100 Hz takes a third of a core. A lookup needs only each frame's newest
+message, and the two around the time that it asks for.
+"""
+
+from __future__ import annotations
+
+import bisect
+import struct
+from dataclasses import dataclass
+from operator import attrgetter
+
+_LITTLE_ENDIAN_CDR = b"\x00\x01"
+_HEADER, _POSE = 4, 56  # bytes before the payload, and in a transform's seven doubles
+_COUNT, _STAMP = struct.Struct("<I"), struct.Struct("<iI")
+_MOST_KEPT = 2000  # messages of one stream: ten seconds at 200 Hz
+_MOST_STREAMS = 64  # past this, skipping would cost more than reading
+_stamp = attrgetter("stamp")
+
+
+@dataclass
+class Waiting:
+    """A serialised TFMessage. Stamps are nanoseconds; `horizon` is the latest that was credible on arrival."""
+
+    data: bytes
+    horizon: float
+    stamp: int = 0
+    read: bool = False
+
+
+class Backlog:
+    """Messages about the same frames form a stream, which is kept in the order of its stamps."""
+
+    def __init__(self) -> None:
+        self._streams: dict[tuple[bytes, ...], list[Waiting]] = {}
+        self._fresh = False
+
+    def add(self, data: bytes, horizon: float) -> list[Waiting]:
+        """Keep a message. Returns those that cannot wait, because they are irregular or there is no room."""
+        frames, stamp = _outline(data)
+        message, stream = Waiting(data, horizon, stamp), self._streams.get(frames, [])
+        if not 0 < stamp <= horizon or (stream and stamp < stream[-1].stamp):
+            return [*self.newest(), message]
+        if not stream and len(self._streams) >= _MOST_STREAMS:
+            waiting = self.newest()
+            self._streams.clear()
+            return [*waiting, message]
+        stream.append(message)
+        del stream[:-_MOST_KEPT]
+        self._streams[frames], self._fresh = stream, True
+        return []
+
+    def newest(self) -> list[Waiting]:
+        """What a lookup of the latest pose still needs. The time that all its links have reached ends some stream."""
+        stamps = {stream[-1].stamp for stream in self._streams.values()} if self._fresh else ()
+        self._fresh = False
+        return self.around(*stamps)
+
+    def around(self, *stamps: int) -> list[Waiting]:
+        """The unread messages at, or on both sides of, each stamp, oldest first. They count as read from now on."""
+        found = []
+        for stream in self._streams.values():
+            for stamp in stamps:
+                after = bisect.bisect_right(stream, stamp, key=_stamp)
+                exact = after > 0 and stream[after - 1].stamp == stamp
+                for message in stream[max(after - 1, 0) : after + (not exact)]:
+                    if not message.read:
+                        message.read = True
+                        found.append(message)
+        return sorted(found, key=_stamp)
+
+
+def _outline(data: bytes) -> tuple[tuple[bytes, ...], int]:
+    """The names of a message's frames, and its one stamp; 0 if it has several, or another encoding."""
+    if not data.startswith(_LITTLE_ENDIAN_CDR):
+        return (), 0
+    names, stamps, at = [], set(), _HEADER + _COUNT.size
+    try:
+        for _ in range(_COUNT.unpack_from(data, _HEADER)[0]):
+            stamps.add(_STAMP.unpack_from(data, at))
+            at += _STAMP.size
+            for alignment in (4, 8):  # of what follows the parent's name, and the child's
+                end = at + _COUNT.size + _COUNT.unpack_from(data, at)[0]
+                names.append(data[at:end])
+                at = end + (_HEADER - end) % alignment
+            at += _POSE
+    except struct.error:
+        return (), 0
+    seconds, nanoseconds = stamps.pop() if len(stamps) == 1 else (0, 0)
+    return tuple(names), seconds * 10**9 + nanoseconds
