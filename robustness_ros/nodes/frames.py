@@ -75,7 +75,7 @@ class Frames:
     def listen(self) -> None:
         """Take in what has arrived. Call this regularly."""
         for static, subscription in self._subscriptions.items():
-            arrived = []
+            arrived: list[bytes] = []
             with subscription.handle:
                 while len(arrived) < _DEPTH and (taken := subscription.handle.take_message(TFMessage, True)):
                     arrived.append(taken[0])

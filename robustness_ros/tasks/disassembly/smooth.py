@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from robustness_ros.statics.conic import ConeProgram, Outcome
+from robustness_ros.statics.matrices import assemble
 from robustness_ros.statics.rest import side_touches
 from robustness_ros.statics.solved_pile import SolvedPile
 
@@ -30,5 +31,6 @@ def _has_normal_forces(solved: SolvedPile) -> bool:
     members = sparse.csr_matrix((np.bincount(owners)[owners] ** -0.5, (np.arange(len(seated)), owners)))
     balance = pile.scaled_jacobian[3 * seated].T @ ((1 - _INSET) * identity + _INSET * members @ members.T)
     offset = np.concatenate([(pile.weight / pile.wrench_scales).ravel(), np.zeros(len(seated))])
-    program = ConeProgram(sparse.vstack([balance, identity]), offset, pile.weight.size, len(seated))
+    matrix = assemble((len(offset), len(seated)), [(0, 0, balance), (pile.weight.size, 0, identity)])
+    program = ConeProgram(matrix, offset, pile.weight.size, len(seated))
     return program.solve(np.ones(len(seated))).outcome is Outcome.SOLVED
