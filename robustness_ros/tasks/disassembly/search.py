@@ -21,7 +21,7 @@ class Search:
     def __init__(
         self, removals: Removals, group: State, target: str | None, progress: Callable[[int], None]
     ) -> None:
-        self._removals, self._group, self._target, self._progress = removals, group, target, progress
+        self._removals, self._group, self._progress = removals, group, progress
         self._ranked = sorted(group, key=lambda name: (-removals.height(name), name))
         self._loose = self._ever_uncovered()
         self._needed = self._loose if target is None else self._with_covers([target])
