@@ -13,6 +13,7 @@ lint:
 	@scripts/setup requirements/lint.txt
 	scripts/with-ros ruff check . scripts/robustness
 	scripts/with-ros ruff format --check . scripts/robustness
+	scripts/with-ros lint-imports --no-cache
 	scripts/with-ros mypy
 
 bench:

@@ -7,17 +7,18 @@ slipping and toppling rules as the graph method. It differs only in what it leav
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustness_ros import queries
-from robustness_ros.analysis import Analysis
+from robustness_ros.analysis import Analysis, queries
 from robustness_ros.contact.vectors import cross
-from robustness_ros.statics import slipping
-from robustness_ros.statics.cuts import leaving_edges
-from robustness_ros.statics.equilibrium_method import equal_rows
-from robustness_ros.statics.least_squares import least_squares_forces, sampled
+from robustness_ros.statics.cache import PileCache
+from robustness_ros.statics.graph import slipping
+from robustness_ros.statics.graph.cuts import leaving_edges
+from robustness_ros.statics.graph.least_squares import least_squares_forces, with_sampled_points
+from robustness_ros.statics.graph.toppling import toppling_axes
 from robustness_ros.statics.solved_pile import SolvedPile
-from robustness_ros.statics.toppling import toppling_axes
+from robustness_ros.statics.solvers.grouping import equal_rows
+from robustness_ros.statics.tolerances import NO_LEVER
 
-_NO_MOMENT = 1e-6  # a lever below this share of a body's radius is rounding
+_ISOLATED = PileCache["_Isolated"]()
 
 
 def approx_robustness(analysis: Analysis, name: str, points: ArrayLike, directions: ArrayLike) -> np.ndarray:
@@ -25,13 +26,10 @@ def approx_robustness(analysis: Analysis, name: str, points: ArrayLike, directio
     points, directions = queries.vectors(points, "the points"), queries.unit_directions(directions)
     if not analysis.stable or not len(points):
         return np.zeros(len(points))
-    if analysis.scene.object(name).name not in analysis._bodies:
+    if analysis.scene.object(name).name not in analysis.piles.by_name:
         return np.full(len(points), np.inf)
-    index, body = analysis._bodies[name]
-    solved = analysis._piles[index]
-    if "approx" not in solved.memo:
-        solved.memo["approx"] = _Isolated(solved)
-    isolated = solved.memo["approx"]
+    solved, body = analysis.piles.by_name[name]
+    isolated = _ISOLATED.compute(solved, _Isolated)
     return np.minimum(isolated.slipping(body, directions), isolated.toppling(body, points, directions))
 
 
@@ -39,11 +37,8 @@ class _Isolated:
     """The bodies of one pile, each a cut of its own."""
 
     def __init__(self, solved: SolvedPile) -> None:
-        corners = solved.pile
-        self._pile = pile = corners.with_interfaces([sampled(face) for face in corners.interfaces])
-        rank = np.arange(len(pile.points)) - np.searchsorted(pile.interface_of, pile.interface_of)
-        round_forces = np.zeros_like(pile.points)
-        round_forces[rank < np.bincount(corners.interface_of)[pile.interface_of]] = solved.rest.forces
+        pile, round_forces, _ = with_sampled_points(solved.pile, solved.rest.forces)
+        self._pile = pile
         self._forces = least_squares_forces(pile, round_forces)
         self._leaving = leaving_edges(pile, np.eye(len(pile.names), dtype=bool))
         self._axes = toppling_axes(pile, self._forces, self._leaving)
@@ -59,6 +54,6 @@ class _Isolated:
         center, own = self._pile.centers[body], self._axes.cuts == body
         wrenches = np.hstack([directions, cross(points - center, directions)])
         moments = wrenches @ self._axes.twists(center)[own].T
-        turns = moments > _NO_MOMENT * self._pile.radii[body]
+        turns = moments > NO_LEVER * self._pile.radii[body]
         limits = np.divide(self._axes.torques[own], moments, np.full_like(moments, np.inf), where=turns)
         return limits.min(axis=1, initial=np.inf)

@@ -18,9 +18,9 @@ from benchmarks.simulation import stands
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Box, Pose, Scene, SceneObject
 from robustness_ros.tasks import check_placement, plan_placement
-from robustness_ros.tasks.placement.check import Judge
+from robustness_ros.tasks.placement.check import PlacementChecker
 from robustness_ros.tasks.placement.request import Request
-from robustness_ros.tasks.placement.search import Search
+from robustness_ros.tasks.placement.search import PlacementSearch
 
 _TRIES = 500
 _SIMULATED = 5  # seeds whose best pose is simulated, in each scene
@@ -77,9 +77,9 @@ def _first_poses(scene: Scene, item: SceneObject, seeds: range) -> list[str]:
 
 
 def _first_pose(scene: Scene, item: SceneObject, seed: int, guide) -> tuple[float, int, float]:
-    start, judge = time.perf_counter(), Judge(scene, item)
+    start, checker = time.perf_counter(), PlacementChecker(scene, item)
     request = Request(seed, 1, np.inf, "robustness", False, None, frozenset(_pile(scene)))
-    search = Search(judge, request, guide(judge.before))
+    search = PlacementSearch(checker, request, guide(checker.before))
     while search.tries < _TRIES and not search.found:
         search.attempt()
     return (

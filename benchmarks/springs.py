@@ -30,15 +30,17 @@ class _Loaded(Pile):
 
 
 def acceleration_limit(analysis: Analysis, direction: np.ndarray, ceiling: float) -> float:
-    (solved,) = analysis._piles
+    (solved,) = analysis.piles
     return _limit(solved.pile, solved.pile.acceleration_loads(direction[None])[0], ceiling)
 
 
 def push_limit(
     analysis: Analysis, name: str, point: np.ndarray, direction: np.ndarray, ceiling: float
 ) -> float:
-    (solved,) = analysis._piles
-    return _limit(solved.pile, analysis._wrenches([Load(name, point=point, force=direction)])[0], ceiling)
+    (solved,) = analysis.piles
+    return _limit(
+        solved.pile, analysis.piles.wrenches([Load(name, point=point, force=direction)])[solved], ceiling
+    )
 
 
 def _limit(pile: Pile, load: np.ndarray, ceiling: float) -> float:

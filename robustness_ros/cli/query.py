@@ -96,7 +96,7 @@ def _push(
 
 
 def _nearest(analysis: Analysis, points: list[list[float]]) -> list[str]:
-    from robustness_ros.queries import rows_by_object, vectors
+    from robustness_ros.analysis.queries import rows_by_object, vectors
 
     found = rows_by_object(analysis.scene, None, vectors(points, "--point"))
     return [name for _, name in sorted((row, name) for name, rows in found.items() for row in rows)]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from robustness_ros.contact.curved import on_true_cylinders, sphere_depth, sphere_patches
-from robustness_ros.contact.faces import face_patches, patches_on_facet, trust_in
-from robustness_ros.contact.features import feature_patches
-from robustness_ros.contact.overlap import convex_depth, facet_separations, mesh_depth
+from robustness_ros.contact.narrow_phase.curved import on_true_cylinders, sphere_depth, sphere_patches
+from robustness_ros.contact.narrow_phase.faces import face_patches, patches_on_facet, trust_in
+from robustness_ros.contact.narrow_phase.features import feature_patches
+from robustness_ros.contact.narrow_phase.overlap import convex_depth, facet_separations, mesh_depth
 from robustness_ros.contact.patch import Patch, tidied
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import DEEP

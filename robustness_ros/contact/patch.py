@@ -6,17 +6,17 @@ import numpy as np
 import shapely
 
 from robustness_ros.contact.tolerances import (
+    BACK_TO_BACK,
     BUMPY_OUTLINE,
     DEEP,
     LEVEL,
     MAX_PATCH_POINTS,
     OUTLINE,
+    POINT_PATCH,
     ROUNDING,
     SPREAD,
 )
 from robustness_ros.contact.vectors import dot, tangents, unit
-
-_BACK_TO_BACK = -0.1  # tolerances. Opposed patches whose gaps sum to less cannot both be real
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ def _without_back_faces(patches: list[Patch], tolerance: float) -> list[Patch]:
     """Two walls thinner than the tolerance also seem to touch back to back, which would glue them."""
     normals, gaps = np.array([p.normal for p in patches]), np.array([p.gap for p in patches])
     suspects = (normals @ normals.T < -np.cos(2 * SPREAD)) & (gaps[:, None] < gaps)
-    suspects &= gaps[:, None] + gaps < _BACK_TO_BACK * tolerance
+    suspects &= gaps[:, None] + gaps < BACK_TO_BACK * tolerance
     false = {i for i, j in np.argwhere(suspects) if _adjoin(patches[i], patches[j], DEEP * tolerance)}
     return [patch for i, patch in enumerate(patches) if i not in false]
 
@@ -91,7 +91,7 @@ def _outline(patch: Patch, tolerance: float) -> np.ndarray:
     plane, middle = tangents(patch.normal), patch.points.mean(axis=0)
     hull = hull_of((patch.points - middle) @ plane.T)
     corners, perimeter = corners_of(hull), hull.length
-    if perimeter <= ROUNDING * tolerance * 1e3:
+    if perimeter <= POINT_PATCH * tolerance:
         return middle[None]
     half_width = 2 * hull.area / perimeter
     if half_width <= ROUNDING * perimeter:

@@ -1,4 +1,7 @@
-"""The thresholds of contact detection. Lengths are multiples of the scene's contact tolerance."""
+"""The thresholds of contact detection. Lengths are multiples of the scene's contact tolerance.
+
+Sizes of batches and budgets of work stay beside their loops.
+"""
 
 import math
 
@@ -30,7 +33,7 @@ FACING = 0.1
 
 # Share of a shape's area, from which a facet is a deliberate flat face with a normal to be trusted.
 BROAD = 1e-3
-# A surface is a foot where it is this many times flatter than a ball about the body's centre.
+# Ratio of radii. A surface is a foot where it is this much flatter than a ball about the body's centre.
 FLATNESS = 1.5
 # Share of a patch's half-width by which its outline may move inward when it is reduced.
 OUTLINE = 0.005
@@ -40,3 +43,27 @@ PRISM_SIDES = (64, 1024)
 MAX_PATCH_POINTS = 32
 # Share of a shape's size below which two lengths are equal: the rounding of float32 mesh files.
 ROUNDING = 1e-6
+
+# Curved and bumpy surfaces
+
+# Facets of a cylinder's prism. Points this close to the true line of contact belong on it.
+LINE_OF_CONTACT = 1.6
+# Samples around a cluster's lowest, among which a lower one shows it to be a slope and no touch.
+SLOPE_NEIGHBOURS = 12
+# Samples. Fewer say nothing about a surface's shape.
+FEWEST_SAMPLES = 6
+# Tolerances. The normal of a curved touch comes from samples about this close to the lowest.
+NORMAL_REACH = 0.1
+# Share of its cluster. A foot that spans this much is flat, and has its plane's normal.
+FLAT_FOOT = 0.6
+# Share of a shape's size. Where only shorter edges cross, their vertices are samples enough.
+LONG_EDGE = 0.04
+
+# Overlaps and patches
+
+# Sine of the angle below which two edges give no separating axis.
+PARALLEL_EDGES = 1e-6
+# Tolerances. Opposed patches whose gaps sum to less cannot both be real.
+BACK_TO_BACK = -0.1
+# Tolerances. A patch with a shorter outline is one point.
+POINT_PATCH = 1e-3

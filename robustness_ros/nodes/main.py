@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rclpy.executors import Executor
 
-_TRACKER = "tracker.SceneTracker"
-_SERVER = "server.RobustnessServer"
-_LIMITS = "msa_publisher.MsaPublisher"
+_TRACKER = "tracker.node.SceneTracker"
+_SERVER = "server.node.RobustnessServer"
+_LIMITS = "msa.node.MsaPublisher"
 EXECUTABLES = {
     "scene_tracker": [_TRACKER],
     "robustness_server": [_SERVER],
     "msa_publisher": [_LIMITS],
     "robustness_suite": [_TRACKER, _SERVER, _LIMITS],
-    "nav2_limiter": ["nav2_limiter.Nav2Limiter"],
+    "nav2_limiter": ["nav2.node.Nav2Limiter"],
     "demo_tray": ["demo.tray.DemoTray"],
 }
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)

@@ -7,8 +7,8 @@ import numpy as np
 
 from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.statics.pile import Pile
+from robustness_ros.statics.tolerances import TURNING_SHARE
 
-_TURNS = 0.01  # a body whose turning gives less than this share of its speed has no axis worth naming
 _NAMED = 6  # objects named in a description, for each way of moving
 
 Vector = tuple[float, float, float]
@@ -82,7 +82,7 @@ def motions_of(pile: Pile, twists: np.ndarray, modes: dict[int, Mode]) -> tuple[
     for body, mode in modes.items():
         center, (linear, angular) = pile.centers[body], twists[body].reshape(2, 3) / speeds.max()
         point = direction = None
-        if pile.radii[body] * np.linalg.norm(twists[body, 3:]) > _TURNS * speeds[body]:
+        if pile.radii[body] * np.linalg.norm(twists[body, 3:]) > TURNING_SHARE * speeds[body]:
             point, direction = (
                 _vector(center + cross(angular, linear) / (angular @ angular)),
                 _vector(unit(angular)),

@@ -4,12 +4,18 @@ import numpy as np
 from scipy.sparse.linalg import spsolve
 
 from robustness_ros.statics.collapse import Collapse, Mode, motions_of
-from robustness_ros.statics.matrices import diagonal
 from robustness_ros.statics.pile import Pile, rescaled
+from robustness_ros.statics.solvers.matrices import diagonal
+from robustness_ros.statics.tolerances import (
+    ON_CONE,
+    SLIP_WEIGHT,
+    SPIN_ALIGNMENT,
+    SPIN_DRIFT,
+    STILL_SPEED,
+    TURNING_SHARE,
+    UNDECIDED_TWIST_WEIGHT,
+)
 
-_STILL = 3e-3  # share of the fastest speed below which a motion is the solver's rounding
-_ON_CONE = 0.02  # relative distance from the cone within which a point counts as sliding, not opening
-_KEEP = 1e-6  # weight that holds a twist in place where no contact decides it
 _BY_RANK = (Mode.TOPPLE, Mode.SLIDE, Mode.SPIN, Mode.LIFT)  # the first that occurs names the whole
 
 
@@ -18,11 +24,11 @@ def mechanism_of(pile: Pile, twists: np.ndarray) -> Collapse:
     twists = twists / pile.speeds(twists).max()
     velocities = (pile.jacobian @ twists.ravel()).reshape(-1, 3)
     slips = np.hypot(velocities[:, 1], velocities[:, 2])
-    closed = velocities[:, 0] <= (1 + _ON_CONE) * pile.frictions * slips + _STILL
+    closed = velocities[:, 0] <= (1 + ON_CONE) * pile.frictions * slips + STILL_SPEED
     twists = _without_dilation(pile, twists, velocities, closed)
 
     speeds = pile.speeds(twists)
-    moving = speeds > 3 * _STILL * speeds.max()
+    moving = speeds > 3 * STILL_SPEED * speeds.max()
     ways = _ways(pile, np.where(moving[:, None], twists, 0) / speeds.max(), closed)
     rises = pile.normals @ pile.up
     lower, upper = np.where((rises > 0)[:, None], pile.sides[:, ::-1], pile.sides).T
@@ -34,7 +40,7 @@ def mechanism_of(pile: Pile, twists: np.ndarray) -> Collapse:
         modes[body] = _first([ways[k] for k in seats if k in ways]) or _first(carriers) or overall
         if (
             modes[body] is Mode.TOPPLE
-            and pile.radii[body] * np.linalg.norm(twists[body, 3:]) < 0.01 * speeds[body]
+            and pile.radii[body] * np.linalg.norm(twists[body, 3:]) < TURNING_SHARE * speeds[body]
         ):
             modes[body] = Mode.SLIDE  # carried along, level, by what topples under it
     return Collapse(0.0, overall, motions_of(pile, twists, dict(sorted(modes.items()))))
@@ -48,13 +54,12 @@ def _without_dilation(
     pile: Pile, twists: np.ndarray, velocities: np.ndarray, closed: np.ndarray
 ) -> np.ndarray:
     """The dual motion rises by mu times its slip wherever it slides. A real one stays in contact."""
-    if velocities[closed, 0].max(initial=0) <= _STILL:
+    if velocities[closed, 0].max(initial=0) <= STILL_SPEED:
         return twists
     sizes = pile.wrench_scales[:, :1] / pile.wrench_scales
-    # Staying in contact matters more than keeping the slip as it was.
-    weights = np.outer(closed, [1.0, 0.03, 0.03])
+    weights = np.outer(closed, [1.0, SLIP_WEIGHT, SLIP_WEIGHT])
     rows = rescaled(pile.jacobian, weights, sizes)
-    normal_matrix = (rows.T @ rows + diagonal(np.full(twists.size, _KEEP))).tocsc()
+    normal_matrix = (rows.T @ rows + diagonal(np.full(twists.size, UNDECIDED_TWIST_WEIGHT))).tocsc()
     correction = spsolve(normal_matrix, rows.T @ (weights * velocities * [1, 0, 0]).ravel())
     return twists - correction.reshape(-1, 6) * sizes
 
@@ -62,7 +67,7 @@ def _without_dilation(
 def _ways(pile: Pile, twists: np.ndarray, closed: np.ndarray) -> dict[int, Mode]:
     """How each gripping or closed interface that moves does so."""
     velocities = (pile.jacobian @ twists.ravel()).reshape(-1, 3)
-    slipping = closed & (np.hypot(velocities[:, 1], velocities[:, 2]) > 10 * _STILL)
+    slipping = closed & (np.hypot(velocities[:, 1], velocities[:, 2]) > 10 * STILL_SPEED)
     padded = np.vstack([twists, np.zeros(6)])
     radii = pile.least_over_sides(pile.radii)
     ways = {}
@@ -72,11 +77,11 @@ def _ways(pile: Pile, twists: np.ndarray, closed: np.ndarray) -> dict[int, Mode]
         spin = abs(turning @ pile.normals[k])
         if slipping[own].any():
             drift = np.linalg.norm(velocities[own, 1:].mean(axis=0))
-            ways[k] = Mode.SPIN if drift < 0.25 * spin else Mode.SLIDE
+            ways[k] = Mode.SPIN if drift < SPIN_DRIFT * spin else Mode.SLIDE
         elif not closed[own].any():
             ways[k] = Mode.LIFT
-        elif np.linalg.norm(turning) > 3 * _STILL:
-            ways[k] = Mode.SPIN if spin > 0.9 * np.linalg.norm(turning) else Mode.TOPPLE
+        elif np.linalg.norm(turning) > 3 * STILL_SPEED:
+            ways[k] = Mode.SPIN if spin > SPIN_ALIGNMENT * np.linalg.norm(turning) else Mode.TOPPLE
         if ways.get(k) is Mode.SLIDE and pile.interfaces[k].friction == 0 and pile.frictions.any():
             del ways[k]  # brushing past an idle touch is not what gives way
     return ways

@@ -14,12 +14,9 @@ from scipy import sparse
 from robustness_ros.contact import Interface
 from robustness_ros.contact.vectors import cross, tangents
 from robustness_ros.scene import SceneObject
+from robustness_ros.statics.tolerances import LIGHT_BODY
 
 GROUND = -1  # the body index of everything fixed; arrays get one more row for it where needed
-
-# A body that carries less than this share of the largest load has its own force scale, so that the
-# solver's tolerance cannot lose a feather beside an anvil.
-_LIGHT = 0.01
 
 
 class Pile:
@@ -90,7 +87,7 @@ class Pile:
     @cached_property
     def wrench_scales(self) -> np.ndarray:
         """(n, 6) the size of each component of a typical load."""
-        forces = np.minimum(self.unit_force, self.carried / _LIGHT)
+        forces = np.minimum(self.unit_force, self.carried / LIGHT_BODY)
         return np.repeat(np.column_stack([forces, forces * self.radii]), 3, axis=1)
 
     @cached_property

@@ -8,8 +8,8 @@ from scipy.linalg import null_space
 from scipy.spatial import ConvexHull
 
 from robustness_ros.errors import SolverError
+from robustness_ros.statics.tolerances import FLAT_SET, INDEPENDENT_NORMALS, SAME_NORMAL
 
-_THIN = 1e-5  # a set that reaches less than this along a direction is flat there; also the absolute accuracy
 _MAX_ROUNDS = 60
 _RAYS = {1: 2, 2: 720, 3: 4000}  # by dimension, for a set that is known only along rays
 
@@ -40,7 +40,7 @@ def from_support(
         direction = _across(np.vstack([span, flat]))
         found = [farthest(direction), farthest(-direction)]
         best = max(found, key=lambda point: abs(point @ direction))
-        if abs(best @ direction) <= _THIN:
+        if abs(best @ direction) <= FLAT_SET:
             flat = np.vstack([flat, direction])
         else:
             points += found
@@ -53,10 +53,10 @@ def from_support(
         normals, offsets, inside = _facets(inside)
         gains = []
         for normal, offset in zip(normals, offsets, strict=True):
-            if _outer_bound(asked, reached, normal) > (1 + accuracy) * offset + _THIN:
+            if _outer_bound(asked, reached, normal) > (1 + accuracy) * offset + FLAT_SET:
                 point = span @ farthest(normal @ span)
                 asked, reached = np.vstack([asked, normal]), np.append(reached, normal @ point)
-                if reached[-1] > (1 + accuracy) * offset + _THIN:
+                if reached[-1] > (1 + accuracy) * offset + FLAT_SET:
                     gains.append(point)
         if not gains:
             return _embedded(normals, offsets, inside, span)
@@ -75,18 +75,18 @@ def from_rays(reach: Callable[[np.ndarray], np.ndarray], dimension: int, accurac
     ends = np.vstack([np.zeros(dimension), rays * lengths[:, None]])
     hull = from_support(lambda direction: ends[(ends @ direction).argmax()], dimension, accuracy / 4)
     # Evenly spread rays are sparse on a facet that they graze, so each chord of the hull gets its own.
-    on_facets = np.abs(hull.vertices @ hull.normals.T - hull.offsets) < _THIN
+    on_facets = np.abs(hull.vertices @ hull.normals.T - hull.offsets) < FLAT_SET
     first, second = hull.vertices[np.argwhere(np.triu(on_facets @ on_facets.T)).T]
     chords = np.concatenate([first + share * (second - first) for share in (0.1, 0.5, 0.9)])
-    chords = chords[np.linalg.norm(chords, axis=1) > _THIN]
+    chords = chords[np.linalg.norm(chords, axis=1) > FLAT_SET]
     if len(chords):
         chords /= np.linalg.norm(chords, axis=1, keepdims=True)
         rays, lengths = np.vstack([rays, chords]), np.append(lengths, capped(chords))
     slopes, offsets = rays @ hull.normals.T, hull.offsets.copy()
-    exits = (slopes / np.maximum(offsets, _THIN**2)).argmax(axis=1)
+    exits = (slopes / np.maximum(offsets, FLAT_SET**2)).argmax(axis=1)
     np.minimum.at(offsets, exits, lengths * slopes[np.arange(len(rays)), exits])
     shrunk = 1 - accuracy / 4  # the set may dip a little between two rays
-    return Polytope(hull.normals, np.where(offsets > _THIN, shrunk * offsets, 0.0), shrunk * hull.vertices)
+    return Polytope(hull.normals, np.where(offsets > FLAT_SET, shrunk * offsets, 0.0), shrunk * hull.vertices)
 
 
 def _across(rows: np.ndarray) -> np.ndarray:
@@ -113,9 +113,9 @@ def _outer_bound(asked: np.ndarray, reached: np.ndarray, normal: np.ndarray) -> 
     if len(asked) < len(normal):
         return np.inf
     closest = np.argsort(-asked @ normal)[: len(normal)]
-    if np.abs(asked[closest[0]] - normal).max() < 1e-7:
+    if np.abs(asked[closest[0]] - normal).max() < SAME_NORMAL:
         return float(reached[closest[0]])
-    if abs(np.linalg.det(asked[closest])) < 1e-4:
+    if abs(np.linalg.det(asked[closest])) < INDEPENDENT_NORMALS:
         return np.inf
     weights = np.linalg.solve(asked[closest].T, normal)
     return float(weights @ reached[closest]) if (weights >= 0).all() else np.inf
@@ -123,7 +123,7 @@ def _outer_bound(asked: np.ndarray, reached: np.ndarray, normal: np.ndarray) -> 
 
 def _embedded(normals: np.ndarray, offsets: np.ndarray, vertices: np.ndarray, span: np.ndarray) -> Polytope:
     flat = null_space(span).T if len(span) else np.eye(span.shape[1])
-    offsets = np.concatenate([np.where(offsets > _THIN, offsets, 0.0), np.zeros(2 * len(flat))])
+    offsets = np.concatenate([np.where(offsets > FLAT_SET, offsets, 0.0), np.zeros(2 * len(flat))])
     return Polytope(np.vstack([normals @ span, flat, -flat]), offsets, vertices @ span)
 
 

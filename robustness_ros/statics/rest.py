@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustness_ros.errors import SolverError
-from robustness_ros.statics.conic import ConeProgram
-from robustness_ros.statics.matrices import assemble, diagonal
 from robustness_ros.statics.pile import GROUND, Pile
+from robustness_ros.statics.solvers.conic import ConeProgram
+from robustness_ros.statics.solvers.matrices import assemble, diagonal
 from robustness_ros.statics.springs import Springs
+from robustness_ros.statics.tolerances import SIDE_TOUCH
 
-_SIDEWAYS = np.sin(np.radians(20))  # an interface this close to vertical is a side touch
 _SETTLED = 1e-3  # invented squeeze that is left, as a share of the load that the lighter body carries
 # Points can stick and slip in turn for ever. After this many rounds with no new widest opening, nothing falls.
 _BOUNDED_ROUNDS = 100
@@ -43,7 +43,7 @@ class Rest:
 
 def side_touches(pile: Pile) -> np.ndarray:
     """(q,) which interfaces are too steep to be a seat."""
-    return np.abs(pile.normals @ pile.up) < _SIDEWAYS
+    return np.abs(pile.normals @ pile.up) < SIDE_TOUCH
 
 
 def rest_of(pile: Pile) -> Rest:

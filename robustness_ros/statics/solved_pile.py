@@ -1,24 +1,25 @@
 """One pile, with everything that is known about it computed once, on demand."""
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from robustness_ros.statics.collapse import Collapse, Mode, motions_of
-from robustness_ros.statics.equilibrium_method import EquilibriumMethod
-from robustness_ros.statics.graph_method import GraphMethod
+from robustness_ros.statics.equilibrium.method import EquilibriumMethod
+from robustness_ros.statics.graph.method import GraphMethod
 from robustness_ros.statics.method import Method
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.rest import Rest, falling_bodies, rest_of
 
 
 class SolvedPile:
-    """Both methods share the verdict. An analysis hands unchanged piles on to the next, with their `memo`."""
+    """Both methods share the verdict. An analysis hands unchanged piles on to the next, with what tasks cached."""
 
     def __init__(self, pile: Pile, method_name: str) -> None:
         self.pile, self._method_name = pile, method_name
-        self.memo: dict[str, Any] = {}  # results of tasks, by the task's name
+        self.cache_entries: dict[object, tuple[Hashable, Any]] = {}  # read and written by `PileCache` alone
 
     @cached_property
     def rest(self) -> Rest:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from robustness_ros.scene import Cylinder, Sphere
-from robustness_ros.statics.conic import ConeProgram, Outcome
-from robustness_ros.statics.matrices import assemble
 from robustness_ros.statics.pile import GROUND, Pile
+from robustness_ros.statics.solvers.conic import ConeProgram, Outcome
+from robustness_ros.statics.solvers.matrices import assemble
 
 UNBALANCED = 1e-5  # share of its load by which a body may be out of balance: the rounding of poses
 # A ball or a can balances exactly or not at all. It may lean this far on supports whose poses are measured.

@@ -2,14 +2,14 @@
 
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
-from robustness_ros.tasks.limits import (
+from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
+from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits
+from robustness_ros.tasks.transport.limits import (
     ACCELERATION_CAP,
     AccelerationLimits,
     acceleration_limits,
     horizontal_directions,
 )
-from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
-from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits
 from robustness_ros.tasks.transport.orientation import BestOrientation, best_orientation
 from robustness_ros.tasks.transport.retiming import retime
 from robustness_ros.tasks.transport.rotation import RotationLimits, motion_margins, rotation_limits

@@ -7,9 +7,12 @@ from numbers import Integral
 import numpy as np
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.queries import checked_tolerance
+from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import QueryError
+from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.solved_pile import SolvedPile
-from robustness_ros.tasks.skin import skin_of
+from robustness_ros.tasks.geometry.surface_samples import sample_surface
 
 _RESOLUTIONS = (2, 256)
 
@@ -23,6 +26,9 @@ class SurfaceMap:
     normals: np.ndarray  # (V, 3), outward
     faces: np.ndarray  # (F, 3)
     forces: np.ndarray  # (V,); inf where nothing gives
+
+
+_MAPS = PileCache[list[SurfaceMap]]()
 
 
 def heat_map(
@@ -43,10 +49,13 @@ def heat_map(
             f"The resolution must be a whole number from {_RESOLUTIONS[0]} to {_RESOLUTIONS[1]}, not {resolution!r}."
         )
     # A pile that stands still has no answers but 0 while another falls, so the verdict is part of the key.
+    tolerance = checked_tolerance(tolerance)
     key = resolution, tolerance, analysis.stable
-    pending = [solved for solved in analysis._piles if solved.memo.get("heat_map", (None,))[0] != key]
-    skins = {item.name: skin_of(item, resolution) for solved in pending for item in solved.pile.objects}
-    done, total = 0, sum(len(skin.vertices) for skin in skins.values())
+    pending = [solved for solved in analysis.piles if _MAPS.get(solved, key) is None]
+    samples = {
+        item.name: sample_surface(item, resolution) for solved in pending for item in solved.pile.objects
+    }
+    done, total = 0, sum(len(own.vertices) for own in samples.values())
 
     def advance(count: int) -> None:
         nonlocal done
@@ -55,21 +64,15 @@ def heat_map(
             progress(done, total)
 
     def maps_of(solved: SolvedPile) -> list[SurfaceMap]:
-        names, own = solved.pile.names, [skins[name] for name in solved.pile.names]
-        counts = [len(skin.vertices) for skin in own]
-        points, normals = (
-            np.concatenate(arrays) for arrays in zip(*((s.vertices, s.normals) for s in own), strict=True)
-        )
-        owners = [name for name, count in zip(names, counts, strict=True) for _ in range(count)]
-        forces = np.split(
-            analysis._pushes(owners, points, -normals, tolerance, progress=advance).values, np.cumsum(counts)
-        )
+        own = {name: samples[name] for name in solved.pile.names}
+        points = np.concatenate([surface.vertices for surface in own.values()])
+        normals = np.concatenate([surface.normals for surface in own.values()])
+        ends = np.cumsum([len(surface.vertices) for surface in own.values()])
+        rows = dict(zip(own, np.split(np.arange(len(points)), ends[:-1]), strict=True))
+        forces = analysis.piles.pushes(rows, points, -unit(normals), tolerance, progress=advance).values
         return [
-            SurfaceMap(name, s.vertices, s.normals, s.faces, f)
-            for name, s, f in zip(names, own, forces, strict=False)
+            SurfaceMap(name, s.vertices, s.normals, s.faces, forces[rows[name]]) for name, s in own.items()
         ]
 
-    for solved in pending:
-        solved.memo["heat_map"] = key, maps_of(solved)
-    maps = {found.name: found for solved in analysis._piles for found in solved.memo["heat_map"][1]}
+    maps = {found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)}
     return tuple(maps[name] for name in analysis.scene.names if name in maps)

@@ -16,11 +16,11 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from robustness_ros import msg, srv
-from robustness_ros.nodes import geometry
+from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.demo.broadcast import Broadcaster, links_of
 from robustness_ros.nodes.demo.client import wait_for
 from robustness_ros.nodes.demo.local import NODES
-from robustness_ros.nodes.settings import LimitsSettings, ServerSettings, TrackerSettings
+from robustness_ros.nodes.runtime.settings import LimitsSettings, ServerSettings, TrackerSettings
 from robustness_ros.scene import Box, Pose, Scene, SceneObject, save_scene
 
 TRACKER, SERVER, LIMITS = NODES

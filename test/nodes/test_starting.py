@@ -10,9 +10,9 @@ import matplotlib.image
 import yaml
 
 from robustness_ros.msg import ContactGraph, Status
-from robustness_ros.nodes import settings
 from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.nodes.demo.local import Processes, example
+from robustness_ros.nodes.runtime import settings
 
 ROOT = Path(__file__).resolve().parents[2]
 KINDS = settings.TrackerSettings, settings.ServerSettings, settings.LimitsSettings, settings.LimiterSettings

@@ -14,7 +14,7 @@ from visualization_msgs.msg import MarkerArray
 
 from robustness_ros.errors import RobustnessError
 from robustness_ros.msg import AccelerationLimits, ContactGraph, Robustness, Status
-from robustness_ros.nodes import geometry
+from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.nodes.demo.local import Processes, example, isolate
 from robustness_ros.nodes.demo.picture import save_picture

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from robustness_ros.nodes.geometry import transform_message
+from robustness_ros.nodes.conversions.geometry import transform_message
 from robustness_ros.scene import Pose, Scene
 
 Links = Mapping[str, tuple[str, Pose]]  # by frame: its parent, and its pose there

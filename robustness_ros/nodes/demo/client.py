@@ -12,7 +12,7 @@ from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 
-from robustness_ros.nodes.base import LATCHED, SERVICE_QOS
+from robustness_ros.nodes.runtime.base import LATCHED, SERVICE_QOS
 
 Value = TypeVar("Value")
 

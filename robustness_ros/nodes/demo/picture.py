@@ -13,7 +13,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from robustness_ros.drawing.camera import Camera
 from robustness_ros.drawing.page import blank, literal, save_figure
 from robustness_ros.drawing.raster import interpolate, rasterize
-from robustness_ros.nodes import geometry
+from robustness_ros.nodes.conversions import geometry
 
 _VIEW = (-65.0, 26.0)  # degrees of azimuth and elevation
 _PIXELS = 1400

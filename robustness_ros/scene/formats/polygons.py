@@ -1,5 +1,6 @@
 """Cut faces with any number of corners, convex or not, into triangles."""
 
+import manifold3d
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -26,55 +27,29 @@ def triangulate_polygons(vertices: np.ndarray, corners: ArrayLike, counts: Array
 
 
 def _cut(vertices: np.ndarray, polygons: np.ndarray) -> list[np.ndarray]:
-    """Triangles for polygons (P, K): a fan for each convex one, ears for the others."""
+    """Triangles for polygons (P, K): a fan for each convex one, manifold3d's for the others."""
     points = vertices[polygons] - vertices[polygons[:, :1]]
     ahead = np.roll(points, -1, axis=1)
     normals = np.cross(points, ahead).sum(axis=1)
     turns = np.einsum("pki,pi->pk", np.cross(points - np.roll(points, 1, axis=1), ahead - points), normals)
     convex = ~(turns <= _STRAIGHT * np.sum(normals**2, axis=1, keepdims=True)).any(axis=1)
-    faces = [polygons[convex][:, _fan(list(range(polygons.shape[1])))].reshape(-1, 3)]
+    faces = [polygons[convex][:, _fan(polygons.shape[1])].reshape(-1, 3)]
     for polygon, outline, normal in zip(polygons[~convex], points[~convex], normals[~convex], strict=True):
-        faces.append(polygon[np.array(_ears(_flattened(outline, normal)), dtype=int).reshape(-1, 3)])
+        faces.append(polygon[_concave(outline, normal).reshape(-1, 3)])
     return faces
 
 
-def _fan(ring: list[int]) -> list[list[int]]:
-    return [[ring[0], ring[k], ring[k + 1]] for k in range(1, len(ring) - 1)]
-
-
-def _flattened(outline: np.ndarray, normal: np.ndarray) -> np.ndarray:
-    """The corners (K,) as complex numbers, anticlockwise, seen along the axis nearest to the normal."""
-    axis = np.abs(normal).argmax()
-    return outline[:, (axis + 1) % 3] + 1j * np.sign(normal[axis]) * outline[:, (axis + 2) % 3]
-
-
-def _ears(points: np.ndarray) -> list[list[int]]:
-    """Ear clipping. A corner may repeat, as where an outline runs in to a hole and back."""
-    if len(points) > MAX_POLYGON_CORNERS:
+def _concave(outline: np.ndarray, normal: np.ndarray) -> np.ndarray:
+    """(K - 2, 3) indices into (K, 3) corners. One may repeat, as where an outline runs in to a hole and back."""
+    if len(outline) > MAX_POLYGON_CORNERS:
         raise SceneError(f"a face has more corners than the limit of {MAX_POLYGON_CORNERS:,}; triangulate it")
-    straight = _STRAIGHT * abs(_cross(points, np.roll(points, -1)).sum())
-    ring, faces, at, misses = list(range(len(points))), [], 0, 0
-    while len(ring) > 3 and misses < len(ring):
-        at %= len(ring)
-        ear = [ring[at - 1], ring[at], ring[(at + 1) % len(ring)]]
-        if _is_ear(points[ear], points[ring], straight):
-            faces.append(ear)
-            del ring[at]
-            misses = 0
-        else:
-            misses += 1
-        at += 1
-    # Whatever has no ear is a sliver or crosses itself. A fan still keeps the surface closed.
-    return faces + _fan(ring)
+    if not (np.isfinite(outline).all() and normal.any()):
+        return _fan(len(outline))  # keeps the surface closed; `Mesh` judges the corners
+    # Seen along the axis nearest to the normal, from the side where the corners run anticlockwise.
+    axis = np.abs(normal).argmax()
+    places = outline[:, [(axis + 1) % 3, (axis + 2) % 3]] * [1, np.sign(normal[axis])]
+    return np.asarray(manifold3d.triangulate([np.ascontiguousarray(places)], allow_convex=False), dtype=int)
 
 
-def _is_ear(ear: np.ndarray, ring: np.ndarray, straight: float) -> bool:
-    if _cross(ear[1] - ear[0], ear[2] - ear[1]) <= straight:
-        return False
-    others = ring[(ring != ear[:, None]).all(axis=0)]
-    sides = _cross((ear[[1, 2, 0]] - ear)[:, None], others - ear[:, None])
-    return not (sides >= -straight).all(axis=0).any()
-
-
-def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return (first.conjugate() * second).imag
+def _fan(corners: int) -> np.ndarray:
+    return np.array([[0, k, k + 1] for k in range(1, corners - 1)])

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import networkx as nx
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.margins import is_movable
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Scene
 from robustness_ros.tasks.disassembly.removal import Removals, State
-from robustness_ros.tasks.disassembly.search import Search
+from robustness_ros.tasks.disassembly.search import OrderSearch
 
 _EXPLAINED = 5  # objects whose obstacle is given
 
@@ -42,7 +43,7 @@ def plan_disassembly(
         progress: called with the number of objects removed and the number that are in question.
     """
     analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
-    if target is not None and not analysis.margins._moves(analysis.scene.object(target)):
+    if target is not None and not is_movable(analysis.scene.object(target), analysis.margins):
         raise QueryError(f"The target {target!r} counts as fixed, so it cannot be removed.")
     if not analysis.stable:
         return DisassemblyPlan((), False, f"The scene does not stand. {analysis.verdict}")
@@ -59,7 +60,7 @@ def plan_disassembly(
             progress(reached, total)
 
     for group in groups:
-        search = Search(removals, group, target, advance)
+        search = OrderSearch(removals, group, target, advance)
         order += search.order
         left |= group - set(search.order)
         gave_up |= search.gave_up

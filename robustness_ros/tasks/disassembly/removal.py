@@ -10,7 +10,7 @@ from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.collapse import listed
 from robustness_ros.tasks.disassembly.smooth import stands_without_friction
-from robustness_ros.tasks.layout import Layout
+from robustness_ros.tasks.geometry.upright_scene import UprightScene
 
 _JUST_ITS_WEIGHT = 0.05  # share of its weight by which the force that lifts a free object may differ
 _PLUMB = np.sin(2 * LEVEL)  # a touch whose normal rises less than this is a wall, which only noise makes lean
@@ -31,8 +31,8 @@ class Removals:
     """Answers for one scene that stands, each computed once. `work` counts the objects analysed so far."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self._analysis, self._layout = analysis, Layout(analysis.scene)
-        self.movable: State = frozenset(analysis._bodies)
+        self._analysis, self._upright = analysis, UprightScene(analysis.scene)
+        self.movable: State = frozenset(analysis.piles.by_name)
         self.work = 0
         self._objects = {name: analysis.scene.object(name) for name in self.movable}
         self._touching = {name: set(analysis.graph[name]) & self.movable for name in self.movable}
@@ -43,12 +43,12 @@ class Removals:
     def height(self, name: str) -> float:
         """Metres of an object's centre of mass against gravity."""
         item = self._objects[name]
-        return float(item.pose.apply(item.mass_properties.center) @ self._layout.axes[2])
+        return float(item.pose.apply(item.mass_properties.center) @ self._upright.axes[2])
 
     def above(self, name: str) -> list[str]:
         """The objects of the whole scene that are in an object's way up, fixed ones included."""
         if name not in self._above:
-            self._above[name] = self._layout.in_the_way_up(self._objects[name])
+            self._above[name] = self._upright.in_the_way_up(self._objects[name])
         return self._above[name]
 
     def touching(self, name: str) -> set[str]:
@@ -84,7 +84,7 @@ class Removals:
         before = self._only(pile)
         only_rests = _only_rests(before, name)
         after = self._only(pile - {name})
-        if not all(map(stands_without_friction, after._piles)) and not after.stable:
+        if not all(map(stands_without_friction, after.piles)) and not after.stable:
             falling = list(after.falling)
             return Obstacle(f"{listed(falling)} would fall without {name!r}", tuple(falling))
         # Its weight can be taken off, since the rest stands; and past that, nothing holds it down.
@@ -111,7 +111,7 @@ class Removals:
 
     def _off_the_walls(self, analysis: Analysis, name: str) -> Analysis:
         """Without an object's plumb touches. Its way up is clear, so they hold it only if it falls without them."""
-        up = self._layout.axes[2]
+        up = self._upright.axes[2]
         kept = [
             face
             for face in analysis.interfaces
@@ -127,8 +127,7 @@ def _partners(interface: Interface, name: str) -> set[str]:
 
 def _only_rests(analysis: Analysis, name: str) -> bool:
     """Whether rising opens each of an object's contacts without rubbing, but for plumb ones that carry nothing."""
-    index, body = analysis._bodies[name]
-    solved = analysis._piles[index]
+    solved, body = analysis.piles.by_name[name]
     pile, frictions = solved.pile, [face.friction for face in solved.pile.interfaces]
     sides = (pile.sides == body) @ [1, -1]
     rises = sides * (pile.normals @ pile.up)
@@ -143,7 +142,7 @@ def _only_rests(analysis: Analysis, name: str) -> bool:
 
 def _lift_share(analysis: Analysis, name: str) -> float:
     """The paper's test: the upward force at an object's centre of mass that moves something, over its weight."""
-    index, body = analysis._bodies[name]
-    pile = analysis._piles[index].pile
+    solved, body = analysis.piles.by_name[name]
+    pile = solved.pile
     force = analysis.robustness(name, pile.centers[body], pile.up)[0]
     return float(force / (pile.masses[body] * pile.g))

@@ -15,7 +15,7 @@ _STATE_COST = 0.02  # the same unit, for each object of a state that is visited
 Order = tuple[str, ...]
 
 
-class Search:
+class OrderSearch:
     """`order` is the best found: a short one that frees the target, or else the longest."""
 
     def __init__(

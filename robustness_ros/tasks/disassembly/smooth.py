@@ -7,19 +7,19 @@ small linear program, where the verdict takes many rounds of a larger one. A pil
 import numpy as np
 from scipy import sparse
 
-from robustness_ros.statics.conic import ConeProgram, Outcome
-from robustness_ros.statics.matrices import assemble
+from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.rest import side_touches
 from robustness_ros.statics.solved_pile import SolvedPile
+from robustness_ros.statics.solvers.conic import ConeProgram, Outcome
+from robustness_ros.statics.solvers.matrices import assemble
 
 _INSET = 0.01  # share by which each patch is shrunk, so that a marginal pile is left to the full verdict
 _FEW = 5  # bodies. Up to here, the full verdict is as quick
+_PROOFS = PileCache[bool]()
 
 
 def stands_without_friction(solved: SolvedPile) -> bool:
-    if "stands without friction" not in solved.memo:
-        solved.memo["stands without friction"] = len(solved.pile.names) > _FEW and _has_normal_forces(solved)
-    return solved.memo["stands without friction"]
+    return len(solved.pile.names) > _FEW and _PROOFS.compute(solved, _has_normal_forces)
 
 
 def _has_normal_forces(solved: SolvedPile) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
 from robustness_ros.contact.detection import Contacts
 from robustness_ros.contact.pair import millimetres
@@ -15,7 +16,7 @@ from robustness_ros.errors import QueryError, SceneError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.tasks.placement.collision import Obstacles
-from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
+from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
 
 _SAME_MASS = 1e-6  # share by which two masses may differ: one may come from a density
 
@@ -57,7 +58,7 @@ def check_placement(
     *,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Placement]:
-    """Judge each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
+    """PlacementChecker each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
 
     Args:
         scene: an Analysis brings its method and margins, and what it already knows.
@@ -66,16 +67,16 @@ def check_placement(
             x y z with a quaternion x y z w, or a (4, 4) matrix.
         progress: called with the number of poses done and their total.
     """
-    candidates, judge = _poses(poses), Judge(scene, item)
+    candidates, checker = _poses(poses), PlacementChecker(scene, item)
     placements = []
     for pose in candidates:
-        placements.append(judge.placement(pose))
+        placements.append(checker.placement(pose))
         if progress:
             progress(len(placements), len(candidates))
     return placements
 
 
-class Judge:
+class PlacementChecker:
     """Judges poses of one item. `before` is the analysis of the scene without it."""
 
     def __init__(self, scene: Scene | Analysis, item: SceneObject) -> None:
@@ -84,8 +85,8 @@ class Judge:
         self.is_moved = item.name in analysis.scene.names
         self.before = _without(analysis, item)
         self.obstacles = Obstacles(self.before.scene)
-        self._contacts = Contacts(self.before.scene, analysis._contacts)
-        self._piles = self.before._piles  # known from here on to every analysis that follows from it
+        self._contacts = Contacts(self.before.scene, analysis.contacts.detected)
+        self._piles = self.before.piles  # known from here on to every analysis that follows from it
 
     def placement(self, pose: Pose) -> Placement:
         item = self.item.moved(pose)
@@ -119,7 +120,7 @@ class Judge:
         touching = tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
         if not after.stable:
             return Placement(pose, False, False, reason=after.verdict, touching=touching)
-        others = [solved for solved in after._piles if name not in solved.pile.names]
+        others = [solved for solved in after.piles if name not in solved.pile.names]
         push, acceleration = (
             least(
                 after, own_pile(after, name), min((least(after, other) for other in others), default=math.inf)
@@ -130,7 +131,7 @@ class Judge:
 
 
 def own_pile(after: Analysis, name: str) -> SolvedPile:
-    return after._piles[after._bodies[name][0]]
+    return after.piles.by_name[name][0]
 
 
 def _touches(interface: Interface, name: str) -> bool:
@@ -161,11 +162,11 @@ def _is_same(first: SceneObject, second: SceneObject) -> bool:
 
 
 def _without(analysis: Analysis, item: SceneObject) -> Analysis:
-    scene, interfaces = analysis.scene, analysis._given
+    scene, interfaces = analysis.scene, analysis.contacts.given
     if item.name in scene.names:
         scene = scene.without(item.name)
         interfaces = interfaces and tuple(face for face in interfaces if not _touches(face, item.name))
-    if not analysis.margins._moves(item):  # counted as fixed, it would stand in mid-air
+    if not is_movable(item, analysis.margins):  # counted as fixed, it would stand in mid-air
         margins = replace(analysis.margins, fixed_above_mass=item.mass_properties.mass)
         return Analysis(scene, analysis.method, margins, interfaces)
     return analysis if scene is analysis.scene else analysis.updated(scene, interfaces)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from robustness_ros.contact.curved import sphere_depth
-from robustness_ros.contact.overlap import convex_depth, facet_separations, mesh_depth
+from robustness_ros.contact.narrow_phase.curved import sphere_depth
+from robustness_ros.contact.narrow_phase.overlap import convex_depth, facet_separations, mesh_depth
 from robustness_ros.contact.piece import Piece, pieces_of
 from robustness_ros.contact.tolerances import DEEP, ROUNDING
 from robustness_ros.scene import Scene, SceneObject, Sphere

@@ -8,7 +8,7 @@ from robustness_ros.contact.tolerances import DEEP, LEVEL, SPREAD
 from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.tasks.placement.sampling import SEAT
 from robustness_ros.tasks.placement.sites import Site
-from robustness_ros.tasks.placement.stances import Figure
+from robustness_ros.tasks.placement.stances import ItemGeometry
 
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -22,11 +22,16 @@ class Posture:
 
 
 def mated(
-    figure: Figure, stance: np.ndarray, first: Site, second: Site, tolerance: float, rng: np.random.Generator
+    geometry: ItemGeometry,
+    stance: np.ndarray,
+    first: Site,
+    second: Site,
+    tolerance: float,
+    rng: np.random.Generator,
 ) -> tuple[Posture, bool]:
     """A pose that rests a side of the item on the first site, and whether it should slide into place from there."""
     crosswise, lean, slide, aligned = rng.random(4) < 0.5
-    slide |= figure.is_round
+    slide |= geometry.is_round
     span, axis = second.point - first.point, cross(first.normal, second.normal)
     is_wall, is_level = second.normal[2] < SEAT, first.normal[2] > np.cos(LEVEL)
     is_valley = np.linalg.norm(axis) > np.sin(SPREAD) and span @ first.normal > 0 > span @ second.normal
@@ -34,7 +39,7 @@ def mated(
         # A wall carries nothing, so the item may as well keep clear of it.
         room = DEEP * tolerance * (is_wall and is_level and slide)
         rotation = _turned(stance, first.normal, axis, crosswise)
-        return _in_valley(figure, rotation, first, second, room), bool(slide and not is_level)
+        return _in_valley(geometry, rotation, first, second, room), bool(slide and not is_level)
 
     is_flat = abs(span @ first.normal) <= tolerance and first.normal @ second.normal > np.cos(LEVEL)
     normal = first.normal if is_flat or (lean and not is_valley) else _UP
@@ -43,7 +48,7 @@ def mated(
     else:
         rotation = _turned(stance, normal, span, False)
     middle = first.point if is_wall else first.point + span / 2
-    center = middle + _UP * figure.reach(-normal @ rotation) / normal[2]
+    center = middle + _UP * geometry.reach(-normal @ rotation) / normal[2]
     return Posture(rotation, center), bool(not is_flat and slide)
 
 
@@ -57,12 +62,14 @@ def _turned(stance: np.ndarray, normal: np.ndarray, heading: np.ndarray, crosswi
     return np.column_stack([across, -along, normal] if crosswise else [along, across, normal]) @ stance
 
 
-def _in_valley(figure: Figure, rotation: np.ndarray, first: Site, second: Site, room: float) -> Posture:
+def _in_valley(
+    geometry: ItemGeometry, rotation: np.ndarray, first: Site, second: Site, room: float
+) -> Posture:
     """Against the planes of both sites, half-way between them along the line where the planes meet."""
     rows = np.array([first.normal, second.normal, unit(cross(first.normal, second.normal))])
     levels = [
-        first.normal @ first.point + figure.reach(-first.normal @ rotation),
-        second.normal @ second.point + figure.reach(-second.normal @ rotation) + room,
+        first.normal @ first.point + geometry.reach(-first.normal @ rotation),
+        second.normal @ second.point + geometry.reach(-second.normal @ rotation) + room,
         rows[2] @ (first.point + second.point) / 2,
     ]
     return Posture(rotation, np.linalg.solve(rows, levels))

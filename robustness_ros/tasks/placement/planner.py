@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.statics.collapse import listed
-from robustness_ros.tasks.placement.check import Judge, Placement
+from robustness_ros.tasks.placement.check import Placement, PlacementChecker
 from robustness_ros.tasks.placement.request import Request, checked_region, checked_supports
-from robustness_ros.tasks.placement.search import Search
+from robustness_ros.tasks.placement.search import PlacementSearch
 
 _TRIES = 500
 _TRIES_A_POSE = 20  # for a large count
-# So that there is a best to choose: once this `Search.effort` is spent, so many poses beyond the count will do,
+# So that there is a best to choose: once the search has spent this effort, so many poses beyond the count will do,
 # if they make at least so many in all.
 _ENOUGH = ((0.0, 7, 10), (180.0, 0, 3), (1200.0, 0, 1))
 _ENOUGH_IF_ROUND = ((0.0, 7, 10), (250.0, 2, 5), (1200.0, 0, 1))  # more of its poses are poor ones
@@ -75,19 +75,19 @@ def plan_placement(
         clear_approach: nothing may be in the way of lowering the item straight down.
         progress: called with the number of tries made and the most that there can be.
     """
-    started, judge = time.monotonic(), Judge(scene, item)
-    supports = checked_supports(on, judge.before.scene)
+    started, checker = time.monotonic(), PlacementChecker(scene, item)
+    supports = checked_supports(on, checker.before.scene)
     request = Request(seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports)
-    return _plan(judge, request, started, progress)
+    return _plan(checker, request, started, progress)
 
 
 def _plan(
-    judge: Judge, request: Request, started: float, progress: Callable[[int, int], None] | None
+    checker: PlacementChecker, request: Request, started: float, progress: Callable[[int, int], None] | None
 ) -> Placements:
-    name = judge.item.name
-    if not judge.before.stable:
-        return Placements(reason=_why_nothing_stands(judge))
-    search = Search(judge, request)
+    name = checker.item.name
+    if not checker.before.stable:
+        return Placements(reason=_why_nothing_stands(checker))
+    search = PlacementSearch(checker, request)
     if not search.has_seats:
         where = " within its reach of the region" * (request.region is not None)
         return Placements(reason=f"There is no free surface that {name!r} may rest on{where}.")
@@ -111,7 +111,7 @@ def _plan(
     return Placements(tuple(entry[1] for entry in ranked), " ".join(sentences), timed_out, search.tries)
 
 
-def _has_enough(search: Search, count: int, last_find: float) -> bool:
+def _has_enough(search: PlacementSearch, count: int, last_find: float) -> bool:
     found = len(search.found)
     if found >= count:
         enough = _ENOUGH_IF_ROUND if search.is_round else _ENOUGH
@@ -121,9 +121,9 @@ def _has_enough(search: Search, count: int, last_find: float) -> bool:
     return found > 0 and search.effort - last_find > _PATIENCE
 
 
-def _why_nothing_stands(judge: Judge) -> str:
-    name, before = judge.item.name, judge.before
-    if not judge.is_moved:
+def _why_nothing_stands(checker: PlacementChecker) -> str:
+    name, before = checker.item.name, checker.before
+    if not checker.is_moved:
         return f"The scene does not stand. {before.verdict}"
     return (
         f"{name!r} is in the scene, and without it {listed(list(before.falling))} would fall. "

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from robustness_ros.contact.vectors import cross, unit
-from robustness_ros.tasks.layout import Body, Layout
+from robustness_ros.tasks.geometry.upright_scene import Body, UprightScene
 
 SEAT = np.cos(np.radians(80))  # a surface whose normal rises less than this is a wall
 
@@ -14,9 +14,9 @@ _FURNITURE = 20.0  # item radii. A fixed piece no wider than this is part of the
 _MOST_PARTS = 4000  # triangles, past which none is halved further
 
 
-def surroundings(layout: Layout, supports: Collection[str], radius: float) -> np.ndarray:
+def surroundings(upright: UprightScene, supports: Collection[str], radius: float) -> np.ndarray:
     """(2, 3) a window around the movable and the small supports, so that a huge floor does not take every sample."""
-    bodies = [body for body in layout.bodies if body.name in supports]
+    bodies = [body for body in upright.bodies if body.name in supports]
     if not bodies:
         return np.zeros((2, 3))
     widths = [np.ptp(body.bounds[:, :2], axis=0).max() for body in bodies]

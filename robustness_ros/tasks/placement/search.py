@@ -10,16 +10,16 @@ from robustness_ros.contact import OverlapError
 from robustness_ros.contact.tolerances import SETTLE
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.rest import side_touches
-from robustness_ros.tasks.layout import TOUCH, Layout
-from robustness_ros.tasks.placement.check import Judge, Placement, own_pile
+from robustness_ros.tasks.geometry.upright_scene import TOUCH, UprightScene
+from robustness_ros.tasks.placement.check import Placement, PlacementChecker, own_pile
 from robustness_ros.tasks.placement.mating import Posture, mated
 from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.settling import settled
 from robustness_ros.tasks.placement.sites import Guide, Sites
-from robustness_ros.tasks.placement.stances import figure_of
-from robustness_ros.tasks.placement.touches import Feeler
-from robustness_ros.tasks.weakest import weakest_acceleration, weakest_push
+from robustness_ros.tasks.placement.stances import item_geometry
+from robustness_ros.tasks.placement.touches import GapFinder
+from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
 
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
@@ -32,19 +32,22 @@ _TRY_EFFORT, _PILE_EFFORT, _POINT_EFFORT = 2.0, 10.0, 0.6
 _PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
 
 
-class Search:
+class PlacementSearch:
     """`found` holds each verified pose with its sort key; `failures` counts the other tries by their cause."""
 
-    def __init__(self, judge: Judge, request: Request, guide: Guide | None = None) -> None:
-        self._judge, self._request, scene = judge, request, judge.before.scene
-        self._rng, self._layout = np.random.default_rng(request.seed), Layout(scene)
-        self._figure = figure_of(judge.item, scene.contact_tolerance)
-        self._feeler, self._friction = Feeler(self._layout, judge.item, self._figure), judge.most_friction
-        self.is_round = self._figure.is_round
-        self._weight = judge.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
-        guide = guide or judge.before.robustness
+    def __init__(self, checker: PlacementChecker, request: Request, guide: Guide | None = None) -> None:
+        self._checker, self._request, scene = checker, request, checker.before.scene
+        self._rng, self._upright = np.random.default_rng(request.seed), UprightScene(scene)
+        self._geometry = item_geometry(checker.item, scene.contact_tolerance)
+        self._gap_finder, self._friction = (
+            GapFinder(self._upright, checker.item, self._geometry),
+            checker.most_friction,
+        )
+        self.is_round = self._geometry.is_round
+        self._weight = checker.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
+        guide = guide or checker.before.robustness
         sites = (
-            Sites(self._layout, box, request.supports, self._figure.radius, guide, self._rng)
+            Sites(self._upright, box, request.supports, self._geometry.radius, guide, self._rng)
             for box in self._windows()
         )
         self._further = (found for found in sites if len(found.seats))
@@ -57,7 +60,7 @@ class Search:
     @property
     def effort(self) -> float:
         """Roughly the milliseconds spent so far. It is counted and not timed, so that plans repeat."""
-        return _TRY_EFFORT * self.tries + self._feeler.effort + self._verifying
+        return _TRY_EFFORT * self.tries + self._gap_finder.effort + self._verifying
 
     @property
     def has_seats(self) -> bool:
@@ -72,36 +75,36 @@ class Search:
         seat = None if self.tries % _OPEN_EVERY else sites.open_seat(cap)
         is_held = seat is not None and seat.normal[2] >= np.cos(np.arctan(self._friction))
         first, second = (seat, seat) if seat and is_held else sites.pair(cap, self._friction)
-        odds = self._figure.odds if first.normal[2] > np.cos(SETTLE) else self._figure.cradled_odds
-        stance = self._figure.stances[self._rng.choice(len(odds), p=odds) if self.tries else odds.argmax()]
+        odds = self._geometry.odds if first.normal[2] > np.cos(SETTLE) else self._geometry.cradled_odds
+        stance = self._geometry.stances[self._rng.choice(len(odds), p=odds) if self.tries else odds.argmax()]
         self.tries += 1
-        posture, slides = mated(self._figure, stance, first, second, self._layout.tolerance, self._rng)
-        rest = settled(self._feeler, self._into_region(posture), slides, self._friction)
+        posture, slides = mated(self._geometry, stance, first, second, self._upright.tolerance, self._rng)
+        rest = settled(self._gap_finder, self._into_region(posture), slides, self._friction)
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
         return not failure
 
     def _windows(self) -> list[np.ndarray]:
         """Where to sample first, and where later."""
-        layout, radius, region = self._layout, self._figure.radius, self._request.region
-        if not layout.bodies:
+        upright, radius, region = self._upright, self._geometry.radius, self._request.region
+        if not upright.bodies:
             return []
-        padding = np.array([[-1], [1]]) * (radius + layout.tolerance)
-        everywhere = np.array([layout.bounds[:, 0].min(axis=0), layout.bounds[:, 1].max(axis=0)]) + padding
-        windows = [surroundings(layout, self._request.supports, radius), everywhere]
+        padding = np.array([[-1], [1]]) * (radius + upright.tolerance)
+        everywhere = np.array([upright.bounds[:, 0].min(axis=0), upright.bounds[:, 1].max(axis=0)]) + padding
+        windows = [surroundings(upright, self._request.supports, radius), everywhere]
         if region is None:
             return windows
-        reachable = _turned_box(everywhere, layout.axes.T)
-        allowed = _turned_box(np.clip(region, *reachable), layout.axes) + padding
+        reachable = _turned_box(everywhere, upright.axes.T)
+        allowed = _turned_box(np.clip(region, *reachable), upright.axes) + padding
         nearby = np.array([np.maximum(windows[0][0], allowed[0]), np.minimum(windows[0][1], allowed[1])])
         return [nearby, allowed] if (nearby[0] < nearby[1]).all() else [allowed]
 
     def _into_region(self, posture: Posture) -> Posture:
         """Moved sideways to a random place in the region, along each axis on which it is outside."""
-        region, axes = self._request.region, self._layout.axes
+        region, axes = self._request.region, self._upright.axes
         if region is None:
             return posture
-        center, radius = posture.center @ axes, self._figure.radius
+        center, radius = posture.center @ axes, self._geometry.radius
         inner = np.clip(center, *region)
         depths = np.minimum(region[1] - region[0], radius) * self._rng.random(3)
         shift = (inner + np.sign(inner - center) * depths - center) @ axes.T
@@ -109,24 +112,28 @@ class Search:
 
     def _verify(self, posture: Posture) -> str:
         """Keep the pose, or say why not. The cheap tests come first."""
-        judge, request, tolerance = self._judge, self._request, self._layout.tolerance
-        center = posture.center @ self._layout.axes
+        checker, request, tolerance = self._checker, self._request, self._upright.tolerance
+        center = posture.center @ self._upright.axes
         if (
             request.region is not None
             and np.abs(np.clip(center, *request.region) - center).max() > TOUCH * tolerance
         ):
             return "left the region"
-        outline = (self._figure.hull @ posture.rotation.T @ _PROBES.T).max(axis=0) + _PROBES @ posture.center
-        if any(np.abs(outline - other).max() < _SAME_POSE * self._figure.radius for other in self._outlines):
+        outline = (self._geometry.hull @ posture.rotation.T @ _PROBES.T).max(
+            axis=0
+        ) + _PROBES @ posture.center
+        if any(
+            np.abs(outline - other).max() < _SAME_POSE * self._geometry.radius for other in self._outlines
+        ):
             return "repeated a pose"
-        item = judge.item.moved(self._feeler.pose_of(posture))
-        self._verifying += self._feeler.contact_effort(posture)
-        if judge.obstacles.overlap(item, _OVERLAP * tolerance):
+        item = checker.item.moved(self._gap_finder.pose_of(posture))
+        self._verifying += self._gap_finder.contact_effort(posture)
+        if checker.obstacles.overlap(item, _OVERLAP * tolerance):
             return "collided"
-        if request.clear_approach and self._layout.in_the_way_up(item):
+        if request.clear_approach and self._upright.in_the_way_up(item):
             return "had no clear approach"
         try:
-            after = judge.after(item)
+            after = checker.after(item)
         except OverlapError:
             return "collided"
         if not _supports(after, item.name) <= request.supports:
@@ -135,7 +142,7 @@ class Search:
         try:
             if not after.stable:
                 return "fell" if after.falling == (item.name,) else "made something fall"
-            placement = judge.outcome(after)
+            placement = checker.outcome(after)
         except SolverError:
             return "could not be verified"
         self._outlines.append(outline)

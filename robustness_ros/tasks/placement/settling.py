@@ -9,9 +9,9 @@ from scipy.optimize import nnls
 from scipy.spatial.transform import Rotation
 
 from robustness_ros.contact.vectors import cross, tangents
-from robustness_ros.tasks.layout import TOUCH
+from robustness_ros.tasks.geometry.upright_scene import TOUCH
 from robustness_ros.tasks.placement.mating import Posture
-from robustness_ros.tasks.placement.touches import Feeler, Touches
+from robustness_ros.tasks.placement.touches import GapFinder, Touches
 
 _MAX_STEPS = 25  # on the rough surfaces, and again on the fine ones
 _STEP = 0.15  # radians, and item radii: the longest step
@@ -29,38 +29,40 @@ _FREEDOMS = {False: [2, 3, 4], True: [2, 3, 4, 0, 1, 5]}  # of a twist, without 
 _PYRAMID = np.array([[np.cos(turn), np.sin(turn)] for turn in np.arange(8) * np.pi / 4]) / np.cos(np.pi / 8)
 
 
-def settled(feeler: Feeler, start: Posture, slides: bool, friction: float) -> Posture | None:
+def settled(gap_finder: GapFinder, start: Posture, slides: bool, friction: float) -> Posture | None:
     """None if the item does not come to rest nearby. It also slides where `friction` cannot hold it."""
-    found = _descend(feeler, start, slides, rough=True)
-    if found and not slides and not _can_hold(found[1], friction, feeler.tolerance):
+    found = _descend(gap_finder, start, slides, rough=True)
+    if found and not slides and not _can_hold(found[1], friction, gap_finder.tolerance):
         slides = True
-        found = _descend(feeler, found[0], slides, rough=True)
+        found = _descend(gap_finder, found[0], slides, rough=True)
     if found and found[1].is_rough:
-        found = _descend(feeler, found[0], slides, rough=False)
-    return found[0] if found and _can_hold(found[1], friction, feeler.tolerance) else None
+        found = _descend(gap_finder, found[0], slides, rough=False)
+    return found[0] if found and _can_hold(found[1], friction, gap_finder.tolerance) else None
 
 
-def _descend(feeler: Feeler, start: Posture, slides: bool, rough: bool) -> tuple[Posture, Touches] | None:
-    radius, posture, last = feeler.radius, start, np.zeros(6)
+def _descend(
+    gap_finder: GapFinder, start: Posture, slides: bool, rough: bool
+) -> tuple[Posture, Touches] | None:
+    radius, posture, last = gap_finder.radius, start, np.zeros(6)
     bound, longest = (_STEP, _STEP) if rough else _FINE_STEPS
     for _ in range(_MAX_STEPS):
-        touches = feeler.touches(posture, 2 * bound * radius, rough)
+        touches = gap_finder.touches(posture, 2 * bound * radius, rough)
         rows = np.hstack([touches.normals, cross(touches.points - posture.center, touches.normals) / radius])
-        slack = TOUCH**2 * feeler.tolerance / radius
+        slack = TOUCH**2 * gap_finder.tolerance / radius
         twist = _sinking(rows, touches.gaps / radius, bound, _FREEDOMS[slides], slack)
         if twist is None:
             return None
         size, turn = np.abs(twist).max(), Rotation.from_rotvec(twist[3:]).as_matrix()
         posture = Posture(turn @ posture.rotation, posture.center + radius * twist[:3])
         if size <= (
-            _ROUGHLY_AT_REST if touches.is_rough else min(_AT_REST * feeler.tolerance / radius, bound / 2)
+            _ROUGHLY_AT_REST if touches.is_rough else min(_AT_REST * gap_finder.tolerance / radius, bound / 2)
         ):
             return posture, touches
         tipped = (posture.rotation @ start.rotation.T)[2, 2] < np.cos(_TIPPED)
         if tipped or np.linalg.norm(posture.center - start.center) > _STRAYED * radius:
             return None
         # Among bumps, the item can go on turning for a long time, and get no lower to speak of.
-        if not rough and abs(twist[2]) * radius < TOUCH * feeler.tolerance and size < _FINE_STEPS[0] / 2:
+        if not rough and abs(twist[2]) * radius < TOUCH * gap_finder.tolerance and size < _FINE_STEPS[0] / 2:
             return posture, touches
         if twist @ last - twist[2] * last[2] < -0.25 * np.abs(np.delete(twist, 2)).max() * bound:
             bound /= 3

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustness_ros.tasks.layout import Layout
+from robustness_ros.tasks.geometry.upright_scene import UprightScene
 from robustness_ros.tasks.placement.sampling import SEAT, samples_of
 
 _SAMPLES = 4000  # over all objects
@@ -32,15 +32,15 @@ class Sites:
 
     def __init__(
         self,
-        layout: Layout,
+        upright: UprightScene,
         window: np.ndarray,
         supports: Collection[str],
         radius: float,
         guide: Guide,
         rng: np.random.Generator,
     ) -> None:
-        self._axes, self._guide, self._rng, self._radius = layout.axes, guide, rng, radius
-        bodies = layout.near(window)
+        self._axes, self._guide, self._rng, self._radius = upright.axes, guide, rng, radius
+        bodies = upright.near(window)
         count = max(_SAMPLES // max(len(bodies), 1), _FEWEST)
         found = [samples_of(body, window, count, body.name in supports, rng) for body in bodies]
         self._names = [body.name for body, rows in zip(bodies, found, strict=True) for _ in rows]
@@ -49,7 +49,7 @@ class Sites:
             1, 0, 2
         )
         self._forces = np.full(len(self._points), np.nan)
-        self.seats = np.flatnonzero((self._normals[:, 2] >= SEAT) & ~self._covered(layout))
+        self.seats = np.flatnonzero((self._normals[:, 2] >= SEAT) & ~self._covered(upright))
         bounds = np.array([body.bounds for body in bodies]).reshape(-1, 2, 3)
         self._roomy = self._with_room(bounds, radius)
         if not len(self._roomy):
@@ -114,14 +114,14 @@ class Sites:
                 return index
         return int(indices[self._forces[indices].argmax()])
 
-    def _covered(self, layout: Layout) -> np.ndarray:
+    def _covered(self, upright: UprightScene) -> np.ndarray:
         """Which samples have a convex piece resting on them, or around them."""
         probes, covered = (
-            self._points + 2 * layout.tolerance * self._normals,
+            self._points + 2 * upright.tolerance * self._normals,
             np.zeros(len(self._points), bool),
         )
-        for body in layout.bodies:
+        for body in upright.bodies:
             rows = np.flatnonzero(((probes > body.bounds[0]) & (probes < body.bounds[1])).all(axis=1))
             if len(rows) and len(body.surface.faces) < _SAMPLES and body.piece.surface.convex:
-                covered[rows[body.piece.closest(probes[rows] @ layout.axes)[1] < 0]] = True
+                covered[rows[body.piece.closest(probes[rows] @ upright.axes)[1] < 0]] = True
         return covered

@@ -12,7 +12,7 @@ from robustness_ros.contact.piece import pieces_of
 from robustness_ros.contact.tolerances import ROUNDING
 from robustness_ros.contact.vectors import cross, dot, tangents, unit
 from robustness_ros.scene import SceneObject, Shape, Sphere
-from robustness_ros.tasks.layout import fine_surface, rough_surface
+from robustness_ros.tasks.geometry.upright_scene import fine_surface, rough_surface
 
 _DISTINCT = np.cos(np.radians(20))  # two sides closer than this are one
 _SOLE = 0.5  # tolerances. Surface this close to the ground is part of the foot
@@ -20,7 +20,7 @@ _NARROWEST = 0.02  # share of the item's radius: the least foot that a side is c
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class ItemGeometry:
     """In the item's axes, with the centre of mass as the origin.
 
     Attributes:
@@ -53,12 +53,12 @@ class Figure:
         return float(max((self.hull @ direction).max(), of_balls.max(initial=-np.inf)))
 
 
-def figure_of(item: SceneObject, tolerance: float) -> Figure:
+def item_geometry(item: SceneObject, tolerance: float) -> ItemGeometry:
     return _figure_of(item.shape, tuple(item.mass_properties.center.tolist()), tolerance)
 
 
 @lru_cache(maxsize=32)
-def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Figure:
+def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> ItemGeometry:
     triangles, rough, balls, points = [np.zeros((0, 3, 3))], [np.zeros((0, 3, 3))], [np.zeros((0, 4))], []
     for piece in pieces_of(SceneObject("item", shape, fixed=True, position=-np.array(center)), tolerance):
         surface = fine_surface(piece, tolerance)
@@ -84,7 +84,7 @@ def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Fig
     heights = np.maximum((vertices @ downs.T).max(axis=0), tolerance)
     odds = np.maximum(feet, _NARROWEST * radius) ** 2 / heights
     odds[odds.argmax()] += odds.sum() / 2
-    return Figure(
+    return ItemGeometry(
         np.concatenate(triangles),
         np.concatenate(rough),
         np.concatenate(balls),

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from robustness_ros.contact.curved import sphere_patches
+from robustness_ros.contact.narrow_phase.curved import sphere_patches
 from robustness_ros.contact.piece import pieces_of
 from robustness_ros.scene import Pose, SceneObject, Sphere
-from robustness_ros.tasks.columns import Roof, gaps_between, stacked
-from robustness_ros.tasks.layout import TOUCH, Body, Layout
+from robustness_ros.tasks.geometry.upright_scene import TOUCH, Body, UprightScene
+from robustness_ros.tasks.geometry.vertical_gaps import Roof, gaps_between, stacked
 from robustness_ros.tasks.placement.mating import Posture
-from robustness_ros.tasks.placement.stances import Figure
+from robustness_ros.tasks.placement.stances import ItemGeometry
 
 # Roughly milliseconds: for a look, for each triangle and pair of triangles in it, and for a facet's contacts.
 _LOOK_EFFORT, _TRIANGLE_EFFORT, _PAIR_EFFORT, _CONTACT_EFFORT = 1.0, 0.001, 0.003, 2.0
@@ -27,34 +27,34 @@ class Touches:
     is_rough: bool  # found on a stand-in for some surface
 
 
-class Feeler:
+class GapFinder:
     """For one item in one scene. `effort` counts the work done."""
 
-    def __init__(self, layout: Layout, item: SceneObject, figure: Figure) -> None:
-        self._layout, self._item, self._figure = layout, item, figure
-        self.radius, self.tolerance, self.effort = figure.radius, layout.tolerance, 0.0
+    def __init__(self, upright: UprightScene, item: SceneObject, geometry: ItemGeometry) -> None:
+        self._upright, self._item, self._geometry = upright, item, geometry
+        self.radius, self.tolerance, self.effort = geometry.radius, upright.tolerance, 0.0
 
     def pose_of(self, posture: Posture) -> Pose:
         """The item's pose in the scene frame."""
-        axes = self._layout.axes
+        axes = self._upright.axes
         rotation = axes.T @ posture.rotation
         position = posture.center @ axes - rotation @ self._item.mass_properties.center
         return Pose(position, Rotation.from_matrix(rotation).as_quat())
 
     def touches(self, posture: Posture, reach: float, rough: bool) -> Touches:
         """Where the item is within `reach` metres of the scene, or inside it."""
-        figure, box = self._figure, self._box(posture, reach)
-        bodies = self._layout.near(box)
+        geometry, box = self._geometry, self._box(posture, reach)
+        bodies = self._upright.near(box)
         flat = [body for body in bodies if not isinstance(body.piece.shape, Sphere)]
         found, is_rough = [(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0))], False
-        if flat and len(figure.triangles):
+        if flat and len(geometry.triangles):
             lower = Roof.joined([body.rough_top if rough else body.top for body in flat])
-            triangles = figure.rough_triangles if rough else figure.triangles
-            is_rough = len(triangles) < len(figure.triangles)
+            triangles = geometry.rough_triangles if rough else geometry.triangles
+            is_rough = len(triangles) < len(geometry.triangles)
             is_rough |= rough and any(body.rough_top is not body.top for body in flat)
             corners = (triangles.reshape(-1, 3) @ posture.rotation.T + posture.center).reshape(-1, 3, 3)
             found.append(self._flat_gaps(corners, lower.within(box), box[1, 2], reach))
-        if len(flat) < len(bodies) or len(figure.balls):
+        if len(flat) < len(bodies) or len(geometry.balls):
             found += self._round_gaps(posture, bodies, reach)
         points, normals, gaps = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
         self.effort += _LOOK_EFFORT
@@ -62,14 +62,14 @@ class Feeler:
 
     def contact_effort(self, posture: Posture) -> float:
         """Roughly the milliseconds that it takes to find the item's contact patches."""
-        bodies = self._layout.near(self._box(posture, self.tolerance))
+        bodies = self._upright.near(self._box(posture, self.tolerance))
         concave = sum(len(body.surface.faces) for body in bodies if not body.piece.surface.convex)
         return _CONTACT_EFFORT * (
-            len(bodies) + float(np.sqrt(concave) + np.sqrt(len(self._figure.triangles)) / 4)
+            len(bodies) + float(np.sqrt(concave) + np.sqrt(len(self._geometry.triangles)) / 4)
         )
 
     def _box(self, posture: Posture, reach: float) -> np.ndarray:
-        hull = self._figure.hull @ posture.rotation.T + posture.center
+        hull = self._geometry.hull @ posture.rotation.T + posture.center
         return np.array([hull.min(axis=0) - reach, hull.max(axis=0) + np.array([reach, reach, 0])])
 
     def _flat_gaps(self, corners: np.ndarray, lower: Roof, top: float, reach: float) -> _Gaps:
@@ -85,7 +85,7 @@ class Feeler:
         return gaps.points[kept], gaps.normals[kept], (gaps.heights * gaps.normals[:, 2])[kept]
 
     def _round_gaps(self, posture: Posture, bodies: list[Body], reach: float) -> list[_Gaps]:
-        axes, found = self._layout.axes, []
+        axes, found = self._upright.axes, []
         for own in pieces_of(self._item.moved(self.pose_of(posture)), self.tolerance):
             for other in (body.piece for body in bodies):
                 ball, rest, sign = (own, other, 1) if isinstance(own.shape, Sphere) else (other, own, -1)

@@ -12,9 +12,10 @@ import numpy as np
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Pose
+from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.solved_pile import SolvedPile
-from robustness_ros.tasks.limits import ACCELERATION_CAP, checked_safety_factor
 from robustness_ros.tasks.transport.inertia import ORIGIN, checked_rate, require_carrier, unit_loads
+from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, checked_safety_factor
 
 _PLANAR_TERMS = [0, 1, 5, 8]  # x, y, yaw acceleration, and the square of the yaw rate
 _TURNING_SHARE = 0.5  # of what the load takes, the most that goes to centripetal load; the rest is the box's
@@ -37,6 +38,9 @@ class DriveLimits:
     yaw_rate: float  # rad/s
 
 
+_BOXES = PileCache[DriveLimits]()
+
+
 def drive_limits(
     analysis: Analysis,
     mount: Pose = ORIGIN,
@@ -56,10 +60,9 @@ def drive_limits(
     if not analysis.stable:
         return DriveLimits(0.0, 0.0, 0.0, 0.0)
     boxes = [(*[factor * ACCELERATION_CAP] * 3, yaw_rate)]
-    for solved in analysis._piles:
-        if solved.memo.get("drive", (None,))[0] != request:
-            solved.memo["drive"] = request, _box(_usage_of(solved, mount), *request[1:])
-        boxes.append(astuple(solved.memo["drive"][1]))
+    for solved in analysis.piles:
+        box = _BOXES.compute(solved, lambda solved: _box(_usage_of(solved, mount), *request[1:]), request)
+        boxes.append(astuple(box))
     return DriveLimits(*np.min(boxes, axis=0).tolist())
 
 

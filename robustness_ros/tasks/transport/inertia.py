@@ -56,7 +56,7 @@ def margins_of(analysis: Analysis, terms: np.ndarray, mount: Pose) -> np.ndarray
         return np.zeros(len(terms))
     directions, which, sizes = distinct(terms)
     factors = np.full(len(directions), np.inf)
-    for solved in analysis._piles:
+    for solved in analysis.piles:
         basis = unit_loads(solved.pile, mount)
         for start in range(0, len(directions), _BATCH):
             rows = slice(start, start + _BATCH)
@@ -67,9 +67,9 @@ def margins_of(analysis: Analysis, terms: np.ndarray, mount: Pose) -> np.ndarray
 
 def collapse_of(analysis: Analysis, terms: np.ndarray, mount: Pose) -> Collapse:
     """The largest factor on (12,) terms, and what gives way there."""
-    return analysis._factors(1, lambda pile: np.tensordot(terms[None], unit_loads(pile, mount), 1)).collapse(
-        0
-    )
+    return analysis.piles.load_factors(
+        1, lambda pile: np.tensordot(terms[None], unit_loads(pile, mount), 1)
+    ).collapse(0)
 
 
 def require_carrier(analysis: Analysis, mount: Pose) -> None:

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.queries import unit_directions
 from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import QueryError
-from robustness_ros.queries import unit_directions
 from robustness_ros.scene import Pose
 from robustness_ros.tasks.transport.inertia import ORIGIN, require_carrier
 

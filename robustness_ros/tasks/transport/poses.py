@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.queries import vectors
 from robustness_ros.errors import QueryError
-from robustness_ros.queries import vectors
 from robustness_ros.scene import Pose
 
 _LEVEL = 1e-5  # radians of tilt that are the rounding of a planar plan's quaternions

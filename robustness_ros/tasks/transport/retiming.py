@@ -15,8 +15,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.contact.vectors import dot, unit
 from robustness_ros.errors import QueryError, SolverError
 from robustness_ros.scene import Pose
-from robustness_ros.tasks.limits import ACCELERATION_CAP, checked_safety_factor
-from robustness_ros.tasks.transport.fence import SLACK, Fence
+from robustness_ros.tasks.transport.cutting_planes import SLACK, CuttingPlanes
 from robustness_ros.tasks.transport.inertia import (
     ORIGIN,
     checked_rate,
@@ -25,6 +24,7 @@ from robustness_ros.tasks.transport.inertia import (
     require_carrier,
     terms_of,
 )
+from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, checked_safety_factor
 from robustness_ros.tasks.transport.path import Course, Path
 from robustness_ros.tasks.transport.poses import checked_poses, gravity_along, gravity_change
 from robustness_ros.tasks.transport.timing import Timing
@@ -128,18 +128,18 @@ class _Problem:
 
     def solve(self, speeds: tuple[float, float], accelerations: tuple[float, float]) -> np.ndarray:
         """(N + 1,) squared path speeds."""
-        fence, ceilings = Fence(self._analysis, self._mount), _ceilings(self._course, speeds)
+        planes, ceilings = CuttingPlanes(self._analysis, self._mount), _ceilings(self._course, speeds)
         own = np.concatenate([_within(self._course, k, accelerations[k]) for k in range(2)], axis=1)
         level = 0
         for attempt in range(_MAX_ROUNDS):
-            a, b, c = (terms @ fence.rows.T for terms in (self._by_u, self._by_x, self._at_rest))
+            a, b, c = (terms @ planes.rows.T for terms in (self._by_u, self._by_x, self._at_rest))
             room = np.maximum(self._budget - c, SLACK * (self._budget - self._tilt_usage))
             rows = np.concatenate([own, np.stack([a, b, room], axis=2)], axis=1)
             rows[..., 0] += 2 * self._leads[:, None] * rows[..., 1]
             squares = fastest_squares(self.grid, rows.reshape(len(self.grid) - 1, -1, 3), ceilings)
             terms = self._terms(squares)
             tried = np.arange(attempt % _STRIDES[level], len(terms), _STRIDES[level])
-            usages = fence.tighten(terms[tried], self._budget)
+            usages = planes.tighten(terms[tried], self._budget)
             if np.isinf(usages.max()):
                 raise self._refusal(terms, int(tried[usages.argmax()]), "cannot take any acceleration")
             if usages.max() <= (1 + 2 * SLACK * _STRIDES[level]) * self._budget:
@@ -149,7 +149,7 @@ class _Problem:
         margins = margins_of(self._analysis, terms, self._mount) if self._analysis.method == "graph" else None
         if margins is not None and margins.min() < _AT_ONCE:
             raise self._refusal(terms, int(margins.argmin()), "cannot take any acceleration")
-        worst = fence.tighten(terms, self._budget).max() if len(tried) < len(terms) else usages.max()
+        worst = planes.tighten(terms, self._budget).max() if len(tried) < len(terms) else usages.max()
         return self.slowed(squares, max(worst, 0.0 if margins is None else 1 / margins.min()))
 
     def slowed(self, squares: np.ndarray, usage: float) -> np.ndarray:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustness_ros.analysis import Analysis, Collapse
+from robustness_ros.analysis.queries import unit_directions, vectors
 from robustness_ros.contact.vectors import cross
 from robustness_ros.errors import QueryError
-from robustness_ros.queries import unit_directions, vectors
 from robustness_ros.scene import Pose
 from robustness_ros.tasks.transport.inertia import ORIGIN, collapse_of, margins_of, require_carrier, terms_of
 

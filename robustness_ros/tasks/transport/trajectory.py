@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from robustness_ros.analysis import Analysis, Collapse
+from robustness_ros.analysis.queries import vectors
 from robustness_ros.errors import QueryError
-from robustness_ros.queries import vectors
 from robustness_ros.scene import Pose
 from robustness_ros.tasks.transport.derivatives import rates_of
 from robustness_ros.tasks.transport.inertia import ORIGIN, collapse_of, margins_of, require_carrier, terms_of

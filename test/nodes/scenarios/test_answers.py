@@ -21,8 +21,8 @@ from scenes import G, case
 from std_msgs.msg import Header
 
 from robustness_ros.msg import Load, Robustness, Status
-from robustness_ros.nodes import geometry
-from robustness_ros.nodes.geometry import point, vector, xyz
+from robustness_ros.nodes.conversions import geometry
+from robustness_ros.nodes.conversions.geometry import point, vector, xyz
 from robustness_ros.scene import Pose
 from robustness_ros.srv import QueryLoads, QueryRobustness, WeakestPoints
 

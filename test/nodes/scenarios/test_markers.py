@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from robustness_ros.drawing.colors import INFINITE_COLOR
-from robustness_ros.nodes import geometry
+from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.scene import Pose
 

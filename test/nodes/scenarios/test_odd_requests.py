@@ -11,7 +11,7 @@ from pytest import approx
 
 from robustness_ros import srv
 from robustness_ros.msg import Load, Status
-from robustness_ros.nodes.geometry import point, points, pose_message, vector
+from robustness_ros.nodes.conversions.geometry import point, points, pose_message, vector
 from robustness_ros.scene import Pose
 
 TRIES = 12  # for each service

@@ -9,7 +9,7 @@ from scenes import G, case
 from std_msgs.msg import Header
 
 from robustness_ros.msg import Progress, Status
-from robustness_ros.nodes import geometry
+from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.demo.client import wait_for
 from robustness_ros.scene import Pose
 from robustness_ros.srv import CheckPlacement, PlanDisassembly, PlanPlacement

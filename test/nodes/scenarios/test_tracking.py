@@ -26,10 +26,10 @@ from scenes import G
 from tf2_msgs.msg import TFMessage
 
 from robustness_ros.msg import AccelerationLimits, Status
-from robustness_ros.nodes.base import LATCHED
 from robustness_ros.nodes.demo.broadcast import Broadcaster, links_of, tf_message
 from robustness_ros.nodes.demo.client import Client
 from robustness_ros.nodes.demo.local import Processes
+from robustness_ros.nodes.runtime.base import LATCHED
 from robustness_ros.scene import Pose
 from robustness_ros.srv import QueryRobustness
 

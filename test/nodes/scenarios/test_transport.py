@@ -12,7 +12,7 @@ from scenes import G
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
 from robustness_ros.msg import Robustness, Status
-from robustness_ros.nodes import geometry
+from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.demo.client import wait_for
 from robustness_ros.scene import Box, Pose, Scene, SceneObject
 from robustness_ros.srv import CheckTrajectory

@@ -10,8 +10,8 @@ from scenes import G
 from shape_msgs.msg import Mesh, MeshTriangle, SolidPrimitive
 
 from robustness_ros.msg import FrictionPair, SceneObject, Status
-from robustness_ros.nodes import geometry
-from robustness_ros.nodes.settings import LimitsSettings, ServerSettings, TrackerSettings
+from robustness_ros.nodes.conversions import geometry
+from robustness_ros.nodes.runtime.settings import LimitsSettings, ServerSettings, TrackerSettings
 from robustness_ros.scene import Box, Pose, triangulate
 
 

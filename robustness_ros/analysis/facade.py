@@ -1,0 +1,187 @@
+"""The questions that a user can ask of a scene."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustness_ros.analysis import queries
+from robustness_ros.analysis.contacts import ContactSource
+from robustness_ros.analysis.margins import Margins, is_movable
+from robustness_ros.analysis.piles import Piles
+from robustness_ros.analysis.queries import Load
+from robustness_ros.analysis.verdict import why_unstable
+from robustness_ros.contact import Interface
+from robustness_ros.contact.graph import contact_graph
+from robustness_ros.errors import QueryError, SceneError
+from robustness_ros.scene import Scene
+from robustness_ros.statics.answers import Answers
+from robustness_ros.statics.collapse import Collapse
+from robustness_ros.statics.model_warnings import model_warnings
+
+METHODS = ("equilibrium", "graph")
+
+Objects = str | Sequence[str] | None
+
+
+class Analysis:
+    """What a scene can take. Each thing is computed once, when first needed; use it from one thread at a time.
+
+    Points and directions are in the scene frame. Every answer about an unstable scene is 0.
+
+    Args:
+        method: "equilibrium", or "graph" for the paper's.
+        interfaces: contacts that were found elsewhere, to use in place of detection.
+    """
+
+    def __init__(
+        self,
+        scene: Scene,
+        method: str = "equilibrium",
+        margins: Margins = Margins(),  # noqa: B008 (frozen)
+        interfaces: Iterable[Interface] | None = None,
+    ) -> None:
+        if not isinstance(scene, Scene):
+            raise SceneError(f"Expected a Scene, not {type(scene).__name__}; read a file with load_scene.")
+        if method not in METHODS:
+            raise QueryError(f"There is no method {method!r}; choose {' or '.join(map(repr, METHODS))}.")
+        if not isinstance(margins, Margins):
+            raise QueryError(
+                f"Expected Margins, such as Margins(friction_scale=0.8), not {type(margins).__name__}."
+            )
+        self.scene, self.method, self.margins = scene, method, margins
+        self.contacts = ContactSource(scene, interfaces)  # for the tasks; no promise to users
+        self._last_piles: Piles | None = None  # an earlier scene's, until this one's are known
+
+    def updated(self, scene: Scene, interfaces: Iterable[Interface] | None = None) -> "Analysis":
+        """The analysis of a changed scene, which reuses what is known of the contacts and piles that stayed."""
+        other = Analysis(scene, self.method, self.margins, interfaces)
+        other.contacts.detected, other._last_piles = self.contacts.detected, self._last_piles
+        return other
+
+    @property
+    def interfaces(self) -> tuple[Interface, ...]:
+        """The contact patches, before margins. A deep overlap raises SceneError."""
+        return self.contacts.interfaces
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """The contact interface graph. All fixed objects are the node `contact.FIXED`."""
+        movable = {item.name for item in self.scene.objects if is_movable(item, self.margins)}
+        return nx.freeze(contact_graph(movable, self.interfaces))
+
+    @property
+    def stable(self) -> bool:
+        return self.piles.fall is None
+
+    @property
+    def falling(self) -> tuple[str, ...]:
+        """The objects that move with no load on them."""
+        return () if self.piles.fall is None else self.piles.fall.moving
+
+    @cached_property
+    def verdict(self) -> str:
+        """Whether the scene stands; if not, what falls, with the gap and the remedy for what floats."""
+        if self.stable:
+            return "The scene stands."
+        return why_unstable(self.scene, self.interfaces, self.falling, self.margins != Margins())
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Where the answers depend on something that the scene does not say."""
+        piles = self.piles if self.stable else ()
+        return tuple(
+            text for solved in piles for text in model_warnings(solved.equilibrium.friction, self.method)
+        )
+
+    @cached_property
+    def rest_forces(self) -> tuple[np.ndarray, ...]:
+        """For each interface, (K, 3) newtons on its first object at its points, before margins. Zero if unstable."""
+        if self.margins != Margins():
+            return Analysis(self.scene, self.method, interfaces=self.interfaces).rest_forces
+        forces = [np.zeros_like(interface.points) for interface in self.interfaces]
+        for solved, indices in (
+            zip(self.piles, self.piles.interface_indices, strict=True) if self.stable else ()
+        ):
+            for index, found in zip(indices, solved.equilibrium.rest_forces(), strict=True):
+                forces[index] = found
+        return tuple(forces)
+
+    def robustness(
+        self,
+        objects: Objects,
+        points: ArrayLike,
+        directions: ArrayLike,
+        tolerance: float = 0.005,
+        standing: Sequence[Load] = (),
+    ) -> np.ndarray:
+        """(N,) the largest force in newtons at each point, each applied alone; inf where nothing gives.
+
+        Args:
+            objects: one name, a name for each point, or None for the nearest surface.
+            points, directions: (N, 3). Directions need not be unit.
+            tolerance: the fraction by which a value may fall short of the exact one. It is never above it.
+            standing: loads that stay on. If the scene cannot take them, every answer is 0.
+        """
+        return self._pushes(objects, points, directions, tolerance, standing).values
+
+    def explain(
+        self,
+        objects: Objects,
+        points: ArrayLike,
+        directions: ArrayLike,
+        tolerance: float = 0.005,
+        standing: Sequence[Load] = (),
+    ) -> list[Collapse]:
+        """As `robustness`, with what gives way at each limit."""
+        return self._pushes(objects, points, directions, tolerance, standing).collapses()
+
+    def max_acceleration(self, directions: ArrayLike, tolerance: float = 0.005) -> np.ndarray:
+        """(N,) the largest acceleration of the carrier in m/s^2 along each of (N, 3) directions."""
+        return self._accelerations(directions, tolerance).values
+
+    def explain_acceleration(self, directions: ArrayLike, tolerance: float = 0.005) -> list[Collapse]:
+        """As `max_acceleration`, with what gives way at each limit."""
+        return self._accelerations(directions, tolerance).collapses()
+
+    def load_factor(self, loads: Sequence[Load], standing: Sequence[Load] = ()) -> Collapse:
+        """The largest factor on several forces and torques at once. Above 1, the scene takes them as given."""
+        wrenches = self.piles.wrenches(loads)
+        if not loads or not any(np.any(load.force) or np.any(load.torque) for load in loads):
+            raise QueryError("There is no load to scale: give a force or a torque that is not zero.")
+        method_of, failure = self.piles.under(standing)
+        answers = Answers(1, failure)
+        for solved, load in wrenches.items() if failure is None else ():
+            answers.offer(method_of(solved).loads(load[None]))
+        return answers.collapses()[0]
+
+    @cached_property
+    def piles(self) -> Piles:
+        """The groups of objects that no force passes between. For the tasks; no promise to users."""
+        self._last_piles = Piles(
+            self.scene, self.interfaces, self.graph, self.margins, self.method, self._last_piles
+        )
+        return self._last_piles
+
+    def _accelerations(self, directions: ArrayLike, tolerance: float) -> Answers:
+        directions, tolerance = queries.unit_directions(directions), queries.checked_tolerance(tolerance)
+        return self.piles.accelerations(directions, tolerance)
+
+    def _pushes(
+        self,
+        objects: Objects,
+        points: ArrayLike,
+        directions: ArrayLike,
+        tolerance: float,
+        standing: Sequence[Load],
+    ) -> Answers:
+        points, directions = queries.vectors(points, "the points"), queries.unit_directions(directions)
+        tolerance = queries.checked_tolerance(tolerance)
+        if len(points) != len(directions):
+            raise QueryError(
+                f"There are {len(points)} points and {len(directions)} directions; give one for each."
+            )
+        rows = queries.rows_by_object(self.scene, objects, points)
+        return self.piles.pushes(rows, points, directions, tolerance, standing)

@@ -1,0 +1,1 @@
+"""Where two pieces that are near each other touch, and how deep they overlap."""

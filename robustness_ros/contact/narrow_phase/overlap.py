@@ -1,0 +1,80 @@
+"""How deep two pieces reach into each other."""
+
+import numpy as np
+
+from robustness_ros.contact.piece import Piece
+from robustness_ros.contact.proximity import crossing_triangles, within_bounds
+from robustness_ros.contact.tolerances import DEEP, PARALLEL_EDGES
+from robustness_ros.contact.vectors import cross, dot, unit
+
+_CONFIRMED = 8  # the deepest probes, whose side of the surface is checked by winding number
+_MAX_PROBES = 1500  # of each kind; a deep overlap of a fine mesh holds many of its vertices
+
+
+def facet_separations(piece: Piece, other: Piece) -> np.ndarray:
+    """(P,) metres from each facet's plane to the lowest vertex of the other piece."""
+    surface = piece.surface
+    heights = piece.to_local(other.vertices) @ surface.facet_normals.T
+    return heights.min(axis=0) - dot(surface.facet_normals, surface.facet_centers)
+
+
+def convex_depth(a: Piece, b: Piece) -> float:
+    """The shortest move that parts two convex pieces; negative if there is a gap of at least that much."""
+    along_edges = -np.inf
+    others = _crease_directions(b)
+    for direction in _crease_directions(a):
+        axes = cross(direction, others)
+        axes = unit(axes[np.linalg.norm(axes, axis=1) > PARALLEL_EDGES])
+        apart = _apart(axes @ a.vertices.T, axes @ b.vertices.T)
+        along_edges = max(along_edges, apart.max(initial=-np.inf))
+    return -float(max(along_edges, facet_separations(a, b).max(), facet_separations(b, a).max()))
+
+
+def mesh_depth(a: Piece, b: Piece, tolerance: float) -> float:
+    """A lower bound on the depth of any two pieces: thin walls that cross, or points of one in the other."""
+    return max(_crossing_depth(a, b), _buried_depth(a, b, tolerance), _buried_depth(b, a, tolerance))
+
+
+def _crease_directions(piece: Piece) -> np.ndarray:
+    ends = piece.vertices[piece.surface.edges[piece.surface.creases]]
+    directions = unit(ends[:, 1] - ends[:, 0])
+    repeats = np.tril(np.abs(directions @ directions.T) > 1 - PARALLEL_EDGES**2, -1).any(axis=1)
+    return directions[~repeats]
+
+
+def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The gap between the ranges of two sets of numbers along their last axis."""
+    return np.maximum(first.min(axis=-1) - second.max(axis=-1), second.min(axis=-1) - first.max(axis=-1))
+
+
+def _crossing_depth(a: Piece, b: Piece) -> float:
+    pairs = crossing_triangles(a, b)
+    if not len(pairs):
+        return 0.0
+    first, second = a.vertices[a.surface.faces[pairs[:, 0]]], b.vertices[b.surface.faces[pairs[:, 1]]]
+    sides = [unit(corners - np.roll(corners, 1, axis=1)) for corners in (first, second)]
+    normals = [unit(cross(side[:, :1], side[:, 1:2])) for side in sides]
+    axes = np.concatenate(
+        [*normals, cross(sides[0][:, :, None], sides[1][:, None]).reshape(-1, 9, 3)], axis=1
+    )
+    apart = _apart(unit(axes) @ first.transpose(0, 2, 1), unit(axes) @ second.transpose(0, 2, 1))
+    return -float(np.where(np.linalg.norm(axes, axis=2) > PARALLEL_EDGES, apart, -np.inf).max(axis=1).min())
+
+
+def _buried_depth(piece: Piece, other: Piece, tolerance: float) -> float:
+    surface, limit = piece.surface, DEEP * tolerance
+    middles = surface.middles
+    # Points under the skin find a copy that lies exactly on top of the other piece.
+    under = middles - (limit + tolerance) * surface.normals
+    deepest = 0.0
+    for probes, on_skin in ((surface.vertices, True), (middles, True), (under, False)):
+        probes = probes[within_bounds(other, piece.to_scene(probes), -limit)]
+        probes = probes[:: len(probes) // _MAX_PROBES + 1]
+        there = other.to_local(piece.to_scene(probes))
+        depths = -other.surface.closest(there)[2] if len(probes) else np.zeros(0)
+        for index in np.argsort(-depths)[:_CONFIRMED]:
+            if depths[index] <= max(limit, deepest):
+                break
+            if other.surface.encloses(there[index]) and (on_skin or surface.encloses(probes[index])):
+                deepest = float(depths[index])
+    return deepest

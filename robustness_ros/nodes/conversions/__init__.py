@@ -1,0 +1,1 @@
+"""Between messages and the library's values."""

@@ -1,0 +1,1 @@
+"""The `msa_publisher` node."""

@@ -1,0 +1,73 @@
+"""The tracker's scene as another node sees it, and whether it can still be believed."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from rclpy.node import Node
+
+from robustness_ros.msg import ContactGraph, Heartbeat, Status
+from robustness_ros.nodes.conversions.graph_messages import read_graph
+from robustness_ros.nodes.runtime.base import LATCHED
+from robustness_ros.nodes.runtime.jobs import Snapshot
+from robustness_ros.nodes.runtime.status import Refusal, make_status
+
+
+def heartbeat_topic(graph_topic: str) -> str:
+    """Under the graph's resolved name, so that remapping the one remaps the other."""
+    return f"{graph_topic}/heartbeat"
+
+
+class SceneSubscription:
+    """Listens to `contact_graph` and its heartbeat.
+
+    Attributes:
+        snapshot: the latest scene that could be read, whatever its status.
+        falling: the names of the objects that fall in it.
+    """
+
+    def __init__(self, node: Node, timeout: Callable[[], float], on_graph: Callable[[], None]) -> None:
+        self.snapshot: Snapshot | None = None
+        self.revision = 0
+        self.falling: tuple[str, ...] = ()
+        self._timeout, self._on_graph = timeout, on_graph
+        self._heard_at: float | None = None
+        topic = node.create_subscription(ContactGraph, "contact_graph", self._receive, LATCHED).topic_name
+        node.create_subscription(Heartbeat, heartbeat_topic(topic), self._beat, 1)
+        self._status = make_status(Status.NO_SCENE, f"nothing on {topic} yet: is scene_tracker running?")
+
+    @property
+    def status(self) -> Status:
+        if self._heard_at is not None and time.monotonic() - self._heard_at > self._timeout():
+            text = f"the scene tracker has been silent for longer than tracker_timeout, {self._timeout():g} s"
+            return make_status(Status.STALE, text)
+        return self._status
+
+    @property
+    def warnings(self) -> str:
+        """The tracker's doubts about a scene that stands."""
+        return self._status.message if self._status.code == Status.OK else ""
+
+    def require(self) -> Snapshot:
+        """The latest scene if it stands and is live, or else a Refusal."""
+        status = self.status
+        if status.code != Status.OK or self.snapshot is None:
+            raise Refusal(status.code, status.message)
+        return self.snapshot
+
+    def _receive(self, graph: ContactGraph) -> None:
+        self.revision, self.falling, self._status = graph.revision, tuple(graph.falling), graph.status
+        self.snapshot = None
+        try:
+            if graph.header.frame_id or graph.status.code == Status.OK:
+                self.snapshot = read_graph(graph)
+        except Exception as error:
+            self._status = make_status(Status.FAILED, f"the contact graph cannot be read: {error}")
+        self._heard_at = time.monotonic()
+        self._on_graph()
+
+    def _beat(self, beat: Heartbeat) -> None:
+        # A beat for another revision vouches for a graph that has not arrived, not for this one.
+        if self._heard_at is not None and beat.revision == self.revision:
+            self._heard_at = time.monotonic()

@@ -1,0 +1,88 @@
+"""Every node's parameters. config/robustness.yaml repeats the defaults."""
+
+from dataclasses import dataclass
+
+from robustness_ros.analysis import METHODS
+from robustness_ros.nodes.runtime.parameters import parameter
+
+_DAY = 86_400.0
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    """What the tracker, the server and the limits publisher share."""
+
+    method: str = parameter("equilibrium", "The method of analysis.", choices=tuple(METHODS))
+    pose_timeout: float = parameter(
+        0.5, "Seconds of ROS time after which a transform is stale.", (0.01, _DAY)
+    )
+    max_age: float = parameter(
+        2.0, "Seconds for which a result may still be used once the scene has changed.", (0.05, _DAY)
+    )
+    solve_timeout: float = parameter(120.0, "Seconds after which one piece of work fails.", (0.001, _DAY))
+
+
+@dataclass(frozen=True)
+class TrackerSettings(AnalysisSettings):
+    scene_file: str = parameter("", "The scene to track. Setting it loads the file anew.")
+    state_file: str = parameter(
+        "", "Where changes to the scene are kept for a restart. Empty: nowhere.", read_only=True
+    )
+    gravity_frame: str = parameter("", "Gravity is along -z of this TF frame. Empty: as in the scene file.")
+    tracking_rate: float = parameter(30.0, "How often poses are looked up, Hz.", (1.0, 200.0))
+    position_threshold: float = parameter(0.001, "Metres that an object must move to count.", (0.0, 1.0))
+    angle_threshold: float = parameter(0.01, "Radians that an object must turn to count.", (0.0, 1.0))
+    gravity_threshold: float = parameter(0.002, "Radians that gravity must turn to count.", (0.0, 1.0))
+    friction_scale: float = parameter(1.0, "Margin: multiplies every friction coefficient.", (0.01, 1.0))
+    patch_inset: float = parameter(0.0, "Margin: metres by which contact patches shrink.", (0.0, 1.0))
+    fixed_above_mass: float = parameter(
+        0.0, "Objects above this many kg count as fixed. 0: none.", (0.0, 1e9)
+    )
+
+
+@dataclass(frozen=True)
+class ConsumerSettings(AnalysisSettings):
+    """What the nodes that listen to the tracker share."""
+
+    tracker_timeout: float = parameter(
+        1.0, "Seconds of silence after which the tracker is dead.", (0.3, _DAY)
+    )
+    max_batch: int = parameter(
+        10_000, "The most points, loads, poses or samples in a request.", (1, 1_000_000)
+    )
+
+
+@dataclass(frozen=True)
+class ServerSettings(ConsumerSettings):
+    heat_map_resolution: int = parameter(12, "Cells along an object's face. 0: no heat map.", (0, 64))
+    heat_map_tolerance: float = parameter(0.02, "The fraction by which it may fall short.", (0.0, 0.5))
+    heat_map_low: float = parameter(0.0, "Newtons at the foot of the colour scale. 0: fit it.", (0.0, 1e9))
+    heat_map_high: float = parameter(0.0, "Newtons at the top of the colour scale. 0: fit it.", (0.0, 1e9))
+    heat_map_period: float = parameter(0.5, "The least time between two heat maps, seconds.", (0.0, _DAY))
+    heat_map_max_age: float = parameter(
+        10.0, "Seconds for which a heat map is shown once the scene has changed.", (0.05, _DAY)
+    )
+    frame_locked: bool = parameter(True, "Markers follow the scene frame as it moves.")
+
+
+@dataclass(frozen=True)
+class LimitsSettings(ConsumerSettings):
+    output_frame: str = parameter("", "The frame of the limits, such as the base's. Empty: the scene frame.")
+    publish_rate: float = parameter(10.0, "How often the limits are repeated, Hz.", (0.1, 200.0))
+    direction_count: int = parameter(100, "How many horizontal directions get an MSA.", (1, 3600))
+    safety_factor: float = parameter(1.0, "Multiplies every acceleration limit.", (0.01, 1.0))
+    max_speed: float = parameter(0.5, "The base's top speed, m/s, for the centripetal load.", (0.0, 100.0))
+    max_yaw_rate: float = parameter(1.0, "The base's top yaw rate, rad/s.", (0.0, 100.0))
+
+
+@dataclass(frozen=True)
+class LimiterSettings:
+    smoother: str = parameter("velocity_smoother", "The name of Nav2's smoother node.", read_only=True)
+    base_frame: str = parameter("base_link", "The frame that the limits must be in.")
+    limits_timeout: float = parameter(1.0, "Seconds of silence after which limits are void.", (0.05, _DAY))
+    min_braking: float = parameter(
+        0.25, "The fraction of the robot's own braking that is kept whatever the load.", (0.01, 1.0)
+    )
+    state_file: str = parameter(
+        "", "Where the robot's own limits are kept for a restart. Empty: nowhere.", read_only=True
+    )

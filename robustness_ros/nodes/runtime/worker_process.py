@@ -1,0 +1,125 @@
+"""The far end of a `Worker`: a process that runs one job at a time, and keeps its analyses between them."""
+
+from __future__ import annotations
+
+import ctypes
+import importlib
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import Any
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.errors import RobustnessError
+from robustness_ros.nodes.runtime.jobs import Dropped, Progress, Snapshot
+
+DROP_SIGNAL = signal.SIGUSR1
+_PR_SET_PDEATHSIG = 1
+_PARENT_POLL = 0.25  # seconds
+_PROGRESS_PERIOD = 0.2  # the least seconds between two reports
+
+
+class _Interrupt(BaseException):
+    """Unwinds a dropped job, past any `except Exception` on the way."""
+
+
+class _Session:
+    """The latest snapshot, and for each method the analysis that was last made."""
+
+    def __init__(self) -> None:
+        self.snapshot: Snapshot
+        self._analyses: dict[str, tuple[Snapshot, Analysis]] = {}
+        self._running = self._interrupted = False
+
+    def interrupt(self, *_: object) -> None:
+        if self._running:
+            self._running, self._interrupted = False, True
+            raise _Interrupt
+
+    def run(
+        self, function: Callable[..., Any], method: str, arguments: tuple
+    ) -> tuple[Any, Exception | None]:
+        self._interrupted = False
+        outcome: tuple[Any, Exception | None] = None, None
+        try:
+            try:
+                self._running = True
+                outcome = function(self._analysis(method), *arguments), None
+            finally:
+                self._running = False
+        except RobustnessError as error:
+            outcome = None, error
+        except (_Interrupt, Exception) as error:
+            if not self._interrupted:
+                traceback.print_exc()
+            outcome = None, RobustnessError(f"internal error, {type(error).__name__}: {error}")
+            self._analyses.clear()  # they may have been left half updated
+        # Native code may have swallowed the interrupt, or turned it into any other error.
+        if self._interrupted:
+            self._analyses.clear()
+            return None, Dropped("the work was dropped")
+        return outcome
+
+    def _analysis(self, method: str) -> Analysis:
+        new = self.snapshot
+        old, analysis = self._analyses.get(method, (None, None))
+        if analysis is None or analysis.margins != new.margins:
+            analysis = Analysis(new.scene, method, new.margins, new.interfaces)
+        elif old is not new:
+            analysis = analysis.updated(new.scene, new.interfaces)
+        self._analyses[method] = new, analysis
+        return analysis
+
+
+def serve(descriptor: int, parent: int, niceness: int, module: str) -> None:
+    """Import `module`, then answer jobs on the socket until the node goes away."""
+    _die_with(parent)
+    os.nice(niceness)
+    importlib.import_module(module)
+    connection, session = Connection(descriptor), _Session()
+    # One that lands in a finaliser is lost, and the node then ends this process. That is nothing to report.
+    sys.unraisablehook = lambda lost: None if lost.exc_type is _Interrupt else sys.__unraisablehook__(lost)
+    signal.signal(DROP_SIGNAL, session.interrupt)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {DROP_SIGNAL})
+    try:
+        connection.send("ready")
+        while True:
+            function, snapshot, method, arguments, reports = connection.recv()
+            if reports:
+                function = partial(function, progress=_reporter(connection))
+            if snapshot is not None:
+                session.snapshot = snapshot
+            connection.send(session.run(function, method, arguments))
+    except (EOFError, OSError):
+        return
+
+
+def _reporter(connection: Connection) -> Callable[[int, int], None]:
+    due = 0.0
+
+    def report(done: int, total: int) -> None:
+        nonlocal due
+        if done == total or time.monotonic() >= due:
+            due = time.monotonic() + _PROGRESS_PERIOD
+            connection.send(Progress(int(done), int(total)))
+
+    return report
+
+
+def _die_with(parent: int) -> None:
+    """End when the node does, even by SIGKILL. On Linux that holds inside a native solver too."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_PARENT_POLL)
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,169 @@
+"""Poses from TF, with what tf2 leaves to its user: their age, and time that jumps back."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from geometry_msgs.msg import TransformStamped
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+from robustness_ros.errors import QueryError
+from robustness_ros.msg import Status
+from robustness_ros.nodes.conversions.geometry import nanoseconds, xyz, xyzw
+from robustness_ros.nodes.runtime.status import Refusal
+from robustness_ros.nodes.tf.backlog import Backlog, Waiting
+from robustness_ros.nodes.tf.buffers import FrameBuffer, new_buffer
+from robustness_ros.scene import Pose
+from robustness_ros.scene.checks import frame_name, shown
+
+# Nanoseconds. Localisers date their transforms about a second ahead; one further ahead is on another clock,
+# and would pass for fresh for ever.
+_FUTURE_SLACK = 2 * 10**9
+# Nanoseconds. A smaller step back is a clock being corrected, not a bag that starts again.
+_LEAST_JUMP = 10**8
+# Seconds after a jump in which transforms from before it may still arrive.
+_STRAGGLER_TIME = 1.0
+_UNIT_TOLERANCE = 0.01  # on a quaternion's squared length, as in tf2
+_DEPTH = 1000  # messages that may arrive between two calls of `listen`
+
+
+class UnknownFrame(Refusal):
+    """No chain of transforms joins two frames."""
+
+
+class _Polled(ReentrantCallbackGroup):
+    """Keeps subscriptions from the executor, for which waking costs more than reading a message does."""
+
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
+class Frames:
+    """Reads /tf and /tf_static whenever `listen` is called, so lookups in between agree. No lookup waits.
+
+    Args:
+        timeout: gives the age, in seconds of ROS time, past which a transform is stale.
+    """
+
+    def __init__(
+        self, node: Node, timeout: Callable[[], float], make_buffer: Callable[[], FrameBuffer] = new_buffer
+    ) -> None:
+        self._clock, self._timeout, self._make_buffer = node.get_clock(), timeout, make_buffer
+        self._buffer, self._backlog = make_buffer(), Backlog()
+        self._static: dict[str, TransformStamped] = {}
+        self._rejected: dict[str, str] = {}
+        self._latest, self._jump, self._jumped_at = 0, 0, -math.inf
+        latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._subscriptions = {
+            static: node.create_subscription(TFMessage, topic, lambda _: None, qos, callback_group=_Polled())
+            for static, topic, qos in ((True, "/tf_static", latched), (False, "/tf", _DEPTH))
+        }
+
+    @property
+    def reader(self) -> str:
+        """Which buffer is in use."""
+        return type(self._buffer).__name__
+
+    def listen(self) -> None:
+        """Take in what has arrived. Call this regularly."""
+        for static, subscription in self._subscriptions.items():
+            arrived: list[bytes] = []
+            with subscription.handle:
+                while len(arrived) < _DEPTH and (taken := subscription.handle.take_message(TFMessage, True)):
+                    arrived.append(taken[0])
+            horizon = self._horizon()
+            for data in arrived:
+                self._read([Waiting(data, math.inf)] if static else self._backlog.add(data, horizon), static)
+
+    def pose(self, target: str, source: str, stamp: int = 0) -> Pose:
+        """Where `source` is in `target`: at a stamp in nanoseconds, or else lately. Refuses as STALE."""
+        target, source = frame_name(target, "a frame"), frame_name(source, "a frame")
+        if target == source:
+            return Pose()
+        now = self._now()
+        self._read(self._backlog.newest())
+        try:
+            pose, latest = self._buffer.lookup(target, source, 0)
+        except LookupError:
+            raise UnknownFrame(Status.STALE, self._explain("is missing", target, source)) from None
+        if latest and now - latest > self._timeout() * 1e9:
+            fault = f"is older than pose_timeout, {self._timeout():g} s"
+            raise Refusal(Status.STALE, self._explain(fault, target, source))
+        if not 0 < stamp < latest:
+            return pose
+        self._read(self._backlog.around(stamp))
+        try:
+            return self._buffer.lookup(target, source, stamp)[0]
+        except LookupError:
+            raise QueryError(self._explain("does not reach back to the stamp", target, source)) from None
+
+    def of_request(self, target: str, header: Header) -> Pose:
+        """The pose in `target` of a request's frame, which is the client's fault if it is unknown."""
+        self.listen()
+        try:
+            return self.pose(target, header.frame_id or target, nanoseconds(header.stamp))
+        except UnknownFrame as error:
+            raise QueryError(error.message) from None
+
+    def _explain(self, fault: str, target: str, source: str) -> str:
+        hints = [f"; {shown(f)} {self._rejected[f]}" for f in (source, target) if f in self._rejected]
+        return f"the transform of frame {shown(source)} in {shown(target)} {fault}{''.join(hints)}"
+
+    def _now(self) -> int:
+        """ROS time. When it has jumped back, every moving frame is forgotten."""
+        now = self._clock.now().nanoseconds
+        if now < self._latest - _LEAST_JUMP:
+            self._jump, self._jumped_at = self._latest - now, time.monotonic()
+            self._buffer, self._backlog = self._make_buffer(), Backlog()
+            for transform in self._static.values():
+                self._buffer.add(transform, True)
+        self._latest = now
+        return now
+
+    def _horizon(self) -> int:
+        """The latest stamp that a message which arrives now can truly have."""
+        now, slack = self._now(), _FUTURE_SLACK
+        if time.monotonic() - self._jumped_at < _STRAGGLER_TIME:
+            slack = min(slack, self._jump // 2)
+        return now + slack
+
+    def _read(self, messages: list[Waiting], static: bool = False) -> None:
+        for waiting in messages:
+            with suppress(UnicodeDecodeError):  # Humble's, for a frame's name
+                self._receive(deserialize_message(waiting.data, TFMessage), waiting.horizon, static)
+
+    def _receive(self, message: TFMessage, horizon: float, static: bool) -> None:
+        for transform in message.transforms:
+            child = transform.child_frame_id = transform.child_frame_id.lstrip("/")
+            transform.header.frame_id = transform.header.frame_id.lstrip("/")
+            if fault := _fault(transform, horizon):
+                self._rejected[child] = fault
+                continue
+            self._rejected.pop(child, None)
+            if static:
+                self._static[child] = transform
+            elif nanoseconds(transform.header.stamp) <= 0:
+                # Without a stamp, a moving frame would look static and never grow old.
+                transform.header.stamp.sec, transform.header.stamp.nanosec = 0, 1
+            self._buffer.add(transform, static)
+
+
+def _fault(transform: TransformStamped, horizon: float) -> str:
+    """Why a transform cannot be used, or nothing."""
+    if nanoseconds(transform.header.stamp) > horizon:
+        return "is stamped in the future: check use_sim_time and the clocks"
+    if not math.isfinite(sum(xyz(transform.transform.translation))):
+        return "has a position that is not finite"
+    if not abs(math.hypot(*xyzw(transform.transform.rotation)) ** 2 - 1) < _UNIT_TOLERANCE:
+        return "has a quaternion that is not of unit length"
+    if not transform.child_frame_id or transform.header.frame_id in ("", transform.child_frame_id):
+        return "has no parent frame"
+    return ""

@@ -1,0 +1,150 @@
+"""`scene_tracker`: a scene file and TF in, the contact graph out."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+
+from robustness_ros.msg import ContactGraph, Heartbeat, Status
+from robustness_ros.nodes.conversions import graph_messages
+from robustness_ros.nodes.runtime.base import LATCHED, SERVICE_QOS, BaseNode, set_rate
+from robustness_ros.nodes.runtime.jobs import Job, Snapshot
+from robustness_ros.nodes.runtime.latest_result import Attempt, LatestResult
+from robustness_ros.nodes.runtime.scene_subscription import heartbeat_topic
+from robustness_ros.nodes.runtime.settings import TrackerSettings
+from robustness_ros.nodes.runtime.status import failure_status, make_status, request_status
+from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tracker.pose_follower import PoseFollower
+from robustness_ros.nodes.tracker.scene_store import SceneStore, edited
+from robustness_ros.srv import UpdateScene
+
+_HEARTBEAT_PERIOD = 0.1  # seconds
+# Seconds. A scene that falls is tried again at its exact poses this often: it may have settled by less than
+# the thresholds.
+_RECHECK_PERIOD = 1.0
+
+
+class SceneTracker(BaseNode[TrackerSettings]):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("scene_tracker", TrackerSettings, **options)
+        worker = self.worker(graph_messages.__name__)
+        worker.start()
+        self._analyses = LatestResult(worker, self._analysed)
+        self._store = SceneStore(self.settings.scene_file, self.settings.state_file, self._warn)
+        self._frames = Frames(self, lambda: self.settings.pose_timeout)
+        self._follower = PoseFollower(self._frames)
+        self._asked: tuple | None = None
+        self._status: Status | None = None
+        # Milliseconds of the wall clock: a restarted tracker never reuses a revision.
+        self._revision = time.time_ns() // 10**6
+        self._recheck_at = 0.0
+        self._edits: list[Future] = []
+        self._graphs = self.create_publisher(ContactGraph, "contact_graph", LATCHED)
+        self._beats = self.create_publisher(Heartbeat, heartbeat_topic(self._graphs.topic_name), 1)
+        self.create_service(
+            UpdateScene,
+            "update_scene",
+            self._update,
+            qos_profile=SERVICE_QOS,
+            callback_group=ReentrantCallbackGroup(),
+        )
+        self.parameters.checks["scene_file"] = self._store.load
+        self._timer = self.every(1 / self.settings.tracking_rate, self._track)
+        self.every(_HEARTBEAT_PERIOD, self._beat)
+
+    def health(self) -> tuple[Status, dict[str, object]]:
+        status = self._status or make_status(Status.STALE, "the scene is being analysed")
+        objects = len(self._store.scene.objects) if self._store.scene else 0
+        return status, {"revision": self._revision, "objects": objects, "tf": self._frames.reader}
+
+    def farewell(self) -> None:
+        self._refuse(make_status(Status.STALE, "the scene tracker has stopped"))
+
+    def _warn(self, text: str) -> None:
+        self.get_logger().warning(make_status(Status.OK, text).message)
+
+    def _beat(self) -> None:
+        self._beats.publish(Heartbeat(revision=self._revision))
+        self._frames.listen()  # however low tracking_rate is
+
+    def _track(self) -> None:
+        settings = self.settings
+        set_rate(self._timer, settings.tracking_rate)
+        self._analyses.max_age, self._analyses.timeout = settings.max_age, settings.solve_timeout
+        try:
+            self._frames.listen()
+            self._ask(settings)
+        except Exception as error:
+            self._analyses.clear()
+            self._asked = None
+            self._refuse(failure_status(error))
+            return
+        self._analyses.poll()
+        if self._analyses.overdue:
+            text = (
+                f"the scene has changed, and its analysis takes longer than max_age, {settings.max_age:g} s"
+            )
+            self._refuse(make_status(Status.STALE, text))
+        elif self._status is None:
+            self._refuse(make_status(Status.STALE, "the scene is being analysed"))
+
+    def _ask(self, settings: TrackerSettings) -> None:
+        """Start an analysis if the scene or the way to analyse it has changed."""
+        falls = self._status is not None and self._status.code in (Status.UNSTABLE, Status.FAILED)
+        exactly = falls and self._analyses.idle and time.monotonic() >= self._recheck_at
+        if exactly:
+            self._recheck_at = time.monotonic() + _RECHECK_PERIOD
+        scene = self._follower.follow(self._store.require(), settings, exactly)
+        margins = graph_messages.read_margins(settings)
+        if (scene, margins, settings.method) != self._asked:
+            job = Job(graph_messages.graph_message, Snapshot(scene, margins), settings.method)
+            self._analyses.ask(job, drop_running=self._asked is None)
+            self._asked = scene, margins, settings.method
+
+    def _analysed(self, attempt: Attempt) -> None:
+        if attempt.error is not None:
+            self._refuse(failure_status(attempt.error))
+            return
+        pairs = [(interface.first, interface.second) for interface in attempt.value.interfaces]
+        self._follower.note_contacts(attempt.job.snapshot.scene, pairs)
+        self._publish(attempt.value)
+
+    def _refuse(self, status: Status) -> None:
+        """Publish a failure, once, with the objects where they were last known to be."""
+        if status == self._status and not self._edits:
+            return
+        graph = ContactGraph()
+        if self._store.scene is not None:
+            scene = self._follower.last_known(self._store.scene)
+            graph = graph_messages.scene_message(scene, graph_messages.read_margins(self.settings))
+        graph.status = status
+        self._publish(graph)
+
+    def _publish(self, graph: ContactGraph) -> None:
+        self._revision += 1
+        self._status = graph.status
+        graph.revision, graph.header.stamp = self._revision, self.get_clock().now().to_msg()
+        self._graphs.publish(graph)
+        while self._edits:
+            self._edits.pop().set_result(graph)
+
+    async def _update(
+        self, request: UpdateScene.Request, response: UpdateScene.Response
+    ) -> UpdateScene.Response:
+        try:
+            scene = self._store.editable(request.header.frame_id)
+            self._store.replace(edited(scene, request, self._frames.of_request(scene.frame, request.header)))
+        except Exception as error:
+            response.status, response.revision = request_status(error), self._revision
+            response.scene_status = self.health()[0]
+            return response
+        published = Future(executor=self.executor)
+        self._edits.append(published)
+        self._asked = None  # which drops the analysis under way, so the next graph holds the change
+        self._track()
+        graph = await published
+        response.revision, response.scene_status = graph.revision, graph.status
+        return response

@@ -1,0 +1,98 @@
+"""The scene as described, before tracking: its file, and the changes made to it since."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from rclpy.serialization import deserialize_message, serialize_message
+
+from robustness_ros.analysis import Margins
+from robustness_ros.errors import QueryError, RobustnessError, SceneError
+from robustness_ros.msg import ContactGraph, Status
+from robustness_ros.nodes.conversions.graph_messages import read_graph, read_pairs, scene_message
+from robustness_ros.nodes.conversions.object_messages import read_object
+from robustness_ros.nodes.runtime.status import Refusal
+from robustness_ros.scene import Pose, Scene, load_scene
+from robustness_ros.scene.checks import shown
+from robustness_ros.scene.files.disk import write_bytes
+from robustness_ros.srv import UpdateScene
+
+_RETRY_DELAY = 1.0  # seconds before a file that failed is read again
+_RETRY_SHARE = 0.1  # the most of the node's time that those tries may take
+
+
+class SceneStore:
+    """Holds the scene, and keeps each change in `state_file` so that a restart does not forget a load."""
+
+    def __init__(self, scene_file: str, state_file: str, warn: Callable[[str], object]) -> None:
+        self.scene: Scene | None = None
+        self._state_file, self._warn = state_file, warn
+        self._source: Callable[[], Scene] | None = partial(self._read, scene_file) if scene_file else None
+        if state_file and Path(state_file).exists():
+            self._source = self._resume
+            warn(f"resuming from state_file {shown(state_file)}; set scene_file to start afresh")
+        self._problem = "no scene: set the parameter scene_file, or call update_scene"
+        self._next_try = 0.0
+
+    def require(self) -> Scene:
+        """The scene, or a Refusal. A file that could not be read is tried again, as it may be mended."""
+        start = time.monotonic()
+        if self.scene is None and self._source and start >= self._next_try:
+            try:
+                self.scene = self._source()
+            except RobustnessError as error:
+                self._problem = str(error)
+                self._next_try = start + max(_RETRY_DELAY, (time.monotonic() - start) / _RETRY_SHARE)
+        if self.scene is None:
+            raise Refusal(Status.NO_SCENE, self._problem)
+        return self.scene
+
+    def editable(self, frame: str) -> Scene:
+        """The scene to change. Where no file was asked for, the first change starts an empty one in `frame`."""
+        if self.scene is None and not self._source:
+            return Scene([], frame=frame or "world")
+        return self.require()
+
+    def load(self, path: str) -> None:
+        """Replace the scene by a file's, or raise and keep it."""
+        self.replace(self._read(path))
+
+    def replace(self, scene: Scene) -> None:
+        if self._state_file:
+            try:
+                write_bytes(Path(self._state_file), serialize_message(scene_message(scene, Margins())))
+            except OSError as error:
+                raise Refusal(Status.FAILED, f"cannot write state_file: {error}") from None
+        self.scene = scene
+
+    def _resume(self) -> Scene:
+        try:
+            return read_graph(deserialize_message(Path(self._state_file).read_bytes(), ContactGraph)).scene
+        except (OSError, RuntimeError, ValueError) as error:
+            raise SceneError(f"cannot resume from state_file {shown(self._state_file)}: {error}") from None
+
+    def _read(self, path: str) -> Scene:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            scene = load_scene(path)
+        for warning in caught:
+            self._warn(str(warning.message))
+        return scene
+
+
+def edited(scene: Scene, request: UpdateScene.Request, request_in_scene: Pose) -> Scene:
+    """The scene with all of a request's changes, or an error."""
+    if both := set(request.fix) & set(request.release):
+        raise QueryError(f"object {shown(min(both))} is in both fix and release")
+    scene = scene.without(*request.remove)
+    added = [read_object(item) for item in request.add]
+    scene = scene.with_objects(*(item.moved(request_in_scene @ item.pose) for item in added))
+    for names, fixed in ((request.fix, True), (request.release, False)):
+        scene = scene.with_objects(*(replace(scene.object(name), fixed=fixed) for name in set(names)))
+    pairs = {frozenset(p.objects): p for p in (*scene.friction_pairs, *read_pairs(request.friction_pairs))}
+    return replace(scene, friction_pairs=tuple(pairs.values()))

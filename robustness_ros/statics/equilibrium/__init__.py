@@ -1,0 +1,1 @@
+"""The `equilibrium` method: the most that a pile could take, from a cone program."""

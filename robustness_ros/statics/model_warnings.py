@@ -1,0 +1,51 @@
+"""Where a pile's answers rest on something that its scene does not say."""
+
+import numpy as np
+
+from robustness_ros.contact.tolerances import LEVEL
+from robustness_ros.statics.collapse import listed
+from robustness_ros.statics.equilibrium.friction_state import FrictionState
+from robustness_ros.statics.springs import UNBALANCED
+from robustness_ros.statics.tolerances import UNEQUAL_FRICTION
+
+
+def model_warnings(friction: FrictionState, method: str) -> list[str]:
+    pile, found = friction.pile, []
+    if friction.locked.any():
+        names = [pile.names[body] for body in np.unique(pile.sides[friction.locked]) if body >= 0]
+        found.append(
+            f"Self-locking contacts on {listed(names)}: the real grip depends on how tightly they were "
+            "wedged in. Answers use the grip at rest, and can be too high for a load that loosens it."
+        )
+    if names := _out_of_balance(friction):
+        found.append(
+            f"The supports of {listed(names)} are not quite level. The slope is taken for noise in the poses; "
+            "if it is real, expect rolling."
+        )
+    if method == "equilibrium" and (names := _on_unequal_supports(friction)):
+        found.append(
+            f"Supports of unequal friction under {listed(names)}: answers put the load on those that grip best, "
+            "and are too high if the others carry it. To be safe, give them all the lowest friction."
+        )
+    return found
+
+
+def _out_of_balance(friction: FrictionState) -> list[str]:
+    pile = friction.pile
+    torques = (pile.jacobian.T @ friction.forces.ravel()).reshape(-1, 6)[:, 3:]
+    leaning = np.abs(torques).max(axis=1) > 10 * UNBALANCED * pile.carried * pile.radii
+    return [name for name, leans in zip(pile.names, leaning, strict=True) if leans]
+
+
+def _on_unequal_supports(friction: FrictionState) -> list[str]:
+    """The bodies that rest on parallel gripping interfaces with unlike coefficients."""
+    pile = friction.pile
+    rises = pile.normals @ pile.up
+    upper, normals = np.where(rises > 0, *pile.sides.T), pile.normals * np.sign(rises)[:, None]
+    frictions, names = np.array([face.friction for face in pile.interfaces]), []
+    for body, name in enumerate(pile.names):
+        seats = (upper == body) & (frictions > 0)
+        parallel = normals[seats] @ normals[seats].T > np.cos(LEVEL)
+        if (parallel & (frictions[seats, None] > UNEQUAL_FRICTION * frictions[seats])).any():
+            names.append(name)
+    return names

@@ -1,0 +1,1 @@
+"""Sparse matrices, the cone solver and threads, with no mechanics."""

@@ -1,0 +1,1 @@
+"""Surfaces and clearances that several tasks share."""

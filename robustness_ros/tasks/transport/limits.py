@@ -1,0 +1,137 @@
+"""The accelerations that a load sustains, as a convex polytope that a planner can obey."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import ConvexHull, QhullError
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.queries import unit_directions
+from robustness_ros.contact.vectors import cross, unit
+from robustness_ros.errors import QueryError
+from robustness_ros.statics.cache import PileCache
+from robustness_ros.statics.solved_pile import SolvedPile
+
+ACCELERATION_CAP = 30.0  # m/s^2 along each axis of the scene frame, where nothing else limits it
+
+_HORIZONTAL_ACCURACY = 0.01  # leaves room within 2% for a tilted frame, and within 5% at 1 g upward
+_ACCURACY = 0.04  # elsewhere
+_ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
+_VERTICAL = (0.0, 0.0, 1.0)
+_MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
+
+_HALF_SPACES = PileCache[np.ndarray]()
+_MAGNITUDES = PileCache[np.ndarray]()
+
+
+@dataclass(frozen=True, eq=False)
+class AccelerationLimits:
+    """Every acceleration `a` of the carrier with `A @ a <= b` is sustainable. Rows of A are unit; b is in m/s^2."""
+
+    A: np.ndarray  # (H, 3)
+    b: np.ndarray  # (H,)
+    up: tuple[float, float, float] = _VERTICAL  # against gravity, in the same frame
+
+    def along(self, directions: ArrayLike) -> np.ndarray:
+        """(N,) the largest acceleration within the limits along each of (N, 3) directions."""
+        slopes = unit_directions(directions) @ self.A.T
+        return np.divide(self.b, slopes, np.full_like(slopes, np.inf), where=slopes > _ALONG_FACET).min(
+            axis=1
+        )
+
+    def horizontal_limit(self, up: ArrayLike | None = None) -> float:
+        """The acceleration that is safe in every direction at right angles to `up`; by default, to gravity."""
+        slopes = np.linalg.norm(cross(self.A, unit_directions(self.up if up is None else up)[0]), axis=1)
+        return float(
+            np.divide(self.b, slopes, np.full_like(slopes, np.inf), where=slopes > _ALONG_FACET).min()
+        )
+
+    def rotated(self, rotation: ArrayLike) -> "AccelerationLimits":
+        """The limits in another frame, given the (3, 3) rotation that takes vectors from this frame to it."""
+        matrix = np.asarray(rotation, dtype=float)
+        if matrix.shape != (3, 3) or not np.allclose(matrix @ matrix.T, np.eye(3), atol=1e-6):
+            raise QueryError("Expected a 3 by 3 rotation matrix.")
+        return AccelerationLimits(self.A @ matrix.T, self.b, tuple((matrix @ self.up).tolist()))
+
+
+def acceleration_limits(analysis: Analysis, safety_factor: float = 1.0) -> AccelerationLimits:
+    """The limits of a carrier that does not turn, in the scene frame, times a safety factor from 0 to 1.
+
+    They are within 2% of the true set in the horizontal plane and within 5% elsewhere, up to `ACCELERATION_CAP`.
+    For an unstable scene they allow only zero. The graph method's set is known only along rays and need not be
+    convex: where it is not, the limits can be much further inside it.
+    """
+    checked_safety_factor(safety_factor)
+    up = tuple((-unit(np.array(analysis.scene.gravity))).tolist())
+    planes = [
+        np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP * analysis.stable)])
+    ]
+    for solved in analysis.piles if analysis.stable else ():
+        planes.append(_HALF_SPACES.compute(solved, lambda solved: _half_spaces(solved, analysis.method)))
+    rows = _without_redundant(np.vstack(planes))
+    return AccelerationLimits(rows[:, :3], safety_factor * rows[:, 3], up)
+
+
+def capped_accelerations(analysis: Analysis, directions: np.ndarray) -> np.ndarray:
+    """(N,) `max_acceleration` along (N, 3) unit directions, up to the cap. A move costs only the pile that moved."""
+
+    def find(solved: SolvedPile) -> np.ndarray:
+        return solved.method.accelerations(directions, _MAGNITUDE_TOLERANCE).values
+
+    least = np.full(len(directions), ACCELERATION_CAP * analysis.stable)
+    for solved in analysis.piles if analysis.stable else ():
+        least = np.minimum(least, _MAGNITUDES.compute(solved, find, directions.tobytes()))
+    return least
+
+
+def checked_safety_factor(safety_factor: float) -> float:
+    if not (isinstance(safety_factor, Real) and 0 < safety_factor <= 1):
+        raise QueryError(
+            f"The safety factor multiplies the limits: it must be above 0 and at most 1, not {safety_factor!r}."
+        )
+    return float(safety_factor)
+
+
+def horizontal_directions(count: int = 100, up: ArrayLike = _VERTICAL) -> np.ndarray:
+    """(count, 3) unit vectors at right angles to `up`, evenly spaced, anticlockwise from the one closest to +x."""
+    if not (isinstance(count, Integral) and count > 0):
+        raise QueryError(f"The number of directions must be a whole number above 0, not {count!r}.")
+    normal = unit_directions(up)[0]
+    axis = np.eye(3)[int(abs(normal[0]) > 0.99)]
+    first = unit(axis - (axis @ normal) * normal)
+    angles = 2 * np.pi * np.arange(count)[:, None] / count
+    return np.cos(angles) * first + np.sin(angles) * cross(normal, first)
+
+
+def _half_spaces(solved: SolvedPile, method: str) -> np.ndarray:
+    """(H, 4) the normals and offsets of one pile's limits."""
+    pile = solved.pile
+    level = horizontal_directions(4, pile.up)[:2]
+    section = solved.method.region(pile.acceleration_loads(ACCELERATION_CAP * level), _HORIZONTAL_ACCURACY)
+    if (
+        method == "equilibrium"
+        and np.abs(section.vertices).max() < 0.99
+        and not solved.equilibrium.friction.locked.any()
+    ):
+        # What stands under some gravity stands under any multiple of it: the set is a cone from free fall.
+        offsets = ACCELERATION_CAP * section.offsets
+        rows = np.column_stack([section.normals @ level - np.outer(offsets / pile.g, pile.up), offsets])
+        rows = np.vstack([rows, np.append(-pile.up, pile.g)])
+        return rows / np.linalg.norm(rows[:, :3], axis=1, keepdims=True)
+    whole = solved.method.region(
+        pile.acceleration_loads(ACCELERATION_CAP * np.eye(3)), _ACCURACY, section.vertices @ level
+    )
+    return np.column_stack([whole.normals, ACCELERATION_CAP * whole.offsets])
+
+
+def _without_redundant(rows: np.ndarray) -> np.ndarray:
+    """A half-space binds if its polar point, normal / offset, is a vertex of the hull of them all."""
+    through_origin = rows[:, 3] == 0
+    others = rows[~through_origin]
+    try:
+        binding = np.sort(ConvexHull(others[:, :3] / others[:, 3:]).vertices)
+    except (QhullError, ValueError):  # too few to form a hull
+        return rows
+    return np.vstack([rows[through_origin], others[binding]])

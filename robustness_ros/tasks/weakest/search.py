@@ -1,0 +1,160 @@
+"""The weakest point of each object's exposed surface, and the weakest push and acceleration of a whole pile."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.contact.vectors import tangents
+from robustness_ros.errors import QueryError
+from robustness_ros.statics.cache import PileCache
+from robustness_ros.statics.equilibrium.least_limit import Least, least_limit
+from robustness_ros.statics.solved_pile import SolvedPile
+from robustness_ros.statics.tolerances import LEAST_LIMIT_ACCURACY
+from robustness_ros.tasks.weakest.exposure import exposed_pushes
+from robustness_ros.tasks.weakest.pushes import Pushes
+
+# Horizontal directions tried. What holds along all of them holds within their polygon, whose radius is 0.2% less.
+_TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+_MOST_PUSHES = 2500  # on one object. Of more, as on a scan, those that do most work on some motion are tried
+_TRIAL_MOTIONS = 384
+_UNSEARCHED = 0.02  # share taken off after such a search: twice the most that it was seen to miss
+_ROUNDS = 8  # of adding the pushes that do most work on the collapse motions found
+
+_WEAKEST_PUSHES = PileCache[float]()
+_WEAKEST_ACCELERATIONS = PileCache[float]()
+
+
+@dataclass(frozen=True)
+class WeakPoint:
+    """A push of just over `force` newtons at `point` along `direction`, straight into the surface, moves something."""
+
+    point: tuple[float, float, float]
+    direction: tuple[float, float, float]
+    force: float
+
+
+def weakest_points(
+    analysis: Analysis, *, progress: Callable[[int, int], None] | None = None
+) -> dict[str, WeakPoint]:
+    """For each movable object, in the scene's order. Surface that a contact covers is left out.
+
+    Each force is at most 2% below the least over the whole exposed surface, and never above it. A mesh of more than
+    about 800 facets is searched instead, which proves nothing; a further 2% is taken off for what that may miss.
+
+    Args:
+        progress: called with the number of objects done and their total.
+    """
+    if not isinstance(analysis, Analysis):
+        raise QueryError(f"Expected an Analysis, not {type(analysis).__name__}; use Analysis(scene).")
+    weakest = {}
+    for name in (name for name in analysis.scene.names if name in analysis.piles.by_name):
+        solved, body = analysis.piles.by_name[name]
+        pushes = _pushes_on(analysis, name)
+        force, row = _weakest(analysis, solved, {body: pushes}) if analysis.stable else (0.0, 0)
+        point, direction = pushes.points[row].tolist(), (0.0 - pushes.normals[row]).tolist()
+        weakest[name] = WeakPoint(tuple(point), tuple(direction), force)
+        if progress:
+            progress(len(weakest), len(analysis.piles.by_name))
+    return weakest
+
+
+def weakest_push(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
+    """Newtons: the least force of the weakest points in one pile of a scene that stands, or `known` if less."""
+
+    def find(ceiling: float) -> float:
+        pushes = dict(enumerate(map(partial(_pushes_on, analysis), solved.pile.names)))
+        return _weakest(analysis, solved, pushes, ceiling)[0]
+
+    return _remembered(_WEAKEST_PUSHES, solved, analysis.scene.contact_tolerance, find, known)
+
+
+def weakest_acceleration(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
+    """m/s^2: what one pile takes in every direction at right angles to gravity, or `known` if less."""
+
+    def find(ceiling: float) -> float:
+        pile, inside = solved.pile, float(np.cos(_TURNS[1] / 2))
+        directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(pile.up)
+        if analysis.method != "equilibrium":
+            return inside * float(solved.method.accelerations(directions, LEAST_LIMIT_ACCURACY).values.min())
+        loads = pile.acceleration_loads(directions)
+        return inside * least_limit(solved, len(loads), loads.__getitem__, ceiling / inside).limit
+
+    return _remembered(_WEAKEST_ACCELERATIONS, solved, None, find, known)
+
+
+def _remembered(
+    cache: PileCache[float], solved: SolvedPile, key: Hashable, find: Callable[[float], float], known: float
+) -> float:
+    """To show that a pile takes more than a known limit is much less work than to find its own."""
+    if (kept := cache.get(solved, key)) is not None:
+        return min(kept, known)
+    if known == 0 or (found := find(known / (1 - LEAST_LIMIT_ACCURACY))) >= known:
+        return known
+    return cache.put(solved, key, found)
+
+
+def _pushes_on(analysis: Analysis, name: str) -> Pushes:
+    edges = analysis.graph[name].values()
+    interfaces = tuple(analysis.interfaces[index] for edge in edges for index in edge["interfaces"])
+    return exposed_pushes(analysis.scene.object(name), interfaces, analysis.scene.contact_tolerance)
+
+
+def _weakest(
+    analysis: Analysis, solved: SolvedPile, pushes: dict[int, Pushes], ceiling: float = np.inf
+) -> tuple[float, int]:
+    """The least force among the pushes on some bodies of a pile, and its row when they are all joined."""
+    bodies = np.repeat(list(pushes), [len(own.points) for own in pushes.values()])
+    joined = Pushes.joined(list(pushes.values()))
+    if analysis.method == "equilibrium":
+        return _search(solved, bodies, joined.wrenches(solved.pile.centers[bodies]), ceiling)
+    forces = (
+        solved.method.pushes(bodies, joined.stand_ins, -joined.normals, LEAST_LIMIT_ACCURACY, None).values
+        / joined.gains
+    )
+    return float(forces.min()), int(forces.argmin())
+
+
+def _search(
+    solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray, ceiling: float
+) -> tuple[float, int]:
+    def least_of(chosen: np.ndarray) -> Least:
+        def loads(rows: np.ndarray) -> np.ndarray:
+            found = np.zeros((len(rows), len(solved.pile.names), 6))
+            found[np.arange(len(rows)), bodies[chosen[rows]]] = wrenches[chosen[rows]]
+            return found
+
+        return least_limit(solved, len(chosen), loads, best)
+
+    crowds = [np.flatnonzero(bodies == body) for body in np.flatnonzero(np.bincount(bodies) > _MOST_PUSHES)]
+    tried, fresh = np.zeros(len(bodies), dtype=bool), np.ones(len(bodies), dtype=bool)
+    for rows in crowds:
+        scales = np.repeat([1, 1 / solved.pile.radii[bodies[rows[0]]]], 3)
+        fresh[rows] = False
+        fresh[_hardest(wrenches, rows, _trial_motions() * scales)] = True
+    trusted = 1 - _UNSEARCHED * bool(crowds)
+    best, row = ceiling / trusted, 0
+    for _ in range(_ROUNDS):
+        if not len(chosen := np.flatnonzero(fresh & ~tried)):
+            break
+        tried[chosen], least = True, least_of(chosen)
+        if least.limit < best:
+            best, row = least.limit, row if least.row is None else int(chosen[least.row])
+        for rows in crowds if least.motions else ():
+            fresh[_hardest(wrenches, rows, [motion[bodies[rows[0]]] for motion in least.motions])] = True
+    return best * trusted, row
+
+
+def _hardest(wrenches: np.ndarray, rows: np.ndarray, twists: np.ndarray | Sequence[np.ndarray]) -> np.ndarray:
+    """For each of (K, 6) twists, the one of some rows that does most work on it."""
+    own, twists = wrenches[rows].T.astype(np.float32, order="C"), np.array(twists, dtype=np.float32)
+    return rows[
+        np.concatenate([(twists[k : k + 16] @ own).argmax(axis=1) for k in range(0, len(twists), 16)])
+    ]
+
+
+@cache
+def _trial_motions() -> np.ndarray:
+    return np.random.default_rng(0).normal(size=(_TRIAL_MOTIONS, 6))

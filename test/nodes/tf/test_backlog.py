@@ -1,0 +1,57 @@
+"""Leaving messages unread must not change any lookup."""
+
+import math
+
+import numpy as np
+import pytest
+from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.time import Time
+from scenes import random_pose
+from tf2_msgs.msg import TFMessage
+
+from robustness_ros.nodes.demo.broadcast import tf_message
+from robustness_ros.nodes.tf.backlog import Backlog
+from robustness_ros.nodes.tf.buffers import new_buffer
+
+STREAMS = [{"base": "odom"}, {"tray": "base", "camera_1": "base"}, {"m": "camera_1", "plate": "camera_1"}]
+
+
+def add(buffer, message):
+    for transform in message.transforms:
+        buffer.add(transform, False)
+
+
+def looked_up(buffer, stamp):
+    try:
+        pose, found = buffer.lookup("odom", "m", stamp)
+    except LookupError:
+        return None
+    return pose.matrix.round(9).tolist(), found
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lookups_equal_those_of_a_buffer_that_reads_everything(seed):
+    rng, backlog, lazy, eager, read = np.random.default_rng(seed), Backlog(), new_buffer(), new_buffer(), []
+
+    def catch_up(waiting):
+        read.extend(waiting)
+        for message in waiting:
+            add(lazy, deserialize_message(message.data, TFMessage))
+
+    for tick in range(100, 700):
+        stream = STREAMS[rng.choice(3, p=[0.6, 0.3, 0.1])]
+        links = {child: (parent, random_pose(rng, 1.0)) for child, parent in stream.items()}
+        message = tf_message(links, Time(nanoseconds=tick * 10**7).to_msg())
+        add(eager, message)
+        catch_up(backlog.add(serialize_message(message), math.inf))
+        if tick % 50 == 49:
+            catch_up(backlog.newest())
+            assert looked_up(lazy, 0) == looked_up(eager, 0)
+            catch_up(backlog.around(earlier := int(rng.uniform(100, tick) * 10**7)))
+            assert looked_up(lazy, earlier) == looked_up(eager, earlier)
+    assert looked_up(lazy, 0) is not None and len(read) < 200
+
+
+@pytest.mark.parametrize("data", [b"", b"\x00\x00\x00\x00", b"\x00\x01\x00\x00\xff\xff\xff\xff"])
+def test_an_unknown_encoding_is_left_to_ros(data):
+    assert [message.data for message in Backlog().add(data, math.inf)] == [data]
