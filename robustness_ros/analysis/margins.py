@@ -1,12 +1,14 @@
 """Allowances for a model that is not quite the real pile."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
 
 from robustness_ros.contact import Interface
+from robustness_ros.contact.ledge import is_ledge
 from robustness_ros.errors import QueryError
-from robustness_ros.scene import SceneObject
+from robustness_ros.scene import Scene, SceneObject
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,8 @@ class Margins:
 
     Attributes:
         friction_scale: multiplies every friction coefficient; from 0 to 1.
-        patch_inset: metres by which every contact patch shrinks on all sides; use the pose error.
+        patch_inset: metres by which every contact patch shrinks on all sides; use the pose error. A ledge that this
+            leaves nothing of is taken away. A thin leg, an edge or a point well inside a face keeps its middle.
         fixed_above_mass: kilograms. Heavier objects count as fixed. This saves time, and ignores their own risk.
     """
 
@@ -38,7 +41,9 @@ def is_movable(item: SceneObject, margins: Margins) -> bool:
     return not item.fixed and item.mass_properties.mass <= margins.fixed_above_mass
 
 
-def with_margins(interface: Interface, margins: Margins) -> Interface:
+def with_margins(interfaces: Iterable[Interface], scene: Scene, margins: Margins) -> list[Interface]:
+    """What is left of a scene's interfaces: less friction, smaller patches, and no ledge within the inset."""
+    kept = [face for face in interfaces if not is_ledge(face, scene, margins.patch_inset)]
     if margins.friction_scale != 1:
-        interface = replace(interface, friction=interface.friction * margins.friction_scale)
-    return interface.inset(margins.patch_inset)
+        kept = [replace(face, friction=face.friction * margins.friction_scale) for face in kept]
+    return [face.inset(margins.patch_inset) for face in kept]

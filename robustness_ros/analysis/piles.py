@@ -44,7 +44,7 @@ class Piles:
             objects, own = tuple(map(scene.object, names)), tuple(interfaces[k] for k in indices)
             key = objects, own, scene.gravity
             self._by_content[key] = known.get(key) or SolvedPile(
-                Pile(objects, [with_margins(face, margins) for face in own], scene.gravity), method
+                Pile(objects, with_margins(own, scene, margins), scene.gravity), method
             )
             self.interface_indices.append(indices)
 

@@ -50,6 +50,11 @@ class Interface:
     def __hash__(self) -> int:
         return hash(self._key)
 
+    def is_wider_than(self, width: float) -> bool:
+        """Whether a disc of that diameter, in metres, fits in the patch with room to spare."""
+        hull = hull_of((self.points - self.points[0]) @ tangents(self.normal).T)
+        return not hull.buffer(-width / 2).is_empty
+
     def inset(self, distance: float) -> "Interface":
         """The patch with its outline moved inward by some metres, down to its midline or its middle."""
         if distance == 0 or len(self.points) == 1:
