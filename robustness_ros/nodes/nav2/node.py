@@ -5,22 +5,19 @@ from __future__ import annotations
 import json
 import math
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from rcl_interfaces.msg import Parameter, ParameterType, ParameterValue
-from rcl_interfaces.srv import GetParameters, SetParametersAtomically
-from rclpy.client import Client
-from rclpy.task import Future
-
 from robustness_ros.msg import AccelerationLimits, DriveLimits, Status
+from robustness_ros.nodes.nav2.smoother import Smoother, SmootherError
 from robustness_ros.nodes.nav2.smoother_limits import (
     NAMES,
     Values,
     adopted,
     allowed,
     brakes_too_hard,
+    cannot_move,
+    takes_an_axis,
     worth_sending,
 )
 from robustness_ros.nodes.runtime.base import LATCHED, BaseNode
@@ -32,49 +29,63 @@ from robustness_ros.scene.files.disk import write_bytes
 
 _STEP_PERIOD = 0.05  # seconds
 _READ_PERIOD = 0.5  # seconds between looks for a smoother that was restarted or retuned
-_CALL_TIMEOUT = 2.0  # seconds
+_WRITE_TIME = 0.2  # seconds for which a change may be on its way while the status stays OK
 
 
 class Nav2Limiter(BaseNode[LimiterSettings]):
     """Every write follows a fresh read, so a limit that someone else has just lowered is never raised.
+
+    The smoother obeys only what it is sent while it is active, though it stores and reads back anything. So
+    limits count as in force once they were written with the smoother active before and after.
 
     On exit the lowered limits stay: the load is still there.
     """
 
     def __init__(self, **options: Any) -> None:
         super().__init__("nav2_limiter", LimiterSettings, **options)
-        smoother = self.settings.smoother
-        try:
-            self._reader = self.create_client(GetParameters, f"{smoother}/get_parameters")
-            self._writer = self.create_client(
-                SetParametersAtomically, f"{smoother}/set_parameters_atomically"
-            )
-        except ValueError:
-            raise ParameterError(f"parameter smoother must be a node's name, not {shown(smoother)}") from None
+        self._smoother = Smoother(self, self.settings.smoother, self._step)
         self._own: Values | None = None
         self._current: Values | None = None
         self._written: list[Values] = []  # what the smoother may hold through us
         self._resume()
         self._limits = AccelerationLimits()
-        self._heard_at, self._read_at = -math.inf, 0.0
-        self._call: tuple[Client, Future, float] | None = None
-        self._trouble = f"{smoother} has not answered yet"
+        self._heard_at, self._read_at, self._in_step_at = -math.inf, 0.0, -math.inf
+        self._busy = False
+        self._in_force_for: int | None = None  # the smoother's `epoch` at the last write that it obeyed
+        self._trouble = f"{self._smoother.name} has not answered yet"
         self.create_subscription(AccelerationLimits, "acceleration_limits", self._receive, LATCHED)
         self.every(_STEP_PERIOD, self._step)
 
     def health(self) -> tuple[Status, dict[str, object]]:
         facts: dict[str, object] = dict(self._current or {})
-        if self._trouble:
-            return make_status(Status.FAILED, self._trouble), facts
         try:
-            box = self._box()
+            return make_status(Status.OK, self._warning()), facts
         except Refusal as refusal:
             return failure_status(refusal), facts
-        hard = self._current is not None and brakes_too_hard(self._current, box)
-        return make_status(Status.OK, "min_braking is more than the load takes" if hard else ""), facts
+
+    def _warning(self) -> str:
+        """What to know about limits that are in force, or a Refusal if none are."""
+        name = self._smoother.name
+        if self._trouble or self._own is None or self._current is None:
+            raise Refusal(Status.FAILED, self._trouble)
+        box = self._box()
+        if cannot_move(self._own):
+            remedy = "if an earlier limiter stopped it, restart it or set its limits again"
+            raise Refusal(Status.FAILED, f"the own limits of {name} allow no motion; {remedy}")
+        late = self._change() and time.monotonic() - self._in_step_at > _WRITE_TIME
+        if late or not self._in_force:
+            raise Refusal(Status.STALE, f"the limits are being sent to {name}")
+        if takes_an_axis(self._own, box):
+            return "the robot is stopped: the limits allow nothing along one of its axes"
+        return "min_braking is more than the load takes" if brakes_too_hard(self._current, box) else ""
+
+    @property
+    def _in_force(self) -> bool:
+        return self._in_force_for == self._smoother.epoch
 
     def _receive(self, limits: AccelerationLimits) -> None:
         self._limits, self._heard_at = limits, time.monotonic()
+        self._step()
 
     def _box(self) -> DriveLimits:
         limits, settings, box = self._limits, self.settings, self._limits.drive
@@ -100,56 +111,39 @@ class Nav2Limiter(BaseNode[LimiterSettings]):
         except Refusal:
             box = None
         wanted = allowed(self._own, self._current, box, self.settings.min_braking)
-        return wanted if worth_sending(self._current, wanted, self._own) else None
+        return wanted if not self._in_force or worth_sending(self._current, wanted, self._own) else None
 
     def _step(self) -> None:
-        now = time.monotonic()
-        if self._call is not None:
-            client, future, deadline = self._call
-            if now > deadline:
-                client.remove_pending_request(future)
-                self._call, self._trouble = None, f"{self.settings.smoother} does not answer"
-        elif now >= self._read_at or (not self._trouble and self._change()):
-            self._read_at = now + _READ_PERIOD
-            self._send(self._reader, GetParameters.Request(names=list(NAMES)), self._have_read)
+        now, change = time.monotonic(), self._change()
+        self._smoother.expire()
+        if not change:
+            self._in_step_at = now
+        due = now >= self._read_at or self._smoother.has_news or (change and not self._trouble)
+        if due and not self._busy:
+            self._busy, self._read_at = True, now + _READ_PERIOD
+            self.executor.create_task(self._synchronise)
 
-    def _send(self, client: Client, request: Any, then: Callable[[Any], None]) -> None:
-        if not client.service_is_ready():
-            self._trouble = f"{self.settings.smoother} is not running"
-            return
-
-        def answered(future: Future) -> None:
-            if self._call is not None and self._call[1] is future:
-                self._call = None
-                then(future.result())
-
-        self._call = client, client.call_async(request), time.monotonic() + _CALL_TIMEOUT
-        self._call[1].add_done_callback(answered)
-
-    def _have_read(self, response: GetParameters.Response) -> None:
-        found = {n: list(value.double_array_value) for n, value in zip(NAMES, response.values, strict=False)}
-        if len(found) != len(NAMES) or {len(row) for row in found.values()} not in ({3}, {6}):
-            self._trouble = f"{self.settings.smoother} has not declared {', '.join(NAMES)}; is it configured?"
-            return
-        self._own, self._current = adopted(self._own, self._written, found), found
-        self._written = [found]
-        if (wanted := self._change()) is None:
+    async def _synchronise(self) -> None:
+        try:
+            epoch = await self._smoother.require_active()
+            found = await self._smoother.read()
+            if found != self._current:
+                self._in_force_for = None  # restarted or retuned, perhaps while it was not active
+            self._own, self._current = adopted(self._own, self._written, found), found
+            self._written = [found]
+            if wanted := self._change():
+                self._written.append(wanted)
+                self._remember()
+                await self._smoother.write(wanted)
+                self._current, self._written = wanted, [wanted]
+                self._remember()
+                await self._smoother.require_active()
+                self._in_force_for, self._in_step_at = epoch, time.monotonic()
             self._trouble = ""
-            return
-        self._written.append(wanted)
-        self._remember()
-        kind = ParameterType.PARAMETER_DOUBLE_ARRAY
-        changes = [
-            Parameter(name=n, value=ParameterValue(type=kind, double_array_value=wanted[n])) for n in NAMES
-        ]
-        self._send(self._writer, SetParametersAtomically.Request(parameters=changes), self._have_written)
-
-    def _have_written(self, response: SetParametersAtomically.Response) -> None:
-        if response.result.successful:
-            self._current, self._written, self._trouble = self._written[-1], self._written[-1:], ""
-            self._remember()
-        else:
-            self._trouble = f"{self.settings.smoother} refused the limits: {response.result.reason}"
+        except SmootherError as error:
+            self._trouble, self._in_force_for = str(error), None
+        finally:
+            self._busy = False
 
     def _remember(self) -> None:
         """Without this, a restarted limiter would take its own lowered values for the robot's."""

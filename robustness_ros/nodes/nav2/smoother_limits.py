@@ -20,12 +20,16 @@ def allowed(own: Values, current: Values, box: DriveLimits | None, min_braking: 
 
     The smoother's accel and decel mean speeding up and slowing down in either sense, and it clamps each
     axis apart, which is what the box allows. It knows no centripetal load, so its speeds are held to those
-    that the box allowed for. With no box the robot may not speed up, but keeps the braking that it has.
+    that the box allowed for.
+
+    With no box, or one that takes an axis away, the speeds are zero too, and the robot stops with the braking
+    that it has. A zero `max_accel` alone would keep it at speed, unable to start a turn.
     """
-    values = {name: list(own[name] if box is not None else current[name]) for name in NAMES}
-    if box is None:
-        values["max_accel"] = [0.0] * len(own["max_accel"])
-        return values
+    if box is None or takes_an_axis(own, box):
+        return {
+            name: list(current[name]) if name == "max_decel" else [0.0] * len(own[name]) for name in NAMES
+        }
+    values = {name: list(own[name]) for name in NAMES}
     for axis, limit in zip(_AXES, (box.x, box.y, box.yaw), strict=True):
         braking = -own["max_decel"][axis]
         values["max_accel"][axis] = min(own["max_accel"][axis], limit)
@@ -37,6 +41,20 @@ def allowed(own: Values, current: Values, box: DriveLimits | None, min_braking: 
         for name in ("max_velocity", "min_velocity"):
             values[name][axis] = max(-cap, min(own[name][axis], cap))
     return values
+
+
+def takes_an_axis(own: Values, box: DriveLimits) -> bool:
+    """Whether the box allows no motion at all along an axis that the robot uses."""
+    allowances = min(box.x, box.speed), min(box.y, box.speed), min(box.yaw, box.yaw_rate)
+    return any(
+        allowance == 0 and (own["max_velocity"][axis] or own["min_velocity"][axis])
+        for axis, allowance in zip(_AXES, allowances, strict=True)
+    )
+
+
+def cannot_move(values: Values) -> bool:
+    """Whether these values hold the robot still, as those of a stop do."""
+    return not any(values["max_accel"]) or not any(values["max_velocity"] + values["min_velocity"])
 
 
 def worth_sending(current: Values, wanted: Values, own: Values) -> bool:

@@ -1,13 +1,17 @@
-"""The limiter, against a real node that declares the parameters of Nav2's velocity_smoother."""
+"""The limiter, against a real node that behaves as Nav2's velocity_smoother does."""
 
+import json
 import math
 import signal
+import threading
 from contextlib import contextmanager
 
 import pytest
+import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
+from nodes.nav2.velocity_smoother import VelocitySmoother
 from pytest import approx
-from rcl_interfaces.msg import SetParametersResult
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
 from robustness_ros.msg import AccelerationLimits, DriveLimits, Status
@@ -25,33 +29,41 @@ OWN = {
 }
 LOADED = DriveLimits(x=1.0, y=1.0, yaw=1.5, speed=0.5, yaw_rate=0.8)
 EMPTY = DriveLimits(x=30.0, y=30.0, yaw=30.0, speed=5.0, yaw_rate=5.0)
-
-
-class Smoother:
-    """Keeps every value that it was given."""
-
-    def __init__(self, node):
-        self.node, self.history = node, []
-        for name, value in OWN.items():
-            node.declare_parameter(name, value)
-        node.add_on_set_parameters_callback(self._note)
-
-    def _note(self, changes):
-        self.history += [(change.name, list(change.value)) for change in changes]
-        return SetParametersResult(successful=True)
-
-    def __getitem__(self, name):
-        return list(self.node.get_parameter(name).value)
-
-    def expect(self, **wanted):
-        wait_for(lambda: all(self[name] == approx(value) for name, value in wanted.items()), str(wanted))
+LOWERED = {"max_accel": [1.0, 0, 1.5], "max_decel": [-1.0, 0, -1.5]}
+FULL_AHEAD = (1.0, 0.0, 2.0)
+# As version 0.1.0 saved it when it had no valid limits.
+RELEASED_STATE = (
+    '{"own": {"max_accel": [2.5, 0.0, 3.2], "max_decel": [-2.0, 0.0, -3.2], "max_velocity": [1.0, 0.0, 2.0], '
+    '"min_velocity": [-0.3, 0.0, -2.0]}, "written": [{"max_accel": [0.0, 0.0, 0.0], "max_decel": [-1.0, -0.0, -1.5], '
+    '"max_velocity": [0.5, 0.0, 0.8], "min_velocity": [-0.3, 0.0, -0.8]}]}'
+)
 
 
 @contextmanager
-def running_smoother():
-    with Client("velocity_smoother", NAMESPACE) as client:
-        smoother = Smoother(client.node)
+def running_smoother(own=OWN, active=True):
+    context, running = rclpy.Context(), threading.Event()
+    context.init(args=[])
+    smoother = VelocitySmoother(own, namespace=NAMESPACE, context=context)
+    executor = SingleThreadedExecutor(context=context)
+    executor.add_node(smoother)
+
+    def spin():
+        while running.is_set():
+            executor.spin_once(0.1)
+
+    running.set()
+    thread = threading.Thread(target=spin, daemon=True)
+    thread.start()
+    try:
+        if active:
+            smoother.trigger_configure()
+            smoother.trigger_activate()
         yield smoother
+    finally:
+        running.clear()
+        thread.join()
+        smoother.destroy_node()
+        context.try_shutdown()
     for name, values in smoother.history:
         assert all(0 <= value * own <= own**2 for value, own in zip(values, OWN[name], strict=True))
         assert values[1] == 0
@@ -97,19 +109,23 @@ def test_the_smoother_follows_the_load_and_can_always_brake(robot):
     robot.carry(LOADED)
     robot.expect_report("velocity_smoother")
     with running_smoother() as smoother:
-        lowered = {"max_accel": [1.0, 0, 1.5], "max_decel": [-1.0, 0, -1.5]}
-        smoother.expect(**lowered, max_velocity=[0.5, 0, 0.8], min_velocity=[-0.3, 0, -0.8])
+        smoother.expect(**LOWERED, max_velocity=[0.5, 0, 0.8], min_velocity=[-0.3, 0, -0.8])
 
         for fail in (
             lambda: robot.carry(DriveLimits(), Status.UNSTABLE),
             lambda: robot.carry(EMPTY, frame="tray"),
             lambda: robot.carry(DriveLimits(x=math.nan)),
+            lambda: robot.carry(DriveLimits(x=1.0, y=1.0, yaw=0.0, speed=0.5, yaw_rate=0.8)),
             lambda: setattr(robot, "limits", None),
         ):
+            assert smoother.drive(FULL_AHEAD, 1.0) == approx([0.5, 0, 0.8])
             fail()
-            smoother.expect(max_accel=[0, 0, 0], max_decel=lowered["max_decel"])
+            smoother.expect(max_accel=[0, 0, 0], max_decel=LOWERED["max_decel"])
+            # The planner still asks for full speed. The robot brakes as hard as the load last allowed.
+            assert smoother.drive(FULL_AHEAD, 0.25) == approx([0.25, 0, 0.425])
+            assert smoother.drive(FULL_AHEAD, 0.3) == [0, 0, 0]
             robot.carry(LOADED)
-            smoother.expect(**lowered)
+            smoother.expect(**LOWERED)
 
         robot.carry(DriveLimits(x=0.1, y=0.1, yaw=0.1, speed=0.5, yaw_rate=0.8))
         smoother.expect(max_accel=[0.1, 0, 0.1], max_decel=[-0.5, 0, -0.8])
@@ -123,7 +139,7 @@ def test_the_robots_own_limits_survive_a_retuning_and_a_restart(robot):
     robot.carry(LOADED)
     with running_smoother() as smoother:
         smoother.expect(max_accel=[1.0, 0, 1.5])
-        smoother.node.set_parameters([Parameter("max_accel", value=[0.7, 0.0, 3.0])])
+        smoother.set_parameters([Parameter("max_accel", value=[0.7, 0.0, 3.0])])
         smoother.expect(max_accel=[0.7, 0, 1.5])
 
         robot.nodes.running["nav2_limiter"].send_signal(signal.SIGKILL)
@@ -134,6 +150,49 @@ def test_the_robots_own_limits_survive_a_retuning_and_a_restart(robot):
         smoother.expect(max_decel=[-1.0, 0, -1.5])
     with running_smoother() as restarted:
         restarted.expect(max_accel=[1.0, 0, 1.5], max_decel=[-1.0, 0, -1.5])
+
+
+def test_limits_come_into_force_at_each_activation_and_are_not_ok_before(robot):
+    robot.carry(LOADED)
+    with running_smoother(active=False) as smoother:
+        robot.expect_report("FAILED: velocity_smoother is unconfigured")
+        smoother.trigger_configure()
+        robot.expect_report("FAILED: velocity_smoother is inactive")
+        # What is stored now reads back as though it were in force.
+        smoother.set_parameters([Parameter(n, value=v) for n, v in allowed(OWN, OWN, LOADED, 0.25).items()])
+        assert smoother.in_force == OWN
+        smoother.trigger_activate()
+        robot.expect_report("OK")
+        assert smoother.drive(FULL_AHEAD, 0.25) == approx([0.25, 0, 0.375])
+
+        smoother.trigger_deactivate()
+        robot.expect_report("inactive")
+        robot.carry(DriveLimits(), Status.STALE)
+        smoother.trigger_activate()
+        smoother.expect(max_velocity=[0, 0, 0])
+
+        for step in ("deactivate", "cleanup", "configure", "activate"):
+            getattr(smoother, f"trigger_{step}")()
+        robot.carry(LOADED)
+        smoother.expect(**LOWERED, max_velocity=[0.5, 0, 0.8])
+
+
+def test_a_stop_left_by_an_earlier_limiter_is_named_or_lifted_by_its_state_file(robot, tmp_path):
+    robot.carry(EMPTY)
+    with running_smoother(json.loads(RELEASED_STATE)["written"][0]) as smoother:
+        robot.expect_report("allow no motion")
+        robot.nodes.stop()
+        (tmp_path / "nav2.json").write_text(RELEASED_STATE)
+        robot.nodes.start("nav2_limiter")
+        smoother.expect(**OWN)
+
+
+def test_a_smoother_with_no_life_cycle_gets_limits_too(robot):
+    robot.carry(LOADED)
+    with Client("velocity_smoother", NAMESPACE) as plain:
+        plain.node.declare_parameters("", list(OWN.items()))
+        robot.expect_report("OK")
+        assert list(plain.node.get_parameter("max_accel").value) == LOWERED["max_accel"]
 
 
 def test_a_limit_falls_at_once_but_rises_only_by_a_step():
