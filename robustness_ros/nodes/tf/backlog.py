@@ -11,6 +11,8 @@ import struct
 from dataclasses import dataclass
 from operator import attrgetter
 
+HISTORY = 10 * 10**9  # nanoseconds kept of each moving frame, as in tf2
+
 _LITTLE_ENDIAN_CDR = b"\x00\x01"
 _HEADER, _POSE = 4, 56  # bytes before the payload, and in a transform's seven doubles
 _COUNT, _STAMP = struct.Struct("<I"), struct.Struct("<iI")
@@ -53,15 +55,21 @@ class Backlog:
 
     def newest(self) -> list[Waiting]:
         """What a lookup of the latest pose still needs. The time that all its links have reached ends some stream."""
-        stamps = {stream[-1].stamp for stream in self._streams.values()} if self._fresh else ()
-        self._fresh = False
-        return self.around(*stamps)
+        if not self._fresh:
+            return []
+        self._fresh, ends = False, {}
+        # A stream that others have overtaken, such as that of the frames seen during an occlusion, ends nothing.
+        for frames, stream in sorted(self._streams.items(), key=lambda item: item[1][-1].stamp):
+            ends.update(dict.fromkeys(frames[1::2], stream[-1].stamp))
+        return self.around(*set(ends.values()))
 
     def around(self, *stamps: int) -> list[Waiting]:
         """The unread messages at, or on both sides of, each stamp, oldest first. They count as read from now on."""
         found = []
         for stream in self._streams.values():
             for stamp in stamps:
+                if stamp < stream[-1].stamp - HISTORY:
+                    continue
                 after = bisect.bisect_right(stream, stamp, key=_stamp)
                 exact = after > 0 and stream[after - 1].stamp == stamp
                 for message in stream[max(after - 1, 0) : after + (not exact)]:

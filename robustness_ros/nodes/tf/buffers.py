@@ -13,6 +13,7 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.time import Time
 
 from robustness_ros.nodes.conversions.geometry import nanoseconds, xyz, xyzw
+from robustness_ros.nodes.tf.backlog import HISTORY
 from robustness_ros.scene import Pose
 
 try:
@@ -20,7 +21,6 @@ try:
 except ImportError:
     tf2_ros = None
 
-_HISTORY = 10 * 10**9  # nanoseconds kept of each moving frame, as in tf2
 _stamp = itemgetter(0)
 
 
@@ -44,8 +44,13 @@ def new_buffer() -> FrameBuffer:
 class Tf2Buffer:
     def __init__(self) -> None:
         self._buffer = tf2_ros.Buffer()
+        self._newest: dict[str, int] = {}
 
     def add(self, transform: TransformStamped, static: bool) -> None:
+        child, stamp = transform.child_frame_id, 0 if static else nanoseconds(transform.header.stamp)
+        self._newest[child] = 0 if static else max(stamp, self._newest.get(child, 0))
+        if stamp < self._newest[child] - HISTORY:
+            return  # tf2 would drop it too, but with a TF_OLD_DATA warning each time
         store = self._buffer.set_transform_static if static else self._buffer.set_transform
         store(transform, "tf")
 
@@ -105,7 +110,7 @@ class SmallBuffer:
         index = bisect.bisect_left(link.samples, sample[0], key=_stamp)
         repeated = index < len(link.samples) and link.samples[index][0] == sample[0]
         link.samples[index : index + repeated] = [sample]
-        del link.samples[: bisect.bisect_left(link.samples, link.samples[-1][0] - _HISTORY, key=_stamp)]
+        del link.samples[: bisect.bisect_left(link.samples, link.samples[-1][0] - HISTORY, key=_stamp)]
 
     def lookup(self, target: str, source: str, stamp: int) -> tuple[Pose, int]:
         above_target, above_source = self._ancestry(target), self._ancestry(source)

@@ -12,6 +12,7 @@ from tf2_msgs.msg import TFMessage
 from robustness_ros.nodes.demo.broadcast import tf_message
 from robustness_ros.nodes.tf.backlog import Backlog
 from robustness_ros.nodes.tf.buffers import new_buffer
+from robustness_ros.scene import Pose
 
 STREAMS = [{"base": "odom"}, {"tray": "base", "camera_1": "base"}, {"m": "camera_1", "plate": "camera_1"}]
 
@@ -55,3 +56,20 @@ def test_lookups_equal_those_of_a_buffer_that_reads_everything(seed):
 @pytest.mark.parametrize("data", [b"", b"\x00\x00\x00\x00", b"\x00\x01\x00\x00\xff\xff\xff\xff"])
 def test_an_unknown_encoding_is_left_to_ros(data):
     assert [message.data for message in Backlog().add(data, math.inf)] == [data]
+
+
+@pytest.mark.parametrize("hidden_until", [30, math.inf])
+def test_an_occlusion_leaves_no_old_data_to_be_read_later(hidden_until, capfd):
+    backlog, buffer, ages = Backlog(), new_buffer(), []
+    for tick in range(1, 2300):  # 23 s at 100 Hz
+        frames = ["cup"] if 20 <= tick < hidden_until else ["cup", "jar"]
+        stamp = Time(nanoseconds=tick * 10**7)
+        message = tf_message(dict.fromkeys(frames, ("tray", Pose())), stamp.to_msg())
+        waiting = backlog.add(serialize_message(message), math.inf)
+        for read in waiting + (backlog.newest() if tick % 10 == 0 else []):
+            add(buffer, deserialize_message(read.data, TFMessage))
+            ages.append(stamp.nanoseconds - read.stamp)
+    assert max(ages) <= 10**8
+    # tf2 warns of each transform that is over 10 s behind its frame's newest.
+    add(buffer, tf_message({"cup": ("tray", Pose())}, Time(seconds=1).to_msg()))
+    assert "TF_OLD_DATA" not in capfd.readouterr().err
