@@ -3,7 +3,13 @@
 import os
 from pathlib import Path
 
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, LogInfo, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    LogInfo,
+    OpaqueFunction,
+)
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
@@ -14,14 +20,12 @@ from robustness_ros.nodes.demo.local import example, isolate
 def generate_launch_description():
     suite = PythonLaunchDescriptionSource(str(Path(__file__).with_name("robustness.launch.py")))
     arguments = {"scene_file": str(example("tray")), "output_frame": "base_link"}
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument("rviz", default_value="true", description="Start RViz."),
-            OpaqueFunction(function=keep_local),
-            IncludeLaunchDescription(suite, launch_arguments=arguments.items()),
-            Node(package="robustness_ros", executable="demo_tray", output="screen"),
-        ]
-    )
+    actions = [
+        DeclareLaunchArgument("rviz", default_value="true", description="Start RViz, if it is installed."),
+        IncludeLaunchDescription(suite, launch_arguments=arguments.items()),
+        Node(package="robustness_ros", executable="demo_tray", output="screen"),
+    ]
+    return LaunchDescription([OpaqueFunction(function=keep_local), GroupAction(actions)])
 
 
 def keep_local(context):

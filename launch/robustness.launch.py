@@ -4,8 +4,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix, get_package_share_directory
+from launch.actions import DeclareLaunchArgument, GroupAction, LogInfo, OpaqueFunction, RegisterEventHandler
 from launch.conditions import IfCondition
 from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
@@ -20,7 +20,7 @@ OVERRIDES = {
     "scene_file": (str, "The scene to track."),
     "gravity_frame": (str, "Gravity is along -z of this TF frame."),
     "output_frame": (str, "The frame of the acceleration limits."),
-    "method": (str, "equilibrium or graph."),
+    "method": (str, "The method of analysis."),
     "use_sim_time": (bool, "Follow /clock."),
 }
 OPTIONS = {
@@ -45,7 +45,8 @@ def generate_launch_description():
         DeclareLaunchArgument(name, default_value=default, description=text)
         for name, (default, text) in arguments.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+    # The group keeps these defaults from files that are included later: Nav2's have arguments of the same names.
+    return LaunchDescription([GroupAction([*declared, OpaqueFunction(function=start)])])
 
 
 def start(context):
@@ -55,6 +56,9 @@ def start(context):
     def chosen(name):
         return IfCondition(LaunchConfiguration(name)).evaluate(context)
 
+    # launch_ros would only warn, and start the nodes without the margins that the file was to give them.
+    if not Path(value("params_file")).is_file():
+        raise FileNotFoundError(f"params_file {value('params_file')!r} is not a file")
     # Evaluated now: by the time of a respawn, an including file may have given these names other values.
     overrides = {
         name: ParameterValue(value(name), value_type=str) if kind is str else chosen(name)
@@ -80,13 +84,23 @@ def start(context):
         actions.append(
             Node(package="robustness_ros", executable=executable, parameters=parameters, **respawn, **shared)
         )
-    if chosen("rviz"):
+    if chosen("rviz") and not is_installed("rviz2"):
+        actions.append(LogInfo(msg="RViz is left out, because the package rviz2 is not installed"))
+    elif chosen("rviz"):
         arguments = ["-d", str(SHARE / "rviz" / "robustness.rviz")]
         clock = {"use_sim_time": overrides.get("use_sim_time", False)}
         actions.append(
             Node(package="rviz2", executable="rviz2", arguments=arguments, parameters=[clock], **shared)
         )
     return actions
+
+
+def is_installed(package):
+    """Asked beforehand: an action that fails aborts the launch, and leaves the nodes before it running."""
+    try:
+        return bool(get_package_prefix(package))
+    except PackageNotFoundError:
+        return False
 
 
 def state_directory(given):

@@ -1,10 +1,10 @@
-"""demo.launch.py, less RViz, and with the other options of robustness.launch.py. Run by launch_test."""
+"""demo.launch.py where RViz is missing, with the other options of robustness.launch.py. Run by launch_test."""
 
 import unittest
 from pathlib import Path
 
 import launch_testing
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from diagnostic_msgs.msg import DiagnosticArray
 from launch.actions import IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
@@ -17,7 +17,8 @@ from robustness_ros.nodes.demo.client import Client, wait_for
 
 def generate_test_description():
     source = Path(get_package_share_directory("robustness_ros"), "launch", "demo.launch.py")
-    arguments = {"rviz": "false", "single_process": "true", "nav2": "true", "namespaced_tf": "true"}
+    rviz = "false" if "rviz2" in get_packages_with_prefixes() else "true"
+    arguments = {"rviz": rviz, "single_process": "true", "nav2": "true", "namespaced_tf": "true"}
     demo = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(source)), launch_arguments=arguments.items()
     )
