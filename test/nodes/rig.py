@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
+from nodes.rviz import MarkerDisplay
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.parameter import Parameter
 from scenes import G
@@ -20,6 +21,7 @@ from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.demo.broadcast import Broadcaster, links_of
 from robustness_ros.nodes.demo.client import wait_for
 from robustness_ros.nodes.demo.local import NODES
+from robustness_ros.nodes.runtime.base import LATCHED
 from robustness_ros.nodes.runtime.settings import LimitsSettings, ServerSettings, TrackerSettings
 from robustness_ros.scene import Box, Pose, Scene, SceneObject, save_scene
 
@@ -106,13 +108,23 @@ class Rig:
         self._changed, self._reached = set(), set()
         client.watch(msg.ContactGraph, "contact_graph")
         client.watch(msg.AccelerationLimits, "acceleration_limits")
-        client.watch(MarkerArray, "robustness_markers")
-        client.watch(MarkerArray, "answer_markers")
+        for topic in ("robustness_markers", "answer_markers"):
+            self._display(topic)
         client.node.create_subscription(
             msg.AccelerationLimits, "acceleration_limits", self.stream.append, 100
         )
         client.node.create_subscription(msg.ContactGraph, "contact_graph", self.graphs.append, 100)
         client.node.create_subscription(DiagnosticArray, "/diagnostics", self._note, 100)
+
+    def _display(self, topic):
+        """The latest on a marker topic is what RViz would show, with all that earlier messages left there."""
+        display = MarkerDisplay()
+
+        def receive(array):
+            display.receive(array)
+            self.client.latest[topic] = display.shown
+
+        self.client.node.create_subscription(MarkerArray, topic, receive, LATCHED)
 
     def _note(self, report):
         self.diagnostics.update({entry.name: entry for entry in report.status})

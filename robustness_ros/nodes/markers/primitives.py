@@ -21,6 +21,7 @@ Color = Sequence[float]
 
 INK = (0.1, 0.1, 0.12, 1.0)
 ALARM = (0.85, 0.1, 0.1, 1.0)
+_SPACE_WIDTH = 0.5  # of the height of the text. Left at 0, RViz draws a space about a metre wide
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class MarkerFrame:
 
     def render(self, markers: Iterable[Marker]) -> bytes:
         """A serialised array that replaces all that was shown, so the node only has to pass it on."""
-        drawn = [Marker(ns="clear", action=Marker.DELETEALL)]
+        drawn = [Marker(action=Marker.DELETEALL)]  # with a namespace, RViz would clear only that one
         drawn += [marker for marker in markers if marker.points or marker.text]
         counts: Counter[str] = Counter()
         for marker in drawn:
@@ -122,7 +123,7 @@ def arrow(namespace: str, tail: ArrayLike, tip: ArrayLike, color: Color, width: 
 
 
 def text(namespace: str, words: str, position: ArrayLike, color: Color, height: float) -> Marker:
-    marker = _marker(namespace, Marker.TEXT_VIEW_FACING, (0, 0, height), color)
+    marker = _marker(namespace, Marker.TEXT_VIEW_FACING, (_SPACE_WIDTH * height, 0, height), color)
     marker.text, marker.pose.position = words, geometry.point(position)
     return marker
 

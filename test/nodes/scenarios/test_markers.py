@@ -26,7 +26,7 @@ LAYERS = {
 
 def assert_rviz_accepts(markers):
     assert len({(marker.ns, marker.id) for marker in markers.markers}) == len(markers.markers)
-    for marker in markers.markers[1:]:
+    for marker in (marker for marker in markers.markers if marker.action == Marker.ADD):
         assert marker.header.frame_id == "tray"
         assert np.isfinite(geometry.array([*marker.points, marker.pose.position, marker.scale])).all()
         assert marker.color.a > 0
@@ -34,6 +34,8 @@ def assert_rviz_accepts(markers):
             assert marker.points and len(marker.points) % 3 == 0
             assert geometry.xyz(marker.scale) == (1, 1, 1)
             assert len(marker.colors) in (0, len(marker.points))
+        if marker.type == Marker.TEXT_VIEW_FACING:
+            assert 0 < marker.scale.x < marker.scale.z  # the width of a space, and the height
         if marker.type == Marker.LINE_LIST:
             assert marker.points and len(marker.points) % 2 == 0 and marker.scale.x > 0
 
@@ -48,7 +50,7 @@ def test_a_late_subscriber_gets_every_layer(rig):
         rviz.watch(MarkerArray, "robustness_markers")
         markers = rviz.expect("robustness_markers", current)
     assert_rviz_accepts(markers)
-    assert {marker.ns for marker in markers.markers[1:]} == LAYERS
+    assert {marker.ns for marker in markers.markers if marker.action == Marker.ADD} == LAYERS
     assert " N" in words(markers, "legend")
     assert float(words(markers, "acceleration_envelope").split()[2]) == approx(TOWER_MSA, rel=0.01)
     assert len(in_namespace(markers, "edges")[-1].points) == 2 * 12
@@ -90,4 +92,4 @@ def test_a_click_shows_the_force_and_what_would_move_until_the_scene_changes(rig
 
     click((0, 0, 3), lambda markers: "no object" in words(markers))
     rig.tf.move("cube", Pose((0.35, 0, 0.05)))
-    rig.markers(lambda markers: len(markers.markers) == 1, "answer_markers")
+    rig.markers(lambda markers: not markers.markers, "answer_markers")

@@ -33,7 +33,7 @@ def test_a_picked_object_leaves_the_scene_and_its_markers_go(rig):
     rig.expect_failure(Status.UNSTABLE, "tower")
     assert applied(rig, remove=["tower"]).magnitudes[0] == approx(0.5 * G, rel=0.01)
     markers = rig.markers(lambda markers: len(in_namespace(markers, "heat_map")) == 1)
-    assert markers.markers[0].action == markers.markers[0].DELETEALL
+    assert not in_namespace(markers, "status")
     assert rig.query(objects=["tower"]).status.code == Status.BAD_REQUEST
 
 
@@ -73,7 +73,7 @@ def test_add_replace_fix_and_release(rig):
 def test_an_empty_tray_is_limited_only_by_the_cap(rig):
     limits = applied(rig, remove=["tower", "cube"])
     assert list(limits.magnitudes) == approx([30.0] * 100)
-    rig.markers(lambda markers: in_namespace(markers, "fixed_objects") and len(markers.markers) == 3)
+    rig.markers(lambda markers: in_namespace(markers, "fixed_objects") and len(markers.markers) == 2)
 
 
 def test_a_bad_update_changes_nothing(rig):
