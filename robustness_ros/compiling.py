@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,6 +32,13 @@ def compiled(function: Function) -> Function:
         return numba.njit(cache=bool(folder), nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
     finally:
         numba.config.CACHE_DIR = users_choice
+
+
+def compiled_helper(function: Function) -> Function:
+    """For a function that only compiled ones call, and that makes no array. It compiles and runs faster."""
+    return register_jitable(fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(
+        function
+    )
 
 
 @cache

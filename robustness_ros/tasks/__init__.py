@@ -3,6 +3,7 @@
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
 from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
+from robustness_ros.tasks.settling import Settling, settle, settle_with_report
 from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits
 from robustness_ros.tasks.transport.limits import (
     ACCELERATION_CAP,
@@ -25,6 +26,7 @@ __all__ = [
     "Placement",
     "Placements",
     "RotationLimits",
+    "Settling",
     "SurfaceMap",
     "Trajectory",
     "TrajectoryCheck",
@@ -41,5 +43,7 @@ __all__ = [
     "plan_placement",
     "retime",
     "rotation_limits",
+    "settle",
+    "settle_with_report",
     "weakest_points",
 ]

@@ -1,0 +1,109 @@
+"""How true the limits are when poses come from a camera: python -m benchmarks.poses [--seeds N] [KIND ...]
+
+The truth is the least horizontal acceleration of the scene at its exact poses.
+"""
+
+import argparse
+import math
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from benchmarks.measuring import duration, print_table
+from benchmarks.scans import resting_height, scan
+from robustness_ros.analysis import Analysis
+from robustness_ros.errors import RobustnessError
+from robustness_ros.scene import Box, Cylinder, Pose, Scene, SceneObject, SceneWarning, load_scene
+from robustness_ros.tasks import horizontal_directions, settle, settle_with_report
+
+NOISE = (0.002, math.radians(1))
+FLOOR = SceneObject("floor", Box((4, 4, 0.02)), fixed=True, position=(0, 0, -0.01))
+EXAMPLES = Path(__file__).parents[1] / "config" / "examples"
+
+
+def on_floor(shape, positions) -> Scene:
+    items = (SceneObject(f"item{k}", shape, mass=1.0, position=place) for k, place in enumerate(positions))
+    return Scene([FLOOR, *items])
+
+
+def scans(*columns: tuple[str, ...]) -> Scene:
+    objects = [FLOOR]
+    for k, column in enumerate(columns):
+        for name in column:
+            height = 0.0 if name == column[0] else resting_height(scan(column[0]), scan(name))
+            objects.append(SceneObject(name, scan(name), mass=0.3, position=(0.3 * k, 0, height)))
+    return settle(Scene(objects))
+
+
+KINDS: dict[str, Callable[[], Scene]] = {
+    "tray": lambda: load_scene(EXAMPLES / "tray.yaml"),
+    "stack": lambda: load_scene(EXAMPLES / "stack.yaml"),
+    "table": lambda: load_scene(EXAMPLES / "table.yaml"),
+    "wall": lambda: on_floor(
+        Box((0.2, 0.1, 0.1)),
+        [(0.21 * (k + row / 2), 0, 0.05 + 0.1 * row) for row in range(4) for k in range(4 - row)],
+    ),
+    "cans": lambda: on_floor(
+        Cylinder(0.04, 0.11), [(0.08 * k, 0, 0.055 + 0.11 * row) for row in range(2) for k in range(3)]
+    ),
+    "cartons": lambda: on_floor(
+        Box((0.3, 0.2, 0.25)), [(0, 0.2 * k, 0.125 + 0.25 * row) for row in range(5) for k in range(2)]
+    ),
+    "scans": lambda: scans(("003_cracker_box",), ("006_mustard_bottle",), ("025_mug",)),
+    "stacked scans": lambda: scans(
+        ("002_master_chef_can", "008_pudding_box"), ("036_wood_block", "005_tomato_soup_can")
+    ),
+}
+
+
+def displaced(pose: Pose, error: np.ndarray) -> Pose:
+    """By a shift and a rotation vector, (6,)."""
+    turned = Rotation.from_rotvec(error[3:]) * Rotation.from_quat(pose.orientation)
+    return Pose(pose.position + error[:3], turned.as_quat())
+
+
+def seen(scene: Scene, rng: np.random.Generator) -> Scene:
+    """One frame of a camera."""
+    errors = rng.normal(size=(len(scene.objects), 6)) * np.repeat(NOISE, 3)
+    pairs = zip(scene.objects, errors, strict=True)
+    return replace(scene, objects=[i if i.fixed else i.moved(displaced(i.pose, error)) for i, error in pairs])
+
+
+def limit_of(scene: Scene) -> float:
+    """m/s^2; 0 if the scene falls or cannot be analysed."""
+    try:
+        return float(Analysis(scene).max_acceleration(horizontal_directions(16), tolerance=0.01).min())
+    except RobustnessError:
+        return 0.0
+
+
+def single_frames(scene: Scene, seeds: int) -> list[str]:
+    truth, ratios, seconds = limit_of(scene), [], []
+    for seed in range(seeds):
+        frame = seen(scene, np.random.default_rng(seed))
+        start = time.process_time()
+        settled = settle_with_report(frame, *NOISE).scene
+        seconds.append(time.process_time() - start)
+        ratios.append(limit_of(settled) / truth)
+    within = np.mean(np.abs(np.array(ratios) - 1) <= 0.2)
+    return [f"{within:.0%}", f"{min(ratios):.2f} to {max(ratios):.2f}", duration(np.median(seconds))]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", default=list(KINDS), help=", ".join(KINDS))
+    parser.add_argument("--seeds", type=int, default=100)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", SceneWarning)  # many scans are open meshes
+    scenes = {kind: KINDS[kind]() for kind in arguments.kinds}
+    rows = [[kind, *single_frames(scene, arguments.seeds)] for kind, scene in scenes.items()]
+    print_table(["single frames", "within 20%", "over the truth", "settling"], rows)
+
+
+if __name__ == "__main__":
+    main()

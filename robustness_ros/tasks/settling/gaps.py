@@ -1,0 +1,321 @@
+"""The signed gaps between pairs of pieces that are within reach of each other.
+
+Contact detection finds the patches of bodies that touch. These gaps are for bodies that noise has lifted off each
+other or sunk into each other, by far more than the contact tolerance. A pair is handled in its second piece's frame.
+"""
+
+import math
+
+import numpy as np
+
+from robustness_ros.compiling import compiled, compiled_helper
+from robustness_ros.tasks.settling import columns as c
+from robustness_ros.tasks.settling.round_gaps import Round, round_on_round, round_on_triangle
+from robustness_ros.tasks.settling.tolerances import DEEPEST, ROUNDING
+from robustness_ros.tasks.settling.triangles import corners_of, facing_gaps, note, triangles_near, way_out
+from robustness_ros.tasks.settling.vectors import (
+    Frame,
+    Vector,
+    across,
+    along,
+    cross,
+    dot,
+    into,
+    minus,
+    norm,
+    out_of,
+    placed,
+    read,
+    seen_from,
+    times,
+    turned,
+    unit,
+    write,
+)
+
+_CELLS = (
+    5  # along each side of the space that two pieces share. A cell keeps two gaps for each way that they face
+)
+_SLOTS = 2 * 6 * _CELLS**3
+_OUTWARD_BIAS = (
+    0.05  # of a gap's width, for each metre from the middle: the second gap of a cell is an outer one
+)
+_AT_ONCE = 15  # the most gaps between two triangles
+_FINE = 500  # triangles
+_LEVEL, _UPRIGHT = 0.5, 0.7  # cosines with the vertical, of directions that part pieces sideways and upward
+
+
+@compiled
+def find_gaps(
+    pairs: np.ndarray,
+    pieces: np.ndarray,
+    frames: np.ndarray,
+    halves: np.ndarray,
+    triangles: np.ndarray,
+    boxes: np.ndarray,
+    hulls: np.ndarray,
+    bodies: np.ndarray,
+    motions: np.ndarray,
+    window: float,
+    gaps: np.ndarray,
+    ledges: np.ndarray,
+) -> int:
+    """Fill `gaps` and `ledges` for (Q, 2) pairs of pieces, and return the count of gaps, or -1 if they do not fit.
+
+    `frames` (P, 12) are the pieces' as measured. A pair's first piece is a cylinder if either is, or else a sphere,
+    or else the one with more triangles. A fine mesh is searched only for gaps within `window` metres.
+    """
+    near, other_near = np.empty(len(triangles), np.int64), np.empty(len(triangles), np.int64)
+    found, kept = np.empty((_AT_ONCE, c.GAP_COLUMNS)), np.empty((_SLOTS, c.GAP_COLUMNS))
+    scores, count = np.empty(_SLOTS), 0
+    for pair in range(len(pairs)):
+        a, b = pairs[pair, 0], pairs[pair, 1]
+        reach = math.hypot(bodies[pieces[a, c.OWNER], c.REACH], bodies[pieces[b, c.OWNER], c.REACH])
+        base = _moved_frame(frames, b, bodies, motions, pieces[b, c.OWNER])
+        own = _moved_frame(frames, a, bodies, motions, pieces[a, c.OWNER])
+        clearance = _parting(pieces, halves, hulls, a, b, own, base, reach, ledges, pair)
+        if clearance > reach:
+            continue
+        frame, reverse = seen_from(base, own), seen_from(own, base)
+        reach = min(reach, window) if pieces[a, c.TRIANGLES] > _FINE else reach
+        least = max(DEEPEST * min(clearance, 0.0) - 1e3 * ROUNDING * reach, -reach)
+        half_a, half_b = read(halves, a, 0), read(halves, b, 0)
+        around_a, around_b = _extent(frame, half_a, reach), _extent(reverse, half_b, reach)
+        grid = _shared_space(frame[3], around_a, half_b, reach)
+        for slot in range(_SLOTS):
+            scores[slot] = np.inf
+
+        round_a, round_b = _is_round(pieces[a, c.KIND]), _is_round(pieces[b, c.KIND])
+        body_a, body_b = _round(pieces[a, c.KIND], frame, half_a), _round(pieces[b, c.KIND], reverse, half_b)
+        if round_a and round_b:
+            here = _round(pieces[b, c.KIND], seen_from(base, base), half_b)
+            _keep(found, round_on_round(body_a, here, found), least, reach, grid, kept, scores)
+        for k in range(triangles_near(pieces, b, boxes, frame[3], around_a, near) if round_a else 0):
+            _keep(
+                found, round_on_triangle(body_a, triangles, near[k], found), least, reach, grid, kept, scores
+            )
+        for k in range(triangles_near(pieces, a, boxes, reverse[3], around_b, near)):
+            i = near[k]
+            if round_b:
+                number = round_on_triangle(body_b, triangles, i, found)
+                for m in range(number):
+                    normal, width = out_of(frame, read(found, m, c.NORMAL)), found[m, c.WIDTH]
+                    point = along(placed(frame, read(found, m, c.POINT)), normal, -width)
+                    note(found, m, point, times(normal, -1.0), width, 0.0)
+                _keep(found, number, least, reach, grid, kept, scores)
+            local, outward = corners_of(triangles, i), out_of(frame, read(triangles, i, c.OUTWARD))
+            corners = placed(frame, local[0]), placed(frame, local[1]), placed(frame, local[2])
+            middle, half = _swept(corners, times(outward, least), times(outward, reach))
+            for m in range(triangles_near(pieces, b, boxes, middle, half, other_near)):
+                number = facing_gaps(corners, outward, triangles, i, other_near[m], reach, found)
+                if number:
+                    _keep(found, number, least, reach, grid, kept, scores)
+
+        for slot in range(_SLOTS):
+            if scores[slot] == np.inf:
+                continue
+            point, normal, width = read(kept, slot, c.POINT), read(kept, slot, c.NORMAL), kept[slot, c.WIDTH]
+            if slot % 2 and norm(minus(point, read(kept, slot - 1, c.POINT))) <= 1e3 * ROUNDING * reach:
+                continue
+            if width < 0 and not kept[slot, c.FLAT] * (
+                pieces[a, c.KIND] != c.MESH and pieces[b, c.KIND] != c.MESH
+            ):
+                # The far sides of two thin walls seem to overlap by both their thicknesses.
+                start, most = along(point, normal, -width), -4 * width
+                walls = _thickness(
+                    pieces, halves, triangles, boxes, b, start, times(normal, -1.0), most, near
+                )
+                start, heading = placed(reverse, point), into(frame, normal)
+                walls += _thickness(pieces, halves, triangles, boxes, a, start, heading, most, near)
+                if -2 * width > walls:
+                    continue
+            if count + len(pairs) >= len(gaps):
+                return -1
+            gaps[count, c.PAIR], gaps[count, c.OFF_LEDGE] = pair, 0.0
+            count = note(gaps, count, placed(base, point), out_of(base, normal), width, kept[slot, c.FLAT])
+    return count
+
+
+@compiled_helper
+def moved_point(point: Vector, bodies: np.ndarray, motions: np.ndarray, body: int) -> Vector:
+    """Where a body's motion takes one of its points."""
+    pivot = read(bodies, body, c.PIVOT)
+    arm = turned(minus(point, pivot), read(motions, body, c.TURN))
+    return along(along(pivot, arm, 1.0), read(motions, body, c.SHIFT), 1.0)
+
+
+@compiled_helper
+def _moved_frame(frames: np.ndarray, piece: int, bodies: np.ndarray, motions: np.ndarray, body: int) -> Frame:
+    turn = read(motions, body, c.TURN)
+    x, y, z = read(frames, piece, 0), read(frames, piece, 3), read(frames, piece, 6)
+    return (
+        turned(x, turn),
+        turned(y, turn),
+        turned(z, turn),
+        moved_point(read(frames, piece, 9), bodies, motions, body),
+    )
+
+
+@compiled_helper
+def _parting(
+    pieces: np.ndarray,
+    halves: np.ndarray,
+    hulls: np.ndarray,
+    a: int,
+    b: int,
+    first: Frame,
+    second: Frame,
+    reach: float,
+    ledges: np.ndarray,
+    pair: int,
+) -> float:
+    """The best clearance of two pieces' hulls along their axes, between them and across their edges.
+
+    Also fills their row of `ledges`.
+    """
+    offset = minus(first[3], second[3])
+    upright = first[2] if pieces[a, c.KIND] == c.CYLINDER else (0.0, 0.0, 1.0)
+    directions = first[0], first[1], first[2], second[0], second[1], second[2], unit(across(offset, upright))
+    best, above, sideways, side = -np.inf, -np.inf, -np.inf, 0.0
+    for k in range(7 if pieces[a, c.KIND] == c.MESH else 16):
+        direction = directions[k] if k < 7 else unit(cross(first[k % 3], second[(k - 7) // 3]))
+        away = times(direction, 1.0 if dot(direction, offset) >= 0 else -1.0)
+        if norm(away) < 0.5:
+            continue
+        extent_a = _support(pieces, halves, hulls, a, into(first, times(away, -1.0)))
+        extent_b = _support(pieces, halves, hulls, b, into(second, away))
+        clearance, rise = dot(offset, away) - extent_a - extent_b, away[2]
+        best = max(best, clearance)
+        if k < 7 and abs(rise) > _UPRIGHT and clearance > above:
+            above, side = clearance, math.copysign(1.0, rise)
+        if k < 7 and abs(rise) < _LEVEL and clearance > sideways:
+            sideways = clearance
+            write(ledges, pair, c.AWAY, away)
+            ledges[pair, c.NARROWEST] = 2 * min(extent_a, extent_b)
+    ledges[pair, c.CLEARANCE] = sideways
+    ledges[pair, c.ABOVE] = side if abs(above) <= reach and sideways <= reach else 0.0
+    return best
+
+
+@compiled_helper
+def _support(
+    pieces: np.ndarray, halves: np.ndarray, hulls: np.ndarray, piece: int, direction: Vector
+) -> float:
+    """How far a piece extends along a direction of its own frame."""
+    kind, (x, y, z) = pieces[piece, c.KIND], read(halves, piece, 0)
+    if kind == c.BOX:
+        return x * abs(direction[0]) + y * abs(direction[1]) + z * abs(direction[2])
+    if kind == c.CYLINDER:
+        return x * math.hypot(direction[0], direction[1]) + z * abs(direction[2])
+    if kind == c.SPHERE:
+        return x
+    extent, first = -np.inf, pieces[piece, c.FIRST_VERTEX]
+    for row in range(first, first + pieces[piece, c.VERTICES]):
+        extent = max(
+            extent, hulls[row, 0] * direction[0] + hulls[row, 1] * direction[1] + hulls[row, 2] * direction[2]
+        )
+    return extent
+
+
+@compiled_helper
+def _is_round(kind: int) -> bool:
+    return kind in (c.CYLINDER, c.SPHERE)
+
+
+@compiled_helper
+def _round(kind: int, frame: Frame, half: Vector) -> Round:
+    long = 1.0 if kind == c.CYLINDER else 0.0
+    return frame[3], times(frame[2], long), half[2] * long, half[0]
+
+
+@compiled_helper
+def _extent(frame: Frame, half: Vector, padding: float) -> Vector:
+    """Half the size of the padded bounds of a box that has this frame."""
+    extent = padding, padding, padding
+    for k in range(3):
+        extent = along(extent, (abs(frame[k][0]), abs(frame[k][1]), abs(frame[k][2])), half[k])
+    return extent
+
+
+@compiled_helper
+def _swept(corners: tuple[Vector, Vector, Vector], start: Vector, end: Vector) -> tuple[Vector, Vector]:
+    """The middle and half the size of the bounds of a triangle, as its offset goes from start to end."""
+    a, b, d = corners
+    low = (
+        min(a[0], b[0], d[0]) + min(start[0], end[0]),
+        min(a[1], b[1], d[1]) + min(start[1], end[1]),
+        min(a[2], b[2], d[2]) + min(start[2], end[2]),
+    )
+    high = (
+        max(a[0], b[0], d[0]) + max(start[0], end[0]),
+        max(a[1], b[1], d[1]) + max(start[1], end[1]),
+        max(a[2], b[2], d[2]) + max(start[2], end[2]),
+    )
+    half = times(minus(high, low), 0.5)
+    return along(low, half, 1.0), half
+
+
+@compiled_helper
+def _shared_space(middle: Vector, half: Vector, other: Vector, reach: float) -> tuple[Vector, Vector]:
+    """The lowest corner and the size of what a box shares with a padded one about the origin."""
+    low, high, x, y, z = (
+        minus(middle, half),
+        along(middle, half, 1.0),
+        other[0] + reach,
+        other[1] + reach,
+        other[2] + reach,
+    )
+    low = max(low[0], -x), max(low[1], -y), max(low[2], -z)
+    return low, minus((min(high[0], x), min(high[1], y), min(high[2], z)), low)
+
+
+@compiled_helper
+def _keep(
+    found: np.ndarray,
+    count: int,
+    least: float,
+    most: float,
+    grid: tuple[Vector, Vector],
+    kept: np.ndarray,
+    scores: np.ndarray,
+) -> None:
+    """Of the gaps whose width is in a range, keep each cell's narrowest, and one that lies further out."""
+    for row in range(count):
+        if not least <= found[row, c.WIDTH] <= most:
+            continue
+        offset, normal, cell, axis = (
+            minus(read(found, row, c.POINT), grid[0]),
+            read(found, row, c.NORMAL),
+            0,
+            0,
+        )
+        for k in range(3):
+            cell = _CELLS * cell + int(
+                min(max(_CELLS * offset[k] / (grid[1][k] + 1e-300), 0.0), _CELLS - 1.0)
+            )
+            axis = k if abs(normal[k]) > abs(normal[axis]) else axis
+        for outer in range(2):
+            slot = 2 * (6 * cell + 2 * axis + (normal[axis] > 0)) + outer
+            score = found[row, c.WIDTH] - outer * _OUTWARD_BIAS * norm(along(offset, grid[1], -0.5))
+            if score < scores[slot]:
+                scores[slot] = score
+                for column in range(c.FLAT + 1):
+                    kept[slot, column] = found[row, column]
+
+
+@compiled_helper
+def _thickness(
+    pieces: np.ndarray,
+    halves: np.ndarray,
+    triangles: np.ndarray,
+    boxes: np.ndarray,
+    piece: int,
+    start: Vector,
+    heading: Vector,
+    most: float,
+    near: np.ndarray,
+) -> float:
+    """Of a piece, from a point of its surface inward; `most` if it is thicker."""
+    count = triangles_near(pieces, piece, boxes, start, (most, most, most), near)
+    length = way_out(triangles, near, count, start, heading, most)
+    return min(length, 2 * halves[piece, 0]) if _is_round(pieces[piece, c.KIND]) else length

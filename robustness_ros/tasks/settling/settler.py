@@ -1,0 +1,203 @@
+"""Settles a whole scene, pile by pile."""
+
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
+
+from robustness_ros.contact.pair import millimetres
+from robustness_ros.contact.proximity import overlapping
+from robustness_ros.contact.vectors import tangents, unit
+from robustness_ros.errors import QueryError, SceneError, SceneWarning
+from robustness_ros.scene import Pose, Scene
+from robustness_ros.scene.checks import shown
+from robustness_ros.tasks.settling import columns as c
+from robustness_ros.tasks.settling.pile import Measured, SettledPile, settle_pile
+from robustness_ros.tasks.settling.shapes import shapes_of
+from robustness_ros.tasks.settling.tolerances import MOST_DEVIATIONS, REACH_DEVIATIONS
+
+POSITION_NOISE, ANGLE_NOISE = 0.002, 0.017  # metres and radians: an ordinary camera
+
+_MOST_NAMED = 5  # objects in the warnings
+
+
+class Move(NamedTuple):
+    """How far settling moved an object: metres, and radians."""
+
+    distance: float
+    angle: float
+
+
+@dataclass(frozen=True)
+class Settling:
+    """A settled scene, and what was done to it.
+
+    Attributes:
+        scene: the objects at rest.
+        moves: by name, for each object that is not fixed.
+        unexplained: the objects that are further from rest than the noise explains. They keep their poses.
+        warnings: the same in sentences.
+    """
+
+    scene: Scene
+    moves: Mapping[str, Move]
+    unexplained: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def settle(scene: Scene, position: float = POSITION_NOISE, angle: float = ANGLE_NOISE) -> Scene:
+    """The scene at the nearest poses at which its objects rest on each other, with no gap and no overlap.
+
+    Exact poses stay as they are, and what would fall still falls. An object that is further from rest than the noise
+    explains keeps its pose, and gets a `SceneWarning`. `settle_with_report` also tells how far each object moved.
+
+    Args:
+        scene: with measured poses. Fixed objects are taken to be exact.
+        position, angle: the noise, as one standard deviation an axis, in metres and radians.
+    """
+    settling = settle_with_report(scene, position, angle)
+    for message in settling.warnings:
+        warnings.warn(message, SceneWarning, stacklevel=2)
+    return settling.scene
+
+
+def settle_with_report(
+    scene: Scene, position: float = POSITION_NOISE, angle: float = ANGLE_NOISE
+) -> Settling:
+    """As `settle`, with each object's move. The warnings are returned, and not raised."""
+    if not isinstance(scene, Scene):
+        raise SceneError(f"Expected a Scene, not {type(scene).__name__}; read a file with load_scene.")
+    for name, value, units in (("position", position, "metres"), ("angle", angle, "radians")):
+        if not (isinstance(value, Real) and 0 <= value <= 1):
+            raise QueryError(f"The {name} noise must be from 0 to 1, in {units}, not {shown(value)}.")
+    return Settler().settle(scene, position, angle)
+
+
+class Settler:
+    """Settles one scene after another, and works only on the piles that differ from the last scene's."""
+
+    def __init__(self) -> None:
+        self._piles: dict[tuple, SettledPile] = {}
+
+    def settle(self, scene: Scene, position: ArrayLike, angle: ArrayLike) -> Settling:
+        """As `settle_with_report`. The noise may be (N,), one for each object; an object with none stays."""
+        moves = {item.name: Move(0.0, 0.0) for item in scene.objects if not item.fixed}
+        if not moves:
+            return Settling(scene, moves)
+        axes = _upright_axes(scene.gravity)
+        measured, objects = _measured(scene, axes, position, angle), list(scene.objects)
+        earlier, self._piles, refused = self._piles, {}, {}
+        for members, pairs in _piles(measured):
+            owners = measured.shapes.pieces[pairs, c.OWNER]
+            frictions = np.array(
+                [scene.friction_between(scene.names[a], scene.names[b]) for a, b in owners.tolist()]
+            )
+            arrays = members, pairs, frictions, measured.frames[pairs], measured.bodies[members]
+            key = measured.shapes, measured.tolerance, *(array.tobytes() for array in arrays)
+            pile = self._piles[key] = earlier.get(key) or settle_pile(measured, members, pairs, frictions)
+            refused.update(pile.refused)
+            for body, (shift, turn) in zip(
+                members.tolist(), (pile.motions.reshape(-1, 2, 3) @ axes).tolist(), strict=True
+            ):
+                if any(shift) or any(turn):
+                    item = objects[body]
+                    pose = _moved(item.pose, measured.shapes.pivots[body], shift, turn)
+                    objects[body], moves[item.name] = (
+                        item.moved(pose),
+                        Move(math.hypot(*shift), math.hypot(*turn)),
+                    )
+        named = sorted(refused, key=lambda body: (refused[body] is None, measured.bodies[body, c.CENTER + 2]))
+        texts = [
+            _warning(scene.names[body], refused[body], measured.bodies[body]) for body in named[:_MOST_NAMED]
+        ]
+        if len(named) > _MOST_NAMED:
+            texts.append(f"So are {len(named) - _MOST_NAMED} more objects.")
+        settled = replace(scene, objects=objects) if any(map(any, moves.values())) else scene
+        return Settling(settled, moves, tuple(scene.names[body] for body in named), tuple(texts))
+
+
+def _measured(scene: Scene, axes: np.ndarray, position: ArrayLike, angle: ArrayLike) -> Measured:
+    objects = scene.objects
+    shapes = shapes_of(tuple((item.shape, item.fixed) for item in objects))
+    rotations = axes @ Rotation.from_quat([item.orientation for item in objects]).as_matrix()
+    origins = np.array([item.position for item in objects]) @ axes.T
+    bodies = np.zeros((len(objects), c.BODY_COLUMNS))
+    bodies[:, c.PIVOT : c.PIVOT + 3], bodies[:, c.RADIUS] = shapes.pivots, shapes.radii
+    bodies[:, c.POSITION_NOISE], bodies[:, c.ANGLE_NOISE] = position, angle
+    for row, item in zip(bodies, objects, strict=True):
+        if item.fixed:
+            row[c.POSITION_NOISE] = row[c.ANGLE_NOISE] = 0.0
+        else:
+            row[c.CENTER : c.CENTER + 3], row[c.MASS] = item.mass_properties.center, item.mass_properties.mass
+    bodies[:, :6] = (
+        bodies[:, :6].reshape(-1, 2, 3) @ rotations.transpose(0, 2, 1) + origins[:, None]
+    ).reshape(-1, 6)
+    turning = REACH_DEVIATIONS * bodies[:, c.ANGLE_NOISE] * shapes.radii
+    bodies[:, c.REACH] = MOST_DEVIATIONS * bodies[:, c.POSITION_NOISE] + turning
+    owners = shapes.pieces[:, c.OWNER]
+    frames = shapes.frames @ rotations[owners].transpose(0, 2, 1)
+    frames[:, 3] += origins[owners]
+    return Measured(shapes, frames.reshape(-1, 12), bodies, scene.contact_tolerance)
+
+
+def _piles(measured: Measured) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each group of noisy bodies that may touch, in breadth-first order, with its (Q, 2) pairs of pieces."""
+    shapes, frames, reach = measured.shapes, measured.frames.reshape(-1, 4, 3), measured.bodies[:, c.REACH]
+    extents = (shapes.halves[:, None] @ np.abs(frames[:, :3])) + reach[shapes.pieces[:, c.OWNER], None, None]
+    bounds = frames[:, 3:] + extents * [[-1.0], [1.0]]
+    pieces, noisy = shapes.pieces.tolist(), (reach > 0).tolist()
+    ranks = [
+        (row[c.KIND] == c.CYLINDER, row[c.KIND] == c.SPHERE, row[c.TRIANGLES], k)
+        for k, row in enumerate(pieces)
+    ]
+    neighbours, pairs = defaultdict(list), defaultdict(list)
+    for i, j in zip(*(indices.tolist() for indices in overlapping(bounds, bounds)), strict=True):
+        a, b = pieces[i][c.OWNER], pieces[j][c.OWNER]
+        if a != b and noisy[a] and noisy[b]:
+            neighbours[a].append(b)
+        if a != b and ranks[i] > ranks[j]:
+            pairs[a if noisy[a] else b].append((i, j))
+    for first in range(len(noisy)):
+        members, noisy[first] = [first] * noisy[first], False
+        for body in members:
+            for other in neighbours[body]:
+                if noisy[other]:
+                    noisy[other] = False
+                    members.append(other)
+        if members:
+            own = [pair for body in members for pair in pairs[body]]
+            yield np.array(members), np.array(own, dtype=np.int64).reshape(-1, 2)
+
+
+def _moved(pose: Pose, pivot: np.ndarray, shift: list[float], turn: list[float]) -> Pose:
+    """After a shift, and a rotation vector about a point of the object's own frame."""
+    angle = math.hypot(*turn)
+    (x, y, z), w = (value * math.sin(angle / 2) / (angle or 1.0) for value in turn), math.cos(angle / 2)
+    product = np.array([[w, -z, y, x], [z, w, -x, y], [-y, x, w, z], [-x, -y, -z, w]]) @ pose.orientation
+    moved = Pose([a + b for a, b in zip(pose.position, shift, strict=True)], product.tolist())
+    if pivot.any():
+        return Pose(moved.position + (pose.rotation - moved.rotation) @ pivot, moved.orientation)
+    return moved
+
+
+@lru_cache(maxsize=1)
+def _upright_axes(gravity: tuple[float, ...]) -> np.ndarray:
+    up = -unit(np.array(gravity))
+    return np.vstack([tangents(up), up])
+
+
+def _warning(name: str, motion: np.ndarray | None, body: np.ndarray) -> str:
+    noise = f"{millimetres(body[c.POSITION_NOISE])} and {math.degrees(body[c.ANGLE_NOISE]):.2g} degrees"
+    text = f"{shown(name)} is further from rest than noise of {noise} explains, and was not settled: "
+    if motion is None:
+        return text + "no support is within reach."
+    distance, angle = math.hypot(*motion[:3]), math.degrees(math.hypot(*motion[3:]))
+    return text + f"it would have to move {millimetres(distance)} and turn {angle:.1f} degrees."
