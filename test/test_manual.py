@@ -36,3 +36,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)$", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+def test_the_page_on_poses_runs(monkeypatch):
+    assert run_examples("docs/poses.md", monkeypatch)["report"].moves["top"] == pytest.approx(
+        (0.004, 0.02), abs=1e-5
+    )

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from robustness_ros.cli.examples import scene_path
+from robustness_ros.cli.report import Report, table
 from robustness_ros.errors import SceneWarning
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from robustness_ros.analysis import Analysis
-    from robustness_ros.cli.report import Report
+    from robustness_ros.scene import Scene
 
 PICTURES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 XYZ = ("X", "Y", "Z")
@@ -85,6 +86,11 @@ def add_scene(parser: ArgumentParser) -> None:
         metavar="KG",
         help="treat heavier objects as fixed",
     )
+    add = parser.add_argument_group("poses from a camera").add_argument
+    add("--settle", action="store_true", help="first move the objects onto their supports, within the noise")
+    for name, metavar, default in (("position", "M", 0.002), ("angle", "RAD", 0.017)):
+        text = f"one standard deviation an axis; implies --settle. Default: {default}"
+        add(f"--{name}-noise", type=number, metavar=metavar, help=text)
 
 
 def add_picture(parser: ArgumentParser, what: str) -> None:
@@ -96,13 +102,46 @@ def add_picture(parser: ArgumentParser, what: str) -> None:
 def analysis_of(arguments: Namespace) -> Analysis:
     """The analysis that the options of `add_scene` ask for, with its warnings raised."""
     from robustness_ros.analysis import Analysis, Margins
-    from robustness_ros.scene import load_scene
 
     margins = Margins(arguments.friction_scale, arguments.patch_inset, arguments.fixed_above_mass)
-    analysis = Analysis(load_scene(scene_path(arguments.scene)), arguments.method, margins)
+    analysis = Analysis(_scene_of(arguments), arguments.method, margins)
     for message in analysis.warnings:
         warnings.warn(message, SceneWarning, stacklevel=1)
     return analysis
+
+
+def _scene_of(arguments: Namespace) -> Scene:
+    """Settled if that was asked for, which leaves `arguments.moves` for `report_moves`."""
+    from robustness_ros.scene import load_scene
+
+    scene = load_scene(scene_path(arguments.scene))
+    given = {"position": arguments.position_noise, "angle": arguments.angle_noise}
+    noise = {name: value for name, value in given.items() if value is not None}
+    if not (arguments.settle or noise):
+        return scene
+    from robustness_ros.tasks import settle_with_report
+
+    settling = settle_with_report(scene, **noise)
+    for message in settling.warnings:
+        warnings.warn(message, SceneWarning, stacklevel=1)
+    arguments.moves = settling.moves
+    return settling.scene
+
+
+def report_moves(arguments: Namespace, report: Report) -> None:
+    """Add how far settling moved each object, if the scene was settled."""
+    if not hasattr(arguments, "moves"):
+        return
+    report.data["moves"] = {name: move._asdict() for name, move in arguments.moves.items()}
+    rows = [
+        [name, f"{1000 * move.distance:.2f} mm", f"{math.degrees(move.angle):.2f} degrees"]
+        for name, move in arguments.moves.items()
+        if any(move)
+    ]
+    report.lines += [
+        "",
+        *(table([["settled", "moved", "turned"], *rows]) if rows else ["Settling moved nothing."]),
+    ]
 
 
 def save_picture(figure: Figure, path: str, report: Report) -> None:

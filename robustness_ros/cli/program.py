@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
-from robustness_ros.cli import check, convert, disassemble, examples, heat_map, msa, place, query
+from robustness_ros.cli import check, convert, disassemble, examples, heat_map, msa, options, place, query
 from robustness_ros.cli.report import Report, printable, strict_json
 from robustness_ros.errors import RobustnessError, SceneWarning, SolverError
 
@@ -81,6 +81,7 @@ def _parser() -> argparse.ArgumentParser:
 def _run(arguments: argparse.Namespace) -> int:
     with _scene_warnings() as said:
         report: Report = arguments.run(arguments)
+    options.report_moves(arguments, report)
     if arguments.json:
         print(strict_json(report.data | {"warnings": said}), flush=True)
     else:

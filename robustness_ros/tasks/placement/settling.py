@@ -12,6 +12,7 @@ from robustness_ros.contact.vectors import cross, tangents
 from robustness_ros.tasks.geometry.upright_scene import TOUCH
 from robustness_ros.tasks.placement.mating import Posture
 from robustness_ros.tasks.placement.touches import GapFinder, Touches
+from robustness_ros.tasks.settling.program import nearest_motion
 
 _MAX_STEPS = 25  # on the rough surfaces, and again on the fine ones
 _STEP = 0.15  # radians, and item radii: the longest step
@@ -22,6 +23,8 @@ _FINE_STEPS = (
 _AT_REST = 0.05  # tolerances. A step this short is the last: what it leaves is of second order
 _ROUGHLY_AT_REST = 0.01  # item radii, likewise
 _PULL = 10.0  # item radii that the item would fall in one step, were nothing in the way
+_WEDGED = 300.0  # times the item's weight: a touch that must push harder cannot be cleared
+_UNIT, _COMPLIANCE = 0.01, 1e-10  # of a step's program: item radii, and the overlap for each unit of force
 _TIPPED = np.radians(50)  # an item that turns further than this is falling off
 _STRAYED = 2.5  # item radii, likewise
 _WORKING_SET = 48  # gaps added at a time to those that a step is solved for
@@ -95,26 +98,23 @@ def _sinking(
         else:
             closed = np.flatnonzero(left < -slack)
             working[closed[:: len(closed) // _WORKING_SET + 1]] = working[left.argmin()] = True
-        found = _least_distance(rows[working], gaps[working], bound, freedoms)
+        found = _bounded_sinking(rows[working], gaps[working], bound, freedoms)
         if found is None or (rows @ found + gaps)[~working].min(initial=0) >= -slack:
             return found
         twist = found
 
 
-def _least_distance(
+def _bounded_sinking(
     rows: np.ndarray, gaps: np.ndarray, bound: float, freedoms: list[int]
 ) -> np.ndarray | None:
-    """By Lawson and Hanson's reduction to least squares. It may rise by any amount; all else is within the bound."""
-    count = len(freedoms)
-    matrix = np.vstack([rows[:, freedoms], np.eye(count), -np.eye(count)[1:]])
-    least = np.concatenate([-gaps, np.full(2 * count - 1, -bound)]) + _PULL * matrix[:, 0]
-    residual = _residual(np.vstack([matrix.T, least / _PULL]), np.eye(count + 1)[-1])
-    if residual is None or residual[-1] > -1e-3:
-        return None
-    twist = np.zeros(6)
-    twist[freedoms] = -_PULL * residual[:-1] / residual[-1]
-    twist[2] -= _PULL
-    return twist
+    """The item may rise by any amount; all else is within the bound. None if it is wedged."""
+    free = np.eye(6)[freedoms]
+    padded = np.zeros((len(rows) + 2 * len(free) - 1, 12))
+    padded[:, :6] = np.vstack([rows * free.sum(axis=0), free, -free[1:]])
+    widths = np.concatenate([gaps, np.full(2 * len(free) - 1, bound)])
+    bodies, fall = np.tile([0, -1], (len(padded), 1)), -_PULL * free[0]
+    twist, forces, _ = nearest_motion(padded, bodies, widths / _UNIT, fall / _UNIT, _COMPLIANCE)
+    return twist * _UNIT if forces.max() * _UNIT < _WEDGED * _PULL else None
 
 
 def _residual(system: np.ndarray, goal: np.ndarray) -> np.ndarray | None:

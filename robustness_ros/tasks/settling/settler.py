@@ -120,7 +120,7 @@ class Settler:
         ]
         if len(named) > _MOST_NAMED:
             texts.append(f"So are {len(named) - _MOST_NAMED} more objects.")
-        settled = replace(scene, objects=objects) if any(map(any, moves.values())) else scene
+        settled = replace(scene, objects=tuple(objects)) if any(map(any, moves.values())) else scene
         return Settling(settled, moves, tuple(scene.names[body] for body in named), tuple(texts))
 
 

@@ -1,7 +1,7 @@
 """Which gaps must close. A trial drop under gravity tells which carry load; a fit then closes those and no others.
 
-The drop alone would also slide an object down a steep ramp and tip an overhang over. The fit has no gravity in it, so it
-moves nothing further than the closing takes.
+The drop alone would also slide an object down a steep ramp and tip an overhang over. The fit has no gravity in it,
+so it moves nothing further than the closing takes.
 
 `owners` (Q, 2) are the bodies of each pair of pieces, and `slots` (N,) number the pile's bodies; -1 for all others.
 """

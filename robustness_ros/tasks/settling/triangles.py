@@ -138,11 +138,11 @@ def _covered(inside: Corners, triangles: np.ndarray, row: int, slack: float) -> 
 
 @compiled_helper
 def _crossing_normal(first: Vector, second: Vector, back: Vector, normal: Vector) -> Vector:
-    """Square to two edges, unless that is far from both faces' normals, as it is for edges that are nearly parallel."""
-    mean, square = unit(along(back, normal, 1.0)), unit(cross(first, second))
-    if dot(back, normal) > PARALLEL or abs(dot(square, mean)) < PARALLEL * dot(back, mean):
+    """Square to two edges; but where they or their faces are nearly parallel, midway between the faces' normals."""
+    mean, square = unit(along(back, normal, 1.0)), cross(unit(first), unit(second))
+    if dot(back, normal) > PARALLEL or abs(dot(square, mean)) < FACING:
         return mean
-    return times(square, 1.0 if dot(square, mean) > 0 else -1.0)
+    return times(unit(square), 1.0 if dot(square, mean) > 0 else -1.0)
 
 
 @compiled_helper
