@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets loops use vector instructions. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_OPTIONS = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
@@ -29,16 +29,17 @@ def compiled(function: Function) -> Function:
     folder, users_choice = _cache_folder(Path(inspect.getfile(function)).parent), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or users_choice
     try:
-        return numba.njit(cache=bool(folder), nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+        return numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_choice
 
 
-def compiled_helper(function: Function) -> Function:
-    """For a function that only compiled ones call, and that makes no array. It compiles and runs faster."""
-    return register_jitable(fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(
-        function
-    )
+def compiled_step(function: Function) -> Function:
+    """For a function that only compiled code calls, and that neither makes nor returns an array.
+
+    It counts no references and has no entry from Python, so it compiles and runs faster. Its callers cache its code.
+    """
+    return numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 @cache

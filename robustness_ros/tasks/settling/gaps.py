@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from robustness_ros.compiling import compiled, compiled_helper
+from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.tasks.settling import columns as c
 from robustness_ros.tasks.settling.round_gaps import Round, round_on_round, round_on_triangle
-from robustness_ros.tasks.settling.tolerances import DEEPEST, ROUNDING
+from robustness_ros.tasks.settling.tolerances import DEEPEST, PARALLEL, ROUNDING
 from robustness_ros.tasks.settling.triangles import corners_of, facing_gaps, note, triangles_near, way_out
 from robustness_ros.tasks.settling.vectors import (
     Frame,
@@ -136,7 +136,7 @@ def find_gaps(
     return count
 
 
-@compiled_helper
+@compiled_step
 def moved_point(point: Vector, bodies: np.ndarray, motions: np.ndarray, body: int) -> Vector:
     """Where a body's motion takes one of its points."""
     pivot = read(bodies, body, c.PIVOT)
@@ -144,7 +144,7 @@ def moved_point(point: Vector, bodies: np.ndarray, motions: np.ndarray, body: in
     return along(along(pivot, arm, 1.0), read(motions, body, c.SHIFT), 1.0)
 
 
-@compiled_helper
+@compiled_step
 def _moved_frame(frames: np.ndarray, piece: int, bodies: np.ndarray, motions: np.ndarray, body: int) -> Frame:
     turn = read(motions, body, c.TURN)
     x, y, z = read(frames, piece, 0), read(frames, piece, 3), read(frames, piece, 6)
@@ -156,7 +156,7 @@ def _moved_frame(frames: np.ndarray, piece: int, bodies: np.ndarray, motions: np
     )
 
 
-@compiled_helper
+@compiled_step
 def _parting(
     pieces: np.ndarray,
     halves: np.ndarray,
@@ -187,7 +187,8 @@ def _parting(
         clearance, rise = dot(offset, away) - extent_a - extent_b, away[2]
         best = max(best, clearance)
         if k < 7 and abs(rise) > _UPRIGHT and clearance > above:
-            above, side = clearance, math.copysign(1.0, rise)
+            above = clearance
+            side = math.copysign(1.0, rise) if _is_axis(first, away) and _is_axis(second, away) else 0.0
         if k < 7 and abs(rise) < _LEVEL and clearance > sideways:
             sideways = clearance
             write(ledges, pair, c.AWAY, away)
@@ -197,7 +198,13 @@ def _parting(
     return best
 
 
-@compiled_helper
+@compiled_step
+def _is_axis(frame: Frame, direction: Vector) -> bool:
+    x, y, z = into(frame, direction)
+    return max(abs(x), abs(y), abs(z)) > PARALLEL
+
+
+@compiled_step
 def _support(
     pieces: np.ndarray, halves: np.ndarray, hulls: np.ndarray, piece: int, direction: Vector
 ) -> float:
@@ -217,18 +224,18 @@ def _support(
     return extent
 
 
-@compiled_helper
+@compiled_step
 def _is_round(kind: int) -> bool:
     return kind in (c.CYLINDER, c.SPHERE)
 
 
-@compiled_helper
+@compiled_step
 def _round(kind: int, frame: Frame, half: Vector) -> Round:
     long = 1.0 if kind == c.CYLINDER else 0.0
     return frame[3], times(frame[2], long), half[2] * long, half[0]
 
 
-@compiled_helper
+@compiled_step
 def _extent(frame: Frame, half: Vector, padding: float) -> Vector:
     """Half the size of the padded bounds of a box that has this frame."""
     extent = padding, padding, padding
@@ -237,7 +244,7 @@ def _extent(frame: Frame, half: Vector, padding: float) -> Vector:
     return extent
 
 
-@compiled_helper
+@compiled_step
 def _swept(corners: tuple[Vector, Vector, Vector], start: Vector, end: Vector) -> tuple[Vector, Vector]:
     """The middle and half the size of the bounds of a triangle, as its offset goes from start to end."""
     a, b, d = corners
@@ -255,7 +262,7 @@ def _swept(corners: tuple[Vector, Vector, Vector], start: Vector, end: Vector) -
     return along(low, half, 1.0), half
 
 
-@compiled_helper
+@compiled_step
 def _shared_space(middle: Vector, half: Vector, other: Vector, reach: float) -> tuple[Vector, Vector]:
     """The lowest corner and the size of what a box shares with a padded one about the origin."""
     low, high, x, y, z = (
@@ -269,7 +276,7 @@ def _shared_space(middle: Vector, half: Vector, other: Vector, reach: float) -> 
     return low, minus((min(high[0], x), min(high[1], y), min(high[2], z)), low)
 
 
-@compiled_helper
+@compiled_step
 def _keep(
     found: np.ndarray,
     count: int,
@@ -303,7 +310,7 @@ def _keep(
                     kept[slot, column] = found[row, column]
 
 
-@compiled_helper
+@compiled_step
 def _thickness(
     pieces: np.ndarray,
     halves: np.ndarray,

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from robustness_ros.compiling import compiled, compiled_helper
+from robustness_ros.compiling import compiled, compiled_step
 
 _MAX_ROUNDS = 60
 _SOLVED = 1e-10  # the mean of force times slack, and the share that is left of the first residuals
@@ -88,7 +88,7 @@ def nearest_motion(
     return motion, forces, slacks
 
 
-@compiled_helper
+@compiled_step
 def _opening(rows: np.ndarray, bodies: np.ndarray, gap: int, motion: np.ndarray) -> float:
     total = 0.0
     for side in range(2):
@@ -98,7 +98,7 @@ def _opening(rows: np.ndarray, bodies: np.ndarray, gap: int, motion: np.ndarray)
     return total
 
 
-@compiled_helper
+@compiled_step
 def _factorise(
     rows: np.ndarray,
     bodies: np.ndarray,
@@ -132,7 +132,7 @@ def _factorise(
             factor[i, offset] = total / factor[j, 0] if offset else math.sqrt(max(total, 1.0))
 
 
-@compiled_helper
+@compiled_step
 def _solve(factor: np.ndarray, values: np.ndarray) -> None:
     size, band = factor.shape
     for i in range(size):

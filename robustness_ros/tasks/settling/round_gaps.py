@@ -5,7 +5,7 @@ Both are a `Round`: a middle, an axis, half a length and a radius. A sphere has 
 
 import numpy as np
 
-from robustness_ros.compiling import compiled_helper
+from robustness_ros.compiling import compiled_step
 from robustness_ros.tasks.settling.columns import CREASE, OUTWARD
 from robustness_ros.tasks.settling.tolerances import PARALLEL, ROUNDING
 from robustness_ros.tasks.settling.triangles import corners_of, depths, inward, note
@@ -18,7 +18,7 @@ _TOWARD_FACE = (
 )
 
 
-@compiled_helper
+@compiled_step
 def round_on_triangle(body: Round, triangles: np.ndarray, row: int, found: np.ndarray) -> int:
     """The gaps to a triangle's face and to its creases. Returns their count."""
     middle, axis, half, radius = body
@@ -44,7 +44,7 @@ def round_on_triangle(body: Round, triangles: np.ndarray, row: int, found: np.nd
     return count
 
 
-@compiled_helper
+@compiled_step
 def round_on_round(first: Round, second: Round, found: np.ndarray) -> int:
     """The gaps between two round surfaces. If only one is a sphere, it must be the second."""
     middle, axis, half, radius = first
@@ -64,7 +64,7 @@ def round_on_round(first: Round, second: Round, found: np.ndarray) -> int:
     return count
 
 
-@compiled_helper
+@compiled_step
 def _nearest_shares(start: Vector, span: Vector, axis: Vector, half: float) -> Vector:
     """Where along a segment it is nearest to an axis through the origin, within half a length of that origin.
 

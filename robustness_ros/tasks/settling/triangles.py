@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robustness_ros.compiling import compiled_helper
+from robustness_ros.compiling import compiled_step
 from robustness_ros.tasks.settling.columns import (
     BOXES,
     BROAD,
@@ -22,7 +22,7 @@ from robustness_ros.tasks.settling.vectors import Vector, along, cross, dot, min
 Corners = tuple[Vector, Vector, Vector]
 
 
-@compiled_helper
+@compiled_step
 def note(found: np.ndarray, count: int, point: Vector, normal: Vector, width: float, flat: float) -> int:
     """Write a gap after `count` others, and return the new count."""
     write(found, count, POINT, point)
@@ -31,7 +31,7 @@ def note(found: np.ndarray, count: int, point: Vector, normal: Vector, width: fl
     return count + 1
 
 
-@compiled_helper
+@compiled_step
 def triangles_near(
     pieces: np.ndarray, piece: int, boxes: np.ndarray, middle: Vector, half: Vector, near: np.ndarray
 ) -> int:
@@ -56,12 +56,12 @@ def triangles_near(
     return count
 
 
-@compiled_helper
+@compiled_step
 def corners_of(triangles: np.ndarray, row: int) -> Corners:
     return read(triangles, row, 0), read(triangles, row, 3), read(triangles, row, 6)
 
 
-@compiled_helper
+@compiled_step
 def inward(corners: Corners, view: Vector) -> Corners:
     """For each edge, the direction into the triangle that is square to a view of its front."""
     return (
@@ -71,7 +71,7 @@ def inward(corners: Corners, view: Vector) -> Corners:
     )
 
 
-@compiled_helper
+@compiled_step
 def depths(corners: Corners, inwards: Corners, point: Vector) -> Vector:
     """How far a point is inside each edge."""
     return (
@@ -81,7 +81,7 @@ def depths(corners: Corners, inwards: Corners, point: Vector) -> Vector:
     )
 
 
-@compiled_helper
+@compiled_step
 def facing_gaps(
     a: Corners, outward: Vector, triangles: np.ndarray, i: int, j: int, reach: float, found: np.ndarray
 ) -> int:
@@ -125,7 +125,7 @@ def facing_gaps(
     return count
 
 
-@compiled_helper
+@compiled_step
 def _covered(inside: Corners, triangles: np.ndarray, row: int, slack: float) -> float:
     """From the depths of another triangle's corners: how far it reaches over the rim of a broad face; 0 if apart."""
     least = np.inf
@@ -136,7 +136,7 @@ def _covered(inside: Corners, triangles: np.ndarray, row: int, slack: float) -> 
     return least
 
 
-@compiled_helper
+@compiled_step
 def _crossing_normal(first: Vector, second: Vector, back: Vector, normal: Vector) -> Vector:
     """Square to two edges; but where they or their faces are nearly parallel, midway between the faces' normals."""
     mean, square = unit(along(back, normal, 1.0)), cross(unit(first), unit(second))
@@ -145,7 +145,7 @@ def _crossing_normal(first: Vector, second: Vector, back: Vector, normal: Vector
     return times(unit(square), 1.0 if dot(square, mean) > 0 else -1.0)
 
 
-@compiled_helper
+@compiled_step
 def way_out(
     triangles: np.ndarray, near: np.ndarray, count: int, start: Vector, heading: Vector, most: float
 ) -> float:
