@@ -35,7 +35,7 @@ from robustness_ros.srv import QueryRobustness
 PHASES = ("one object steps", "all ten glide")
 STILL = "none, and one client"
 PHASE_TIME, IDLE_TIME, CALM_TIME = 15.0, 8.0, 3.0  # seconds
-STEP_PERIOD = 0.5  # seconds
+STEP_PERIOD = 0.49  # seconds; no multiple of the tracker's period, so that steps fall all over it
 TF_RATE, CAMERA_RATE = 100.0, 30.0  # Hz
 CLIENTS, QUERY_RATE = 4, 10.0  # Hz, each
 ALONE = 200  # queries of one client, before anything moves
@@ -72,9 +72,8 @@ class World:
         ):
             node.create_subscription(kind, topic, self._keeper(kept), 100, raw=True)
 
-    @staticmethod
-    def _keeper(kept):
-        return lambda data: kept.append((time.monotonic(), data))
+    def _keeper(self, kept):
+        return lambda data: self.running and kept.append((time.monotonic(), data))
 
     def broadcast(self):
         data, stamps, places = _template()

@@ -6,11 +6,7 @@ import importlib
 import os
 import signal
 import sys
-import traceback
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from rclpy.executors import Executor
+from typing import Any
 
 _TRACKER = "tracker.node.SceneTracker"
 _SERVER = "server.node.RobustnessServer"
@@ -23,20 +19,20 @@ EXECUTABLES = {
     "nav2_limiter": ["nav2.node.Nav2Limiter"],
     "demo_tray": ["demo.tray.DemoTray"],
 }
+_WORKERS = {_TRACKER: 1, _SERVER: 4, _LIMITS: 2}
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 def main(executable: str) -> int:
     """Run until Ctrl-C, and return the exit code: 0, or 2 for a bad start."""
-    # Stopping is a flag, set from the first moment: an exception could land anywhere, in an import too.
-    stop: list[int] = []
+    # Until ROS starts there is nothing to put away, and importing or compiling may take long.
     for number in _STOP_SIGNALS:
-        signal.signal(number, lambda received, _: stop.append(received))
+        signal.signal(number, lambda *_: os._exit(0))
     # The problems are small, and several processes share the cores.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     try:
-        return _run(executable, stop)
+        return _run(executable)
     except ModuleNotFoundError as error:
         print(f"error: {error}; docs/tutorial.md lists the pip packages that the nodes need", file=sys.stderr)
         return 2
@@ -45,25 +41,32 @@ def main(executable: str) -> int:
             signal.signal(number, signal.SIG_IGN)
 
 
-def _run(executable: str, stop: list[int]) -> int:
+def _run(executable: str) -> int:
     import rclpy
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
     from robustness_ros.errors import RobustnessError
+    from robustness_ros.nodes.runtime.base import BaseNode
+    from robustness_ros.nodes.runtime.loop import Loop
 
     kinds = [_load(path) for path in EXECUTABLES[executable]]
+    if workers := sum(_WORKERS.get(path, 0) for path in EXECUTABLES[executable]):
+        _prepare_workers(workers)
+    # From here on, stopping is a flag: an exception could land anywhere.
+    stop: list[int] = []
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda received, _: stop.append(received))
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    executor, nodes = SingleThreadedExecutor(), []
+    loop, nodes = Loop(), []
     try:
         for kind in kinds:
-            nodes.append(kind())
-            executor.add_node(nodes[-1])
-        _spin(executor, stop)
+            nodes.append(kind(loop=loop) if issubclass(kind, BaseNode) else kind())
+            loop.add_node(nodes[-1])
+        loop.run(lambda: stop)
         for node in nodes:
             node.farewell()
         return 0
@@ -71,21 +74,18 @@ def _run(executable: str, stop: list[int]) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     finally:
+        loop.abandon()
         for node in nodes:
             node.destroy_node()
         rclpy.try_shutdown()
 
 
-def _load(path: str) -> type:
+def _prepare_workers(count: int) -> None:
+    from robustness_ros.nodes.runtime.processes import fork_spares
+
+    fork_spares(count)
+
+
+def _load(path: str) -> Any:
     module, _, name = path.rpartition(".")
     return getattr(importlib.import_module(f"robustness_ros.nodes.{module}"), name)
-
-
-def _spin(executor: Executor, stop: list[int]) -> None:
-    """Each node has timers on the steady clock, so the wait always ends and the flag is seen."""
-    while not stop and executor.context.ok():
-        try:
-            executor.spin_once()
-        except Exception:
-            # rclpy itself raises on text that is not UTF-8, and on a reply to a client that has gone.
-            traceback.print_exc()

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-import queue
 from collections.abc import Callable
 from typing import Any, Generic
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.timer import Timer
 
 from robustness_ros.msg import Status
+from robustness_ros.nodes.runtime.loop import Loop, Timer
 from robustness_ros.nodes.runtime.parameters import Parameters, Settings
 from robustness_ros.nodes.runtime.status import describe
 from robustness_ros.nodes.runtime.worker import Worker
@@ -25,15 +23,13 @@ _DIAGNOSTICS_PERIOD = 1.0  # seconds
 
 
 class BaseNode(Node, Generic[Settings]):
-    """A node for a single-threaded executor. Nothing in it needs a lock, and no callback may block."""
+    """Its `Loop` runs one callback at a time. So nothing in it needs a lock, and no callback may block."""
 
-    def __init__(self, name: str, settings: type[Settings], **options: Any) -> None:
+    def __init__(self, name: str, settings: type[Settings], *, loop: Loop, **options: Any) -> None:
         super().__init__(name, **options)
         self.parameters = Parameters(self, settings)
-        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._loop = loop
         self._workers: list[Worker] = []
-        self._mail: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-        self._doorbell = self.create_guard_condition(self._read_mail)
         self._logged = ""
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.every(_DIAGNOSTICS_PERIOD, self._diagnose)
@@ -52,29 +48,17 @@ class BaseNode(Node, Generic[Settings]):
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer on the steady clock: failing safe must go on when simulated time stops."""
-        return self.create_timer(period, callback, clock=self._steady_clock)
+        return self._loop.every(period, callback)
 
     def worker(self, module: str, niceness: int = 0) -> Worker:
-        """A worker that reports in this node's thread, and ends with the node."""
-        self._workers.append(Worker(module, self._post, niceness))
+        """A worker that reports between this node's callbacks, and ends with the node."""
+        self._workers.append(Worker(module, self._loop.call, niceness))
         return self._workers[-1]
 
     def destroy_node(self) -> None:
         for worker in self._workers:
             worker.close()
         super().destroy_node()
-
-    def _post(self, call: Callable[[], None]) -> None:
-        self._mail.put(call)
-        self._doorbell.trigger()
-
-    def _read_mail(self) -> None:
-        try:
-            while not self._mail.empty():
-                self._mail.get()()
-        finally:
-            if not self._mail.empty():
-                self._doorbell.trigger()
 
     def _diagnose(self) -> None:
         status, facts = self.health()
@@ -99,4 +83,4 @@ class BaseNode(Node, Generic[Settings]):
 
 def set_rate(timer: Timer, rate: float) -> None:
     """Make a timer follow a parameter, in Hz."""
-    timer.timer_period_ns = round(1e9 / rate)
+    timer.period = 1 / rate

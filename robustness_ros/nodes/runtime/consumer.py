@@ -26,7 +26,7 @@ from robustness_ros.scene.checks import shown
 Settings = TypeVar("Settings", bound=ConsumerSettings)
 
 BACKGROUND = 5  # the niceness of work that must not slow queries or limits
-_WATCH_PERIOD = 0.05  # seconds
+_WATCH_PERIOD = 0.1  # seconds
 _MAX_BACKLOG = 1000  # requests that may wait for one worker
 
 
@@ -118,6 +118,7 @@ class SceneConsumer(BaseNode[Settings]):
 
     def _watch(self) -> None:
         self.frames.listen()
+        self.subscription.listen()
         for request in self._requests:
             request.refusal = request.refusal or self._reason_to_drop(request)
             request.ticket.dropped = request.refusal is not None

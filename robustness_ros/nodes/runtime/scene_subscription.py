@@ -11,6 +11,7 @@ from robustness_ros.msg import ContactGraph, Heartbeat, Status
 from robustness_ros.nodes.conversions.graph_messages import read_graph
 from robustness_ros.nodes.runtime.base import LATCHED
 from robustness_ros.nodes.runtime.jobs import Snapshot
+from robustness_ros.nodes.runtime.polling import PolledSubscription
 from robustness_ros.nodes.runtime.status import Refusal, make_status
 
 
@@ -34,7 +35,7 @@ class SceneSubscription:
         self._timeout, self._on_graph = timeout, on_graph
         self._heard_at: float | None = None
         topic = node.create_subscription(ContactGraph, "contact_graph", self._receive, LATCHED).topic_name
-        node.create_subscription(Heartbeat, heartbeat_topic(topic), self._beat, 1)
+        self._beats = PolledSubscription(node, Heartbeat, heartbeat_topic(topic), 1)
         self._status = make_status(Status.NO_SCENE, f"nothing on {topic} yet: is scene_tracker running?")
 
     @property
@@ -48,6 +49,13 @@ class SceneSubscription:
     def warnings(self) -> str:
         """The tracker's doubts about a scene that stands."""
         return self._status.message if self._status.code == Status.OK else ""
+
+    def listen(self) -> None:
+        """Take in the heartbeat. Call this regularly."""
+        for beat in self._beats.take():
+            # A beat for another revision vouches for a graph that has not arrived, not for this one.
+            if self._heard_at is not None and beat.revision == self.revision:
+                self._heard_at = time.monotonic()
 
     def require(self) -> Snapshot:
         """The latest scene if it stands and is live, or else a Refusal."""
@@ -66,8 +74,3 @@ class SceneSubscription:
             self._status = make_status(Status.FAILED, f"the contact graph cannot be read: {error}")
         self._heard_at = time.monotonic()
         self._on_graph()
-
-    def _beat(self, beat: Heartbeat) -> None:
-        # A beat for another revision vouches for a graph that has not arrived, not for this one.
-        if self._heard_at is not None and beat.revision == self.revision:
-            self._heard_at = time.monotonic()

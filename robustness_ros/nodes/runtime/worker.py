@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import math
-import os
 import queue
 import signal
-import socket
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from multiprocessing.connection import Connection
 from typing import Any
 
 from robustness_ros.nodes.runtime.jobs import Dropped, Job, Progress, Snapshot, WorkerError
+from robustness_ros.nodes.runtime.processes import WorkerProcess, has_spare, new_process
 from robustness_ros.nodes.runtime.worker_process import DROP_SIGNAL
 
 _POLL = 0.05  # seconds between looks at a running job
@@ -25,10 +21,6 @@ _POLL = 0.05  # seconds between looks at a running job
 _LET_FINISH = 0.2
 # Seconds that an interrupted job gets to leave native code, before its process is killed.
 _LET_UNWIND = 2.0
-_BOOT = (
-    "import sys; sys.path[:] = sys.argv[5:]; from robustness_ros.nodes.runtime.worker_process import serve; "
-    "serve(*map(int, sys.argv[1:4]), sys.argv[4])"
-)
 
 Done = Callable[[Any, Exception | None], None]
 
@@ -49,7 +41,7 @@ class Worker:
 
     Args:
         module: what the process imports before its first job.
-        post: runs a function in the node's thread. Every `done` goes through it.
+        post: runs a function between the node's callbacks. Every `done` goes through it.
         niceness: added to the process's, so that background work yields the processor.
     """
 
@@ -57,11 +49,12 @@ class Worker:
         self._module, self._post, self._niceness = module, post, niceness
         self._tickets: queue.SimpleQueue[Ticket | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._serve, daemon=True)
-        self._process: subprocess.Popen | None = None
-        self._connection: Connection
+        self._process: WorkerProcess | None = None
         self._sent: Snapshot | None = None
         self._closed = False
         self.backlog = 0
+        if has_spare():
+            self.start()
 
     def start(self) -> None:
         """Start the process now, so that the first job does not wait for it."""
@@ -81,13 +74,11 @@ class Worker:
         self._closed = True
         self._tickets.put(None)
         if process := self._process:
-            process.kill()
+            process.send_signal(signal.SIGKILL)
         if self._thread.ident is not None:
             self._thread.join()
 
     def _serve(self) -> None:
-        # The child inherits this mask: Ctrl-C is for the node, which then ends its workers.
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, DROP_SIGNAL})
         self._guarded(self._spawn)
         while not self._closed and (ticket := self._tickets.get()):
             outcome = self._guarded(partial(self._run, ticket))
@@ -115,19 +106,19 @@ class Worker:
         if ticket.dropped:
             return None, None
         process = self._process
-        if process is None or process.poll() is not None:
+        if process is None or not process.alive:
             process = self._spawn()
         job = ticket.job
         news = None if job.snapshot is self._sent else job.snapshot
-        self._connection.send((job.function, news, job.method, job.arguments, job.reports))
+        process.connection.send((job.function, news, job.method, job.arguments, job.reports))
         self._sent = job.snapshot
         return self._wait(ticket, process)
 
-    def _wait(self, ticket: Ticket, process: subprocess.Popen) -> tuple[Any, Exception | None]:
+    def _wait(self, ticket: Ticket, process: WorkerProcess) -> tuple[Any, Exception | None]:
         start, interrupted = time.monotonic(), math.inf
         while True:
-            if self._connection.poll(min(_POLL, ticket.timeout)):
-                if not isinstance(received := self._connection.recv(), Progress):
+            if process.connection.poll(min(_POLL, ticket.timeout)):
+                if not isinstance(received := process.connection.recv(), Progress):
                     return received
                 ticket.progress = received
             now = time.monotonic()
@@ -139,22 +130,16 @@ class Worker:
                 interrupted = min(interrupted, now)
                 process.send_signal(DROP_SIGNAL)
 
-    def _spawn(self) -> subprocess.Popen:
+    def _spawn(self) -> WorkerProcess:
         self._kill()
-        ours, theirs = socket.socketpair()
-        with ours, theirs:
-            arguments = [theirs.fileno(), os.getpid(), self._niceness, self._module, *sys.path]
-            command = [sys.executable, "-c", _BOOT, *map(str, arguments)]
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()])
-            self._connection, self._process = Connection(ours.detach()), process
+        process = self._process = new_process()
         if self._closed:
             raise EOFError
-        self._connection.recv()
+        process.connection.send((self._module, self._niceness))
+        process.connection.recv()
         return process
 
     def _kill(self) -> None:
         if self._process is not None:
-            self._process.kill()
-            self._process.wait()
-            self._connection.close()
+            self._process.end()
         self._process = self._sent = None

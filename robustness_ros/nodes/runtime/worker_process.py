@@ -77,17 +77,18 @@ class _Session:
         return analysis
 
 
-def serve(descriptor: int, parent: int, niceness: int, module: str) -> None:
-    """Import `module`, then answer jobs on the socket until the node goes away."""
+def serve(descriptor: int, parent: int) -> None:
+    """Learn what to import and how nice to be, then answer jobs on the socket until the node goes away."""
     _die_with(parent)
-    os.nice(niceness)
-    importlib.import_module(module)
     connection, session = Connection(descriptor), _Session()
     # One that lands in a finaliser is lost, and the node then ends this process. That is nothing to report.
     sys.unraisablehook = lambda lost: None if lost.exc_type is _Interrupt else sys.__unraisablehook__(lost)
     signal.signal(DROP_SIGNAL, session.interrupt)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {DROP_SIGNAL})
     try:
+        module, niceness = connection.recv()
+        os.nice(niceness)
+        importlib.import_module(module)
         connection.send("ready")
         while True:
             function, snapshot, method, arguments, reports = connection.recv()
@@ -114,12 +115,12 @@ def _reporter(connection: Connection) -> Callable[[int, int], None]:
 
 def _die_with(parent: int) -> None:
     """End when the node does, even by SIGKILL. On Linux that holds inside a native solver too."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(_PARENT_POLL)
         os._exit(0)
 
-    threading.Thread(target=watch, daemon=True).start()
+    promised = sys.platform == "linux" and ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL) == 0
+    if not promised or os.getppid() != parent:
+        threading.Thread(target=watch, daemon=True).start()

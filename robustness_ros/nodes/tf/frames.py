@@ -8,9 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from geometry_msgs.msg import TransformStamped
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
@@ -18,6 +16,7 @@ from tf2_msgs.msg import TFMessage
 from robustness_ros.errors import QueryError
 from robustness_ros.msg import Status
 from robustness_ros.nodes.conversions.geometry import nanoseconds, xyz, xyzw
+from robustness_ros.nodes.runtime.polling import PolledSubscription
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.backlog import Backlog, Waiting
 from robustness_ros.nodes.tf.buffers import FrameBuffer, new_buffer
@@ -39,13 +38,6 @@ class UnknownFrame(Refusal):
     """No chain of transforms joins two frames."""
 
 
-class _Polled(ReentrantCallbackGroup):
-    """Keeps subscriptions from the executor, for which waking costs more than reading a message does."""
-
-    def can_execute(self, entity: object) -> bool:
-        return False
-
-
 class Frames:
     """Reads /tf and /tf_static whenever `listen` is called, so lookups in between agree. No lookup waits.
 
@@ -61,10 +53,9 @@ class Frames:
         self._static: dict[str, TransformStamped] = {}
         self._rejected: dict[str, str] = {}
         self._latest, self._jump, self._jumped_at = 0, 0, -math.inf
-        latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._subscriptions = {
-            static: node.create_subscription(TFMessage, topic, lambda _: None, qos, callback_group=_Polled())
-            for static, topic, qos in ((True, "/tf_static", latched), (False, "/tf", _DEPTH))
+            static: PolledSubscription(node, TFMessage, topic, _DEPTH, latched=static)
+            for static, topic in ((True, "/tf_static"), (False, "/tf"))
         }
 
     @property
@@ -75,11 +66,8 @@ class Frames:
     def listen(self) -> None:
         """Take in what has arrived. Call this regularly."""
         for static, subscription in self._subscriptions.items():
-            arrived: list[bytes] = []
-            with subscription.handle:
-                while len(arrived) < _DEPTH and (taken := subscription.handle.take_message(TFMessage, True)):
-                    arrived.append(taken[0])
-            horizon = self._horizon()
+            arrived = subscription.take(raw=True)
+            horizon = self._horizon() if arrived else 0
             for data in arrived:
                 self._read([Waiting(data, math.inf)] if static else self._backlog.add(data, horizon), static)
 
