@@ -10,7 +10,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs import msg
 from numpy.typing import ArrayLike
 
-from robustness_ros.scene import Pose
+from robustness_ros.scene import Pose, Scene
 
 
 def xyz(message: Any) -> tuple[float, float, float]:
@@ -60,6 +60,11 @@ def pose_message(pose: Pose) -> msg.Pose:
 
 def transform_message(pose: Pose) -> msg.Transform:
     return msg.Transform(translation=vector(pose.position), rotation=pose_message(pose).orientation)
+
+
+def up_of(scene: Scene) -> np.ndarray:
+    """The unit vector against gravity."""
+    return -np.array(scene.gravity) / np.linalg.norm(scene.gravity)
 
 
 def nanoseconds(stamp: Time) -> int:

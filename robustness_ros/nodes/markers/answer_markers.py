@@ -14,6 +14,7 @@ from robustness_ros.contact import distance_to_surface
 from robustness_ros.contact.surface import Surface
 from robustness_ros.drawing.solids import ACTIVE_COLOR, solid_of
 from robustness_ros.errors import QueryError
+from robustness_ros.nodes.conversions.geometry import up_of
 from robustness_ros.nodes.markers import primitives
 from robustness_ros.nodes.markers.primitives import ALARM, INK, LoadBounds, MarkerFrame
 from robustness_ros.nodes.markers.scene_markers import edges
@@ -80,6 +81,6 @@ def removal_order(marker_frame: MarkerFrame, scene: Scene, order: Sequence[str])
     drawn = []
     for turn, name in enumerate(order, 1):
         bounds = LoadBounds.around([solid_of(scene.object(name))])
-        position = bounds.above(primitives.up_of(scene), 0.1)
+        position = bounds.above(up_of(scene), 0.1)
         drawn.append(primitives.text("removal_order", str(turn), position, INK, 4 * bounds.text_height))
     return marker_frame.render(drawn)

@@ -82,10 +82,6 @@ class LoadBounds:
         return middle + np.asarray(up) * (((box - middle) @ up).max() + fraction * self.size)
 
 
-def up_of(scene: Scene) -> np.ndarray:
-    return -np.array(scene.gravity) / np.linalg.norm(scene.gravity)
-
-
 def triangles(namespace: str, vertices: ArrayLike, faces: ArrayLike, colors: ArrayLike) -> Marker:
     """From vertices (V, 3), faces (F, 3), and one RGBA colour or one a vertex."""
     shades, indices = np.asarray(colors, dtype=float), np.ravel(faces).tolist()

@@ -12,6 +12,7 @@ from visualization_msgs.msg import Marker
 from robustness_ros.analysis import Analysis
 from robustness_ros.drawing.colors import FIXED_COLOR, INFINITE_COLOR, ForceScale
 from robustness_ros.drawing.solids import RESTING_COLOR, Solid, solid_of, surroundings
+from robustness_ros.nodes.conversions.geometry import up_of
 from robustness_ros.nodes.markers import primitives
 from robustness_ros.nodes.markers.primitives import ALARM, INK, LoadBounds, MarkerFrame
 from robustness_ros.nodes.runtime.jobs import require_stable
@@ -47,7 +48,7 @@ def picture(
 def failure(analysis: Analysis, marker_frame: MarkerFrame, words: str, falling: Sequence[str]) -> bytes:
     """The objects with no forces on them, those that fall in red, under the cause."""
     scene, bounds = analysis.scene, LoadBounds.of(analysis.scene)
-    label = _notice(words, bounds.above(primitives.up_of(scene), 0.3), bounds.text_height)
+    label = _notice(words, bounds.above(up_of(scene), 0.3), bounds.text_height)
     return marker_frame.render([*_bodies(scene, bounds, alarmed=falling), label])
 
 
@@ -116,7 +117,7 @@ def _contacts(analysis: Analysis, bounds: LoadBounds) -> Iterator[Marker]:
 
 def _envelope(analysis: Analysis, bounds: LoadBounds) -> Iterator[Marker]:
     """The horizontal MSA as a polar plot over the load, cut off at 1 g."""
-    up = primitives.up_of(analysis.scene)
+    up = up_of(analysis.scene)
     directions = horizontal_directions(_ENVELOPE_DIRECTIONS, up)
     limits = analysis.max_acceleration(directions)
     if not np.isfinite(limits).any():

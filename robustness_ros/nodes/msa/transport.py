@@ -16,7 +16,6 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.errors import QueryError
 from robustness_ros.msg import AccelerationLimits, DriveLimits
 from robustness_ros.nodes.conversions import geometry
-from robustness_ros.nodes.markers.primitives import up_of
 from robustness_ros.nodes.runtime.jobs import require_stable
 from robustness_ros.nodes.runtime.settings import LimitsSettings
 from robustness_ros.scene import Pose
@@ -30,7 +29,7 @@ def limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Acceler
     require_stable(analysis)
     factor = settings.safety_factor
     # A base drives in its own xy plane, on a ramp too. With no base named, horizontal goes by gravity.
-    up = _Z if settings.output_frame else up_of(analysis.scene)
+    up = _Z if settings.output_frame else geometry.up_of(analysis.scene)
     directions = tasks.horizontal_directions(settings.direction_count, up)
     polytope = tasks.acceleration_limits(analysis, factor).rotated(mount.rotation)
     magnitudes = capped_accelerations(analysis, directions @ mount.rotation)

@@ -1,21 +1,19 @@
 """/tf messages that wait as bytes until a lookup needs them.
 
-Making Python objects of ten transforms at 100 Hz takes a third of a core. A lookup needs only each frame's newest
-message, and the two around the time that it asks for.
+Most transforms are never looked up. A lookup needs only each frame's newest message, and the two around the
+time that it asks for.
 """
 
 from __future__ import annotations
 
 import bisect
-import struct
 from dataclasses import dataclass
 from operator import attrgetter
 
+from robustness_ros.nodes.tf.wire import outline
+
 HISTORY = 10 * 10**9  # nanoseconds kept of each moving frame, as in tf2
 
-_LITTLE_ENDIAN_CDR = b"\x00\x01"
-_HEADER, _POSE = 4, 56  # bytes before the payload, and in a transform's seven doubles
-_COUNT, _STAMP = struct.Struct("<I"), struct.Struct("<iI")
 _MOST_KEPT = 2000  # messages of one stream: ten seconds at 200 Hz
 _MOST_STREAMS = 64  # past this, skipping would cost more than reading
 _stamp = attrgetter("stamp")
@@ -40,7 +38,7 @@ class Backlog:
 
     def add(self, data: bytes, horizon: float) -> list[Waiting]:
         """Keep a message. Returns those that cannot wait, because they are irregular or there is no room."""
-        frames, stamp = _outline(data)
+        frames, stamp = outline(data)
         message, stream = Waiting(data, horizon, stamp), self._streams.get(frames, [])
         if not 0 < stamp <= horizon or (stream and stamp < stream[-1].stamp):
             return [*self.newest(), message]
@@ -60,7 +58,7 @@ class Backlog:
         self._fresh, ends = False, {}
         # A stream that others have overtaken, such as that of the frames seen during an occlusion, ends nothing.
         for frames, stream in sorted(self._streams.items(), key=lambda item: item[1][-1].stamp):
-            ends.update(dict.fromkeys(frames[1::2], stream[-1].stamp))
+            ends.update(dict.fromkeys(frames, stream[-1].stamp))
         return self.around(*set(ends.values()))
 
     def around(self, *stamps: int) -> list[Waiting]:
@@ -77,23 +75,3 @@ class Backlog:
                         message.read = True
                         found.append(message)
         return sorted(found, key=_stamp)
-
-
-def _outline(data: bytes) -> tuple[tuple[bytes, ...], int]:
-    """The names of a message's frames, and its one stamp; 0 if it has several, or another encoding."""
-    if not data.startswith(_LITTLE_ENDIAN_CDR):
-        return (), 0
-    names, stamps, at = [], set(), _HEADER + _COUNT.size
-    try:
-        for _ in range(_COUNT.unpack_from(data, _HEADER)[0]):
-            stamps.add(_STAMP.unpack_from(data, at))
-            at += _STAMP.size
-            for alignment in (4, 8):  # of what follows the parent's name, and the child's
-                end = at + _COUNT.size + _COUNT.unpack_from(data, at)[0]
-                names.append(data[at:end])
-                at = end + (_HEADER - end) % alignment
-            at += _POSE
-    except struct.error:
-        return (), 0
-    seconds, nanoseconds = stamps.pop() if len(stamps) == 1 else (0, 0)
-    return tuple(names), seconds * 10**9 + nanoseconds

@@ -14,6 +14,7 @@ from rclpy.time import Time
 
 from robustness_ros.nodes.conversions.geometry import nanoseconds, xyz, xyzw
 from robustness_ros.nodes.tf.backlog import HISTORY
+from robustness_ros.nodes.tf.wire import Transform
 from robustness_ros.scene import Pose
 
 try:
@@ -27,7 +28,7 @@ _stamp = itemgetter(0)
 class FrameBuffer(Protocol):
     """Stamps are nanoseconds."""
 
-    def add(self, transform: TransformStamped, static: bool) -> None: ...
+    def add(self, transform: Transform, static: bool) -> None: ...
 
     def lookup(self, target: str, source: str, stamp: int) -> tuple[Pose, int]:
         """The pose of `source` in `target`, and its stamp, or LookupError.
@@ -45,18 +46,25 @@ class Tf2Buffer:
     def __init__(self) -> None:
         self._buffer = tf2_ros.Buffer()
         self._newest: dict[str, int] = {}
+        self._message = TransformStamped()  # filled anew for each transform, which tf2 copies
 
-    def add(self, transform: TransformStamped, static: bool) -> None:
-        child, stamp = transform.child_frame_id, 0 if static else nanoseconds(transform.header.stamp)
+    def add(self, transform: Transform, static: bool) -> None:
+        child, stamp = transform.child, 0 if static else transform.stamp
         self._newest[child] = 0 if static else max(stamp, self._newest.get(child, 0))
         if stamp < self._newest[child] - HISTORY:
             return  # tf2 would drop it too, but with a TF_OLD_DATA warning each time
+        message = self._message
+        header, place, turn = message.header, message.transform.translation, message.transform.rotation
+        header.frame_id, message.child_frame_id = transform.parent, child
+        header.stamp.sec, header.stamp.nanosec = divmod(stamp, 10**9)
+        place.x, place.y, place.z = transform.position
+        turn.x, turn.y, turn.z, turn.w = transform.rotation
         store = self._buffer.set_transform_static if static else self._buffer.set_transform
-        store(transform, "tf")
+        store(message, "tf")
 
     def lookup(self, target: str, source: str, stamp: int) -> tuple[Pose, int]:
         try:
-            found = self._buffer.lookup_transform(target, source, Time(nanoseconds=stamp))
+            found = self._buffer.lookup_transform_core(target, source, Time(nanoseconds=stamp))
         except tf2_ros.TransformException as error:
             raise LookupError(str(error)) from None
         pose = Pose(xyz(found.transform.translation), xyzw(found.transform.rotation))
@@ -72,7 +80,7 @@ class _Link:
     samples: list[tuple[int, tuple, tuple]] = field(default_factory=list)
 
     def at(self, stamp: int) -> Pose:
-        if self.static:
+        if self.static or stamp == self.samples[-1][0]:
             return Pose(*self.samples[-1][1:])
         if not self.samples[0][0] <= stamp <= self.samples[-1][0]:
             raise LookupError("no transform at that time")
@@ -92,11 +100,9 @@ class SmallBuffer:
     def __init__(self) -> None:
         self._links: dict[str, _Link] = {}
 
-    def add(self, transform: TransformStamped, static: bool) -> None:
-        child, parent = transform.child_frame_id, transform.header.frame_id
+    def add(self, transform: Transform, static: bool) -> None:
+        child, parent, sample = transform.child, transform.parent, transform[2:]
         link = self._links.get(child)
-        pose = transform.transform
-        sample = nanoseconds(transform.header.stamp), xyz(pose.translation), xyzw(pose.rotation)
         if (
             link
             and not static
@@ -114,6 +120,10 @@ class SmallBuffer:
 
     def lookup(self, target: str, source: str, stamp: int) -> tuple[Pose, int]:
         above_target, above_source = self._ancestry(target), self._ancestry(source)
+        if above_source[1:] == above_target:
+            link = self._links[source]
+            stamp = stamp or (0 if link.static else link.samples[-1][0])
+            return link.at(stamp), stamp
         if above_target[-1] != above_source[-1]:
             raise LookupError("the frames are not connected")
         down, up = (

@@ -5,21 +5,19 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
-from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
-from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from robustness_ros.errors import QueryError
 from robustness_ros.msg import Status
-from robustness_ros.nodes.conversions.geometry import nanoseconds, xyz, xyzw
+from robustness_ros.nodes.conversions.geometry import nanoseconds
 from robustness_ros.nodes.runtime.polling import PolledSubscription
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.backlog import Backlog, Waiting
 from robustness_ros.nodes.tf.buffers import FrameBuffer, new_buffer
+from robustness_ros.nodes.tf.wire import Transform, transforms
 from robustness_ros.scene import Pose
 from robustness_ros.scene.checks import frame_name, shown
 
@@ -50,7 +48,7 @@ class Frames:
     ) -> None:
         self._clock, self._timeout, self._make_buffer = node.get_clock(), timeout, make_buffer
         self._buffer, self._backlog = make_buffer(), Backlog()
-        self._static: dict[str, TransformStamped] = {}
+        self._static: dict[str, Transform] = {}
         self._rejected: dict[str, str] = {}
         self._latest, self._jump, self._jumped_at = 0, 0, -math.inf
         self._subscriptions = {
@@ -125,33 +123,30 @@ class Frames:
 
     def _read(self, messages: list[Waiting], static: bool = False) -> None:
         for waiting in messages:
-            with suppress(UnicodeDecodeError):  # Humble's, for a frame's name
-                self._receive(deserialize_message(waiting.data, TFMessage), waiting.horizon, static)
+            for transform in transforms(waiting.data):
+                self._receive(transform, waiting.horizon, static)
 
-    def _receive(self, message: TFMessage, horizon: float, static: bool) -> None:
-        for transform in message.transforms:
-            child = transform.child_frame_id = transform.child_frame_id.lstrip("/")
-            transform.header.frame_id = transform.header.frame_id.lstrip("/")
-            if fault := _fault(transform, horizon):
-                self._rejected[child] = fault
-                continue
-            self._rejected.pop(child, None)
-            if static:
-                self._static[child] = transform
-            elif nanoseconds(transform.header.stamp) <= 0:
-                # Without a stamp, a moving frame would look static and never grow old.
-                transform.header.stamp.sec, transform.header.stamp.nanosec = 0, 1
-            self._buffer.add(transform, static)
+    def _receive(self, transform: Transform, horizon: float, static: bool) -> None:
+        if fault := _fault(transform, horizon):
+            self._rejected[transform.child] = fault
+            return
+        self._rejected.pop(transform.child, None)
+        if static:
+            self._static[transform.child] = transform
+        elif transform.stamp <= 0:
+            # Without a stamp, a moving frame would look static and never grow old.
+            transform = transform._replace(stamp=1)
+        self._buffer.add(transform, static)
 
 
-def _fault(transform: TransformStamped, horizon: float) -> str:
+def _fault(transform: Transform, horizon: float) -> str:
     """Why a transform cannot be used, or nothing."""
-    if nanoseconds(transform.header.stamp) > horizon:
+    if transform.stamp > horizon:
         return "is stamped in the future: check use_sim_time and the clocks"
-    if not math.isfinite(sum(xyz(transform.transform.translation))):
+    if not math.isfinite(sum(transform.position)):
         return "has a position that is not finite"
-    if not abs(math.hypot(*xyzw(transform.transform.rotation)) ** 2 - 1) < _UNIT_TOLERANCE:
+    if not abs(sum(value * value for value in transform.rotation) - 1) < _UNIT_TOLERANCE:
         return "has a quaternion that is not of unit length"
-    if not transform.child_frame_id or transform.header.frame_id in ("", transform.child_frame_id):
+    if not transform.child or transform.parent in ("", transform.child):
         return "has no parent frame"
     return ""

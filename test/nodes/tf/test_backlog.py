@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 import pytest
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import serialize_message
 from rclpy.time import Time
 from scenes import random_pose
-from tf2_msgs.msg import TFMessage
 
 from robustness_ros.nodes.demo.broadcast import tf_message
 from robustness_ros.nodes.tf.backlog import Backlog
 from robustness_ros.nodes.tf.buffers import new_buffer
+from robustness_ros.nodes.tf.wire import transforms
 from robustness_ros.scene import Pose
 
 STREAMS = [{"base": "odom"}, {"tray": "base", "camera_1": "base"}, {"m": "camera_1", "plate": "camera_1"}]
 
 
-def add(buffer, message):
-    for transform in message.transforms:
+def add(buffer, data):
+    for transform in transforms(data):
         buffer.add(transform, False)
 
 
@@ -37,13 +37,13 @@ def test_lookups_equal_those_of_a_buffer_that_reads_everything(seed):
     def catch_up(waiting):
         read.extend(waiting)
         for message in waiting:
-            add(lazy, deserialize_message(message.data, TFMessage))
+            add(lazy, message.data)
 
     for tick in range(100, 700):
         stream = STREAMS[rng.choice(3, p=[0.6, 0.3, 0.1])]
         links = {child: (parent, random_pose(rng, 1.0)) for child, parent in stream.items()}
         message = tf_message(links, Time(nanoseconds=tick * 10**7).to_msg())
-        add(eager, message)
+        add(eager, serialize_message(message))
         catch_up(backlog.add(serialize_message(message), math.inf))
         if tick % 50 == 49:
             catch_up(backlog.newest())
@@ -67,9 +67,9 @@ def test_an_occlusion_leaves_no_old_data_to_be_read_later(hidden_until, capfd):
         message = tf_message(dict.fromkeys(frames, ("tray", Pose())), stamp.to_msg())
         waiting = backlog.add(serialize_message(message), math.inf)
         for read in waiting + (backlog.newest() if tick % 10 == 0 else []):
-            add(buffer, deserialize_message(read.data, TFMessage))
+            add(buffer, read.data)
             ages.append(stamp.nanoseconds - read.stamp)
     assert max(ages) <= 10**8
     # tf2 warns of each transform that is over 10 s behind its frame's newest.
-    add(buffer, tf_message({"cup": ("tray", Pose())}, Time(seconds=1).to_msg()))
+    add(buffer, serialize_message(tf_message({"cup": ("tray", Pose())}, Time(seconds=1).to_msg())))
     assert "TF_OLD_DATA" not in capfd.readouterr().err

@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pytest
 from pytest import approx
+from rclpy.serialization import serialize_message
 from rclpy.time import Time
 from scenes import random_pose
 from tf2_msgs.msg import TFMessage
@@ -16,6 +17,7 @@ from robustness_ros.nodes.demo.client import wait_for
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.buffers import SmallBuffer, Tf2Buffer, tf2_ros
 from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tf.wire import transforms
 from robustness_ros.scene import Pose
 
 SECOND = 10**9
@@ -26,7 +28,7 @@ pytestmark = pytest.mark.parametrize("kind", [SmallBuffer, pytest.param(Tf2Buffe
 
 
 def add(buffer, links, seconds, static=False):
-    for transform in tf_message(links, Time(seconds=seconds).to_msg()).transforms:
+    for transform in transforms(serialize_message(tf_message(links, Time(seconds=seconds).to_msg()))):
         buffer.add(transform, static)
 
 
