@@ -26,6 +26,10 @@ def shown(value: object) -> str:
 
 def finite(value: Any, key: str) -> float:
     """The value as a plain float."""
+    if (
+        type(value) is float and abs(value) < MAX_MAGNITUDE
+    ):  # nearly every call, and the checks below are slow
+        return value + 0.0
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise SceneError(f"{key} must be a number, not {shown(value)}")
     if value != value or value in (math.inf, -math.inf):
@@ -55,19 +59,23 @@ def not_negative(value: Any, key: str) -> float:
 def vector(values: Any, key: str, length: int = 3, check: Callable[[Any, str], float] = finite) -> Vector:
     """A list, tuple or array as a tuple of `length` checked floats."""
     items = values.tolist() if isinstance(values, np.ndarray) else values
-    if isinstance(items, str | bytes | dict | set) or not isinstance(items, Iterable):
+    if type(items) not in (tuple, list) and (
+        isinstance(items, str | bytes | dict | set) or not isinstance(items, Iterable)
+    ):
         raise SceneError(f"{key} must be a list of {length} numbers, not {shown(values)}")
     items = tuple(items)
     if len(items) != length:
         raise SceneError(f"{key} must have {length} numbers, but has {len(items)}")
-    return tuple(check(item, key) for item in items)
+    return tuple([check(item, key) for item in items])
 
 
 def label(value: Any, key: str) -> str:
     """A name: text that is not blank, and that is safe on a terminal and in a message."""
     if not isinstance(value, str) or not value.strip():
         raise SceneError(f"{key} must be text that is not empty, not {shown(value)}")
-    if any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in value):
+    if not value.isprintable() and any(
+        c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in value
+    ):
         raise SceneError(f"{key} must not hold control characters, as {shown(value)} does")
     return str(value)
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import trimesh
 from scipy.spatial import ConvexHull, QhullError
 
 from robustness_ros.scene import cleaning, topology
@@ -147,6 +146,8 @@ def _enclosed(triangles: np.ndarray) -> Distribution:
     unit = (triangles - middle) / size
     if abs(topology.signed_volume(unit)) <= cleaning.FLAT_VOLUME * topology.areas(unit).sum() ** 1.5:
         return Distribution(0.0, middle, np.zeros((3, 3)))
+    import trimesh  # slow to load, and seldom needed
+
     found = trimesh.triangles.mass_properties(unit)
     inertia = found["inertia"] / found["volume"] * size**2
     covariance = np.trace(inertia) / 2 * np.eye(3) - inertia

@@ -1,9 +1,9 @@
 """Any shape as triangles."""
 
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
-import trimesh
 
 from robustness_ros.errors import QueryError
 from robustness_ros.scene.mesh import Mesh
@@ -11,7 +11,14 @@ from robustness_ros.scene.shapes import Box, Cylinder, Parts, Shape, leaves
 
 Triangles = tuple[np.ndarray, np.ndarray]
 
-_UNIT_BOX = trimesh.creation.box()
+_BOX_CORNERS = np.array(list(product((-0.5, 0.5), repeat=3)))
+_BOX_FACES = np.reshape(
+    [
+        [[1, 3, 0], [4, 1, 0], [0, 3, 2], [2, 4, 0], [1, 7, 3], [5, 1, 4]],
+        [[5, 7, 1], [3, 7, 2], [6, 4, 2], [2, 7, 6], [6, 5, 4], [7, 5, 6]],
+    ],
+    (-1, 3),
+)
 
 
 def triangulate(shape: Shape, segments: int = 64) -> Triangles:
@@ -28,7 +35,7 @@ def triangulate(shape: Shape, segments: int = 64) -> Triangles:
         pieces = ((part.pose, triangulate(part.shape, segments)) for part in leaves(shape))
         return joined((pose.apply(vertices), faces) for pose, (vertices, faces) in pieces)
     if isinstance(shape, Box):
-        return np.array(_UNIT_BOX.vertices) * shape.size, np.array(_UNIT_BOX.faces)
+        return _BOX_CORNERS * shape.size, _BOX_FACES.copy()
     if isinstance(shape, Cylinder):
         top = shape.height / 2
         return _revolved(np.full(2, shape.radius), np.array([-top, top]), top, segments)

@@ -30,6 +30,16 @@ def test_the_reference_names_every_parameter_and_service():
     assert [name for name in names if f"`{name}`" not in reference] == []
 
 
+def test_the_nodes_start_without_the_libraries_that_they_seldom_need():
+    code = """
+import sys, robustness_ros.nodes.tracker.node, robustness_ros.nodes.msa.node
+print("matplotlib" in sys.modules)
+import robustness_ros.nodes.server.node
+print({"osqp", "toppra", "collada", "matplotlib.figure"} & set(sys.modules))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "set()"]
+
+
 def test_a_missing_or_malformed_scene_is_named_until_it_is_mended(tmp_path):
     file = tmp_path / "late.yaml"
     with (

@@ -89,8 +89,9 @@ def triangles(namespace: str, vertices: ArrayLike, faces: ArrayLike, colors: Arr
     points = geometry.points(vertices)
     marker.points = [points[index] for index in indices]
     if shades.ndim == 2:
-        palette = [_color(shade) for shade in shades]
-        marker.colors = [palette[index] for index in indices]
+        distinct, of_vertex = np.unique(shades, axis=0, return_inverse=True)
+        palette = [_color(shade) for shade in distinct]
+        marker.colors = [palette[index] for index in of_vertex.ravel()[indices].tolist()]
     return marker
 
 

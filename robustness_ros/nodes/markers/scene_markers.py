@@ -6,7 +6,6 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import trimesh
 from visualization_msgs.msg import Marker
 
 from robustness_ros.analysis import Analysis
@@ -16,7 +15,7 @@ from robustness_ros.nodes.conversions.geometry import up_of
 from robustness_ros.nodes.markers import primitives
 from robustness_ros.nodes.markers.primitives import ALARM, INK, LoadBounds, MarkerFrame
 from robustness_ros.nodes.runtime.jobs import require_stable
-from robustness_ros.scene import Scene
+from robustness_ros.scene import Scene, topology
 from robustness_ros.tasks import heat_map, horizontal_directions
 
 _PATCH_COLOR = (0.0, 0.6, 0.45, 1.0)
@@ -59,8 +58,13 @@ def banner(marker_frame: MarkerFrame, words: str) -> bytes:
 
 def edges(solid: Solid) -> np.ndarray:
     """The ends (N, 2, 3) of a solid's creases. RViz does not light coloured triangles, so these give it form."""
-    mesh = trimesh.Trimesh(solid.vertices, solid.faces, process=False)
-    return solid.vertices[mesh.face_adjacency_edges[mesh.face_adjacency_angles > _CREASE]]
+    a, b, c = solid.vertices[solid.faces].transpose(1, 0, 2)
+    normals = np.cross(b - a, c - a)
+    ends, rows, _ = topology.edge_table(solid.faces)
+    sides = topology.face_pairs(rows)
+    first, second = (normals[side // 3] for side in sides)
+    folds = np.arctan2(np.linalg.norm(np.cross(first, second), axis=1), (first * second).sum(axis=1))
+    return solid.vertices[ends[rows[sides[0][folds > _CREASE]]]]
 
 
 def _notice(words: str, position: np.ndarray, height: float) -> Marker:

@@ -28,6 +28,7 @@ from robustness_ros.nodes.server.progress import ProgressBoard
 from robustness_ros.scene import Pose
 
 _SMALL_BATCH = 32  # points. A larger query goes to another worker, so as not to hold up small ones
+_PAINTING = 15  # the niceness of the heat map, which no robot waits for
 _SETTLE_TIME = 0.2  # seconds that a revision must last for the query worker to prepare for it
 
 
@@ -37,7 +38,7 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("robustness_server", ServerSettings, **options)
         self._quick = self.worker(queries.__name__)
-        painter = self.worker(scene_markers.__name__, BACKGROUND)
+        painter = self.worker(scene_markers.__name__, _PAINTING)
         self._batches = self.worker(plans.__name__, BACKGROUND)
         self._planner = self.worker(plans.__name__, BACKGROUND)
         self._quick.start()

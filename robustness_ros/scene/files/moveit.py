@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
-import trimesh
 
 from robustness_ros.errors import SceneError
 from robustness_ros.scene import checks
@@ -146,6 +145,8 @@ def _shape(kind: str, words: _Words) -> Shape:
         return Cylinder(*words.numbers(2, kind))
     if kind == "cone":
         radius, height = checks.vector(words.numbers(2, kind), kind, 2, checks.positive)
+        import trimesh  # slow to load, and seldom needed
+
         cone = trimesh.creation.cone(1.0, 1.0, sections=_CONE_SIDES)
         return Mesh((cone.vertices - [0, 0, 0.5]) * [radius, radius, height], cone.faces)
     if kind == "mesh":
@@ -177,6 +178,8 @@ def _slab(point: np.ndarray, normal: np.ndarray, middle: np.ndarray, size: float
     height = (middle - point) @ normal
     width = _SLAB_WIDTH * size
     thickness = _SLAB_THICKNESS * width
+    import trimesh  # slow to load, and seldom needed
+
     matrix = trimesh.geometry.align_vectors([0, 0, 1], normal)
     matrix[:3, 3] = middle - (height + np.copysign(thickness / 2, height)) * normal
     return Part(Box((width, width, thickness)), Pose.from_matrix(matrix))

@@ -7,7 +7,6 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import numpy as np
-import trimesh
 
 from robustness_ros.errors import SceneError
 from robustness_ros.scene.checks import shown
@@ -33,6 +32,8 @@ def read_gltf(data: bytes, path: Path) -> Triangles:
     for node in header.get("nodes", ()):
         node.pop("camera", None)  # trimesh drops a camera's node, and strands what hangs from it.
     text = json.dumps(header).encode()
+    import trimesh  # slow to load, and seldom needed
+
     scene = trimesh.load(
         io.BytesIO(_packed(text, data[end:]) if binary else text),
         file_type="glb" if binary else "gltf",

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import osqp
 from scipy import sparse
 
 from robustness_ros.contact import Interface
@@ -65,6 +64,8 @@ def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
     upper = np.concatenate([held, np.zeros(polygons.shape[0])])
     # Equation 8. The rows above are the balance of equation 9, then the cones of equations 10 and 11.
     curvature = diagonal(((pile.cone_scales / pile.force_scales[:, None])[loaded] ** 2).ravel())
+
+    import osqp  # slow to load, and seldom needed
 
     solver = osqp.OSQP()
     settings = {"eps_abs": QP_ACCURACY, "eps_rel": QP_ACCURACY, "eps_prim_inf": 1e-10, "max_iter": 100_000}
