@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from robustness_ros.contact.interface import Interface
+from robustness_ros.contact.interface import Interface, sound_interface
 from robustness_ros.contact.pair import patches_between
 from robustness_ros.contact.piece import Piece, pieces_of
 from robustness_ros.contact.proximity import overlapping
@@ -30,7 +30,7 @@ class Contacts:
                 old_pairs[key]
                 if key in old_pairs
                 else [
-                    Interface(first, second, patch.points, patch.normal, friction)
+                    sound_interface(first, second, patch.points, patch.normal, friction)
                     for patch in patches_between(near, tolerance)
                 ]
             )

@@ -1,13 +1,12 @@
 """One contact patch between two objects: an edge of the contact interface graph."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
 
-from robustness_ros.contact.patch import corners_of, hull_of
-from robustness_ros.contact.vectors import tangents, unit
+from robustness_ros.contact.kernels.polygons import shrunk
+from robustness_ros.contact.vectors import as_tuple, unit
 from robustness_ros.errors import SceneError
 
 
@@ -22,7 +21,7 @@ class Interface:
     friction: float
 
     def __post_init__(self) -> None:
-        points, normal = np.array(self.points, dtype=float), np.array(self.normal, dtype=float)
+        points, normal = np.array(self.points, dtype=float, order="C"), np.array(self.normal, dtype=float)
         shaped = points.ndim == 2 and points.shape[1] == 3 and len(points) and normal.shape == (3,)
         if not (
             shaped
@@ -51,32 +50,23 @@ class Interface:
         return hash(self._key)
 
     def is_wider_than(self, width: float) -> bool:
-        """Whether a disc of that diameter, in metres, fits in the patch with room to spare."""
-        hull = hull_of((self.points - self.points[0]) @ tangents(self.normal).T)
-        return not hull.buffer(-width / 2).is_empty
+        """Whether a disc of that diameter, in metres, fits in the patch."""
+        return len(self.points) > 2 and shrunk(self.points.copy(), as_tuple(self.normal), width / 2)[1]
 
     def inset(self, distance: float) -> "Interface":
         """The patch with its outline moved inward by some metres, down to its midline or its middle."""
         if distance == 0 or len(self.points) == 1:
             return self
-        plane, middle = tangents(self.normal), self.points.mean(axis=0)
-        hull = hull_of((self.points - middle) @ plane.T)
-        if hull.area > 0:
-            corners = corners_of(_eroded(hull, distance))
-        else:
-            ends = corners_of(hull)
-            half = (ends[-1] - ends[0]) / 2
-            half -= unit(half) * min(distance, float(np.linalg.norm(half)))
-            corners = np.unique(ends.mean(axis=0) + np.array([-half, half]), axis=0)
-        return replace(self, points=middle + corners @ plane)
+        points = shrunk(self.points.copy(), as_tuple(self.normal), float(distance))[0]
+        return sound_interface(self.first, self.second, points, self.normal, self.friction)
 
 
-def _eroded(polygon: shapely.Geometry, distance: float) -> shapely.Geometry:
-    """A convex polygon shrunk by the distance, or by as much of it as leaves something."""
-    low, high = 0.0, distance
-    if not polygon.buffer(-high).is_empty:
-        low = high
-    while high - low > 1e-3 * high:
-        middle = (low + high) / 2
-        low, high = (low, middle) if polygon.buffer(-middle).is_empty else (middle, high)
-    return polygon.buffer(-low).convex_hull
+def sound_interface(
+    first: str, second: str, points: np.ndarray, normal: np.ndarray, friction: float
+) -> Interface:
+    """An interface of the library's own making, with no checks. It takes over the arrays, and locks them."""
+    points.setflags(write=False)
+    normal.setflags(write=False)
+    interface = object.__new__(Interface)
+    vars(interface).update(first=first, second=second, points=points, normal=normal, friction=friction)
+    return interface

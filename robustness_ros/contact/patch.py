@@ -5,21 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from robustness_ros.contact.tolerances import (
-    BACK_TO_BACK,
-    BUMPY_OUTLINE,
-    DEEP,
-    LEVEL,
-    MAX_PATCH_POINTS,
-    OUTLINE,
-    POINT_PATCH,
-    ROUNDING,
-    SPREAD,
-)
-from robustness_ros.contact.vectors import dot, tangents, unit
+from robustness_ros.contact.kernels.polygons import adjoin, outline
+from robustness_ros.contact.tolerances import BACK_TO_BACK, BUMPY_OUTLINE, DEEP, LEVEL, SPREAD
+from robustness_ros.contact.vectors import as_tuple
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Patch:
     """The normal points from the second piece of the pair into the first."""
 
@@ -28,9 +19,10 @@ class Patch:
     gap: float  # metres, the least; negative for an overlap
     bumpy: bool = False  # from small triangles, whose outline is not worth keeping exactly
     on_prism: bool = False  # the normal is that of a facet standing in for a cylinder's side
+    off_faces: bool = False  # between edges, corners or round sides, with the normal of no flat face
 
     def flipped(self) -> "Patch":
-        return replace(self, normal=-self.normal)
+        return Patch(self.points, -self.normal, self.gap, self.bumpy, self.on_prism, self.off_faces)
 
 
 def tidied(patches: list[Patch], tolerance: float) -> list[Patch]:
@@ -50,29 +42,22 @@ def _without_back_faces(patches: list[Patch], tolerance: float) -> list[Patch]:
 
 
 def _merged(patches: list[Patch], tolerance: float) -> list[Patch]:
-    done: list[Patch] = []
-    normals = np.zeros((0, 3))
-    for patch in patches:
-        parallel = np.flatnonzero(normals @ patch.normal > np.cos(LEVEL))
-        joined = [i for i in parallel if _adjoin(done[i], patch, tolerance)]
+    normals = np.array([patch.normal for patch in patches])
+    parallel = (normals @ normals.T > np.cos(LEVEL)).tolist()
+    done: list[tuple[int, Patch]] = []  # each with the index of its normal
+    for index, patch in enumerate(patches):
+        joined = [old for old in done if parallel[old[0]][index] and _adjoin(old[1], patch, tolerance)]
         if joined:
-            group = [*(done[i] for i in joined), patch]
-            patch = replace(
-                group[0],
-                points=np.concatenate([member.points for member in group]),
-                gap=min(member.gap for member in group),
-            )
-            done = [other for i, other in enumerate(done) if i not in joined]
-        done.append(patch)
-        normals = np.vstack([np.delete(normals, joined, axis=0), patch.normal])
-    return done
+            group = [*(member for _, member in joined), patch]
+            points = np.concatenate([member.points for member in group])
+            index, patch = joined[0][0], replace(group[0], points=points, gap=min(p.gap for p in group))
+            done = [old for old in done if old not in joined]
+        done.append((index, patch))
+    return [patch for _, patch in done]
 
 
 def _adjoin(a: Patch, b: Patch, reach: float) -> bool:
-    if abs((a.points.mean(axis=0) - b.points.mean(axis=0)) @ a.normal) > reach:
-        return False
-    plane = tangents(a.normal).T
-    return bool(hull_of(a.points @ plane).distance(hull_of(b.points @ plane)) <= reach)
+    return adjoin(a.points, b.points, as_tuple(a.normal), reach)
 
 
 def hull_of(places: np.ndarray) -> shapely.Geometry:
@@ -87,29 +72,4 @@ def corners_of(hull: shapely.Geometry) -> np.ndarray:
 
 
 def _outline(patch: Patch, tolerance: float) -> np.ndarray:
-    """The corners of the patch's hull, in order and in one plane. Only they matter to a rigid body."""
-    plane, middle = tangents(patch.normal), patch.points.mean(axis=0)
-    hull = hull_of((patch.points - middle) @ plane.T)
-    corners, perimeter = corners_of(hull), hull.length
-    if perimeter <= POINT_PATCH * tolerance:
-        return middle[None]
-    half_width = 2 * hull.area / perimeter
-    if half_width <= ROUNDING * perimeter:
-        along = corners @ unit(corners[np.linalg.norm(corners, axis=1).argmax()])
-        corners = corners[[along.argmin(), along.argmax()]]
-    else:
-        allowed = max(OUTLINE * half_width, BUMPY_OUTLINE * min(tolerance, half_width) * patch.bumpy)
-        corners = _fewer_corners(corners, allowed)
-    return middle + corners @ plane
-
-
-def _fewer_corners(corners: np.ndarray, allowed: float) -> np.ndarray:
-    """Douglas and Peucker's choice among (K, 2) corners around the origin. The outermost is always kept."""
-    first = int(dot(corners, corners).argmax())
-    ring = shapely.linestrings(np.concatenate([corners[first:], corners[: first + 1]]))
-    while (
-        len(kept := shapely.get_coordinates(ring.simplify(allowed, preserve_topology=False)))
-        > MAX_PATCH_POINTS + 1
-    ):
-        allowed *= 1.25
-    return kept[:-1]
+    return outline(patch.points, as_tuple(patch.normal), tolerance, BUMPY_OUTLINE * patch.bumpy)

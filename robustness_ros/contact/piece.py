@@ -20,6 +20,8 @@ class Piece:
         if part.pose.orientation != (0, 0, 0, 1):
             self.rotation = self.rotation @ part.pose.rotation
         self.position = owner.pose.rotation @ part.pose.position + owner.position
+        self.frame = np.empty((4, 3))  # its axes and then its origin, as the kernels take a pose
+        self.frame[:3], self.frame[3] = self.rotation.T, self.position
         self.segments = PRISM_SIDES[0]
         if isinstance(self.shape, Cylinder):
             needed = math.pi * math.sqrt(self.shape.radius / (2 * PRISM_SAG * tolerance))

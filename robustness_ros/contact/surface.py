@@ -4,17 +4,17 @@ from functools import cached_property, lru_cache
 
 import fcl
 import numpy as np
-import trimesh
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from robustness_ros.contact.tolerances import BROAD, COPLANAR, PRISM_SIDES, ROUNDING
+from robustness_ros.contact.kernels.clipping import BLUNT, INNER, RIM, SurfaceArrays
+from robustness_ros.contact.kernels.closest import closest_among
+from robustness_ros.contact.tolerances import BROAD, COPLANAR, PRISM_SIDES, ROUNDING, SHARP
 from robustness_ros.contact.vectors import bounds_of, cross, dot, extremes, unit
-from robustness_ros.scene import Box, Shape, triangulate
+from robustness_ros.scene import Box, Cylinder, Shape, triangulate
 
-_FEW_TRIANGLES = 64  # up to here, trying every triangle beats a tree
-_NEIGHBOURS = 12  # samples whose triangles are tried for a closest point
+_FEW_TRIANGLES = 600  # up to here, trying every triangle beats a call to FCL
 _SAMPLES_ACROSS = 48  # samples along the diagonal of a large triangle's mesh
 _SLIVER = (
     12  # a triangle with less area than a square this many times shorter than asked is not split further
@@ -30,6 +30,9 @@ def surface_of(shape: Shape, segments: int = PRISM_SIDES[0]) -> "Surface":
 @lru_cache(maxsize=2048)
 def _surface_of(shape: Shape, segments: int) -> "Surface":
     surface = Surface(*triangulate(shape, segments))
+    if isinstance(shape, Cylinder):
+        surface.radius = shape.radius
+        surface.convex = True
     if isinstance(shape, Box) and len(surface.faces) == len(_CUBE.faces):  # all boxes are joined up alike
         surface.across, surface.bends, surface.facet_of, surface.convex = (
             _CUBE.across,
@@ -44,7 +47,8 @@ class Surface:
     """Triangles, grouped into flat facets that meet at creases. Everything is computed on first use."""
 
     def __init__(self, vertices: np.ndarray, faces: np.ndarray) -> None:
-        self.vertices = np.asarray(vertices, dtype=float)
+        self.vertices = np.array(vertices, dtype=float, order="C")
+        self.radius = 0.0  # of the cylinder that this stands for, if any
         corners = self.vertices[faces]
         doubled = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         areas = np.sqrt(dot(doubled, doubled)) / 2
@@ -139,20 +143,53 @@ class Surface:
         model.endModel()
         return model
 
+    @cached_property
+    def arrays(self) -> SurfaceArrays:
+        facet_of = self.facet_of.astype(np.int64)
+        is_inner = facet_of[self.across] == np.repeat(facet_of, 3)
+        kinds = np.where(self.bends > SHARP, RIM, np.where(is_inner, INNER, BLUNT)).reshape(-1, 3)
+        return SurfaceArrays(
+            self.vertices,
+            np.ascontiguousarray(np.column_stack([self.faces, kinds, facet_of])),
+            np.ascontiguousarray(self.normals),
+            np.argsort(facet_of, kind="stable"),
+            np.concatenate([[0], np.cumsum(np.bincount(facet_of))]),
+            np.ascontiguousarray(np.column_stack([self.facet_normals, self.facet_centers, self.facet_areas])),
+            self.convex,
+            self.size,
+            self.radius,
+        )
+
+    @cached_property
+    def crease_rows(self) -> np.ndarray:
+        """(4 C, 3) each crease's start and end, and the normals of its two faces."""
+        sides = np.column_stack([self.creases // 3, self.across[self.creases]])
+        return np.concatenate([self.vertices[self.edges[self.creases]], self.normals[sides]], axis=1).reshape(
+            -1, 3
+        )
+
     def closest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For (N, 3) points: the closest points, their triangles, and distances, negative behind them."""
+        points = np.array(points, dtype=float, order="C")
         if len(self.faces) <= _FEW_TRIANGLES:
-            tried = np.broadcast_to(np.arange(len(self.faces)), (len(points), len(self.faces)))
-        else:
-            tree, owners = self._samples
-            tried = owners[tree.query(points, k=_NEIGHBOURS)[1]]
-        repeated = np.repeat(points, tried.shape[1], axis=0)
-        found = closest_on_triangles(self.triangles[tried.ravel()], repeated, self.size)
-        offsets = (repeated - found).reshape(*tried.shape, 3)
-        distances, heights = np.sqrt(dot(offsets, offsets)), dot(offsets, self.normals[tried])
-        # Of the triangles that share the closest edge, the one that faces the point most has the true sign.
-        best = np.arange(len(points)), np.argmin(distances - ROUNDING * np.abs(heights), axis=1)
-        return points - offsets[best], tried[best], np.copysign(distances[best], heights[best])
+            ranges = np.full((len(points), 2), (0, len(self.faces)))
+            return closest_among(self.arrays, points, self.arrays.members, ranges)
+        # FCL names one closest triangle. Those that share its corners may face the point more squarely.
+        around, starts, places = self._around_corners
+        corners = places[self.faces[self._nearest_triangles(points)]]
+        return closest_among(self.arrays, points, around, np.hstack([starts[corners], starts[corners + 1]]))
+
+    def closest_on(self, triangles: np.ndarray, point: np.ndarray) -> np.ndarray:
+        """(N, 3) the point of each of some triangles that is closest to one point."""
+        ranges = np.arange(len(triangles))[:, None] + np.arange(2)
+        return closest_among(self.arrays, np.tile(point, (len(triangles), 1)), triangles, ranges)[0]
+
+    def may_be_within(self, points: np.ndarray, reach: float) -> np.ndarray:
+        """(N,) false for points that are surely further than `reach` from the surface. Much cheaper than `closest`."""
+        if len(self.faces) <= _FEW_TRIANGLES:
+            return np.ones(len(points), dtype=bool)
+        tree, radius = self._samples
+        return np.isfinite(tree.query(points, distance_upper_bound=reach + radius)[0])
 
     def encloses(self, point: np.ndarray) -> bool:
         """Whether a point is inside, by its winding number, which small holes do not upset."""
@@ -160,11 +197,31 @@ class Surface:
         halves = np.arctan2(dot(a, cross(b, c)), 1 + dot(a, b) + dot(b, c) + dot(c, a))
         return bool(halves.sum() > np.pi)
 
+    def _nearest_triangles(self, points: np.ndarray) -> np.ndarray:
+        # FCL's distance from a ball of no radius is undefined on the surface, so the probe is a triangle of no size.
+        whole, probe = fcl.CollisionObject(self.model), fcl.CollisionObject(_POINT.model_of(np.arange(1)))
+        found, request = np.empty(len(points), dtype=np.int64), fcl.DistanceRequest()
+        for index, point in enumerate(points):
+            probe.setTranslation(point)
+            fcl.distance(whole, probe, request, result := fcl.DistanceResult())
+            found[index] = result.b1
+        return found
+
     @cached_property
-    def _samples(self) -> tuple[cKDTree, np.ndarray]:
-        """A tree of points spread over the triangles, and the triangle of each."""
-        triangles, owners = bisected(self, self.size / _SAMPLES_ACROSS)
-        return cKDTree(_middles(triangles), balanced_tree=False, compact_nodes=False), owners
+    def _around_corners(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The triangles at each place where there is a vertex, where each place's begin, and each vertex's place."""
+        places = np.arange(len(self.vertices))
+        corners = places[self.faces].ravel()
+        starts = np.concatenate([[0], np.cumsum(np.bincount(corners))])
+        return np.argsort(corners, kind="stable") // 3, starts, places
+
+    @cached_property
+    def _samples(self) -> tuple[cKDTree, float]:
+        """A tree of points spread over the triangles, and how far a point of the surface can be from them."""
+        triangles = bisected(self, self.size / _SAMPLES_ACROSS)[0]
+        middles = _middles(triangles)
+        radius = np.sqrt(dot(triangles - middles[:, None], triangles - middles[:, None]).max())
+        return cKDTree(middles, balanced_tree=False, compact_nodes=False), float(radius)
 
     def _facet_means(self, values: np.ndarray) -> np.ndarray:
         sums = [np.bincount(self.facet_of, self.areas * column) for column in values.T]
@@ -193,12 +250,5 @@ def _middles(triangles: np.ndarray) -> np.ndarray:
     return (triangles[:, 0] + triangles[:, 1] + triangles[:, 2]) / 3
 
 
-def closest_on_triangles(triangles: np.ndarray, points: np.ndarray, size: float) -> np.ndarray:
-    """The closest point of each of (N, 3, 3) triangles to each of (N, 3) points."""
-    if not len(points):
-        return np.zeros((0, 3))
-    scale = 1e3 / size  # trimesh's thresholds are absolute, and misjudge small triangles
-    return trimesh.triangles.closest_point(triangles * scale, points * scale) / scale
-
-
 _CUBE = Surface(*triangulate(Box((1, 1, 1))))
+_POINT = Surface(1e-12 * np.eye(3), np.array([[0, 1, 2]]))

@@ -43,6 +43,17 @@ PRISM_SIDES = (64, 1024)
 MAX_PATCH_POINTS = 32
 # Share of a shape's size below which two lengths are equal: the rounding of float32 mesh files.
 ROUNDING = 1e-6
+# Share of a polygon's size. A corner that stands out by less is the rounding of a point on a side.
+COLLINEAR = 1e-9
+
+# Convex pieces
+
+# Tolerances. A facet bears the other's deepest point if it sees one this near as deep; covers a prism's sag.
+DEEPEST_POINT = 0.03
+# Radians. Bodies that two planes this far apart both separate can pass each other: they share only a rim.
+PASSING = math.radians(60.0)
+# Tolerances. Bodies are moved this far apart to find their closest points, which then give a sound normal.
+CLEARANCE = 0.1
 
 # Curved and bumpy surfaces
 

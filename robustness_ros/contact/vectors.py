@@ -8,6 +8,12 @@ _AHEAD, _BEHIND, _AXES = np.array([1, 2, 0]), np.array([2, 0, 1]), np.eye(3)
 _MANY = 1500  # numbers, from which working column by column is faster than gathering
 
 
+def as_tuple(vector: np.ndarray) -> tuple[float, float, float]:
+    """One (3,) vector, as the kernels take it."""
+    x, y, z = vector.tolist()
+    return x, y, z
+
+
 def unit(vectors: np.ndarray) -> np.ndarray:
     """Normalise along the last axis. A zero vector stays zero."""
     lengths = np.sqrt(dot(vectors, vectors))[..., None]

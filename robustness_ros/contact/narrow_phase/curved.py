@@ -6,7 +6,6 @@ import numpy as np
 
 from robustness_ros.contact.patch import Patch
 from robustness_ros.contact.piece import Piece
-from robustness_ros.contact.surface import closest_on_triangles
 from robustness_ros.contact.tolerances import LEVEL, LINE_OF_CONTACT, ROUNDING, SETTLE
 from robustness_ros.contact.vectors import cross, dot, unit
 from robustness_ros.scene import Cylinder, Sphere
@@ -55,7 +54,7 @@ def _closest_points(piece: Piece, point: np.ndarray, reach: float) -> tuple[np.n
     corners = surface.triangles
     near = np.linalg.norm(np.clip(local, corners.min(axis=1), corners.max(axis=1)) - local, axis=1) <= reach
     near &= dot(local - corners[:, 0], surface.normals) > 0
-    found = closest_on_triangles(corners[near], np.tile(local, (near.sum(), 1)), surface.size)
+    found = surface.closest_on(np.flatnonzero(near), local)
     return piece.to_scene(found), surface.normals[near] @ piece.rotation.T
 
 

@@ -1,12 +1,12 @@
 """Touches that involve no flat face: crossed edges, and bumpy or finely curved surfaces."""
 
 import numpy as np
-import shapely
 from scipy.spatial import cKDTree
 
-from robustness_ros.contact.narrow_phase.foot import foot_of
+from robustness_ros.contact.kernels.foot import foot_of
+from robustness_ros.contact.kernels.polygons import lie_on
 from robustness_ros.contact.narrow_phase.samples import Samples, samples_between
-from robustness_ros.contact.patch import Patch, hull_of
+from robustness_ros.contact.patch import Patch
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import (
     DEEP,
@@ -17,7 +17,7 @@ from robustness_ros.contact.tolerances import (
     SLOPE_NEIGHBOURS,
     SPREAD,
 )
-from robustness_ros.contact.vectors import tangents, unit
+from robustness_ros.contact.vectors import as_tuple, tangents, unit
 
 
 def feature_patches(a: Piece, b: Piece, known: list[Patch], tolerance: float) -> list[Patch]:
@@ -52,10 +52,7 @@ def _in_plane(
 
 def _on_patch(samples: Samples, points: np.ndarray, normal: np.ndarray, tolerance: float) -> np.ndarray:
     """Samples on the flanks of a patch's own bumps. A ridge lower than the tolerance cannot be trusted to block."""
-    middle, plane = points.mean(axis=0), tangents(normal).T
-    offsets = samples.points - middle
-    around = hull_of((points - middle) @ plane).buffer(DEEP * tolerance, quad_segs=2)
-    return (np.abs(offsets @ normal) <= tolerance) & shapely.contains_xy(around, *(offsets @ plane).T)
+    return lie_on(samples.points, points, as_tuple(normal), tolerance, DEEP * tolerance)
 
 
 def _is_skirt(samples: Samples, seed: int, free: np.ndarray) -> bool:
@@ -75,7 +72,7 @@ def _patch(samples: Samples, sources: np.ndarray, centers: np.ndarray, tolerance
     local = (samples.points - origin) @ axes.T
     flat = np.column_stack([local[:, :2], _most_curved(local, samples.gaps)])
     foot, bearing = foot_of(flat, (centers - origin) @ axes.T)
-    points = origin + np.column_stack([bearing, local[:, 2]])[foot] @ axes
+    points = origin + np.column_stack([bearing[:, :2], local[:, 2]])[foot] @ axes
     if foot.sum() >= FEWEST_SAMPLES:
         spreads, directions = np.linalg.eigh(np.cov(points.T))
         whole = np.linalg.eigvalsh(np.cov(samples.points.T))[1]

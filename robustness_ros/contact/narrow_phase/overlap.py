@@ -2,13 +2,22 @@
 
 import numpy as np
 
+from robustness_ros.contact.kernels.closest import closest_approach
+from robustness_ros.contact.kernels.frames import Vector
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.proximity import crossing_triangles, within_bounds
 from robustness_ros.contact.tolerances import DEEP, PARALLEL_EDGES
 from robustness_ros.contact.vectors import cross, dot, unit
+from robustness_ros.errors import SceneError
+from robustness_ros.scene import Sphere
 
 _CONFIRMED = 8  # the deepest probes, whose side of the surface is checked by winding number
 _MAX_PROBES = 1500  # of each kind; a deep overlap of a fine mesh holds many of its vertices
+_FINE = 0.01  # share of the smaller piece's size that stands in for a tolerance where none is given
+
+
+class OverlapError(SceneError):
+    """Two objects reach into each other by well more than the contact tolerance."""
 
 
 def facet_separations(piece: Piece, other: Piece) -> np.ndarray:
@@ -18,28 +27,38 @@ def facet_separations(piece: Piece, other: Piece) -> np.ndarray:
     return heights.min(axis=0) - dot(surface.facet_normals, surface.facet_centers)
 
 
+def nearest_approach(a: Piece, b: Piece, tolerance: float) -> tuple[float, Vector, Vector]:
+    """Of two convex pieces: the gap, negative for an overlap; the normal into the first; and the point midway."""
+    first, second = a.surface, b.surface
+    return closest_approach(
+        first.arrays, a.frame, first.crease_rows, second.arrays, b.frame, second.crease_rows, tolerance
+    )
+
+
 def convex_depth(a: Piece, b: Piece) -> float:
-    """The shortest move that parts two convex pieces; negative if there is a gap of at least that much."""
-    along_edges = -np.inf
-    others = _crease_directions(b)
-    for direction in _crease_directions(a):
-        axes = cross(direction, others)
-        axes = unit(axes[np.linalg.norm(axes, axis=1) > PARALLEL_EDGES])
-        apart = _apart(axes @ a.vertices.T, axes @ b.vertices.T)
-        along_edges = max(along_edges, apart.max(initial=-np.inf))
-    return -float(max(along_edges, facet_separations(a, b).max(), facet_separations(b, a).max()))
+    """The shortest move that parts two convex pieces; negative for a gap."""
+    return -nearest_approach(a, b, _FINE * min(a.surface.size, b.surface.size))[0]
+
+
+def require_shallow(depth: float, a: Piece, b: Piece, tolerance: float) -> None:
+    """Raise OverlapError for a depth that is well past the tolerance."""
+    if depth > DEEP * tolerance:
+        exact = all(isinstance(piece.shape, Sphere) or piece.surface.convex for piece in (a, b))
+        raise OverlapError(
+            f"{a.owner.name!r} and {b.owner.name!r} overlap by {'' if exact else 'at least '}{millimetres(depth)}, "
+            f"well past the contact tolerance of {millimetres(tolerance)}. Correct their poses or sizes, "
+            "or raise contact_tolerance if the poses are that noisy."
+        )
+
+
+def millimetres(length: float) -> str:
+    """A length in metres, as text for a message."""
+    return f"{float(f'{1000 * length:.3g}'):g} mm"
 
 
 def mesh_depth(a: Piece, b: Piece, tolerance: float) -> float:
     """A lower bound on the depth of any two pieces: thin walls that cross, or points of one in the other."""
     return max(_crossing_depth(a, b), _buried_depth(a, b, tolerance), _buried_depth(b, a, tolerance))
-
-
-def _crease_directions(piece: Piece) -> np.ndarray:
-    ends = piece.vertices[piece.surface.edges[piece.surface.creases]]
-    directions = unit(ends[:, 1] - ends[:, 0])
-    repeats = np.tril(np.abs(directions @ directions.T) > 1 - PARALLEL_EDGES**2, -1).any(axis=1)
-    return directions[~repeats]
 
 
 def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:

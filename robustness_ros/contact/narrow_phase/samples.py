@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
-from robustness_ros.contact.narrow_phase.facet import facet_of
+from robustness_ros.contact.kernels.facets import clear_of_rims
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.proximity import boxes_around, overlapping, within_bounds
 from robustness_ros.contact.tolerances import DEEP, LEVEL, LONG_EDGE, SETTLE, SHARP, SPREAD
@@ -40,6 +39,7 @@ def samples_between(a: Piece, b: Piece, tolerance: float) -> tuple[Samples, np.n
 def _vertex_samples(piece: Piece, other: Piece, tolerance: float) -> Samples:
     """Vertices of a piece that point at the other's surface. Normals point into the piece."""
     indices = np.flatnonzero(within_bounds(other, piece.vertices, tolerance))
+    indices = indices[other.surface.may_be_within(other.to_local(piece.vertices[indices]), DEEP * tolerance)]
     if not len(indices):
         return Samples(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0))
     local = other.to_local(piece.vertices[indices])
@@ -48,9 +48,10 @@ def _vertex_samples(piece: Piece, other: Piece, tolerance: float) -> Samples:
     squarely = np.abs(dot(local - found, normals)) >= np.cos(SHARP) * np.abs(gaps) - 1e-3 * tolerance
     near = squarely & (gaps <= tolerance) & (gaps >= -DEEP * tolerance)
     facets = other.surface.facet_of[triangles]
-    for index in np.unique(facets[near & other.surface.broad[facets]]):
-        facet, own = facet_of(other.surface, index, tolerance), facets == index
-        near[own] &= shapely.contains_xy(facet.core, *(facet.axes[:2] @ (found[own] - facet.origin).T))
+    on_broad = np.flatnonzero(near & other.surface.broad[facets])
+    near[on_broad] = clear_of_rims(
+        other.surface.arrays, facets[on_broad].astype(np.int64), found[on_broad], tolerance
+    )
 
     indices, normals = indices[near], normals[near] @ other.rotation.T
     slot = np.full(len(piece.vertices), -1)

@@ -1,0 +1,86 @@
+"""Single vectors as tuples, and frames.
+
+A frame is a (4, 3) array: its three axes, and then its origin, in its parent's coordinates.
+"""
+
+import math
+
+import numpy as np
+
+from robustness_ros.compiling import compiled, compiled_step
+
+Vector = tuple[float, float, float]
+
+
+@compiled_step
+def row(array: np.ndarray, index: int) -> Vector:
+    return array[index, 0], array[index, 1], array[index, 2]
+
+
+@compiled_step
+def put(array: np.ndarray, index: int, vector: Vector) -> None:
+    array[index, 0], array[index, 1], array[index, 2] = vector
+
+
+@compiled_step
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@compiled_step
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@compiled_step
+def plus(a: Vector, factor: float, b: Vector) -> Vector:
+    """a + factor b."""
+    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
+
+
+@compiled_step
+def unit(a: Vector) -> Vector:
+    """A zero vector stays zero."""
+    length = max(math.sqrt(dot(a, a)), 1e-300)
+    return a[0] / length, a[1] / length, a[2] / length
+
+
+@compiled_step
+def to_parent(frame: np.ndarray, a: Vector, weight: float) -> Vector:
+    """The weight is 1.0 for a point and 0.0 for a direction."""
+    return (
+        a[0] * frame[0, 0] + a[1] * frame[1, 0] + a[2] * frame[2, 0] + weight * frame[3, 0],
+        a[0] * frame[0, 1] + a[1] * frame[1, 1] + a[2] * frame[2, 1] + weight * frame[3, 1],
+        a[0] * frame[0, 2] + a[1] * frame[1, 2] + a[2] * frame[2, 2] + weight * frame[3, 2],
+    )
+
+
+@compiled_step
+def to_local(frame: np.ndarray, a: Vector, weight: float) -> Vector:
+    """The weight is 1.0 for a point and 0.0 for a direction."""
+    x, y, z = a[0] - weight * frame[3, 0], a[1] - weight * frame[3, 1], a[2] - weight * frame[3, 2]
+    return (
+        x * frame[0, 0] + y * frame[0, 1] + z * frame[0, 2],
+        x * frame[1, 0] + y * frame[1, 1] + z * frame[1, 2],
+        x * frame[2, 0] + y * frame[2, 1] + z * frame[2, 2],
+    )
+
+
+@compiled
+def relative(parent: np.ndarray, frame: np.ndarray) -> np.ndarray:
+    """One frame in the coordinates of another."""
+    result = np.empty((4, 3))
+    for k in range(4):
+        put(result, k, to_local(parent, row(frame, k), 1.0 if k == 3 else 0.0))
+    return result
+
+
+@compiled
+def plane_frame(origin: Vector, normal: Vector) -> np.ndarray:
+    """The frame whose third axis is a unit normal."""
+    x, y, z = abs(normal[0]), abs(normal[1]), abs(normal[2])
+    least = (1.0, 0.0, 0.0) if x <= y and x <= z else (0.0, 1.0, 0.0) if y <= z else (0.0, 0.0, 1.0)
+    first, frame = unit(cross(normal, least)), np.empty((4, 3))
+    for k, vector in enumerate((first, cross(normal, first), normal, origin)):
+        put(frame, k, vector)
+    return frame
