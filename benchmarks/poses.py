@@ -18,10 +18,15 @@ from benchmarks.measuring import duration, print_table
 from benchmarks.scans import resting_height, scan
 from robustness_ros.analysis import Analysis
 from robustness_ros.errors import RobustnessError
+from robustness_ros.nodes.tracker.pose_filter import PoseFilter
+from robustness_ros.nodes.tracker.steady_scene import SteadyScene
 from robustness_ros.scene import Box, Cylinder, Pose, Scene, SceneObject, SceneWarning, load_scene
 from robustness_ros.tasks import horizontal_directions, settle, settle_with_report
+from robustness_ros.tasks.settling import Settler
 
 NOISE = (0.002, math.radians(1))
+BIAS = (0.003, math.radians(1))  # on each axis of each object, with a random sign
+RATE, THRESHOLDS = 30, (0.001, 0.01)
 FLOOR = SceneObject("floor", Box((4, 4, 0.02)), fixed=True, position=(0, 0, -0.01))
 EXAMPLES = Path(__file__).parents[1] / "config" / "examples"
 
@@ -94,15 +99,56 @@ def single_frames(scene: Scene, seeds: int) -> list[str]:
     return [f"{within:.0%}", f"{min(ratios):.2f} to {max(ratios):.2f}", duration(np.median(seconds))]
 
 
+def stream(scene: Scene, seed: int, frames: int) -> tuple[list[float], int]:
+    """The limit in force at each frame of a biased camera at 30 Hz, and the analyses once it has run for 5 s.
+
+    This is the tracker's filter and settling, with its default parameters and no delay.
+    """
+    rng, tracked = np.random.default_rng(seed), [item for item in scene.objects if not item.fixed]
+    biases = rng.choice([-1, 1], (len(tracked), 6)) * np.repeat(BIAS, 3)
+    steady, settler, filters, limits, last, late = SteadyScene(), Settler(), {}, [], None, 0
+    for frame in range(frames):
+        errors = biases + rng.normal(size=biases.shape) * np.repeat(NOISE, 3)
+        for item, error in zip(tracked, errors, strict=True):
+            if frame:
+                filters[item.name].add(displaced(item.pose, error), frame / RATE, *NOISE)
+            else:
+                filters[item.name] = PoseFilter(displaced(item.pose, error), 0.0)
+        measured = steady.update(scene, filters, *THRESHOLDS)
+        if measured is not last:
+            settled = settler.settle(measured, *NOISE).scene
+            limit, last, late = limit_of(settled), measured, late + (frame >= 5 * RATE)
+            if limit:
+                steady.note_contacts(scene, [(i.first, i.second) for i in Analysis(settled).interfaces])
+        limits.append(limit)
+    return limits, late
+
+
+def streams(scene: Scene, seeds: int, seconds: int) -> list[str]:
+    runs = [stream(scene, seed, seconds * RATE) for seed in range(seeds)]
+    ratios = np.array([limits for limits, _ in runs]) / limit_of(scene)
+    analyses = 60 * np.mean([late for _, late in runs]) / (seconds - 5)
+    within = np.mean(np.abs(ratios - 1) <= 0.1)
+    return [f"{within:.1%}", f"{ratios.min():.2f} to {ratios.max():.2f}", f"{analyses:.1f}"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=list(KINDS), help=", ".join(KINDS))
-    parser.add_argument("--seeds", type=int, default=100)
+    parser.add_argument("--seeds", type=int, default=100, help="single frames of each kind")
+    parser.add_argument("--streams", type=int, default=20, help="of each kind, each with its own bias")
+    parser.add_argument("--seconds", type=int, default=20, help="of each stream; more than 5")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", SceneWarning)  # many scans are open meshes
     scenes = {kind: KINDS[kind]() for kind in arguments.kinds}
-    rows = [[kind, *single_frames(scene, arguments.seeds)] for kind, scene in scenes.items()]
-    print_table(["single frames", "within 20%", "over the truth", "settling"], rows)
+    if arguments.seeds:
+        rows = [[kind, *single_frames(scene, arguments.seeds)] for kind, scene in scenes.items()]
+        print_table(["single frames", "within 20%", "over the truth", "settling"], rows)
+    if arguments.streams:
+        rows = [
+            [kind, *streams(scene, arguments.streams, arguments.seconds)] for kind, scene in scenes.items()
+        ]
+        print_table(["streams", "within 10%", "over the truth", "analyses a minute"], rows)
 
 
 if __name__ == "__main__":

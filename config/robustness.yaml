@@ -13,6 +13,9 @@
     state_file: ""            # keeps run-time changes for a restart; nav2_limiter needs its own. Launch sets both
     gravity_frame: ""         # gravity is along -z of this TF frame; empty: as in the scene file
     tracking_rate: 30.0       # Hz at which poses are looked up
+    position_noise: 0.002     # one standard deviation of a measured pose, metres an axis,
+    angle_noise: 0.0175       # and radians an axis. Both 0: poses are neither filtered nor settled
+    hidden_timeout: 1.0       # seconds past pose_timeout for which a hidden object keeps its pose
     position_threshold: 0.001 # metres that an object must move to count
     angle_threshold: 0.01     # radians that an object must turn to count
     gravity_threshold: 0.002  # radians that gravity must turn to count

@@ -137,15 +137,15 @@ class Rig:
         self.stream.clear()
         self.graphs.clear()
 
-    def load(self, scene, settle=True, broadcast=True):
-        """Track another scene, broadcast at its own poses."""
+    def load(self, scene, settle=True, broadcast=True, exact=True):
+        """Track another scene, broadcast at its own poses. Unless they are `exact`, settling moves them."""
         if broadcast:
             self.tf.links = links_of(scene)
         time.sleep(0.1)  # lets TF overwrite the poses of the last scenario
         save_scene(scene, self.folder / "scene.yaml")
         self.set(TRACKER, scene_file=str(self.folder / "scene.yaml"))
         revision = self.update().revision
-        self.graph(lambda graph: graph.revision >= revision and self._at_poses(graph, scene))
+        self.graph(lambda graph: graph.revision >= revision and (not exact or self._at_poses(graph, scene)))
         if settle:
             self.settle()
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,8 @@ _PARAMETERS = {
     **dict.fromkeys(["pose_timeout", "tracker_timeout"], 5.0),
     **dict.fromkeys(["max_age", "heat_map_max_age"], 60.0),
 }
+_NEAR = 0.004  # metres between a filtered pose and the true one
+_AVERAGING = 1.5  # seconds for which the tracker is left to average the noise
 _RESEND_AFTER = 10.0  # seconds. A request is lost if the server has not discovered its client yet
 
 
@@ -64,7 +67,7 @@ def _play(client: Client) -> dict[str, MarkerArray]:
     client.watch(MarkerArray, "robustness_markers")
     client.watch(ContactGraph, "contact_graph")
     broadcaster, home, edge = broadcast_tray(client.node)
-    print("\nBroadcasting a loaded tray on TF.", flush=True)
+    print("\nBroadcasting a loaded tray on TF, with 2 mm and 1 degree of noise.", flush=True)
     before = _report(client, home)
     broadcaster.move(MOVED, edge)
     print("\nMoving the tea tin to the edge of the carton.", flush=True)
@@ -77,12 +80,14 @@ def _report(client: Client, tin: Pose) -> MarkerArray:
 
     def tracked(graph: ContactGraph) -> bool:
         places = [geometry.xyz(item.pose.position) for item in graph.objects if item.name == MOVED]
-        return graph.status.code == Status.OK and np.allclose(places, [tin.position])
+        return graph.status.code == Status.OK and np.allclose(places, [tin.position], atol=_NEAR)
 
     def drawn(array: MarkerArray) -> bool:
         maps = [geometry.array(marker.points) for marker in array.markers if marker.ns == "heat_map"]
-        return any(np.allclose((m.min(axis=0) + m.max(axis=0)) / 2, tin.position) for m in maps)
+        return any(np.allclose((m.min(axis=0) + m.max(axis=0)) / 2, tin.position, atol=_NEAR) for m in maps)
 
+    client.expect("contact_graph", tracked)
+    time.sleep(_AVERAGING)
     revision = client.expect("contact_graph", tracked).revision
     limits = client.expect(
         "acceleration_limits", lambda m: m.status.code == Status.OK and m.revision >= revision

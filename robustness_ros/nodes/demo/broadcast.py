@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 
+import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
@@ -34,10 +36,15 @@ def tf_message(links: Links, stamp: Time) -> TFMessage:
 
 
 class Broadcaster:
-    """Repeats `links` on /tf. From another thread, replace the mapping; do not change it in place."""
+    """Repeats `links` on /tf. From another thread, replace the mapping; do not change it in place.
+
+    The frames in `noisy` get fresh normal errors in each message, of `noise` metres and radians an axis.
+    """
 
     def __init__(self, node: Node, links: Links, rate: float = 30.0, topic: str = "/tf") -> None:
-        self.links = links
+        self.links, self.noise = links, (0.002, math.radians(1))
+        self.noisy: Collection[str] = ()
+        self._rng = np.random.default_rng(0)
         self._clock = node.get_clock()
         self._publisher = node.create_publisher(TFMessage, topic, 100)
         node.create_timer(1 / rate, self._publish)
@@ -45,6 +52,11 @@ class Broadcaster:
     def move(self, frame: str, pose: Pose) -> None:
         self.links = {**self.links, frame: (self.links[frame][0], pose)}
 
+    def _seen(self, pose: Pose) -> Pose:
+        shift, turn = (self._rng.normal(0, noise, 3) for noise in self.noise)
+        return Pose(pose.position + shift, (Pose(orientation=[*turn / 2, 1]) @ pose).orientation)
+
     def _publish(self) -> None:
         if links := self.links:
+            links = {**links, **{f: (links[f][0], self._seen(links[f][1])) for f in self.noisy if f in links}}
             self._publisher.publish(tf_message(links, self._clock.now().to_msg()))

@@ -1,4 +1,4 @@
-"""`demo_tray`: broadcasts the example tray, and moves its tea tin to the carton's edge and back."""
+"""`demo_tray`: broadcasts the example tray with a camera's noise, and moves its tea tin to the carton's edge and back."""
 
 from __future__ import annotations
 
@@ -20,7 +20,9 @@ def broadcast_tray(node: Node) -> tuple[Broadcaster, Pose, Pose]:
     scene = load_scene(example("tray"))
     links = {**links_of(scene), scene.frame: ("base_link", Pose((0.1, 0, 0.6)))}
     home = scene.object(MOVED).pose
-    return Broadcaster(node, links), home, _SHIFT @ home
+    broadcaster = Broadcaster(node, links)
+    broadcaster.noisy = list(links_of(scene))
+    return broadcaster, home, _SHIFT @ home
 
 
 class DemoTray(Node):

@@ -30,6 +30,11 @@ class TrackerSettings(AnalysisSettings):
     )
     gravity_frame: str = parameter("", "Gravity is along -z of this TF frame. Empty: as in the scene file.")
     tracking_rate: float = parameter(30.0, "How often poses are looked up, Hz.", (1.0, 200.0))
+    position_noise: float = parameter(0.002, "One standard deviation of a pose, metres an axis.", (0.0, 0.1))
+    angle_noise: float = parameter(0.0175, "One standard deviation of a pose, radians an axis.", (0.0, 0.2))
+    hidden_timeout: float = parameter(
+        1.0, "Seconds past pose_timeout for which a hidden object keeps its pose.", (0.0, _DAY)
+    )
     position_threshold: float = parameter(0.001, "Metres that an object must move to count.", (0.0, 1.0))
     angle_threshold: float = parameter(0.01, "Radians that an object must turn to count.", (0.0, 1.0))
     gravity_threshold: float = parameter(0.002, "Radians that gravity must turn to count.", (0.0, 1.0))

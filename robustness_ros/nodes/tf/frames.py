@@ -72,17 +72,7 @@ class Frames:
     def pose(self, target: str, source: str, stamp: int = 0) -> Pose:
         """Where `source` is in `target`: at a stamp in nanoseconds, or else lately. Refuses as STALE."""
         target, source = frame_name(target, "a frame"), frame_name(source, "a frame")
-        if target == source:
-            return Pose()
-        now = self._now()
-        self._read(self._backlog.newest())
-        try:
-            pose, latest = self._buffer.lookup(target, source, 0)
-        except LookupError:
-            raise UnknownFrame(Status.STALE, self._explain("is missing", target, source)) from None
-        if latest and now - latest > self._timeout() * 1e9:
-            fault = f"is older than pose_timeout, {self._timeout():g} s"
-            raise Refusal(Status.STALE, self._explain(fault, target, source))
+        pose, latest, _ = self.latest(target, source)
         if not 0 < stamp < latest:
             return pose
         self._read(self._backlog.around(stamp))
@@ -90,6 +80,23 @@ class Frames:
             return self._buffer.lookup(target, source, stamp)[0]
         except LookupError:
             raise QueryError(self._explain("does not reach back to the stamp", target, source)) from None
+
+    def latest(self, target: str, source: str, grace: float = 0.0) -> tuple[Pose, int, bool]:
+        """The newest pose, its stamp (0 if static), and whether it is past the timeout, by up to `grace` seconds."""
+        if target == source:
+            return Pose(), 0, False
+        now = self._now()
+        self._read(self._backlog.newest())
+        try:
+            pose, latest = self._buffer.lookup(target, source, 0)
+        except LookupError:
+            raise UnknownFrame(Status.STALE, self._explain("is missing", target, source)) from None
+        overdue = (now - latest) / 1e9 - self._timeout() if latest else 0.0
+        if overdue > grace:
+            fault = f"is older than pose_timeout, {self._timeout():g} s"
+            fault += f", and hidden_timeout, {grace:g} s more" if grace else ""
+            raise Refusal(Status.STALE, self._explain(fault, target, source))
+        return pose, latest, overdue > 0
 
     def of_request(self, target: str, header: Header) -> Pose:
         """The pose in `target` of a request's frame, which is the client's fault if it is unknown."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import math
 import time
 from typing import Any
 
@@ -17,20 +19,25 @@ from robustness_ros.nodes.runtime.scene_subscription import heartbeat_topic
 from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.runtime.status import failure_status, make_status, request_status
 from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tracker import analysis_job
 from robustness_ros.nodes.tracker.pose_follower import PoseFollower
 from robustness_ros.nodes.tracker.scene_store import SceneStore, edited
+from robustness_ros.scene.checks import shown
 from robustness_ros.srv import UpdateScene
+from robustness_ros.tasks.settling import warm_up
 
 _HEARTBEAT_PERIOD = 0.1  # seconds
 # Seconds. A scene that falls is tried again at its exact poses this often: it may have settled by less than
 # the thresholds.
 _RECHECK_PERIOD = 1.0
+_CONFIRMING_RATE = 200.0  # Hz, at which the frame that confirms a move is looked for
 
 
 class SceneTracker(BaseNode[TrackerSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("scene_tracker", TrackerSettings, **options)
-        worker = self.worker(graph_messages.__name__)
+        warm_up()
+        worker = self.worker(analysis_job.__name__)
         worker.start()
         self._analyses = LatestResult(worker, self._analysed)
         self._store = SceneStore(self.settings.scene_file, self.settings.state_file, self._warn)
@@ -38,6 +45,9 @@ class SceneTracker(BaseNode[TrackerSettings]):
         self._follower = PoseFollower(self._frames)
         self._asked: tuple | None = None
         self._status: Status | None = None
+        # The analysis that is in force, and the hidden objects that it was last published with.
+        self._graph: ContactGraph | None = None
+        self._hidden: tuple[str, ...] = ()
         # Milliseconds of the wall clock: a restarted tracker never reuses a revision.
         self._revision = time.time_ns() // 10**6
         self._recheck_at = 0.0
@@ -72,7 +82,6 @@ class SceneTracker(BaseNode[TrackerSettings]):
 
     def _track(self) -> None:
         settings = self.settings
-        set_rate(self._timer, settings.tracking_rate)
         self._analyses.max_age, self._analyses.timeout = settings.max_age, settings.solve_timeout
         try:
             self._frames.listen()
@@ -81,7 +90,9 @@ class SceneTracker(BaseNode[TrackerSettings]):
             self._analyses.clear()
             self._asked = None
             self._refuse(failure_status(error))
+            set_rate(self._timer, settings.tracking_rate)
             return
+        set_rate(self._timer, _CONFIRMING_RATE if self._follower.in_doubt else settings.tracking_rate)
         self._analyses.poll()
         if self._analyses.overdue:
             text = (
@@ -90,6 +101,8 @@ class SceneTracker(BaseNode[TrackerSettings]):
             self._refuse(make_status(Status.STALE, text))
         elif self._status is None:
             self._refuse(make_status(Status.STALE, "the scene is being analysed"))
+        elif self._graph is not None and self._follower.hidden != self._hidden and self._analyses.idle:
+            self._announce(self._graph)
 
     def _ask(self, settings: TrackerSettings) -> None:
         """Start an analysis if the scene or the way to analyse it has changed."""
@@ -99,10 +112,13 @@ class SceneTracker(BaseNode[TrackerSettings]):
             self._recheck_at = time.monotonic() + _RECHECK_PERIOD
         scene = self._follower.follow(self._store.require(), settings, exactly)
         margins = graph_messages.read_margins(settings)
-        if (scene, margins, settings.method) != self._asked:
-            job = Job(graph_messages.graph_message, Snapshot(scene, margins), settings.method)
+        # A fixed object is not settled, so the error of one that is tracked adds to that of its load.
+        factor = math.sqrt(1 + any(item.fixed and item.frame for item in scene.objects))
+        noise = factor * settings.position_noise, factor * settings.angle_noise
+        if (scene, margins, settings.method, noise) != self._asked:
+            job = Job(analysis_job.settled_graph, Snapshot(scene, margins), settings.method, noise)
             self._analyses.ask(job, drop_running=self._asked is None)
-            self._asked = scene, margins, settings.method
+            self._asked = scene, margins, settings.method, noise
 
     def _analysed(self, attempt: Attempt) -> None:
         if attempt.error is not None:
@@ -110,10 +126,19 @@ class SceneTracker(BaseNode[TrackerSettings]):
             return
         pairs = [(interface.first, interface.second) for interface in attempt.value.interfaces]
         self._follower.note_contacts(attempt.job.snapshot.scene, pairs)
-        self._publish(attempt.value)
+        self._announce(attempt.value)
+
+    def _announce(self, analysed: ContactGraph) -> None:
+        """Publish an analysis, and say which objects are hidden."""
+        self._graph, self._hidden, graph = analysed, self._follower.hidden, copy.copy(analysed)
+        if self._hidden:
+            text = f"Hidden, and taken to be where last seen: {', '.join(map(shown, self._hidden))}."
+            graph.status = make_status(graph.status.code, f"{text} {graph.status.message}".strip())
+        self._publish(graph)
 
     def _refuse(self, status: Status) -> None:
         """Publish a failure, once, with the objects where they were last known to be."""
+        self._graph = None
         if status == self._status and not self._edits:
             return
         graph = ContactGraph()

@@ -1,76 +1,101 @@
-"""Follows a scene's poses through TF, and tells motion from jitter."""
+"""Feeds a scene's poses from TF to their filters, and follows gravity."""
 
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-import networkx as nx
 import numpy as np
 
 from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.tf.frames import Frames
-from robustness_ros.nodes.tf.jitter import has_moved
+from robustness_ros.nodes.tracker.pose_filter import PoseFilter
+from robustness_ros.nodes.tracker.steady_scene import SteadyScene
 from robustness_ros.scene import Pose, Scene
+
+_PATIENCE = 0.5  # seconds after which a frame that was held back counts, if no other has come
+
+
+@dataclass
+class _Track:
+    """A frame's filter, with the last transform that it was given and when."""
+
+    filter: PoseFilter
+    pose: Pose
+    stamp: int
+    given_at: float
 
 
 class PoseFollower:
-    """Keeps a scene within the thresholds of what TF says.
+    """Keeps a scene within the thresholds of what TF says, once filtered.
 
-    Poses are compared with those last accepted, not those last seen, so that slow drift adds up.
+    Attributes:
+        hidden: the objects whose transforms are older than `pose_timeout`, and which keep their poses for now.
     """
 
     def __init__(self, frames: Frames) -> None:
-        self._scene: Scene | None = None
-        self._frames = frames
+        self.hidden: tuple[str, ...] = ()
+        self._frames, self._steady = frames, SteadyScene()
+        self._tracks: dict[tuple[str, str], _Track] = {}
         self._described: Scene | None = None
-        self._touching = nx.Graph()
+        self._gravity: tuple[float, ...] = ()
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the next frame will tell a move from a wild frame."""
+        return any(track.filter.doubtful for track in self._tracks.values())
 
     def note_contacts(self, scene: Scene, pairs: Iterable[tuple[str, str]]) -> None:
         """Learn which objects form a pile."""
-        self._touching = nx.Graph([pair for pair in pairs if not any(scene.object(n).fixed for n in pair)])
+        self._steady.note_contacts(scene, pairs)
 
     def last_known(self, described: Scene) -> Scene:
         """The described scene at the poses last accepted, if it has been followed at all."""
-        return self._scene if self._scene is not None and described is self._described else described
+        scene = self._steady.last_known(described)
+        if described is self._described and self._gravity != scene.gravity:
+            return replace(scene, gravity=self._gravity)
+        return scene
 
     def follow(self, described: Scene, settings: TrackerSettings, exactly: bool = False) -> Scene:
         """The described scene at its present poses, or a Refusal. `exactly` sets the thresholds aside."""
-        poses = {
-            item.name: self._frames.pose(described.frame, item.frame)
-            for item in described.objects
-            if item.frame
-        }
-        gravity = self._gravity(described, settings.gravity_frame)
-        if self._scene is None or described is not self._described or exactly:
-            scene, moved, tilted = described, set(poses), True
-        else:
-            scene = self._scene
-            moved = self._moved(scene, poses, settings)
-            size = math.hypot(*described.gravity)
-            tilted = math.dist(gravity, scene.gravity) > settings.gravity_threshold * size
-        if moved:
-            scene = scene.with_objects(*(scene.object(name).moved(poses[name]) for name in moved))
-        if tilted:
-            scene = replace(scene, gravity=gravity)
-        self._scene, self._described = scene, described
-        return scene
+        filters, hidden, tracks = {}, [], {}
+        for item in described.objects:
+            if item.frame:
+                pose, stamp, is_old = self._frames.latest(
+                    described.frame, item.frame, settings.hidden_timeout
+                )
+                key = described.frame, item.frame
+                tracks[key] = self._tracks[key] = _fed(self._tracks.get(key), pose, stamp, settings)
+                filters[item.name] = tracks[key].filter
+                hidden += [item.name] * is_old
+        gravity = self._present_gravity(described, settings.gravity_frame)
+        self._tracks, self.hidden = tracks, tuple(hidden)
+        thresholds = (0.0, 0.0) if exactly else (settings.position_threshold, settings.angle_threshold)
+        self._steady.update(described, filters, *thresholds)
+        most = settings.gravity_threshold * math.hypot(*described.gravity)
+        if exactly or described is not self._described or math.dist(gravity, self._gravity) > most:
+            self._gravity, self._described = gravity, described
+        return self.last_known(described)
 
-    def _moved(self, scene: Scene, poses: dict[str, Pose], settings: TrackerSettings) -> set[str]:
-        """What has moved, and with it its whole pile: half a pile at new poses would not fit the other half."""
-        thresholds = settings.position_threshold, settings.angle_threshold
-        moved = {
-            name for name, pose in poses.items() if has_moved(scene.object(name).pose, pose, *thresholds)
-        }
-        if any(scene.object(name).fixed for name in moved):
-            return set(poses)
-        for name in moved & set(self._touching):
-            moved |= nx.node_connected_component(self._touching, name)
-        return moved & set(poses)
-
-    def _gravity(self, scene: Scene, frame: str) -> tuple[float, ...]:
+    def _present_gravity(self, scene: Scene, frame: str) -> tuple[float, ...]:
         if not frame:
             return scene.gravity
         up = self._frames.pose(scene.frame, frame).rotation[:, 2]
         return tuple((-np.linalg.norm(scene.gravity) * up).tolist())
+
+
+def _fed(track: _Track | None, pose: Pose, stamp: int, settings: TrackerSettings) -> _Track:
+    """The track after a lookup, which may have found the same transform as the last one did."""
+    now = time.monotonic()
+    if track is not None and (pose, stamp) == (track.pose, track.stamp):
+        if track.filter.doubtful and now - track.given_at > _PATIENCE:
+            track.filter.restart(pose)
+        return track
+    if (
+        track is None or not 0 < track.stamp <= stamp
+    ):  # a new frame, a static one, or time that has jumped back
+        return _Track(PoseFilter(pose, stamp / 1e9), pose, stamp, now)
+    track.filter.add(pose, stamp / 1e9, settings.position_noise, settings.angle_noise)
+    return _Track(track.filter, pose, stamp, now)

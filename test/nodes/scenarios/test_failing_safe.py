@@ -70,7 +70,7 @@ def test_an_object_in_the_air(rig):
 
 
 def test_an_object_that_settles_by_less_than_the_threshold(rig):
-    rig.set(TRACKER, position_threshold=0.01)
+    rig.set(TRACKER, position_threshold=0.01, position_noise=0.0, angle_noise=0.0)
     rig.tf.move("cube", Pose((0.35, 0, 0.055)))
     rig.expect_failure(Status.UNSTABLE, "cube")
     rig.tf.move("cube", Pose((0.35, 0, 0.05)))

@@ -1,0 +1,29 @@
+"""The tracker's slow work, which its worker does: settle the measured scene, and analyse it."""
+
+from __future__ import annotations
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.msg import ContactGraph
+from robustness_ros.nodes.conversions.graph_messages import graph_message
+from robustness_ros.nodes.runtime.status import make_status
+from robustness_ros.tasks.settling import Settler
+
+# What the worker keeps between jobs, so that only a pile that changed is settled and analysed again.
+_settler = Settler()
+_last: list[Analysis] = []
+
+
+def settled_graph(measured: Analysis, position: float, angle: float) -> ContactGraph:
+    """The contact graph of the scene once settled, with this noise in metres and radians."""
+    settling = _settler.settle(measured.scene, position, angle)
+    last = (
+        _last.pop() if _last else measured
+    )  # taken out, as a job that is interrupted leaves it half updated
+    alike = (last.method, last.margins) == (measured.method, measured.margins)
+    analysis = (last if alike else measured).updated(settling.scene)
+    graph = graph_message(analysis)
+    graph.status = make_status(
+        graph.status.code, " ".join([graph.status.message, *settling.warnings]).strip()
+    )
+    _last.append(analysis)
+    return graph
