@@ -1,4 +1,4 @@
-"""`demo_tray`: broadcasts the example tray with a camera's noise, and moves its tea tin to the carton's edge and back."""
+"""`demo_tray`: broadcasts the example tray with noise, and moves its tea tin to the carton's edge and back."""
 
 from __future__ import annotations
 

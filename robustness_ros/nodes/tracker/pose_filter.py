@@ -35,7 +35,9 @@ class PoseFilter:
         self._recent = deque([(time, _numbers(pose))], maxlen=3)
         self._errors: deque[tuple[float, float]] = deque(maxlen=_JITTER_FRAMES[1])
         self._jitter = 0.0, 0.0
-        self.restart(pose)
+        self._pose: Pose | None = pose
+        self._mean = self._lately = _numbers(pose)
+        self._count = 1
 
     @property
     def pose(self) -> Pose:
@@ -46,14 +48,13 @@ class PoseFilter:
 
     @property
     def exact(self) -> bool:
-        """Whether the frames show no jitter."""
-        return max(self._jitter) <= _ROUNDING
+        """Whether the frames show no jitter, and the estimate is one of them."""
+        return self._count == 1 and max(self._jitter) <= _ROUNDING
 
     def restart(self, pose: Pose) -> None:
         """Take a pose as it is, and forget the mean."""
-        self._pose: Pose | None = pose
         self._mean = self._lately = _numbers(pose)
-        self._count, self.doubtful = 1, None
+        self._pose, self._count, self.doubtful = pose, 1, None
 
     def add(self, pose: Pose, time: float, position: float, angle: float) -> None:
         """Take in a new frame. Its time is in seconds; its noise is one standard deviation, in metres and radians."""
@@ -66,14 +67,14 @@ class PoseFilter:
                 self.doubtful = pose
             else:
                 self.restart(pose)
-        elif self.exact:
+        elif max(self._jitter) <= _ROUNDING:
             self.restart(pose)
         else:
             self._count, self._pose, self.doubtful = min(self._count + 1, _LONG), None, None
             self._mean = self._mean + (frame - self._mean) / self._count
             self._lately = self._lately + (frame - self._lately) / min(self._count, _SHORT)
             if self._exceeds(self._lately - self._mean, _DRIFT / math.sqrt(2 * _SHORT - 1)):
-                self._mean, self._count = self._lately, 1
+                self._mean, self._count = self._lately, 2
 
     def has_left(self, pose: Pose, metres: float, radians: float) -> bool:
         """Whether the estimate is further from a pose than either threshold, and than its own error explains."""
