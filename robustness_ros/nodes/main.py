@@ -50,6 +50,10 @@ def _run(executable: str) -> int:
     from robustness_ros.nodes.runtime.loop import Loop
 
     kinds = [_load(path) for path in EXECUTABLES[executable]]
+    if _TRACKER in EXECUTABLES[executable]:
+        from robustness_ros.tasks.settling import warm_up
+
+        warm_up()
     if workers := sum(_WORKERS.get(path, 0) for path in EXECUTABLES[executable]):
         _prepare_workers(workers)
     # From here on, stopping is a flag: an exception could land anywhere.

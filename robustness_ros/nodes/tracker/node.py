@@ -24,7 +24,6 @@ from robustness_ros.nodes.tracker.pose_follower import PoseFollower
 from robustness_ros.nodes.tracker.scene_store import SceneStore, edited
 from robustness_ros.scene.checks import shown
 from robustness_ros.srv import UpdateScene
-from robustness_ros.tasks.settling import warm_up
 
 _HEARTBEAT_PERIOD = 0.1  # seconds
 # Seconds. A scene that falls is tried again at its exact poses this often: it may have settled by less than
@@ -36,7 +35,6 @@ _CONFIRMING_RATE = 200.0  # Hz, at which the frame that confirms a move is looke
 class SceneTracker(BaseNode[TrackerSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("scene_tracker", TrackerSettings, **options)
-        warm_up()
         worker = self.worker(analysis_job.__name__)
         worker.start()
         self._analyses = LatestResult(worker, self._analysed)
