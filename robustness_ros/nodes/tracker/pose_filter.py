@@ -12,6 +12,7 @@ from robustness_ros.nodes.tf.jitter import has_moved
 from robustness_ros.scene import Pose
 
 _LONG, _SHORT = 100, 8  # frames, over which the two running means forget
+_CONVERGED = 90  # frames
 # Standard deviations, on the length of an error in three axes. Noise passes the first once in 65,000 frames.
 _OUTLIER, _DRIFT = 5.0, 5.5
 _UNSURE = 3.0  # standard deviations of the mean, by which it may wander with no move
@@ -50,6 +51,11 @@ class PoseFilter:
     def exact(self) -> bool:
         """Whether the frames show no jitter, and the estimate is one of them."""
         return self._count == 1 and max(self._jitter) <= _ROUNDING
+
+    @property
+    def converged(self) -> bool:
+        """Whether more frames would not make the estimate much better."""
+        return self._count >= _CONVERGED
 
     def restart(self, pose: Pose) -> None:
         """Take a pose as it is, and forget the mean."""

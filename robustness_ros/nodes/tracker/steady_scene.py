@@ -18,6 +18,7 @@ class SteadyScene:
         self._described: Scene | None = None
         self._touching = nx.Graph()
         self._averaged: set[str] = set()
+        self._early: set[str] = set()  # of those, the ones whose average had few frames in it
 
     def note_contacts(self, scene: Scene, pairs: Iterable[tuple[str, str]]) -> None:
         """Learn which objects form a pile."""
@@ -38,10 +39,14 @@ class SteadyScene:
             moved = {n for n, own in filters.items() if own.has_left(scene.object(n).pose, metres, radians)}
             # An average that was taken just before the poses turned out to be exact is not left standing.
             moved |= {name for name in self._averaged & set(filters) if filters[name].exact}
+            # Nor is an early one: it lies near a threshold, which jitter would cross at any time.
+            moved |= {name for name in self._early & set(filters) if filters[name].converged}
             moved = self._with_their_piles(scene, moved) & set(filters)
         if moved:
             scene = scene.with_objects(*(scene.object(name).moved(filters[name].pose) for name in moved))
-            self._averaged = (self._averaged - moved) | {name for name in moved if not filters[name].exact}
+            averaged = {name for name in moved if not filters[name].exact}
+            self._averaged = (self._averaged - moved) | averaged
+            self._early = (self._early - moved) | {name for name in averaged if not filters[name].converged}
         self._scene, self._described = scene, described
         return scene
 

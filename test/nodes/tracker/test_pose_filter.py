@@ -33,7 +33,7 @@ def followed(frames, noise=NOISE):
 def test_a_still_object_is_averaged_and_then_left_alone():
     runs = [followed(camera(seed, [0] * 450))[150:] for seed in range(10)]
     assert max(math.dist(pose.position, HOME.position) for run in runs for pose in run) < 0.0017
-    assert sum(len(set(run)) - 1 for run in runs) <= 5  # in 100 s
+    assert sum(len(set(run)) - 1 for run in runs) <= 2  # in 100 s
 
 
 @pytest.mark.parametrize("frames", [camera(0, [0] * 200), [HOME] * 200], ids=["noisy", "exact"])
