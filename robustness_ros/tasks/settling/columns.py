@@ -7,9 +7,9 @@ The `@compiled` functions of this folder are built with these numbers, so a chan
 KIND, OWNER, FIRST_TRIANGLE, TRIANGLES, FIRST_BOX, BOXES, FIRST_VERTEX, VERTICES = range(8)
 BOX, CYLINDER, SPHERE, MESH = range(4)
 
-# Triangles: after three corners, the outward normal; whether the edge from each corner is a convex crease; and
-# whether the triangle is part of a broad flat face.
-OUTWARD, CREASE, BROAD, TRIANGLE_COLUMNS = 9, 12, 15, 16
+# Triangles: after three corners, the outward normal; whether the edge from each corner is a convex crease;
+# whether the triangle is part of a broad flat face; and whether each edge is a crease of either sense.
+OUTWARD, CREASE, BROAD, BENT, TRIANGLE_COLUMNS = 9, 12, 15, 16, 19
 
 # Bodies, as measured and in the scene frame. The noise is one standard deviation an axis.
 PIVOT, CENTER, MASS, RADIUS, POSITION_NOISE, ANGLE_NOISE, REACH, BODY_COLUMNS = 0, 3, 6, 7, 8, 9, 10, 11

@@ -11,7 +11,7 @@ import numpy as np
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.tasks.settling import columns as c
 from robustness_ros.tasks.settling.round_gaps import Round, round_on_round, round_on_triangle
-from robustness_ros.tasks.settling.tolerances import DEEPEST, PARALLEL, ROUNDING
+from robustness_ros.tasks.settling.tolerances import DEEPEST, FACING, PARALLEL, ROUNDING, SIDE
 from robustness_ros.tasks.settling.triangles import corners_of, facing_gaps, note, triangles_near, way_out
 from robustness_ros.tasks.settling.vectors import (
     Frame,
@@ -41,6 +41,7 @@ _OUTWARD_BIAS = (
     0.05  # of a gap's width, for each metre from the middle: the second gap of a cell is an outer one
 )
 _AT_ONCE = 15  # the most gaps between two triangles
+_GRAZING = 0.6  # reaches. Hulls that overlap by less sideways may only stand side by side
 _FINE = 500  # triangles
 _LEVEL, _UPRIGHT = 0.5, 0.7  # cosines with the vertical, of directions that part pieces sideways and upward
 
@@ -73,15 +74,21 @@ def find_gaps(
         reach = math.hypot(bodies[pieces[a, c.OWNER], c.REACH], bodies[pieces[b, c.OWNER], c.REACH])
         base = _moved_frame(frames, b, bodies, motions, pieces[b, c.OWNER])
         own = _moved_frame(frames, a, bodies, motions, pieces[a, c.OWNER])
-        clearance = _parting(pieces, halves, hulls, a, b, own, base, reach, ledges, pair)
+        clearance, parting = _parting(pieces, halves, hulls, a, b, own, base, reach, ledges, pair)
         if clearance > reach:
             continue
         frame, reverse = seen_from(base, own), seen_from(own, base)
-        reach = min(reach, window) if pieces[a, c.TRIANGLES] > _FINE else reach
+        fine = max(pieces[a, c.TRIANGLES], pieces[b, c.TRIANGLES]) > _FINE
+        convex = pieces[a, c.KIND] != c.MESH and pieces[b, c.KIND] != c.MESH
+        apart = convex or clearance > -reach
+        beside = fine and abs(parting[2]) < SIDE and clearance > -_GRAZING * reach
+        reach = min(reach, window) if fine else reach
         least = max(DEEPEST * min(clearance, 0.0) - 1e3 * ROUNDING * reach, -reach)
         half_a, half_b = read(halves, a, 0), read(halves, b, 0)
         around_a, around_b = _extent(frame, half_a, reach), _extent(reverse, half_b, reach)
         grid = _shared_space(frame[3], around_a, half_b, reach)
+        if pieces[a, c.KIND] == c.SPHERE:  # whose gaps to a bowl all lie close together
+            grid = along(frame[3], half_a, -0.5), half_a
         for slot in range(_SLOTS):
             scores[slot] = np.inf
 
@@ -117,22 +124,26 @@ def find_gaps(
             point, normal, width = read(kept, slot, c.POINT), read(kept, slot, c.NORMAL), kept[slot, c.WIDTH]
             if slot % 2 and norm(minus(point, read(kept, slot - 1, c.POINT))) <= 1e3 * ROUNDING * reach:
                 continue
-            if width < 0 and not kept[slot, c.FLAT] * (
-                pieces[a, c.KIND] != c.MESH and pieces[b, c.KIND] != c.MESH
-            ):
+            point_in_a, heading = placed(reverse, point), into(frame, normal)
+            normal = out_of(base, normal)
+            if beside:  # Bumps and lips on the sides of two scans must not carry each other.
+                if dot(normal, parting) < _UPRIGHT:
+                    continue
+                normal, width = parting, max(width, clearance)
+            elif width < 0 and apart and dot(normal, parting) < (FACING if convex else -_UPRIGHT):
+                continue
+            elif width < 0 and not convex:
                 # The far sides of two thin walls seem to overlap by both their thicknesses.
-                start, most = along(point, normal, -width), -4 * width
-                walls = _thickness(
-                    pieces, halves, triangles, boxes, b, start, times(normal, -1.0), most, near
-                )
-                start, heading = placed(reverse, point), into(frame, normal)
-                walls += _thickness(pieces, halves, triangles, boxes, a, start, heading, most, near)
+                inward, most = times(read(kept, slot, c.NORMAL), -1.0), -4 * width
+                start = along(point, inward, width)
+                walls = _thickness(pieces, halves, triangles, boxes, b, start, inward, most, near)
+                walls += _thickness(pieces, halves, triangles, boxes, a, point_in_a, heading, most, near)
                 if -2 * width > walls:
                     continue
             if count + len(pairs) >= len(gaps):
                 return -1
             gaps[count, c.PAIR], gaps[count, c.OFF_LEDGE] = pair, 0.0
-            count = note(gaps, count, placed(base, point), out_of(base, normal), width, kept[slot, c.FLAT])
+            count = note(gaps, count, placed(base, point), normal, width, kept[slot, c.FLAT])
     return count
 
 
@@ -168,15 +179,16 @@ def _parting(
     reach: float,
     ledges: np.ndarray,
     pair: int,
-) -> float:
+) -> tuple[float, Vector]:
     """The best clearance of two pieces' hulls along their axes, between them and across their edges.
 
-    Also fills their row of `ledges`.
+    Also returns its direction, into the first piece, and fills their row of `ledges`.
     """
     offset = minus(first[3], second[3])
     upright = first[2] if pieces[a, c.KIND] == c.CYLINDER else (0.0, 0.0, 1.0)
     directions = first[0], first[1], first[2], second[0], second[1], second[2], unit(across(offset, upright))
     best, above, sideways, side = -np.inf, -np.inf, -np.inf, 0.0
+    parting = offset
     for k in range(7 if pieces[a, c.KIND] == c.MESH else 16):
         direction = directions[k] if k < 7 else unit(cross(first[k % 3], second[(k - 7) // 3]))
         away = times(direction, 1.0 if dot(direction, offset) >= 0 else -1.0)
@@ -185,7 +197,8 @@ def _parting(
         extent_a = _support(pieces, halves, hulls, a, into(first, times(away, -1.0)))
         extent_b = _support(pieces, halves, hulls, b, into(second, away))
         clearance, rise = dot(offset, away) - extent_a - extent_b, away[2]
-        best = max(best, clearance)
+        if clearance > best:
+            best, parting = clearance, away
         if k < 7 and abs(rise) > _UPRIGHT and clearance > above:
             above = clearance
             side = math.copysign(1.0, rise) if _is_axis(first, away) and _is_axis(second, away) else 0.0
@@ -195,7 +208,7 @@ def _parting(
             ledges[pair, c.NARROWEST] = 2 * min(extent_a, extent_b)
     ledges[pair, c.CLEARANCE] = sideways
     ledges[pair, c.ABOVE] = side if abs(above) <= reach and sideways <= reach else 0.0
-    return best
+    return best, parting
 
 
 @compiled_step

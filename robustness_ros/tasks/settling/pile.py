@@ -51,7 +51,7 @@ def settle_pile(
     left = np.arange(len(members))
     for rounds_left in reversed(range(_MAX_ROUNDS)):
         own = measured.bodies[members[left]]
-        found, held = _descend(measured, members[left], pairs, frictions)
+        found, held = _Descent(measured, members[left], pairs, frictions).run()
         sizes = np.hypot.reduce(found.reshape(-1, 2, 3), axis=2)
         sizes[:, 1] *= own[:, c.RADIUS]
         allowed = t.MOST_DEVIATIONS * own[:, c.POSITION_NOISE : c.ANGLE_NOISE + 1]
@@ -76,56 +76,75 @@ def settle_pile(
     return SettledPile(motions, refused)
 
 
-def _descend(
-    measured: Measured, members: np.ndarray, pairs: np.ndarray, frictions: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The members' motions (S, 6), and whether something holds each one up."""
-    shapes, bodies, own = measured.shapes, measured.bodies, measured.bodies[members]
-    owners, slots, motions = (
-        shapes.pieces[pairs, c.OWNER],
-        np.full(len(bodies), -1),
-        np.zeros((len(bodies), 6)),
-    )
-    slots[members] = np.arange(len(members))
-    reach, weights = own[:, c.REACH].max(), np.maximum(own[:, c.MASS] / own[:, c.MASS].max(), t.LIGHTEST)
-    lengths = np.ones((len(members), 6))
-    lengths[:, 3:] = own[:, c.RADIUS, None]
-    noise = own[:, c.POSITION_NOISE : c.ANGLE_NOISE + 1].repeat(3, axis=1)
-    noise = np.maximum(noise, _LEAST_NOISE * own[:, c.REACH, None] / lengths)
-    room, ledges = (
-        np.empty((_GAPS_A_PAIR * (len(pairs) + 1), c.GAP_COLUMNS)),
-        np.zeros((len(pairs), c.LEDGE_COLUMNS)),
-    )
-    geometry = shapes.pieces, measured.frames, shapes.halves, shapes.triangles, shapes.boxes, shapes.hulls
-    slack, ledge_share, window = t.FLUSH * measured.tolerance, 1.0, np.inf
-    for step in range(_MAX_STEPS):
-        while (count := find_gaps(pairs, *geometry, bodies, motions, window, room, ledges)) < 0:
-            room = np.empty((4 * len(room), c.GAP_COLUMNS))
-        flush = not step and supports.is_flush(room[:count], owners, slots, shapes.fewest_touches, slack)
-        ledge_share = t.FLUSH_LEDGE if flush else ledge_share
-        gaps = room[: supports.leave_ledges(room, count, ledges, owners, bodies, motions, ledge_share)]
-        deepest, touching = -gaps[:, c.WIDTH].min(initial=0), t.TOUCHING * measured.tolerance
-        if not step and deepest <= touching:
-            touches = gaps[gaps[:, c.WIDTH] <= touching]
-            touches[:, c.WIDTH] = touches[:, c.FLAT] = 0.0  # closed, and free to lean
-            if flush or _is_at_rest(
-                supports.trial_drop(
-                    touches, owners, _AROUND * frictions, slots, bodies, motions, weights, reach
-                )
-            ):
-                return motions[members], np.ones(len(members), dtype=bool)
-        drop = supports.trial_drop(gaps, owners, frictions, slots, bodies, motions, weights, reach)
-        _, forces, slacks = nearest_motion(*drop, t.DROP_COMPLIANCE)
-        pulls, holders = supports.closing_pulls(gaps, owners, slots, forces, slacks, weights)
-        program = supports.fit(gaps, owners, pulls, slots, bodies, motions, noise, reach)
-        found = nearest_motion(*program, t.FIT_COMPLIANCE)[0].reshape(-1, 6) * noise
-        change = np.abs((found - motions[members]) * lengths).max()
-        motions[members], window = found, 2 * change + measured.tolerance
-        if not t.LAST_STEP * measured.tolerance < change < _HOPELESS * reach:
-            break
-    return motions[members], holders > 0
+class _Descent:
+    """The steps of one pile toward rest."""
 
+    def __init__(
+        self, measured: Measured, members: np.ndarray, pairs: np.ndarray, frictions: np.ndarray
+    ) -> None:
+        self._measured, self._members, self._pairs, self._frictions = measured, members, pairs, frictions
+        self._owners, own = measured.shapes.pieces[pairs, c.OWNER], measured.bodies[members]
+        self._slots, self._motions = np.full(len(measured.bodies), -1), np.zeros((len(measured.bodies), 6))
+        self._slots[members] = np.arange(len(members))
+        self._reach = own[:, c.REACH].max()
+        self._weights = np.maximum(own[:, c.MASS] / own[:, c.MASS].max(), t.LIGHTEST)
+        self._lengths = np.ones((len(members), 6))
+        self._lengths[:, 3:] = own[:, c.RADIUS, None]
+        noise = own[:, c.POSITION_NOISE : c.ANGLE_NOISE + 1].repeat(3, axis=1)
+        self._noise = np.maximum(noise, _LEAST_NOISE * own[:, c.REACH, None] / self._lengths)
+        self._room = np.empty((_GAPS_A_PAIR * (len(pairs) + 1), c.GAP_COLUMNS))
+        self._ledges = np.zeros((len(pairs), c.LEDGE_COLUMNS))
 
-def _is_at_rest(drop: supports.Program) -> bool:
-    motion, free_fall = nearest_motion(*drop, t.DROP_COMPLIANCE)[0], drop[3]
-    return bool((np.abs(motion).reshape(-1, 6).max(axis=1) <= -t.AT_REST * free_fall[2::6]).all())
+    def run(self) -> tuple[np.ndarray, np.ndarray]:
+        """The members' motions (S, 6), and whether something holds each one up."""
+        tolerance, members, count = self._measured.tolerance, self._members, self._find_gaps(np.inf)
+        fewest = self._measured.shapes.fewest_touches
+        flush = supports.is_flush(self._room[:count], self._owners, self._slots, fewest, t.FLUSH * tolerance)
+        gaps = self._off_ledges(count, flush)
+        if gaps[:, c.WIDTH].min(initial=0) >= -t.TOUCHING * tolerance and (flush or self._is_at_rest(gaps)):
+            return self._motions[members], np.ones(len(members), dtype=bool)
+        for _ in range(_MAX_STEPS):
+            found, holders = self._step(gaps)
+            change = np.abs((found - self._motions[members]) * self._lengths).max()
+            self._motions[members] = found
+            if not t.LAST_STEP * tolerance < change < _HOPELESS * self._reach:
+                break
+            gaps = self._off_ledges(self._find_gaps(2 * change + tolerance), flush)
+        return found, holders > 0
+
+    def _find_gaps(self, window: float) -> int:
+        measured, shapes = self._measured, self._measured.shapes
+        geometry = shapes.pieces, measured.frames, shapes.halves, shapes.triangles, shapes.boxes, shapes.hulls
+        given = self._pairs, *geometry, measured.bodies, self._motions, window
+        while (count := find_gaps(*given, self._room, self._ledges)) < 0:
+            self._room = np.empty((4 * len(self._room), c.GAP_COLUMNS))
+        return count
+
+    def _off_ledges(self, count: int, flush: bool) -> np.ndarray:
+        bodies, share = self._measured.bodies, t.FLUSH_LEDGE if flush else 1.0
+        count = supports.leave_ledges(
+            self._room, count, self._ledges, self._owners, bodies, self._motions, share
+        )
+        return self._room[:count]
+
+    def _drop(self, gaps: np.ndarray, touching: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        frictions = self._frictions * _AROUND if touching else self._frictions
+        state = self._slots, self._measured.bodies, self._motions, self._weights, self._reach
+        return nearest_motion(
+            *supports.trial_drop(gaps, self._owners, frictions, *state, touching), t.DROP_COMPLIANCE
+        )
+
+    def _is_at_rest(self, gaps: np.ndarray) -> bool:
+        motion = self._drop(gaps[gaps[:, c.WIDTH] <= t.TOUCHING * self._measured.tolerance], True)[0]
+        return bool(
+            (np.abs(motion).reshape(-1, 6).max(axis=1) <= t.AT_REST * np.sqrt(t.DROP * self._weights)).all()
+        )
+
+    def _step(self, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        _, forces, slacks = self._drop(gaps, False)
+        pulls, holders = supports.closing_pulls(
+            gaps, self._owners, self._slots, forces, slacks, self._weights
+        )
+        state = self._slots, self._measured.bodies, self._motions, self._noise, self._reach
+        motion = nearest_motion(*supports.fit(gaps, self._owners, pulls, *state), t.FIT_COMPLIANCE)[0]
+        return motion.reshape(-1, 6) * self._noise, holders

@@ -6,7 +6,7 @@ Both are a `Round`: a middle, an axis, half a length and a radius. A sphere has 
 import numpy as np
 
 from robustness_ros.compiling import compiled_step
-from robustness_ros.tasks.settling.columns import CREASE, OUTWARD
+from robustness_ros.tasks.settling.columns import BENT, OUTWARD
 from robustness_ros.tasks.settling.tolerances import PARALLEL, ROUNDING
 from robustness_ros.tasks.settling.triangles import corners_of, depths, inward, note
 from robustness_ros.tasks.settling.vectors import Vector, across, along, dot, minus, norm, read, unit
@@ -29,7 +29,7 @@ def round_on_triangle(body: Round, triangles: np.ndarray, row: int, found: np.nd
         if norm(sideways) > 1 - PARALLEL and min(depths(corners, edges, point)) >= -ROUNDING * radius:
             count = note(found, count, point, normal, dot(minus(point, corners[0]), normal), 0.0)
     for k in range(3):
-        if not triangles[row, CREASE + k]:
+        if not triangles[row, BENT + k]:
             continue
         start, span = minus(corners[k], middle), minus(corners[(k + 1) % 3], corners[k])
         shares = _nearest_shares(start, span, axis, half)

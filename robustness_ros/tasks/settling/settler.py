@@ -206,4 +206,6 @@ def _warning(name: str, motion: np.ndarray | None, body: np.ndarray) -> str:
     if motion is None:
         return text + "no support is within reach."
     distance, angle = math.hypot(*motion[:3]), math.degrees(math.hypot(*motion[3:]))
+    if distance > 2 * body[c.REACH]:  # past which a step's estimate says nothing
+        return text + "it has no pose of rest nearby."
     return text + f"it would have to move {millimetres(distance)} and turn {angle:.1f} degrees."

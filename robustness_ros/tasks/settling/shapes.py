@@ -31,11 +31,11 @@ class Shapes:
 
     Attributes:
         pieces: (P, 8) each one's kind and owner, and its first row and its count in each of the next three.
-        triangles: (F, 16) in their piece's frame. A cylinder has only its caps, and a sphere has none.
+        triangles: (F, 19) in their piece's frame. A cylinder has only its caps, and a sphere has none.
         boxes: (B, 6) for each piece, a binary tree of bounds whose node k has the children 2 k and 2 k + 1.
         hulls: (V, 3) the outermost vertices of meshes.
         frames, halves: (P, 4, 3) axes and middles in the owner's frame, and (P, 3) half sizes.
-        pivots, radii: (N, 3) each object's origin, or the nearest point of its bounds; (N,) its extent from there.
+        pivots, radii: (N, 3) each object's origin, brought to within its own size of it; (N,) its extent from there.
         fewest_touches: (N,) points on which each object can lie.
     """
 
@@ -57,7 +57,7 @@ class Shapes:
                 touches = {SPHERE: 1, CYLINDER: 2}.get(kind, 3)
                 self.fewest_touches[owner] = min(self.fewest_touches[owner], touches)
             bounds = bounds_of(np.array(corners))
-            self.pivots[owner] = np.clip(0, *bounds)
+            self.pivots[owner] = np.clip(0, *(bounds + np.ptp(bounds, axis=0).max() * np.array([[-1], [1]])))
             self.radii[owner] = np.linalg.norm(np.abs(bounds - self.pivots[owner]).max(axis=0))
         self.pieces, self.frames = np.array(rows, dtype=np.int64), np.array(frames)
         self.halves = np.array([piece.half for piece in found])
@@ -86,12 +86,15 @@ def _piece_of(shape: Shape, fixed: bool) -> _Piece:
     vertices = (surface.vertices - frame[3]) @ frame[:3].T
     corners, normals = vertices[surface.faces], surface.normals @ frame[:3].T
     bends, broad = surface.bends.reshape(-1, 3), surface.broad[surface.facet_of]
-    triangles = np.column_stack([corners.reshape(-1, 9), normals, bends >= COPLANAR, broad])
+    bent = np.abs(bends) >= COPLANAR
+    triangles = np.column_stack([corners.reshape(-1, 9), normals, bends >= COPLANAR, broad, bent])
     if isinstance(shape, Cylinder):
         triangles = triangles[np.abs(normals[:, 2]) > 0.5]
     elif isinstance(shape, Mesh) and fixed and not shape.closed:  # a skin, which holds on both sides
         creases = ((bends <= -COPLANAR) | (bends == np.pi))[:, [1, 0, 2]]
-        backs = np.column_stack([corners[:, ::-1].reshape(-1, 9), -normals, creases, broad])
+        backs = np.column_stack(
+            [corners[:, ::-1].reshape(-1, 9), -normals, creases, broad, bent[:, [1, 0, 2]]]
+        )
         triangles = np.vstack([triangles, backs])
     hull = _outermost(vertices) if isinstance(shape, Mesh) else nothing
     return _Piece(frame, np.abs(vertices).max(axis=0), *_tree(triangles), hull)

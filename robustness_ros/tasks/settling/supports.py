@@ -101,10 +101,13 @@ def trial_drop(
     motions: np.ndarray,
     weights: np.ndarray,
     reach: float,
+    touching: bool,
 ) -> Program:
     """The program in which the bodies fall from where they are. `weights` are by slot, and at most 1.
 
-    Each gap has a row for each edge of a pyramid in its friction cone. Bodies on flat seats do not lean on each other.
+    Each gap has a row for each edge of a pyramid in its friction cone.
+    Unless all the gaps are `touching` already, noise may have made those at the sides. Then they do not grip or squeeze,
+    and bodies on flat seats do not lean on each other.
     """
     count = _EDGES * len(gaps)
     rows, sides, widths = np.zeros((count, 12)), np.empty((count, 2), np.int64), np.empty(count)
@@ -119,9 +122,10 @@ def trial_drop(
         gap, edge = row // _EDGES, row % _EDGES
         pair, normal, leans = int(gaps[gap, c.PAIR]), read(gaps, gap, c.NORMAL), False
         uphill = unit(across((1e-3, 0.0, 1.0), normal))
-        friction = min(max(frictions[pair], t.FRICTIONS[0]), t.FRICTIONS[1])
+        doubtful = abs(normal[2]) < t.SIDE and not touching
+        friction = 0.0 if doubtful else min(max(frictions[pair], t.FRICTIONS[0]), t.FRICTIONS[1])
         force = along(normal, cross(normal, uphill) if edge // 2 else uphill, friction * (1 - 2 * (edge % 2)))
-        widths[row] = gaps[gap, c.WIDTH] / reach
+        widths[row] = 0.0 if touching else max(gaps[gap, c.WIDTH] / reach, 0.0 if doubtful else -np.inf)
         for side in range(2):
             body = owners[pair, side]
             sides[row, side] = slots[body]
@@ -132,7 +136,7 @@ def trial_drop(
                 turn = cross(minus(read(gaps, gap, c.POINT), center), push)
                 write(rows, row, 6 * side, times(push, math.sqrt(t.DROP)))
                 write(rows, row, 6 * side + 3, times(turn, math.sqrt(t.TILT) / bodies[body, c.RADIUS]))
-        if gaps[gap, c.OFF_LEDGE] or (abs(normal[2]) < t.SIDE and not leans):
+        if gaps[gap, c.OFF_LEDGE] or (doubtful and not leans):
             sides[row, 0], sides[row, 1], widths[row] = -1, -1, 1.0
     return rows, sides, widths, target
 
@@ -183,7 +187,8 @@ def fit(
     rows, sides, widths = np.zeros((len(gaps), 12)), np.empty((len(gaps), 2), np.int64), np.empty(len(gaps))
     target, scale = np.zeros(noise.size), 1 / (_FIT_UNIT * reach)
     for row in range(len(gaps)):
-        widths[row] = scale * gaps[row, c.WIDTH]
+        firmness = t.SIDE_FIRMNESS if abs(gaps[row, c.NORMAL + 2]) < t.SIDE else 1.0
+        widths[row] = firmness * scale * gaps[row, c.WIDTH]
         for side in range(2):
             body = owners[int(gaps[row, c.PAIR]), side]
             slot = sides[row, side] = slots[body]
@@ -194,7 +199,7 @@ def fit(
             turn = times(cross(minus(read(gaps, row, c.POINT), pivot), push), 1 - gaps[row, c.OFF_LEDGE])
             for k in range(6):
                 rate = push[k] if k < 3 else turn[k - 3]
-                widths[row] -= rate * motions[body, k]
-                rows[row, 6 * side + k] = rate * noise[slot, k]
+                widths[row] -= firmness * rate * motions[body, k]
+                rows[row, 6 * side + k] = firmness * rate * noise[slot, k]
                 target[6 * slot + k] -= pulls[row] * rate * noise[slot, k]
     return rows, sides, widths, target

@@ -49,3 +49,5 @@ LIGHTEST = 1e-3
 CLOSING_PULL, FLATTENING_PULL = 1000.0, 3.0
 # Overlap for each unit of force, in the trial drop and in the fit. With it, a program always has a solution.
 DROP_COMPLIANCE, FIT_COMPLIANCE = 1e-5, 1e-8
+# Scales a side gap in the fit, which softens it. Or a tilted book in a tight slot would be wedged up and out.
+SIDE_FIRMNESS = 0.01

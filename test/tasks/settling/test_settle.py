@@ -57,6 +57,18 @@ def open_box(size, wall):
     return mesh.apply_transform(trimesh.transformations.rotation_matrix(math.pi / 4, (0, 0, 1)))
 
 
+def ribbed(radius, height):
+    """A drum with ribs 1 mm deep, as a scanned can has, standing on z = 0."""
+    wall = [(radius - 0.001 * (k % 2), z) for k, z in enumerate(np.linspace(0, height, 21))]
+    return trimesh.creation.revolve([(0, 0), *wall, (0, height)], sections=48)
+
+
+def skin():
+    """A box 0.2 wide with no lid and no thickness, standing on z = 0."""
+    box = trimesh.creation.box(bounds=[(-0.1, -0.1, 0), (0.1, 0.1, 0.2)])
+    return trimesh.Trimesh(box.vertices, box.faces[box.face_normals[:, 2] < 0.5])
+
+
 STOOL = Parts(
     [Part(Box((0.2, 0.2, 0.02)), Pose((0, 0, 0.11)))]
     + [Part(Cylinder(0.01, 0.1), Pose((x, y, 0.05))) for x in (-0.08, 0.08) for y in (-0.08, 0.08)]
@@ -73,6 +85,14 @@ SHAPES = {
     "cube in a thin box": on_floor(body("box", open_box(0.2, 0.003)), cube(position=(0, 0, 0.053))),
     "box in a box": on_floor(
         body("outer", open_box(0.2, 0.003)), body("inner", open_box(0.1, 0.003), (0, 0, 0.003))
+    ),
+    "cube in a bin of one skin": Scene([body("bin", skin(), fixed=True), cube(position=(0.05, 0, 0.05))]),
+    "thin books": on_floor(
+        *(body(f"book{k}", (0.2, 0.15, 0.008), (0, 0, 0.004 + 0.008 * k)) for k in range(4))
+    ),
+    "book in a slot": case("slot"),
+    "ribbed drums side by side": on_floor(
+        *(body(f"drum{k}", ribbed(0.035, 0.1), (0.07 * k, 0, 0)) for k in range(2))
     ),
     "fine mesh": on_floor(
         body("drum", trimesh.creation.cylinder(0.06, 0.1, sections=200), (0, 0, 0.05)),
@@ -106,6 +126,12 @@ def test_single_frames_give_the_true_limit(scene, truth):
 def test_scenes_that_lean_or_lie_on_slopes_stand(name):
     for seed in range(3):
         assert Analysis(settle(seen(case(name), seed))).stable
+
+
+def test_a_workbench_with_a_ball_in_a_bowl_stands():
+    scene = load_scene(CASES.parents[1] / "config" / "examples" / "workbench.yaml")
+    for seed in range(2):
+        assert Analysis(settle(seen(scene, seed))).stable
 
 
 def test_the_frame_and_the_direction_of_gravity_do_not_matter():
