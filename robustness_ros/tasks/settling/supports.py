@@ -105,9 +105,9 @@ def trial_drop(
 ) -> Program:
     """The program in which the bodies fall from where they are. `weights` are by slot, and at most 1.
 
-    Each gap has a row for each edge of a pyramid in its friction cone.
-    Unless all the gaps are `touching` already, noise may have made those at the sides. Then they do not grip or squeeze,
-    and bodies on flat seats do not lean on each other.
+    Each gap has a row for each edge of a pyramid in its friction cone. Unless all the gaps are `touching` already,
+    noise may have made those at the sides. Then they do not grip or squeeze, and bodies on flat seats do not lean on
+    each other.
     """
     count = _EDGES * len(gaps)
     rows, sides, widths = np.zeros((count, 12)), np.empty((count, 2), np.int64), np.empty(count)
