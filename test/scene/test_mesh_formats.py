@@ -204,3 +204,81 @@ def test_a_mesh_in_millimetres_gets_a_hint(read):
 def test_a_bad_mesh_names_the_scene_the_object_the_file_and_the_cause(read, name, content, cause):
     with pytest.raises(SceneError, match=f"scene.yaml: object 'part': mesh: .*{name}: .*{cause}"):
         read(name, content)
+
+
+def collada_cube(nodes='<node><instance_geometry url="#g"/></node>', **options):
+    vertices, faces = block()
+    return samples.collada(vertices, faces.tolist(), nodes, **options)
+
+
+@pytest.mark.parametrize("turn", ["0 0 5 90", "0 0 -0.1 -90", "0 0 1 90</rotate><rotate>0 0 0 0"])
+def test_collada_turns_about_an_axis_of_any_length(read, turn):
+    nodes = f'<node><rotate>{turn}</rotate><instance_geometry url="#g"/></node>'
+    assert_solid(read("a.dae", collada_cube(nodes)), 1, (-0.5, 0.5, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("holder", "volume", "center"),
+    [
+        ('<geometry id="g">', 0.125, (2.25, 0.25, 0.25)),
+        ("<library_geometries>", 0.125, (2.25, 0.25, 0.25)),
+        ("<node>", 8, (1.5, 1, 1)),
+        ('<visual_scene id="s">', 8, (1.5, 1, 1)),
+    ],
+)
+def test_collada_takes_each_elements_own_unit(read, holder, volume, center):
+    text = collada_cube('<node><translate>1 0 0</translate><instance_geometry url="#g"/></node>', unit=2)
+    text = text.replace(holder, f'{holder}<asset><unit meter="0.5"/></asset>')
+    assert_solid(read("a.dae", text), volume, center)
+
+
+@pytest.mark.parametrize(("offset", "before", "after"), [(3, 0, 0), (2, 0, 0), (0, 0, 2), (1, 1, 1)])
+def test_collada_reads_what_an_accessor_picks(read, offset, before, after):
+    values = [9] * offset + np.pad(block()[0], ((0, 0), (before, after)), constant_values=7).ravel().tolist()
+    text = re.sub(r"(<float_array[^>]*>)[^<]*", rf"\g<1>{' '.join(map(str, values))}", collada_cube())
+    accessor = f'offset="{offset}" stride="{3 + before + after}">' + '<param type="float"/>' * before
+    assert_solid(read("a.dae", text.replace('stride="3">', accessor)), 1, [0.5] * 3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("<node>", "<node><rotate>0 0 0 30</rotate>", "no axis"),
+        ("<node>", "<node><lookat>1 0 0 0 0 0 0 0 1</lookat>", "lookat"),
+        ('count="24">0.0', 'count="24">NaN', "NaN"),
+    ],
+)
+def test_collada_that_would_be_misread_is_refused(read, old, new, cause):
+    with pytest.raises(SceneError, match=cause):
+        read("a.dae", collada_cube().replace(old, new))
+
+
+def gltf_cube(top=(), node=(), mesh=()):
+    """A cube with one morph target, and further keys in the file, its node and its mesh."""
+    files = trimesh.exchange.gltf.export_gltf(trimesh.Scene(trimesh.Trimesh(*block())), embed_buffers=True)
+    header = json.loads(files["model.gltf"])
+    (primitive,) = header["meshes"][0]["primitives"]
+    primitive["targets"] = [{"POSITION": primitive["attributes"]["POSITION"]}]
+    header["meshes"][0].update(mesh)
+    header.update(top, nodes=[{"mesh": 0, **dict(node)}], scenes=[{"nodes": [0]}])
+    return json.dumps(header)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"node": {"skin": 0, "scale": [2, 2, 2]}}, "skinned"),
+        ({"node": {"weights": [0.5]}}, "morph weights"),
+        ({"mesh": {"weights": [1]}}, "morph weights"),
+        ({"node": {"extensions": {"EXT_mesh_gpu_instancing": {}}}}, "EXT_mesh_gpu_instancing"),
+        ({"top": {"extensionsRequired": ["ACME_bent_space"]}}, "'ACME_bent_space'"),
+    ],
+)
+def test_gltf_that_would_be_misread_is_refused_by_name(read, changes, cause):
+    with pytest.raises(SceneError, match=cause):
+        read("a.gltf", gltf_cube(**changes))
+
+
+def test_gltf_with_idle_morphs_and_a_required_material_is_read(read):
+    text = gltf_cube({"extensionsRequired": ["KHR_materials_unlit"]}, {"weights": [0]}, {"weights": [1]})
+    assert_solid(read("a.gltf", text), 1, [0.5] * 3)

@@ -261,3 +261,29 @@ def test_the_example_in_the_manual_is_read(read, tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "scenes.md").read_text(encoding="utf-8")
     (tmp_path / "mug.obj").write_text(obj(*block(upper=(80, 80, 95))))
     assert read(page.split("```yaml\n")[1].split("```")[0]).names == ("tray", "mug", "hammer")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"```yaml\n{CLEAN}```\n", "line 1 has a code fence"),
+        (f"Here it is:\n\n~~~\n{CLEAN}~~~\n", "line 3 has a code fence"),
+        (CLEAN.replace("  mass", "\xa0\xa0mass"), "line 15 has no-break spaces"),
+        (CLEAN.replace(" ", "\xa0"), "line . has no-break spaces"),
+        ("objects:\xa0[]", "line 1 has no-break spaces"),
+        (CLEAN.replace("mass: 0.3", "mass:\u2009 0.3\u2009kg"), "line 15 has typographic spaces"),
+        (CLEAN.replace("mass:", "mass\u200b:"), "line 15 has an invisible character"),
+        (CLEAN.replace("  mass", "&nbsp; mass"), "line 15 has HTML entities"),
+        (CLEAN.replace("- name", "\u2013 name"), r"line \d+ has a typographic dash"),
+        ("{\u201cobjects\u201d: []}", "line 1 has curly quotes"),
+    ],
+    ids=lambda value: value[-16:],
+)
+def test_a_scene_pasted_from_a_web_page_gets_the_cause_named(read, text, cause):
+    with pytest.raises(SceneError, match=f"cell.yaml: .*; {cause}"):
+        read(text)
+
+
+def test_a_no_break_space_in_a_comment_is_not_blamed(read):
+    with pytest.raises(SceneError, match=r"mass must be positive, not -3$"):
+        read(CLEAN.replace("mass: 0.3", "mass: -3  # 3\xa0kg"))

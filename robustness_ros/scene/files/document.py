@@ -140,6 +140,4 @@ def _syntax_message(error: yaml.YAMLError, text: str) -> str:
         return f"{message}; a backslash in double quotes is an escape, so write a path with /"
     if text.lstrip().startswith(("//", "/*")):
         return f"{message}; comments start with #"
-    if "\N{NO-BREAK SPACE}" in text:
-        return f"{message}; replace the no-break spaces in the file with plain ones"
     return f"{message}, in {shown(line.strip())}" if line.strip() else message

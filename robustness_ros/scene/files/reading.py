@@ -14,7 +14,7 @@ from robustness_ros.errors import SceneError, SceneWarning
 from robustness_ros.scene import checks
 from robustness_ros.scene.checks import Vector, shown
 from robustness_ros.scene.files import fields
-from robustness_ros.scene.files.decoding import decode
+from robustness_ros.scene.files.decoding import decode, pasting_fault
 from robustness_ros.scene.files.disk import read_bytes
 from robustness_ros.scene.files.document import Node, parse
 from robustness_ros.scene.files.fields import Fields, within
@@ -79,6 +79,8 @@ def scene_and_mesh_files(path: str | os.PathLike[str]) -> tuple[Scene, set[Path]
         try:
             scene = reader.scene(parse(text))
         except SceneError as error:
+            if cause := pasting_fault(text):
+                raise SceneError(f"{error}; {cause}") from None
             if guessed and not str(error).isascii():
                 raise SceneError(f"{error} (the file is not UTF-8, so was read as Windows-1252)") from None
             raise

@@ -14,6 +14,12 @@ from robustness_ros.scene.mesh import check_triangle_count
 from robustness_ros.scene.triangulation import Triangles, joined, transformed
 
 _COMPRESSIONS = ("KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression")
+# The starts of the names of extensions that leave the shape as it is. Quantized positions are checked one by one.
+_HARMLESS = (
+    *("KHR_materials_", "KHR_texture_", "KHR_techniques_", "KHR_lights_", "KHR_mesh_quantization"),
+    *("EXT_texture_", "EXT_lights_", "MSFT_texture_"),
+)
+_INSTANCING = "EXT_mesh_gpu_instancing"
 _TRIANGLE_FAN = 6
 _JSON_START = 20  # bytes into a GLB file
 
@@ -59,6 +65,14 @@ def _check_features(header: dict) -> None:
         raise SceneError("glTF 1 cannot be read; export it as glTF 2")
     if any(name in header.get("extensionsRequired", ()) for name in _COMPRESSIONS):
         raise SceneError("the mesh is compressed; export it without Draco or meshopt compression")
+    for name in header.get("extensionsRequired", ()):
+        if not name.startswith(_HARMLESS):
+            raise SceneError(
+                f"the file needs the extension {shown(name)}, which cannot be read; export it without"
+            )
+    for node in header.get("nodes", ()):
+        if "mesh" in node:
+            _check_placing(node, header["meshes"][node["mesh"]])
     primitives = [primitive for mesh in header.get("meshes", ()) for primitive in mesh["primitives"]]
     if any(primitive.get("mode") == _TRIANGLE_FAN for primitive in primitives):
         raise SceneError("triangle fans cannot be read; export the mesh as triangles")
@@ -66,6 +80,19 @@ def _check_features(header: dict) -> None:
         index = primitive["attributes"].get("POSITION")
         if index is not None and any(map(header["accessors"][index].get, ("sparse", "normalized"))):
             raise SceneError("positions are sparse or quantized; export the mesh without optimisation")
+
+
+def _check_placing(node: dict, mesh: dict) -> None:
+    """Refuse a mesh whose vertices are not simply where its node puts them."""
+    if "skin" in node:
+        raise SceneError("skinned meshes cannot be read; apply the armature, and export it without skinning")
+    if _INSTANCING in node.get("extensions", ()):
+        raise SceneError(f"copies by {_INSTANCING} cannot be read; export it without GPU instances")
+    weights = node.get("weights", mesh.get("weights", ()))
+    for primitive in mesh["primitives"]:
+        morphs = zip(weights, primitive.get("targets", ()), strict=False)
+        if any(weight and "POSITION" in target for weight, target in morphs):
+            raise SceneError("morph weights cannot be read; apply the shape keys, and export it without them")
 
 
 def _check_buffers(header: dict, path: Path) -> None:
