@@ -20,6 +20,9 @@ _SMALL_HOLES = 0.25
 FLAT_VOLUME = 1e-9
 # Points of a body that must all lie in another for it to count as inside.
 _NESTING_SAMPLES = 8
+# Its outermost corners along these must too, less this fraction of the way to its middle.
+_DIRECTIONS = np.array([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (1, 1, -1), (1, -1, 1), (1, -1, -1)])
+_TIP_INSET = 1e-3
 
 
 def merged(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -43,7 +46,7 @@ def compacted(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.n
 
 def outward(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """The faces, wound so that each points out of the material: into a cavity, on a cavity's wall."""
-    faces = _flipped(faces, _against_neighbours(vertices, faces))
+    faces = _without_clashes_at_walls(vertices, _flipped(faces, _against_neighbours(vertices, faces)))
     shells, loose = split_bodies(vertices, faces)
     surfaces = [capped(vertices, faces[shell]) for shell in shells]
     inverted = [_faces_inward(surface) for surface in surfaces]
@@ -88,10 +91,19 @@ def outermost(surfaces: list[np.ndarray]) -> list[int]:
     for index, surface in enumerate(surfaces):
         around = np.flatnonzero((lower < lower[index]).all(axis=1) & (upper > upper[index]).all(axis=1))
         around = around[np.argsort(-(upper[around] - lower[around]).sum(axis=1), kind="stable")]
-        samples = surface[:: max(len(surface) // _NESTING_SAMPLES, 1)].mean(axis=1)
+        samples = _spread_over(surface) if len(around) else ()
         holders = (i for i in around if all(topology.encloses(surfaces[i], point) for point in samples))
         result.append(int(next(holders, index)))
     return result
+
+
+def _spread_over(surface: np.ndarray) -> np.ndarray:
+    """Points of a body: on some of its triangles, and just inside its outermost corners."""
+    corners = surface.reshape(-1, 3)
+    along = corners @ _DIRECTIONS.T
+    tips = corners[np.unique([along.argmin(axis=0), along.argmax(axis=0)])]
+    middles = surface[:: max(len(surface) // _NESTING_SAMPLES, 1)].mean(axis=1)
+    return np.concatenate([middles, tips + _TIP_INSET * (corners.mean(axis=0) - tips)])
 
 
 def _distinct_rows(array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -114,23 +126,54 @@ def _flipped(faces: np.ndarray, which: np.ndarray) -> np.ndarray:
 def _without_repeats(faces: np.ndarray) -> np.ndarray:
     """Keep one of each face.
 
-    Two copies that face each other are the wall between two bodies if the surface is closed without them,
-    and then both go. Otherwise they are the two sides of a double-sided export.
+    Copies are the wall between two bodies if the surface is closed without them, however each body is wound,
+    and then all go. Otherwise they are a repeat, or the two sides of a double-sided export.
     """
     first, rows = _distinct_rows(np.sort(faces, axis=1))
     if len(first) == len(faces):
         return faces
-    senses = np.sign(np.roll(faces, -1, axis=1) - faces).sum(axis=1)
-    is_wall = (np.bincount(rows, senses) == 0)[np.argsort(first)]
+    copies = np.bincount(rows)[np.argsort(first)]
     faces = faces[np.sort(first)]
     keep = np.ones(len(faces), dtype=bool)
     labels = topology.body_labels(faces)
-    for label in np.intersect1d(labels[is_wall], labels[~is_wall]):
+    fewest = np.full(labels.max() + 1, copies.max())
+    np.minimum.at(fewest, labels, copies)
+    is_wall = copies >= 2 * fewest[labels]
+    for label in np.unique(labels[is_wall]):
         body = np.flatnonzero(labels == label)
-        rest = body[~is_wall[body]]
-        if not len(topology.open_edges(faces[rest])):
+        if topology.is_sealed(faces[body[~is_wall[body]]]):
             keep[body] = ~is_wall[body]
     return faces[keep]
+
+
+def _without_clashes_at_walls(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """Where bodies that share a wall or a loop of edges are wound against each other, wind them alike.
+
+    Such edges cut the surface into sheets. A sheet faces outward if a ray from its back crosses the surface an odd
+    number of times. One with material on both sides is a wall, and goes.
+    """
+    sheets = topology.sheet_labels(faces)
+    if not sheets.any():
+        return faces
+    flip, keep = np.zeros(len(faces), dtype=bool), np.ones(len(faces), dtype=bool)
+    for body in topology.groups(topology.body_labels(faces)):
+        if np.ptp(sheets[body]) == 0 or not topology.is_sealed(faces[body]):
+            continue
+        members = [body[group] for group in topology.groups(sheets[body])]
+        surfaces = [capped(vertices, faces[sheet]) for sheet in members]
+        is_alike = not (
+            any(map(_faces_inward, surfaces)) and any(_faces_inward(s[:, ::-1]) for s in surfaces)
+        )
+        if is_alike and not len(topology.open_edges(faces[body])):
+            continue
+        triangles = vertices[faces[body]]
+        for sheet in members:
+            own = vertices[faces[sheet]]
+            front, back = topology.material_beside(triangles, own[topology.areas(own).argmax()])
+            flip[sheet], keep[sheet] = front and not back, front != back
+        if not keep[body].any() or len(topology.open_edges(_flipped(faces[body], flip[body])[keep[body]])):
+            flip[body], keep[body] = False, True
+    return _flipped(faces, flip)[keep]
 
 
 def _against_neighbours(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:

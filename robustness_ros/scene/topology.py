@@ -7,6 +7,11 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
+# Shares of a triangle's two sides: where a line crosses it, and how far the line leans.
+_ASKEW = np.array([[0.2713, 0.3571], [0.0137, 0.0291]])
+# Crossings within this share of a triangle's size are in one place.
+_SAME_PLACE = 1e-4
+
 
 def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """A label (count,) for each node, equal for the nodes that the links first-second connect."""
@@ -33,6 +38,17 @@ def face_pairs(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     shared = np.flatnonzero(np.bincount(rows)[rows] == 2)
     ordered = shared[np.argsort(rows[shared], kind="stable")]
     return ordered[::2], ordered[1::2]
+
+
+def sheet_labels(faces: np.ndarray) -> np.ndarray:
+    """A label (F,) for each face, equal for faces that are connected by edges which no third face shares."""
+    one, other = face_pairs(edge_table(faces)[1])
+    return components(len(faces), one // 3, other // 3)
+
+
+def is_sealed(faces: np.ndarray) -> bool:
+    """Whether a surface has no holes, however its faces are wound."""
+    return not (np.bincount(edge_table(faces)[1]) % 2).any()
 
 
 def body_labels(faces: np.ndarray) -> np.ndarray:
@@ -89,3 +105,18 @@ def encloses(triangles: np.ndarray, point: np.ndarray) -> bool:
     below = lengths.prod(axis=1) + np.sum(dots * np.roll(lengths, 1, axis=1), axis=1)
     turns = np.arctan2(np.linalg.det(rays), below).sum() / (2 * np.pi)
     return bool(abs(turns) > 0.5)
+
+
+def material_beside(triangles: np.ndarray, triangle: np.ndarray) -> tuple[bool, bool]:
+    """Whether there is material just in front of one of a sealed surface's triangles (F, 3, 3), and just behind it.
+
+    It counts the crossings of a line, and so needs no winding. The line is askew, to miss the edges of a neat model.
+    """
+    sides = triangle[1:] - triangle[0]
+    normal = np.cross(*sides)
+    direction = normal / np.sqrt(np.linalg.norm(normal)) + _ASKEW[1] @ sides
+    rays = triangles - (triangle[0] + _ASKEW[0] @ sides)
+    shares = np.cross(rays, np.roll(rays, -1, axis=1)) @ direction
+    hit = (shares > 0).all(axis=1) | (shares < 0).all(axis=1)
+    steps = np.linalg.det(rays[hit]) / shares[hit].sum(axis=1)
+    return bool((steps > _SAME_PLACE).sum() % 2), bool((steps < -_SAME_PLACE).sum() % 2)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from mesh_samples import block, inverted, signed_volume, together
+from mesh_samples import at_unit_density, block, inverted, signed_volume, together
 
 from robustness_ros.scene import Mesh, SceneError, Sphere, triangulate
 
@@ -76,3 +76,28 @@ def test_one_stray_face_far_away_does_not_collapse_the_rest():
 def test_bad_arrays_are_refused(vertices, faces, cause):
     with pytest.raises(SceneError, match=cause):
         Mesh(vertices, faces)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_bodies_that_touch_add_up_however_each_is_wound_and_cut(seed):
+    rng = np.random.default_rng(seed)
+    cells = rng.permutation(list(np.ndindex(3, 2, 2)))[: rng.integers(2, 9)]
+    sizes, bodies = rng.uniform(0.5, 2, 3), []
+    for cell in cells:
+        vertices, faces = block((-0.5,) * 3, (0.5,) * 3)
+        # Mirroring a cube turns it inside out, and changes the diagonals of its faces.
+        bodies.append(((vertices * rng.choice((-1, 1), 3) + cell) * sizes, faces))
+    assert volume(together(*bodies)) == len(cells) * sizes.prod()
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [
+        pytest.param(block((3, 1, 1), (4, 2, 2)), 28, id="on part of a face"),
+        pytest.param(block((3, 0, 0), (4, 1, 3)), 30, id="along an edge of a face"),
+        pytest.param(block((2, 1, 1), (4, 2, 2)), 28, id="sunk into it"),
+    ],
+)
+def test_a_body_wound_inside_out_is_added_to_its_neighbour(other, expected):
+    for surface in (together(OUTER, inverted(other)), together(inverted(OUTER), other)):
+        assert at_unit_density(Mesh(*surface)).mass == pytest.approx(expected)
