@@ -11,21 +11,30 @@ FIXED = ""  # the node of all fixed objects; no object can have this name
 
 def contact_graph(movable: Collection[str], interfaces: Sequence[Interface]) -> nx.Graph:
     """An edge for each pair that touches. Its `interfaces` are indices into the given sequence."""
+    pairs: dict[frozenset[str], tuple[str, str, dict[str, list[int]]]] = {}
+    for index, interface in enumerate(interfaces):
+        a = interface.first if interface.first in movable else FIXED
+        b = interface.second if interface.second in movable else FIXED
+        if a != b:
+            pairs.setdefault(frozenset((a, b)), (a, b, {"interfaces": []}))[2]["interfaces"].append(index)
     graph = nx.Graph()
     graph.add_nodes_from([FIXED, *sorted(movable)])
-    for index, interface in enumerate(interfaces):
-        a, b = (name if name in movable else FIXED for name in (interface.first, interface.second))
-        if a != b:
-            graph.add_edge(a, b)
-            graph.edges[a, b].setdefault("interfaces", []).append(index)
+    graph.add_edges_from(pairs.values())
     return graph
 
 
 def independent_groups(graph: nx.Graph) -> list[tuple[list[str], list[int]]]:
     """The names and interface indices of each pile. No force passes between piles, as the fixed node takes it."""
-    movable = graph.copy()
-    movable.remove_node(FIXED)
-    return [
-        (names, sorted(index for *_, indices in graph.edges(names, data="interfaces") for index in indices))
-        for names in sorted(sorted(names) for names in nx.connected_components(movable))
-    ]
+    neighbours, seen, groups = dict(graph.adjacency()), {FIXED}, []
+    for start in sorted(neighbours):
+        names, indices = [] if start in seen else [start], set()
+        seen.add(start)
+        for name in names:  # which grows as the pile is walked
+            for other, edge in neighbours[name].items():
+                indices.update(edge["interfaces"])
+                if other not in seen:
+                    seen.add(other)
+                    names.append(other)
+        if names:
+            groups.append((sorted(names), sorted(indices)))
+    return groups

@@ -5,7 +5,12 @@ import math
 import numpy as np
 
 from robustness_ros.contact.narrow_phase.convex import convex_patches
-from robustness_ros.contact.narrow_phase.curved import on_true_cylinders, sphere_depth, sphere_patches
+from robustness_ros.contact.narrow_phase.curved import (
+    ball_on_primitive,
+    on_true_cylinders,
+    sphere_depth,
+    sphere_patches,
+)
 from robustness_ros.contact.narrow_phase.faces import face_patches, patches_on_facet, trust_in
 from robustness_ros.contact.narrow_phase.features import feature_patches
 from robustness_ros.contact.narrow_phase.overlap import (
@@ -18,7 +23,7 @@ from robustness_ros.contact.narrow_phase.overlap import (
 from robustness_ros.contact.patch import Patch, tidied
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import DEEP, DEEPEST_POINT, LEVEL
-from robustness_ros.scene import Sphere
+from robustness_ros.scene import Mesh, Sphere
 
 __all__ = ["OverlapError", "millimetres", "patches_between"]
 
@@ -30,6 +35,8 @@ def patches_between(near: list[tuple[Piece, Piece]], tolerance: float) -> list[P
     for a, b in near:
         if isinstance(a.shape, Sphere) or isinstance(b.shape, Sphere):
             ball, other = (a, b) if isinstance(a.shape, Sphere) else (b, a)
+            if len(near) == 1 and not isinstance(other.shape, Mesh):
+                return ball_on_primitive(a, b, tolerance)
             require_shallow(sphere_depth(ball, other), a, b, tolerance)
             balls.setdefault((ball, ball is a), []).append(other)
         elif a.surface.convex and b.surface.convex:

@@ -5,23 +5,26 @@ from functools import cached_property
 
 import numpy as np
 
+from robustness_ros.contact.kernels.frames import bounds_in
 from robustness_ros.contact.surface import Surface, surface_of
 from robustness_ros.contact.tolerances import PRISM_SAG, PRISM_SIDES
-from robustness_ros.contact.vectors import bounds_of, unit
-from robustness_ros.scene import Box, Cylinder, Part, SceneObject, Sphere, leaves
+from robustness_ros.contact.vectors import unit
+from robustness_ros.scene import Box, Cylinder, Part, Parts, SceneObject, Sphere, leaves
 
 
 class Piece:
     """A shape with its pose. Arrays are in the scene frame, unless they come from `surface`."""
 
-    def __init__(self, owner: SceneObject, part: Part, tolerance: float) -> None:
-        self.owner, self.shape = owner, part.shape
-        self.rotation = owner.pose.rotation
-        if part.pose.orientation != (0, 0, 0, 1):
-            self.rotation = self.rotation @ part.pose.rotation
-        self.position = owner.pose.rotation @ part.pose.position + owner.position
+    def __init__(self, owner: SceneObject, part: Part | None, tolerance: float) -> None:
+        """`part` is None for an object of one shape."""
+        self.owner, self.shape = owner, owner.shape if part is None else part.shape
         self.frame = np.empty((4, 3))  # its axes and then its origin, as the kernels take a pose
-        self.frame[:3], self.frame[3] = self.rotation.T, self.position
+        self.rotation, self.position = self.frame[:3].T, self.frame[3]
+        if part is None:
+            self.rotation[:], self.position[:] = owner.pose.rotation, owner.position
+        else:
+            self.rotation[:] = owner.pose.rotation @ part.pose.rotation
+            self.position[:] = owner.pose.apply(part.pose.position)
         self.segments = PRISM_SIDES[0]
         if isinstance(self.shape, Cylinder):
             needed = math.pi * math.sqrt(self.shape.radius / (2 * PRISM_SAG * tolerance))
@@ -40,7 +43,7 @@ class Piece:
         """(2, 3) lower and upper corner."""
         if isinstance(self.shape, Sphere):
             return self.position + np.array([[-self.shape.radius], [self.shape.radius]])
-        return bounds_of(self.vertices)
+        return bounds_in(self.frame, self.surface.vertices)
 
     @cached_property
     def center(self) -> np.ndarray:
@@ -71,6 +74,8 @@ class Piece:
 
 
 def pieces_of(item: SceneObject, tolerance: float) -> list[Piece]:
+    if not isinstance(item.shape, Parts):
+        return [Piece(item, None, tolerance)]
     return [Piece(item, part, tolerance) for part in leaves(item.shape)]
 
 

@@ -6,11 +6,12 @@ from functools import lru_cache
 import fcl
 import numpy as np
 
+from robustness_ros.contact.kernels.frames import meeting
 from robustness_ros.contact.piece import Piece, pieces_of
 from robustness_ros.contact.vectors import bounds_of, extremes
 from robustness_ros.scene import SceneObject, Shape, Sphere, triangulate
 
-_ALL_PAIRS = 40_000  # up to this many pairs of boxes, comparing them all beats splitting
+_ALL_PAIRS = 100_000  # up to this many pairs of boxes, comparing them all beats splitting
 _SMALL_MESH = 2000  # triangles. For more, a tree of the part in reach is cheaper than one of the whole
 _MAX_CROSSINGS = 20_000  # pairs of triangles asked of FCL
 
@@ -23,28 +24,19 @@ def boxes_around(corners: np.ndarray, padding: float = 0.0) -> np.ndarray:
 
 def overlapping(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Index pairs of the (N, 2, 3) and (M, 2, 3) boxes that overlap."""
-    found = [np.zeros((2, 0), dtype=int)]
-    pending = [(np.arange(len(first)), np.arange(len(second)))]
-    while pending:
-        i, j = pending.pop()
-        if not len(i) or not len(j):
-            continue
-        a, b = first[i], second[j]
-        if len(i) * len(j) <= _ALL_PAIRS or len(i) == 1:
-            rows, columns = np.nonzero(_meet(a[:, None], b[None]))
-            found.append(np.stack([i[rows], j[columns]]))
-            continue
-        order = np.argsort(a[:, 0, np.ptp(a[:, 0], axis=0).argmax()], kind="stable")
-        for half in np.array_split(order, 2):
-            around = np.stack([a[half, 0].min(axis=0), a[half, 1].max(axis=0)])
-            pending.append((i[half], j[_meet(around, b)]))
+    first, second = np.ascontiguousarray(first), np.ascontiguousarray(second)
+    if len(first) * len(second) <= _ALL_PAIRS or len(first) == 1:
+        rows, columns = meeting(first, second).nonzero()
+        return rows, columns
+    found = []
+    order = np.argsort(first[:, 0, np.ptp(first[:, 0], axis=0).argmax()], kind="stable")
+    for half in np.array_split(order, 2):
+        around = np.array([[first[half, 0].min(axis=0), first[half, 1].max(axis=0)]])
+        near = np.flatnonzero(meeting(around, second))
+        rows, columns = overlapping(first[half], second[near])
+        found.append([half[rows], near[columns]])
     rows, columns = np.concatenate(found, axis=1)
     return rows, columns
-
-
-def _meet(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    meets = (a[..., 0, :] <= b[..., 1, :]) & (b[..., 0, :] <= a[..., 1, :])
-    return meets[..., 0] & meets[..., 1] & meets[..., 2]
 
 
 def within_bounds(piece: Piece, points: np.ndarray, padding: float) -> np.ndarray:
@@ -60,7 +52,7 @@ def crossing_triangles(a: Piece, b: Piece) -> np.ndarray:
     if first is None or second is None:
         return np.zeros((0, 2), dtype=int)
     result = fcl.CollisionResult()
-    request = fcl.CollisionRequest(num_max_contacts=_MAX_CROSSINGS, enable_contact=True)
+    request = fcl.CollisionRequest(num_max_contacts=_MAX_CROSSINGS, enable_contact=False)
     fcl.collide(first, second, request, result)
     pairs = np.array([(contact.b1, contact.b2) for contact in result.contacts], dtype=int).reshape(-1, 2)
     return np.column_stack([rows[pairs[:, 0]], columns[pairs[:, 1]]])
@@ -113,7 +105,7 @@ def _within_reach(piece: Piece, other: Piece) -> tuple[fcl.CollisionObject | Non
     surface = piece.surface
     if len(surface.faces) > _SMALL_MESH:
         boxes = boxes_around(other.to_local(piece.vertices)[surface.faces])
-        near = np.flatnonzero(_meet(boxes, other.surface.bounds))
+        near = overlapping(other.surface.bounds[None], boxes)[1]
         if len(near) < len(surface.faces) / 3:
             return _collision_object(piece, surface.model_of(near)) if len(near) else None, near
     return _collision_object(piece), np.arange(len(surface.faces))

@@ -1,6 +1,7 @@
 """A triangle mesh in its own frame, with what detection needs to know about it."""
 
-from functools import cached_property, lru_cache
+import math
+from functools import cache, cached_property, lru_cache
 
 import fcl
 import numpy as np
@@ -10,9 +11,10 @@ from scipy.spatial import cKDTree
 
 from robustness_ros.contact.kernels.clipping import BLUNT, INNER, RIM, SurfaceArrays
 from robustness_ros.contact.kernels.closest import closest_among
-from robustness_ros.contact.tolerances import BROAD, COPLANAR, PRISM_SIDES, ROUNDING, SHARP
+from robustness_ros.contact.skin import two_sided
+from robustness_ros.contact.tolerances import BROAD, COPLANAR, LONG_EDGE, PRISM_SIDES, ROUNDING, SHARP
 from robustness_ros.contact.vectors import bounds_of, cross, dot, extremes, unit
-from robustness_ros.scene import Box, Cylinder, Shape, triangulate
+from robustness_ros.scene import Box, Cylinder, Mesh, Shape, triangulate
 
 _FEW_TRIANGLES = 600  # up to here, trying every triangle beats a call to FCL
 _SAMPLES_ACROSS = 48  # samples along the diagonal of a large triangle's mesh
@@ -29,26 +31,29 @@ def surface_of(shape: Shape, segments: int = PRISM_SIDES[0]) -> "Surface":
 
 @lru_cache(maxsize=2048)
 def _surface_of(shape: Shape, segments: int) -> "Surface":
-    surface = Surface(*triangulate(shape, segments))
+    if isinstance(shape, Box):
+        return _CUBE.stretched(np.array(shape.size))
     if isinstance(shape, Cylinder):
-        surface.radius = shape.radius
-        surface.convex = True
-    if isinstance(shape, Box) and len(surface.faces) == len(_CUBE.faces):  # all boxes are joined up alike
-        surface.across, surface.bends, surface.facet_of, surface.convex = (
-            _CUBE.across,
-            _CUBE.bends,
-            _CUBE.facet_of,
-            True,
-        )
+        return _prism(segments).stretched(np.array([shape.radius, shape.radius, shape.height]), shape.radius)
+    if isinstance(shape, Mesh) and not shape.closed:
+        vertices, faces, sides = two_sided(shape.vertices, shape.faces)
+        return Surface(vertices, faces, sides)
+    return Surface(*triangulate(shape, segments))
+
+
+@cache
+def _prism(segments: int) -> "Surface":
+    surface = Surface(*triangulate(Cylinder(1, 1), segments))
+    surface.convex = True  # however many sides it has
     return surface
 
 
 class Surface:
     """Triangles, grouped into flat facets that meet at creases. Everything is computed on first use."""
 
-    def __init__(self, vertices: np.ndarray, faces: np.ndarray) -> None:
+    def __init__(self, vertices: np.ndarray, faces: np.ndarray, sides: np.ndarray | None = None) -> None:
+        """`sides` (F,) is 1 or -1 for the two sides of a skin, and 0 for other triangles. None: there is no skin."""
         self.vertices = np.array(vertices, dtype=float, order="C")
-        self.radius = 0.0  # of the cylinder that this stands for, if any
         corners = self.vertices[faces]
         doubled = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         areas = np.sqrt(dot(doubled, doubled)) / 2
@@ -57,11 +62,46 @@ class Surface:
         real = areas > (1e-3 * ROUNDING * self.size) ** 2
         self.faces = np.asarray(faces, dtype=np.int64)[real]
         self.triangles, self.areas, self.normals = corners[real], areas[real], unit(doubled[real])
+        self.sides = None if sides is None else sides[real]
+
+    def stretched(self, factors: np.ndarray, radius: float = 0.0) -> "Surface":
+        """A box or a prism of another size, whose faces keep their normals. `radius` is that of a prism's cylinder."""
+        other, arrays = object.__new__(Surface), self.arrays
+        growth = factors.prod() * (arrays.planes[:, :3] ** 2 @ (1 / factors))  # of each facet's area
+        planes = arrays.planes.copy()
+        planes[:, 3:6] *= factors
+        planes[:, 6] *= growth
+        other.vertices, other.bounds = self.vertices * factors, self.bounds * factors
+        other.triangles, other.areas = self.triangles * factors, self.areas * growth[self.facet_of]
+        other.size = math.dist(*other.bounds.tolist())
+        other.arrays = arrays._replace(vertices=other.vertices, planes=planes, size=other.size, radius=radius)
+        for name in (
+            "faces",
+            "normals",
+            "sides",
+            "edges",
+            "across",
+            "bends",
+            "facet_of",
+            "creases",
+            "convex",
+        ):
+            setattr(other, name, getattr(self, name))
+        return other
 
     @cached_property
     def middles(self) -> np.ndarray:
         """(F, 3) of the triangles."""
         return _middles(self.triangles)
+
+    @cached_property
+    def vertex_normals(self) -> np.ndarray:
+        """(V, 3) the mean of the normals around each vertex, weighted by the triangles' angles there."""
+        sides = unit(np.roll(self.triangles, -1, axis=1) - self.triangles)
+        angles = np.arccos(np.clip(-dot(sides, np.roll(sides, 1, axis=1)), -1, 1))
+        sums = np.zeros_like(self.vertices)
+        np.add.at(sums, self.faces, angles[..., None] * self.normals[:, None])
+        return unit(sums)
 
     @cached_property
     def edges(self) -> np.ndarray:
@@ -157,7 +197,7 @@ class Surface:
             np.ascontiguousarray(np.column_stack([self.facet_normals, self.facet_centers, self.facet_areas])),
             self.convex,
             self.size,
-            self.radius,
+            0.0,
         )
 
     @cached_property
@@ -167,6 +207,14 @@ class Surface:
         return np.concatenate([self.vertices[self.edges[self.creases]], self.normals[sides]], axis=1).reshape(
             -1, 3
         )
+
+    @cached_property
+    def crease_kinds(self) -> np.ndarray:
+        """(C, 4) for each crease: whether each of its faces is broad, it is sharp, and it is long or a face's rim."""
+        broad = self.broad[self.facet_of[np.column_stack([self.creases // 3, self.across[self.creases]])]]
+        sharp, spans = self.bends[self.creases] > SHARP, self.crease_rows[1::4] - self.crease_rows[::4]
+        long = dot(spans, spans) > (LONG_EDGE * self.size) ** 2
+        return np.ascontiguousarray(np.column_stack([broad, sharp, long | (sharp & broad[:, 0])]))
 
     def closest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For (N, 3) points: the closest points, their triangles, and distances, negative behind them."""
@@ -211,6 +259,8 @@ class Surface:
     def _around_corners(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The triangles at each place where there is a vertex, where each place's begin, and each vertex's place."""
         places = np.arange(len(self.vertices))
+        if self.sides is not None:  # whose two sides have vertices of their own
+            places = np.unique(self.vertices, axis=0, return_inverse=True)[1].ravel()
         corners = places[self.faces].ravel()
         starts = np.concatenate([[0], np.cumsum(np.bincount(corners))])
         return np.argsort(corners, kind="stable") // 3, starts, places

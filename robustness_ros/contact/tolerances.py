@@ -46,6 +46,13 @@ ROUNDING = 1e-6
 # Share of a polygon's size. A corner that stands out by less is the rounding of a point on a side.
 COLLINEAR = 1e-9
 
+# Open meshes
+
+# Share of a body's area. With larger holes it is a skin, which has two sides and holds nothing; else a solid.
+OPENING = 0.01
+# Share of a shape's size: the width of the strip that stands for the edge of a skin.
+SKIN = 1e-5
+
 # Convex pieces
 
 # Tolerances. A facet bears the other's deepest point if it sees one this near as deep; covers a prism's sag.

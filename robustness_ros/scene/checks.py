@@ -26,9 +26,7 @@ def shown(value: object) -> str:
 
 def finite(value: Any, key: str) -> float:
     """The value as a plain float."""
-    if (
-        type(value) is float and abs(value) < MAX_MAGNITUDE
-    ):  # nearly every call, and the checks below are slow
+    if type(value) is float and abs(value) < MAX_MAGNITUDE:  # nearly every call; the checks below are slow
         return value + 0.0
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise SceneError(f"{key} must be a number, not {shown(value)}")

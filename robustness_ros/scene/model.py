@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -69,7 +69,8 @@ class Scene:
         )
         if not any(self.gravity):
             raise SceneError("gravity must not be zero: without weight, nothing rests on anything")
-        self._check_names()
+        check_object_count(len(self.objects))
+        _check_names(self.names)
         self._check_pairs()
 
     @cached_property
@@ -85,14 +86,21 @@ class Scene:
 
     def friction_between(self, first: str, second: str) -> float:
         """The pair's own coefficient, or else the lower of the two objects'."""
-        own = (self.object(first).friction, self.object(second).friction)
-        lower = min(self.friction if value is None else value for value in own)
-        return self._by_pair.get(frozenset((first, second)), lower)
+        one, other = self.object(first).friction, self.object(second).friction
+        lower = min(self.friction if one is None else one, self.friction if other is None else other)
+        return self._by_pair.get(frozenset((first, second)), lower) if self.friction_pairs else lower
 
     def with_objects(self, *objects: SceneObject) -> Scene:
         """This scene with more objects. One whose name is taken replaces its namesake, in its place."""
-        added = {item.name: item for item in Scene(objects).objects}
-        return replace(self, objects=tuple({**self._by_name, **added}.values()))
+        added = {item.name: item for item in _tuple_of(objects, SceneObject, "objects")}
+        if len(added) < len(objects):
+            _check_names([item.name for item in objects])
+        by_name = {**self._by_name, **added}
+        check_object_count(len(by_name))
+        other = object.__new__(type(self))  # all else is checked already
+        checks.store(other, **{field.name: getattr(self, field.name) for field in fields(self)})
+        checks.store(other, objects=tuple(by_name.values()), _by_name=by_name, _by_pair=self._by_pair)
+        return other
 
     def without(self, *names: str) -> Scene:
         """This scene less those objects and their friction pairs."""
@@ -111,16 +119,6 @@ class Scene:
     def _by_pair(self) -> dict[frozenset[str], float]:
         return {frozenset(pair.objects): pair.friction for pair in self.friction_pairs}
 
-    def _check_names(self) -> None:
-        check_object_count(len(self.objects))
-        seen: dict[str, int] = {}
-        for number, name in enumerate(self.names, 1):
-            if seen.setdefault(name, number) != number:
-                raise SceneError(
-                    f"object {shown(name)}: name is repeated (objects {seen[name]} and {number}); "
-                    "give each object its own"
-                )
-
     def _check_pairs(self) -> None:
         seen = set()
         for pair in self.friction_pairs:
@@ -137,6 +135,15 @@ def check_object_count(count: int) -> None:
     """Raise SceneError past the limit, which readers do before they build the objects."""
     if count > MAX_OBJECTS:
         raise SceneError(f"objects: {count:,} is more than the limit of {MAX_OBJECTS:,}")
+
+
+def _check_names(names: Sequence[str]) -> None:
+    seen: dict[str, int] = {}
+    for number, name in enumerate(names, 1):
+        if seen.setdefault(name, number) != number:
+            raise SceneError(
+                f"object {shown(name)}: name is repeated (objects {seen[name]} and {number}); give each object its own"
+            )
 
 
 def _tuple_of(values: Any, kind: type, key: str) -> tuple:

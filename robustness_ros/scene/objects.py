@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -81,7 +80,8 @@ class SceneObject:
 
     def moved(self, pose: Pose) -> SceneObject:
         """The same object at another pose in the scene frame."""
-        other = copy.copy(self)
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
         other._place(pose)
         return other
 

@@ -57,7 +57,13 @@ class Pose:
     @cached_property
     def rotation(self) -> np.ndarray:
         """(3, 3), read-only. Its columns are this frame's axes in the parent."""
-        return read_only(Rotation.from_quat(self.orientation).as_matrix())
+        x, y, z, w = self.orientation
+        rows = (
+            (w * w + x * x - y * y - z * z, 2 * (x * y - z * w), 2 * (x * z + y * w)),
+            (2 * (x * y + z * w), w * w - x * x + y * y - z * z, 2 * (y * z - x * w)),
+            (2 * (x * z - y * w), 2 * (y * z + x * w), w * w - x * x - y * y + z * z),
+        )
+        return read_only(np.array(rows))
 
     @property
     def matrix(self) -> np.ndarray:

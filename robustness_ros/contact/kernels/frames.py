@@ -84,3 +84,29 @@ def plane_frame(origin: Vector, normal: Vector) -> np.ndarray:
     for k, vector in enumerate((first, cross(normal, first), normal, origin)):
         put(frame, k, vector)
     return frame
+
+
+@compiled
+def bounds_in(frame: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """(2, 3) the lower and upper corner, in the parent, of (N, 3) points of a frame."""
+    bounds = np.empty((2, 3))
+    for axis in range(3):
+        along, low, high = (frame[0, axis], frame[1, axis], frame[2, axis]), np.inf, -np.inf
+        for k in range(len(points)):
+            low, high = min(low, dot(row(points, k), along)), max(high, dot(row(points, k), along))
+        bounds[0, axis], bounds[1, axis] = low + frame[3, axis], high + frame[3, axis]
+    return bounds
+
+
+@compiled
+def meeting(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """(N, M) whether each of (N, 2, 3) boxes overlaps each of (M, 2, 3)."""
+    meets = np.empty((len(first), len(second)), np.bool_)
+    for i in range(len(first)):
+        for j in range(len(second)):
+            meets[i, j] = True
+            for axis in range(3):
+                if not (first[i, 0, axis] <= second[j, 1, axis] and second[j, 0, axis] <= first[i, 1, axis]):
+                    meets[i, j] = False
+                    break
+    return meets

@@ -1,14 +1,16 @@
 """Exact contacts of spheres and cylinders, so that the tolerance gives neither a flat foot."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from robustness_ros.contact.narrow_phase.overlap import require_shallow
 from robustness_ros.contact.patch import Patch
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import LEVEL, LINE_OF_CONTACT, ROUNDING, SETTLE
 from robustness_ros.contact.vectors import cross, dot, unit
-from robustness_ros.scene import Cylinder, Sphere
+from robustness_ros.scene import Box, Cylinder, Mesh, Sphere
 
 _MAX_CANDIDATES = 2000  # the closest triangles tried; a ball that fits its socket touches them all
 
@@ -17,9 +19,38 @@ def sphere_depth(ball: Piece, other: Piece) -> float:
     """Metres that a ball reaches into another piece; negative for a gap."""
     assert isinstance(ball.shape, Sphere)
     distance = float(other.closest(ball.position[None])[1][0])
-    if distance < 0 and not other.surface.encloses(other.to_local(ball.position)):
+    if (
+        distance < 0
+        and isinstance(other.shape, Mesh)
+        and not other.surface.encloses(other.to_local(ball.position))
+    ):
         distance = -distance
     return ball.shape.radius - distance
+
+
+def ball_on_primitive(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
+    """The one touch, if any, of a ball with a box, a cylinder or a ball. The normal points into the first."""
+    ball, other = (a, b) if isinstance(a.shape, Sphere) else (b, a)
+    assert isinstance(ball.shape, Sphere)
+    x, y, z = other.to_local(ball.position).tolist()
+    if isinstance(other.shape, Box):
+        nearest = [
+            min(max(v, -size / 2), size / 2) for v, size in zip((x, y, z), other.shape.size, strict=True)
+        ]
+    elif isinstance(other.shape, Cylinder):
+        share, top = other.shape.radius / max(math.hypot(x, y), other.shape.radius), other.shape.height / 2
+        nearest = [share * x, share * y, min(max(z, -top), top)]
+    else:
+        assert isinstance(other.shape, Sphere)
+        share = other.shape.radius / max(math.hypot(x, y, z), other.shape.radius)
+        nearest = [share * x, share * y, share * z]
+    distance = math.dist(nearest, (x, y, z))
+    gap = distance - ball.shape.radius
+    require_shallow(-gap if distance else sphere_depth(ball, other), a, b, tolerance)
+    if gap > tolerance or not distance:
+        return []
+    point = other.to_scene(np.array([nearest]))
+    return [Patch(point, (ball.position - point[0]) / (distance if ball is a else -distance), gap)]
 
 
 def sphere_patches(ball: Piece, others: list[Piece], tolerance: float) -> list[Patch]:

@@ -6,10 +6,10 @@ from robustness_ros.contact.kernels.closest import closest_approach
 from robustness_ros.contact.kernels.frames import Vector
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.proximity import crossing_triangles, within_bounds
-from robustness_ros.contact.tolerances import DEEP, PARALLEL_EDGES
-from robustness_ros.contact.vectors import cross, dot, unit
+from robustness_ros.contact.tolerances import DEEP, PARALLEL_EDGES, SHARP
+from robustness_ros.contact.vectors import cross, dot, extremes, unit
 from robustness_ros.errors import SceneError
-from robustness_ros.scene import Sphere
+from robustness_ros.scene import Mesh, Sphere
 
 _CONFIRMED = 8  # the deepest probes, whose side of the surface is checked by winding number
 _MAX_PROBES = 1500  # of each kind; a deep overlap of a fine mesh holds many of its vertices
@@ -44,10 +44,15 @@ def require_shallow(depth: float, a: Piece, b: Piece, tolerance: float) -> None:
     """Raise OverlapError for a depth that is well past the tolerance."""
     if depth > DEEP * tolerance:
         exact = all(isinstance(piece.shape, Sphere) or piece.surface.convex for piece in (a, b))
+        filled = "".join(
+            f" The mesh of {piece.owner.name!r} has small holes, and was taken as solid."
+            for piece in (a, b)
+            if isinstance(piece.shape, Mesh) and not piece.shape.closed and piece.surface.sides is None
+        )
         raise OverlapError(
             f"{a.owner.name!r} and {b.owner.name!r} overlap by {'' if exact else 'at least '}{millimetres(depth)}, "
             f"well past the contact tolerance of {millimetres(tolerance)}. Correct their poses or sizes, "
-            "or raise contact_tolerance if the poses are that noisy."
+            f"or raise contact_tolerance if the poses are that noisy.{filled}"
         )
 
 
@@ -57,8 +62,12 @@ def millimetres(length: float) -> str:
 
 
 def mesh_depth(a: Piece, b: Piece, tolerance: float) -> float:
-    """A lower bound on the depth of any two pieces: thin walls that cross, or points of one in the other."""
-    return max(_crossing_depth(a, b), _buried_depth(a, b, tolerance), _buried_depth(b, a, tolerance))
+    """A lower bound on a deep overlap of any two pieces: thin walls that cross, or points of one in the other."""
+    pairs = crossing_triangles(a, b)
+    crossing = _crossing_depth(a, b, pairs, DEEP * tolerance) if len(pairs) else 0.0
+    if len(pairs) and a.surface.sides is not None and b.surface.sides is not None:
+        crossing = max(crossing, min(_straddle(a, b), _straddle(b, a)))
+    return max(crossing, _buried_depth(a, b, tolerance), _buried_depth(b, a, tolerance))
 
 
 def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -66,11 +75,18 @@ def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.maximum(first.min(axis=-1) - second.max(axis=-1), second.min(axis=-1) - first.max(axis=-1))
 
 
-def _crossing_depth(a: Piece, b: Piece) -> float:
-    pairs = crossing_triangles(a, b)
-    if not len(pairs):
-        return 0.0
+def _crossing_depth(a: Piece, b: Piece, pairs: np.ndarray, limit: float) -> float:
+    """The longest move that one of (N, 2) pairs of triangles needs to part; or 0, if it is surely under `limit`."""
     first, second = a.vertices[a.surface.faces[pairs[:, 0]]], b.vertices[b.surface.faces[pairs[:, 1]]]
+    # Most pairs are grazing ones, which a short move along one of their normals parts.
+    for piece, column in ((a, 0), (b, 1)):
+        own, other = (first, second) if piece is a else (second, first)
+        normals = piece.surface.normals[pairs[:, column]] @ piece.rotation.T
+        lowest, highest = extremes(dot(other - own[:, :1], normals[:, None]))
+        deep = np.minimum(-lowest, highest) > limit
+        if not deep.any():
+            return 0.0
+        pairs, first, second = pairs[deep], first[deep], second[deep]
     sides = [unit(corners - np.roll(corners, 1, axis=1)) for corners in (first, second)]
     normals = [unit(cross(side[:, :1], side[:, 1:2])) for side in sides]
     axes = np.concatenate(
@@ -78,6 +94,16 @@ def _crossing_depth(a: Piece, b: Piece) -> float:
     )
     apart = _apart(unit(axes) @ first.transpose(0, 2, 1), unit(axes) @ second.transpose(0, 2, 1))
     return -float(np.where(np.linalg.norm(axes, axis=2) > PARALLEL_EDGES, apart, -np.inf).max(axis=1).min())
+
+
+def _straddle(piece: Piece, skin: Piece) -> float:
+    """How far a piece reaches on both sides of a skin. Two fine skins can cross deeply, and neither holds the other."""
+    probes = skin.to_local(piece.vertices[:: len(piece.vertices) // _MAX_PROBES + 1])
+    found, triangles, distances = skin.surface.closest(probes)
+    heights = dot(probes - found, skin.surface.normals[triangles])
+    assert skin.surface.sides is not None
+    heights *= skin.surface.sides[triangles] * (np.abs(heights) > np.cos(SHARP) * np.abs(distances))
+    return float(min(heights.max(), -heights.min()))
 
 
 def _buried_depth(piece: Piece, other: Piece, tolerance: float) -> float:
@@ -88,9 +114,11 @@ def _buried_depth(piece: Piece, other: Piece, tolerance: float) -> float:
     deepest = 0.0
     for probes, on_skin in ((surface.vertices, True), (middles, True), (under, False)):
         probes = probes[within_bounds(other, piece.to_scene(probes), -limit)]
+        if not len(probes):
+            continue
         probes = probes[:: len(probes) // _MAX_PROBES + 1]
         there = other.to_local(piece.to_scene(probes))
-        depths = -other.surface.closest(there)[2] if len(probes) else np.zeros(0)
+        depths = -other.surface.closest(there)[2]
         for index in np.argsort(-depths)[:_CONFIRMED]:
             if depths[index] <= max(limit, deepest):
                 break

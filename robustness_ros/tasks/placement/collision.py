@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from robustness_ros.contact.kernels.convex import facet_table
 from robustness_ros.contact.narrow_phase.curved import sphere_depth
 from robustness_ros.contact.narrow_phase.overlap import convex_depth, facet_separations, mesh_depth
 from robustness_ros.contact.piece import Piece, pieces_of
@@ -35,7 +36,10 @@ def _depth(a: Piece, b: Piece, allowed: float) -> float:
     for ball, other in ((a, b), (b, a)):
         if isinstance(ball.shape, Sphere):
             return sphere_depth(ball, other)
+    if a.surface.convex and b.surface.convex:
+        widest = facet_table(a.surface.arrays, a.frame, b.surface.arrays, b.frame)[:, 3].max()
+        return 0.0 if widest >= -allowed else convex_depth(a, b)
     for piece, other in ((b, a), (a, b)):
         if piece.surface.convex and facet_separations(piece, other).max() >= -allowed:
             return 0.0
-    return convex_depth(a, b) if a.surface.convex and b.surface.convex else mesh_depth(a, b, allowed / DEEP)
+    return mesh_depth(a, b, allowed / DEEP)
