@@ -62,6 +62,10 @@ class Piles:
         motions = tuple(motion for solved in self if solved.fall for motion in solved.fall.motions)
         return Collapse(0.0, Mode.FALL, motions) if motions else None
 
+    def assume_standing(self) -> None:
+        """Take another analysis's word that nothing falls, so that a question solves only the piles that it touches."""
+        vars(self).setdefault("fall", None)
+
     def load_factors(self, count: int, loads_on: Callable[[Pile], np.ndarray]) -> Answers:
         """The factors on `count` loads on the whole scene; `loads_on` gives each pile's share, (count, n, 6)."""
         answers = Answers(count, self.fall)

@@ -35,7 +35,7 @@ def test_the_nodes_start_without_the_libraries_that_they_seldom_need():
 import sys, robustness_ros.nodes.tracker.node, robustness_ros.nodes.msa.node
 print("matplotlib" in sys.modules)
 import robustness_ros.nodes.server.node
-print({"osqp", "toppra", "collada", "matplotlib.figure"} & set(sys.modules))
+print({"trimesh", "osqp", "toppra", "collada", "matplotlib.figure"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "set()"]
 

@@ -54,6 +54,6 @@ class Progress(NamedTuple):
 
 
 def require_stable(analysis: Analysis) -> None:
-    """Refuse a scene that falls. The tracker's verdict may have come from the other method."""
+    """Refuse a scene that falls."""
     if not analysis.stable:
         raise Refusal(Status.UNSTABLE, analysis.verdict)

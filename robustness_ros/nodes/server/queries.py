@@ -1,6 +1,7 @@
 """The answers to force queries. These run in a worker.
 
-`frame` is the pose of the request's frame in the scene frame.
+`frame` is the pose of the request's frame in the scene frame. Only a scene that the tracker found to stand gets
+here, and all methods share that verdict.
 """
 
 from __future__ import annotations
@@ -22,11 +23,11 @@ from robustness_ros.tasks import weakest_points
 
 def warm_up(analysis: Analysis) -> bool:
     """Do ahead of time what the first query on a revision would have to."""
-    return analysis.stable
+    return all(solved.fall is None for solved in analysis.piles)
 
 
 def robustness(analysis: Analysis, request: QueryRobustness.Request, frame: Pose) -> QueryRobustness.Response:
-    require_stable(analysis)
+    analysis.piles.assume_standing()
     if len(request.points) != len(request.directions):
         raise QueryError(f"there are {len(request.points)} points but {len(request.directions)} directions")
     names = list(request.objects)
@@ -54,7 +55,7 @@ def robustness(analysis: Analysis, request: QueryRobustness.Request, frame: Pose
 
 
 def loads(analysis: Analysis, request: QueryLoads.Request, frame: Pose) -> QueryLoads.Response:
-    require_stable(analysis)
+    analysis.piles.assume_standing()
     collapse = analysis.load_factor(_loads(request.loads, frame), _loads(request.standing, frame))
     return QueryLoads.Response(
         factor=float(collapse.limit),

@@ -28,6 +28,7 @@ _FUTURE_SLACK = 2 * 10**9
 _LEAST_JUMP = 10**8
 # Seconds after a jump in which transforms from before it may still arrive.
 _STRAGGLER_TIME = 1.0
+_CLOCK_REUSE = 0.001  # seconds for which one reading of the clock serves a run of lookups
 _UNIT_TOLERANCE = 0.01  # on a quaternion's squared length, as in tf2
 _DEPTH = 1000  # messages that may arrive between two calls of `listen`
 
@@ -51,6 +52,7 @@ class Frames:
         self._static: dict[str, Transform] = {}
         self._rejected: dict[str, str] = {}
         self._latest, self._jump, self._jumped_at = 0, 0, -math.inf
+        self._clock_read_at = -math.inf
         self._subscriptions = {
             static: PolledSubscription(node, TFMessage, topic, _DEPTH, latched=static)
             for static, topic in ((True, "/tf_static"), (False, "/tf"))
@@ -112,7 +114,9 @@ class Frames:
 
     def _now(self) -> int:
         """ROS time. When it has jumped back, every moving frame is forgotten."""
-        now = self._clock.now().nanoseconds
+        if time.monotonic() - self._clock_read_at < _CLOCK_REUSE:
+            return self._latest
+        now, self._clock_read_at = self._clock.now().nanoseconds, time.monotonic()
         if now < self._latest - _LEAST_JUMP:
             self._jump, self._jumped_at = self._latest - now, time.monotonic()
             self._buffer, self._backlog = self._make_buffer(), Backlog()
