@@ -12,10 +12,11 @@ import yaml
 from robustness_ros.msg import ContactGraph, Status
 from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.nodes.demo.local import Processes, example
+from robustness_ros.nodes.nav2.settings import LimiterSettings
 from robustness_ros.nodes.runtime import settings
 
 ROOT = Path(__file__).resolve().parents[2]
-KINDS = settings.TrackerSettings, settings.ServerSettings, settings.LimitsSettings, settings.LimiterSettings
+KINDS = settings.TrackerSettings, settings.ServerSettings, settings.LimitsSettings, LimiterSettings
 DEFAULTS = {item.name: item.default for kind in KINDS for item in fields(kind)}
 
 
@@ -32,12 +33,18 @@ def test_the_reference_names_every_parameter_and_service():
 
 def test_the_nodes_start_without_the_libraries_that_they_seldom_need():
     code = """
-import sys, robustness_ros.nodes.tracker.node, robustness_ros.nodes.msa.node
+import sys, robustness_ros.nodes.nav2.node
+print("robustness_ros.analysis" in sys.modules)
+import robustness_ros.nodes.tracker.node, robustness_ros.nodes.msa.node
 print("matplotlib" in sys.modules)
 import robustness_ros.nodes.server.node
 print({"trimesh", "osqp", "toppra", "collada", "matplotlib.figure"} & set(sys.modules))
 """
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "set()"]
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "False",
+        "False",
+        "set()",
+    ]
 
 
 def test_a_missing_or_malformed_scene_is_named_until_it_is_mended(tmp_path):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from robustness_ros.msg import AccelerationLimits, DriveLimits, Status
+from robustness_ros.nodes.nav2.settings import LimiterSettings
 from robustness_ros.nodes.nav2.smoother import Smoother, SmootherError
 from robustness_ros.nodes.nav2.smoother_limits import (
     NAMES,
@@ -22,7 +23,6 @@ from robustness_ros.nodes.nav2.smoother_limits import (
 )
 from robustness_ros.nodes.runtime.base import LATCHED, BaseNode
 from robustness_ros.nodes.runtime.parameters import ParameterError
-from robustness_ros.nodes.runtime.settings import LimiterSettings
 from robustness_ros.nodes.runtime.status import Refusal, failure_status, make_status
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.disk import write_bytes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
@@ -14,7 +14,9 @@ from robustness_ros.msg import Status
 from robustness_ros.nodes.runtime.loop import Loop, Timer
 from robustness_ros.nodes.runtime.parameters import Parameters, Settings
 from robustness_ros.nodes.runtime.status import describe
-from robustness_ros.nodes.runtime.worker import Worker
+
+if TYPE_CHECKING:
+    from robustness_ros.nodes.runtime.worker import Worker
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # The default depth of 10 loses requests when several clients send at once.
@@ -52,6 +54,8 @@ class BaseNode(Node, Generic[Settings]):
 
     def worker(self, module: str, niceness: int = 0) -> Worker:
         """A worker that reports between this node's callbacks, and ends with the node."""
+        from robustness_ros.nodes.runtime.worker import Worker  # with it comes the whole library
+
         self._workers.append(Worker(module, self._loop.call, niceness))
         return self._workers[-1]
 

@@ -1,4 +1,4 @@
-"""Every node's parameters. config/robustness.yaml repeats the defaults."""
+"""The parameters of the nodes that analyse. config/robustness.yaml repeats the defaults."""
 
 from dataclasses import dataclass
 
@@ -78,16 +78,3 @@ class LimitsSettings(ConsumerSettings):
     safety_factor: float = parameter(1.0, "Multiplies every acceleration limit.", (0.01, 1.0))
     max_speed: float = parameter(0.5, "The base's top speed, m/s, for the centripetal load.", (0.0, 100.0))
     max_yaw_rate: float = parameter(1.0, "The base's top yaw rate, rad/s.", (0.0, 100.0))
-
-
-@dataclass(frozen=True)
-class LimiterSettings:
-    smoother: str = parameter("velocity_smoother", "The name of Nav2's smoother node.", read_only=True)
-    base_frame: str = parameter("base_link", "The frame that the limits must be in.")
-    limits_timeout: float = parameter(1.0, "Seconds of silence after which limits are void.", (0.05, _DAY))
-    min_braking: float = parameter(
-        0.25, "The fraction of the robot's own braking that is kept whatever the load.", (0.01, 1.0)
-    )
-    state_file: str = parameter(
-        "", "Where the robot's own limits are kept for a restart. Empty: nowhere.", read_only=True
-    )
