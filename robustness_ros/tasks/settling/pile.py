@@ -51,7 +51,8 @@ def settle_pile(
     left = np.arange(len(members))
     for rounds_left in reversed(range(_MAX_ROUNDS)):
         own = measured.bodies[members[left]]
-        found, held = _Descent(measured, members[left], pairs, frictions).run()
+        descent = _Descent(measured, members[left], pairs, frictions)
+        found, held = descent.run()
         sizes = np.hypot.reduce(found.reshape(-1, 2, 3), axis=2)
         sizes[:, 1] *= own[:, c.RADIUS]
         allowed = t.MOST_DEVIATIONS * own[:, c.POSITION_NOISE : c.ANGLE_NOISE + 1]
@@ -69,7 +70,7 @@ def settle_pile(
         for k in np.flatnonzero(out):
             refused[int(members[left[k]])] = found[k] if np.isfinite(excess[k]) else None
         owners, left = measured.shapes.pieces[pairs, c.OWNER], left[~out]
-        if not len(left):
+        if not len(left) or descent.is_flush:  # Faces that are all flush were drawn, and not measured.
             break
         kept = ~np.isin(owners, list(refused)).any(axis=1)
         pairs, frictions = pairs[kept], frictions[kept]
@@ -93,13 +94,17 @@ class _Descent:
         noise = own[:, c.POSITION_NOISE : c.ANGLE_NOISE + 1].repeat(3, axis=1)
         self._noise = np.maximum(noise, _LEAST_NOISE * own[:, c.REACH, None] / self._lengths)
         self._room = np.empty((_GAPS_A_PAIR * (len(pairs) + 1), c.GAP_COLUMNS))
+        self.is_flush = False
         self._ledges = np.zeros((len(pairs), c.LEDGE_COLUMNS))
 
     def run(self) -> tuple[np.ndarray, np.ndarray]:
         """The members' motions (S, 6), and whether something holds each one up."""
         tolerance, members, count = self._measured.tolerance, self._members, self._find_gaps(np.inf)
         fewest = self._measured.shapes.fewest_touches
-        flush = supports.is_flush(self._room[:count], self._owners, self._slots, fewest, t.FLUSH * tolerance)
+        self.is_flush = supports.is_flush(
+            self._room[:count], self._owners, self._slots, fewest, t.FLUSH * tolerance
+        )
+        flush = self.is_flush and self._room[:count, c.WIDTH].min() >= -t.TOUCHING * tolerance
         gaps = self._off_ledges(count, flush)
         if gaps[:, c.WIDTH].min(initial=0) >= -t.TOUCHING * tolerance and (flush or self._is_at_rest(gaps)):
             return self._motions[members], np.ones(len(members), dtype=bool)

@@ -27,15 +27,13 @@ _FIT_UNIT = 0.1  # reaches, which is about one standard deviation
 def is_flush(
     gaps: np.ndarray, owners: np.ndarray, slots: np.ndarray, fewest: np.ndarray, slack: float
 ) -> bool:
-    """Whether nothing overlaps, and each body touches others exactly at enough points to lie on them."""
+    """Whether each body touches others exactly at enough points to lie on them."""
     missing = fewest.copy()
     for row in range(len(gaps)):
-        if gaps[row, c.WIDTH] < -slack:
-            return False
         for side in range(2):
             body = owners[int(gaps[row, c.PAIR]), side]
             missing[body] -= (
-                gaps[row, c.WIDTH] <= slack and gaps[row, c.NORMAL + 2] * (1 - 2 * side) > -t.SIDE
+                abs(gaps[row, c.WIDTH]) <= slack and gaps[row, c.NORMAL + 2] * (1 - 2 * side) > -t.SIDE
             )
     lacking = 0
     for body in range(len(slots)):

@@ -220,6 +220,12 @@ def test_an_object_too_far_from_rest_keeps_its_pose_and_is_named(height, rpy, ca
     assert settled.object("low").position == approx((0, 0, 0.05), abs=1e-6)
 
 
+def test_a_drawn_pile_that_cannot_be_settled_is_left_whole():
+    scene = on_floor(cube("a"), cube("b", (0.08, 0, 0.05)), cube("c", (0.179, 0, 0.05)))
+    settling = settle_with_report(scene, 0.002, 0.05)
+    assert settling.scene is scene and "a" in settling.unexplained
+
+
 def test_each_object_can_have_its_own_noise():
     scene = on_floor(
         cube("sure", (0, 0, 0.05)), cube("vague", (0.096, 0, 0.05)), cube("exact", (1, 0, 0.052))
