@@ -81,7 +81,8 @@ def find_gaps(
         fine = max(pieces[a, c.TRIANGLES], pieces[b, c.TRIANGLES]) > _FINE
         convex = pieces[a, c.KIND] != c.MESH and pieces[b, c.KIND] != c.MESH
         apart = convex or clearance > -reach
-        beside = fine and abs(parting[2]) < SIDE and clearance > -_GRAZING * reach
+        grazing = _GRAZING if abs(parting[2]) < SIDE else 1.0
+        bumpy = fine and clearance > -grazing * reach and pieces[a, c.KIND] != c.SPHERE
         reach = min(reach, window) if fine else reach
         least = max(DEEPEST * min(clearance, 0.0) - 1e3 * ROUNDING * reach, -reach)
         half_a, half_b = read(halves, a, 0), read(halves, b, 0)
@@ -126,10 +127,11 @@ def find_gaps(
                 continue
             point_in_a, heading = placed(reverse, point), into(frame, normal)
             normal = out_of(base, normal)
-            if beside:  # Bumps and lips on the sides of two scans must not carry each other.
+            if bumpy:
+                # Scans meet along one direction. Or their lips would carry each other, and their bumps mesh.
                 if dot(normal, parting) < _UPRIGHT:
                     continue
-                normal, width = parting, max(width, clearance)
+                normal, width = parting, max(width / dot(normal, parting), clearance)
             elif width < 0 and apart and dot(normal, parting) < (FACING if convex else -_UPRIGHT):
                 continue
             elif width < 0 and not convex:
