@@ -5,8 +5,6 @@ from functools import cache, cached_property, lru_cache
 
 import fcl
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from robustness_ros.contact.kernels.clipping import BLUNT, INNER, RIM, SurfaceArrays
@@ -15,6 +13,7 @@ from robustness_ros.contact.skin import two_sided
 from robustness_ros.contact.tolerances import BROAD, COPLANAR, LONG_EDGE, PRISM_SIDES, ROUNDING, SHARP
 from robustness_ros.contact.vectors import bounds_of, cross, dot, extremes, unit
 from robustness_ros.scene import Box, Cylinder, Mesh, Shape, triangulate
+from robustness_ros.scene.topology import components
 
 _FEW_TRIANGLES = 600  # up to here, trying every triangle beats a call to FCL
 _SAMPLES_ACROSS = 48  # samples along the diagonal of a large triangle's mesh
@@ -135,10 +134,8 @@ class Surface:
     @cached_property
     def facet_of(self) -> np.ndarray:
         """(F,) the facet of each triangle."""
-        flat, count = np.abs(self.bends) < COPLANAR, len(self.faces)
-        starts = np.concatenate([[0], np.cumsum(flat)[2::3]])
-        links = csr_matrix((np.ones(starts[-1]), self.across[flat], starts), shape=(count, count))
-        return connected_components(links, directed=False)[1]
+        flat = np.flatnonzero(np.abs(self.bends) < COPLANAR)
+        return components(len(self.faces), flat // 3, self.across[flat])
 
     @cached_property
     def facet_areas(self) -> np.ndarray:

@@ -11,12 +11,24 @@ from scipy.sparse.csgraph import connected_components
 _ASKEW = np.array([[0.2713, 0.3571], [0.0137, 0.0291]])
 # Crossings within this share of a triangle's size are in one place.
 _SAME_PLACE = 1e-4
+# Nodes and links, up to which a plain loop is done before SciPy has checked its arguments.
+_SMALL_GRAPH = 300
 
 
 def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """A label (count,) for each node, equal for the nodes that the links first-second connect."""
-    links = coo_matrix((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1]
+    if count + len(first) > _SMALL_GRAPH:
+        links = coo_matrix((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
+        return connected_components(links, directed=False)[1]
+    members = [[node] for node in range(count)]
+    for a, b in zip(first.tolist(), second.tolist(), strict=True):
+        smaller, larger = sorted((members[a], members[b]), key=len)
+        if smaller is not larger:
+            larger += smaller
+            for node in smaller:
+                members[node] = larger
+    labels: dict[int, int] = {}
+    return np.array([labels.setdefault(group[0], len(labels)) for group in members], dtype=np.int32)
 
 
 def groups(labels: np.ndarray) -> list[np.ndarray]:

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 from mesh_samples import at_unit_density, block, inverted, signed_volume, together
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 
 from robustness_ros.scene import Mesh, SceneError, Sphere, triangulate
+from robustness_ros.scene.topology import components
 
 OUTER, INNER = block((0, 0, 0), (3, 3, 3)), block((1, 1, 1), (2, 2, 2))
 
@@ -101,3 +104,10 @@ def test_bodies_that_touch_add_up_however_each_is_wound_and_cut(seed):
 def test_a_body_wound_inside_out_is_added_to_its_neighbour(other, expected):
     for surface in (together(OUTER, inverted(other)), together(inverted(OUTER), other)):
         assert at_unit_density(Mesh(*surface)).mass == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("count", [1, 12, 90, 400])
+def test_components_are_numbered_as_scipy_numbers_them(count):
+    first, second = np.random.default_rng(count).integers(count, size=(2, count // 2))
+    links = coo_matrix((np.ones(len(first)), (first, second)), shape=(count, count))
+    assert (components(count, first, second) == connected_components(links, directed=False)[1]).all()

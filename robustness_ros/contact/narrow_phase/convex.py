@@ -74,14 +74,21 @@ def _with_straight_sides(touch: Patch, a: Piece, b: Piece, tolerance: float) -> 
         return [touch]
     on_a = start + np.outer([*stations, stations.mean()], along)
     on_b = other_start + np.outer((on_a - other_start) @ other_along, other_along)
-    is_round = radius + other_radius > 0
+    is_round = radius + other_radius > 0 and ((on_a - on_b) @ touch.normal > 0).all()
     normals = unit(on_a - on_b) if is_round else np.tile(touch.normal, (3, 1))
     gaps = np.sum((on_a - on_b) * normals, axis=1) - radius - other_radius
     points = on_b + (other_radius + gaps[:, None] / 2) * normals
     if cosine > math.cos(LEVEL) and gaps.max() + min(touch.gap, 0) <= LEVEL_REACH * tolerance:
         line = points[:2] - np.outer((points[:2] - points[2]) @ normals[2], normals[2])
         return [Patch(line, normals[2], touch.gap, off_faces=True)]
-    ends = [k for k in range(2) if gaps[k] <= tolerance and math.dist(points[k], point) > DEEP * tolerance]
+    distances = np.maximum(
+        *(np.abs(piece.closest(points)[1]) for piece in (a, b))
+    )  # an end may lie past a cap
+    ends = [
+        k
+        for k in range(2)
+        if 2 * distances[k] <= tolerance and math.dist(points[k], point) > DEEP * tolerance
+    ]
     return [touch, *(Patch(points[k, None], normals[k], gaps[k], off_faces=True) for k in ends)]
 
 

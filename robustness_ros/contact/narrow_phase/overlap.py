@@ -13,6 +13,7 @@ from robustness_ros.scene import Mesh, Sphere
 
 _CONFIRMED = 8  # the deepest probes, whose side of the surface is checked by winding number
 _MAX_PROBES = 1500  # of each kind; a deep overlap of a fine mesh holds many of its vertices
+_FEW_PRODUCTS = 100_000  # of normals and vertices, which cost less than a search for crossing triangles
 _FINE = 0.01  # share of the smaller piece's size that stands in for a tolerance where none is given
 
 
@@ -63,11 +64,24 @@ def millimetres(length: float) -> str:
 
 def mesh_depth(a: Piece, b: Piece, tolerance: float) -> float:
     """A lower bound on a deep overlap of any two pieces: thin walls that cross, or points of one in the other."""
+    if min(_overlap_along_faces(a, b), _overlap_along_faces(b, a)) <= DEEP * tolerance:
+        return 0.0
     pairs = crossing_triangles(a, b)
     crossing = _crossing_depth(a, b, pairs, DEEP * tolerance) if len(pairs) else 0.0
     if len(pairs) and a.surface.sides is not None and b.surface.sides is not None:
         crossing = max(crossing, min(_straddle(a, b), _straddle(b, a)))
     return max(crossing, _buried_depth(a, b, tolerance), _buried_depth(b, a, tolerance))
+
+
+def _overlap_along_faces(piece: Piece, other: Piece) -> float:
+    """An upper bound on the depth: the shortest move along a piece's axes or normals that clears the other."""
+    directions = np.vstack([np.eye(3), -np.eye(3)])
+    if len(piece.surface.faces) * (len(piece.vertices) + len(other.vertices)) <= _FEW_PRODUCTS:
+        directions = np.vstack([directions, piece.surface.normals])
+    directions = directions @ piece.rotation.T
+    return float(
+        ((directions @ piece.vertices.T).max(axis=1) - (directions @ other.vertices.T).min(axis=1)).min()
+    )
 
 
 def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
