@@ -132,6 +132,6 @@ def test_a_can_beside_a_seam_is_not_blocked_by_it(name, side):
     assert abs(face.normal[2]) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("name", ["crossed_cylinders", "bin_2", "bin_3", "bin_13"])
+@pytest.mark.parametrize("name", ["crossed_cylinders", "bin_2", "bin_3", "bin_13", "bin_70"])
 def test_parts_at_rest_in_a_simulator_stand(name):
     assert Analysis(load_scene(CASES / "bins" / f"{name}.yaml")).stable

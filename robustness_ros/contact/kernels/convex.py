@@ -125,7 +125,17 @@ def convex_contact(
             dot(row(table, best), direction) > math.cos(LEVEL),
         )
         found, points, normal, gap = _on_facet(
-            own, frame, fixed, facet, other, other_frame, other_fixed, table[best, 3], leading, tolerance
+            own,
+            frame,
+            fixed,
+            facet,
+            other,
+            other_frame,
+            other_fixed,
+            table[best, 3],
+            leading,
+            known,
+            tolerance,
         )
         if found == RESTING:
             return found, best, False, points, plus((0.0, 0.0, 0.0), 1.0 if on_b else -1.0, normal), gap
@@ -162,9 +172,13 @@ def _on_facet(
     other_fixed: bool,
     separation: float,
     leading: bool,
+    confirmed: bool,
     tolerance: float,
 ) -> tuple[int, np.ndarray, Vector, float]:
-    """What rests on one facet. Only a `leading` facet, which parts the bodies best, bears an edge or a corner."""
+    """What rests on one facet. Only a `leading` facet, which parts the bodies best, bears an edge or a corner.
+
+    An edge that sinks on past the rim may really lie on that, unless the facet's normal is `confirmed` as the true one.
+    """
     plane, edges = facet_edges(own, frame, facet)
     placed, normal = relative(plane, other_frame), row(plane, 2)
     lying = other.radius > 0 and abs(placed[2, 2]) < math.cos(SETTLE)
@@ -199,7 +213,7 @@ def _on_facet(
     if len(samples) == 0:
         is_along = extent > tolerance and (is_face or is_deepest)
         return ON_RIM if is_along else NOTHING, samples, normal, gap
-    if not (is_face or is_deepest or extent > tolerance):
+    if not (is_face or is_deepest or (confirmed and extent > tolerance)):
         return NOTHING, samples, normal, gap
     for k in range(len(samples)):
         put(samples, k, to_parent(plane, (samples[k, 0], samples[k, 1], gap / 2), 1.0))
