@@ -136,8 +136,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=list(KINDS), help=", ".join(KINDS))
     parser.add_argument("--seeds", type=int, default=100, help="single frames of each kind")
-    parser.add_argument("--streams", type=int, default=20, help="of each kind, each with its own bias")
-    parser.add_argument("--seconds", type=int, default=20, help="of each stream; more than 5")
+    parser.add_argument("--streams", type=int, default=10, help="of each kind, each with its own bias")
+    parser.add_argument("--seconds", type=int, default=15, help="of each stream; more than 5")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", SceneWarning)  # many scans are open meshes
     scenes = {kind: KINDS[kind]() for kind in arguments.kinds}
