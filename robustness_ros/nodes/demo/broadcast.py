@@ -44,6 +44,7 @@ class Broadcaster:
     def __init__(self, node: Node, links: Links, rate: float = 30.0, topic: str = "/tf") -> None:
         self.links, self.noise = links, (0.002, math.radians(1))
         self.noisy: Collection[str] = ()
+        self.sent = 0  # messages
         self._rng = np.random.default_rng(0)
         self._clock = node.get_clock()
         self._publisher = node.create_publisher(TFMessage, topic, 100)
@@ -60,3 +61,4 @@ class Broadcaster:
         if links := self.links:
             links = {**links, **{f: (links[f][0], self._seen(links[f][1])) for f in self.noisy if f in links}}
             self._publisher.publish(tf_message(links, self._clock.now().to_msg()))
+            self.sent += 1

@@ -10,6 +10,7 @@ from scenes import G, body
 
 from robustness_ros.msg import Status
 from robustness_ros.nodes.demo.broadcast import links_of
+from robustness_ros.nodes.demo.client import wait_for
 from robustness_ros.scene import Pose
 
 
@@ -23,7 +24,9 @@ def test_a_noisy_and_biased_camera_gives_steady_and_true_limits(rig):
     }
     rig.tf.noisy = list(rig.tf.links)
     try:
-        time.sleep(3)
+        # The filter counts frames, of which a busy computer sends fewer in a second.
+        start = rig.tf.sent
+        wait_for(lambda: rig.tf.sent > start + 150, "five seconds of frames")
         before = rig.revision
         rig.stream.clear()
         time.sleep(2)
