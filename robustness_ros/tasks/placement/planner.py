@@ -1,6 +1,5 @@
 """The robustness-guided planner of Nadeau and Kelly, with a settling step that makes its poses touch exactly."""
 
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import overload
@@ -11,6 +10,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.statics.collapse import listed
 from robustness_ros.tasks.placement.check import Placement, PlacementChecker
+from robustness_ros.tasks.placement.clock import working_clock
 from robustness_ros.tasks.placement.request import Request, checked_region, checked_supports
 from robustness_ros.tasks.placement.search import PlacementSearch
 
@@ -68,14 +68,14 @@ def plan_placement(
         scene: an Analysis brings its method and margins, and what it already knows.
         item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
         count: the most poses to return.
-        time_budget: seconds after which no new try begins.
+        time_budget: seconds after which no new try begins. The first run's compiling does not count.
         region: the lower and upper corner of a box in the scene frame, for the item's centre of mass.
         on: the objects that the item may rest on; by default, all.
         rank_by: "robustness", or "acceleration" for a load that will travel.
         clear_approach: nothing may be in the way of lowering the item straight down.
         progress: called with the number of tries made and the most that there can be.
     """
-    started, checker = time.monotonic(), PlacementChecker(scene, item)
+    started, checker = working_clock(), PlacementChecker(scene, item)
     supports = checked_supports(on, checker.before.scene)
     request = Request(seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports)
     return _plan(checker, request, started, progress)
@@ -93,7 +93,7 @@ def _plan(
         return Placements(reason=f"There is no free surface that {name!r} may rest on{where}.")
     total, timed_out, last_find = max(_TRIES, _TRIES_A_POSE * request.count), False, 0.0
     while search.tries < total and not _has_enough(search, request.count, last_find):
-        if timed_out := time.monotonic() - started > request.time_budget:
+        if timed_out := working_clock() - started > request.time_budget:
             break
         if search.attempt():
             last_find = search.effort
