@@ -3,7 +3,7 @@
 /**:
   ros__parameters:
     # scene_tracker, robustness_server and msa_publisher
-    method: equilibrium       # or graph, the paper's method
+    method: elastic           # or equilibrium, the upper bound; or graph, the paper's method
     pose_timeout: 0.5         # seconds of ROS time after which a transform is stale
     max_age: 2.0              # seconds for which a result may still be used once the scene has changed
     solve_timeout: 120.0      # seconds after which one piece of work fails

@@ -21,7 +21,7 @@ from robustness_ros.statics.answers import Answers
 from robustness_ros.statics.collapse import Collapse
 from robustness_ros.statics.model_warnings import model_warnings
 
-METHODS = ("equilibrium", "graph")
+METHODS = ("elastic", "equilibrium", "graph")
 
 Objects = str | Sequence[str] | None
 
@@ -32,21 +32,22 @@ class Analysis:
     Points and directions are in the scene frame. Every answer about an unstable scene is 0.
 
     Args:
-        method: "equilibrium", or "graph" for the paper's.
+        method: "elastic" for what a pile will take, "equilibrium" for the most that it could, or "graph" for
+            the paper's answer.
         interfaces: contacts that were found elsewhere, to use in place of detection.
     """
 
     def __init__(
         self,
         scene: Scene,
-        method: str = "equilibrium",
+        method: str = "elastic",
         margins: Margins = Margins(),  # noqa: B008 (frozen)
         interfaces: Iterable[Interface] | None = None,
     ) -> None:
         if not isinstance(scene, Scene):
             raise SceneError(f"Expected a Scene, not {type(scene).__name__}; read a file with load_scene.")
         if method not in METHODS:
-            raise QueryError(f"There is no method {method!r}; choose {' or '.join(map(repr, METHODS))}.")
+            raise QueryError(f"There is no method {method!r}; choose one of {', '.join(map(repr, METHODS))}.")
         if not isinstance(margins, Margins):
             raise QueryError(
                 f"Expected Margins, such as Margins(friction_scale=0.8), not {type(margins).__name__}."
@@ -92,9 +93,7 @@ class Analysis:
     def warnings(self) -> tuple[str, ...]:
         """Where the answers depend on something that the scene does not say."""
         piles = self.piles if self.stable else ()
-        return tuple(
-            text for solved in piles for text in model_warnings(solved.equilibrium.friction, self.method)
-        )
+        return tuple(text for solved in piles for text in model_warnings(solved.friction, self.method))
 
     @cached_property
     def rest_forces(self) -> tuple[np.ndarray, ...]:
@@ -105,7 +104,7 @@ class Analysis:
         for solved, indices in (
             zip(self.piles, self.piles.interface_indices, strict=True) if self.stable else ()
         ):
-            for index, found in zip(indices, solved.equilibrium.rest_forces(), strict=True):
+            for index, found in zip(indices, solved.rest_forces(), strict=True):
                 forces[index] = found
         return tuple(forces)
 
@@ -122,7 +121,8 @@ class Analysis:
         Args:
             objects: one name, a name for each point, or None for the nearest surface.
             points, directions: (N, 3). Directions need not be unit.
-            tolerance: the fraction by which a value may fall short of the exact one. It is never above it.
+            tolerance: the fraction by which a value may fall short of a solve of its own; 0 solves every point.
+                The equilibrium method is never above that solve, and the elastic method seldom.
             standing: loads that stay on. If the scene cannot take them, every answer is 0.
         """
         return self._pushes(objects, points, directions, tolerance, standing).values

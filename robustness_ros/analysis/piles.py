@@ -123,9 +123,9 @@ class Piles:
     def under(self, standing: Sequence[Load]) -> tuple[Callable[[SolvedPile], Method], Collapse | None]:
         """Each pile's method with the standing loads on, and the collapse if that is already too much."""
         wrenches = self.wrenches(standing)
-        if standing and self._method != "equilibrium":
+        if standing and self._method == "graph":
             raise QueryError(
-                "A standing load needs the equilibrium method; the graph method takes one load at a time."
+                "A standing load needs the elastic or equilibrium method; the graph method takes one load at a time."
             )
         failure = self.fall
         if failure is None and wrenches:
@@ -135,6 +135,6 @@ class Piles:
             failure = replace(answers.collapse(0), limit=0.0) if answers.values[0] < 1 else None
 
         def method_of(solved: SolvedPile) -> Method:
-            return solved.equilibrium.under(wrenches[solved]) if solved in wrenches else solved.method
+            return solved.full_method.under(wrenches[solved]) if solved in wrenches else solved.method
 
         return method_of, failure

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+import networkx as nx
 import numpy as np
 
 from robustness_ros.contact import Interface
 from robustness_ros.contact.pair import millimetres
 from robustness_ros.contact.proximity import distance_to_bounds, nearest_object
+from robustness_ros.contact.vectors import unit
 from robustness_ros.scene import Scene
 from robustness_ros.statics.collapse import listed
+from robustness_ros.statics.tolerances import PLUMB_TOUCH
 
 _NEAR_MISS = 5.0  # tolerances. A falling object this close to one that it does not touch may be meant to
 _TINY = 5.0  # tolerances. The contacts of an object with a shorter diagonal cannot be told apart
@@ -27,10 +30,27 @@ def why_unstable(
     for interface in interfaces:
         touching[interface.first].add(interface.second)
         touching[interface.second].add(interface.first)
-    by_height = sorted(falling, key=lambda name: (bool(touching[name]), -_along_gravity(scene, name)))
+    first = _first_to_go(scene, interfaces, falling)
+    if len(first) < len(falling):
+        sentences.append(f"{listed(first)} go{'es' * (len(first) == 1)} first, and the rest follow.")
+    by_height = sorted(
+        falling, key=lambda name: (bool(touching[name]), name not in first, -_along_gravity(scene, name))
+    )
     for name in by_height[:_EXPLAINED]:
         sentences.append(_gap(scene, name, touching[name], held=bool(touching[name] - set(falling))))
     return " ".join(filter(None, sentences))
+
+
+def _first_to_go(scene: Scene, interfaces: Sequence[Interface], falling: Sequence[str]) -> list[str]:
+    """Those that rest on nothing else that falls, lowest first. Objects that rest on each other go together."""
+    rests_on = nx.DiGraph()
+    rests_on.add_nodes_from(falling)
+    up = -unit(np.array(scene.gravity))
+    for face in interfaces:
+        if face.first in rests_on and face.second in rests_on and abs(rise := face.normal @ up) > PLUMB_TOUCH:
+            rests_on.add_edge(*((face.first, face.second) if rise > 0 else (face.second, face.first)))
+    names = [name for group in nx.attracting_components(rests_on) for name in group]
+    return sorted(names, key=lambda name: (-_along_gravity(scene, name), name))
 
 
 def _along_gravity(scene: Scene, name: str) -> float:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from robustness_ros.cli import options
 from robustness_ros.cli.report import Report, amount, collapse_data, coordinates, table
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from robustness_ros.analysis import Analysis
 
 _UNIT = "m/s^2"
+_CLOSE_DIRECTIONS = 720
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -50,7 +51,7 @@ def run(arguments: Namespace) -> Report:
         level = horizontal_directions(arguments.count, up)
         magnitudes = factor * analysis.max_acceleration(level)
     if not arguments.direction:
-        _add_level(level, magnitudes, report)
+        _add_level(analysis, level, magnitudes, factor, report)
         _add_directions(analysis, [*horizontal_directions(4, up), level[magnitudes.argmin()]], factor, report)
     if arguments.half_spaces:
         _add_half_spaces(analysis, factor, report)
@@ -58,24 +59,44 @@ def run(arguments: Namespace) -> Report:
         from robustness_ros.drawing.polar import draw_polar
 
         title = "" if analysis.stable else analysis.verdict
-        figure = draw_polar(level, {analysis.method: magnitudes}, analysis.scene.gravity, title)
+        curves = {analysis.method: magnitudes}
+        if bounding := options.upper_bound_of(analysis):
+            curves["upper bound (equilibrium)"] = factor * bounding.max_acceleration(level)
+        figure = draw_polar(level, curves, analysis.scene.gravity, title)
         options.save_picture(figure, arguments.output, report)
     return report
 
 
-def _add_level(level: np.ndarray, magnitudes: np.ndarray, report: Report) -> None:
-    # The sustainable set is convex, so it holds the polygon of the samples, and the circle inside that.
+def _add_level(
+    analysis: Analysis, level: np.ndarray, magnitudes: np.ndarray, factor: float, report: Report
+) -> None:
+    from robustness_ros.tasks import horizontal_directions
+
+    # A convex set holds the polygon of the samples, and the circle inside that. Other sets may dip between them.
     safe = float(magnitudes.min()) * math.cos(math.pi / len(level))
+    if analysis.method != "equilibrium":
+        close = horizontal_directions(_CLOSE_DIRECTIONS, [-value for value in analysis.scene.gravity])
+        safe = min(safe, factor * float(analysis.max_acceleration(close).min()))
     report.lines += [f"safe in every level direction: {amount(safe, _UNIT)}", ""]
     report.data |= {"horizontal_limit": safe, "directions": level, "magnitudes": magnitudes}
 
 
 def _add_directions(analysis: Analysis, directions: list, factor: float, report: Report) -> list[float]:
-    rows, results = [["direction", "limit", "what gives way"]], []
+    bounding = options.upper_bound_of(analysis)
+    bounds = factor * bounding.max_acceleration(directions, 0) if bounding else []
+    rows = [["direction", "limit", *["upper bound"] * bool(bounding), "what gives way"]]
+    results: list[dict[str, Any]] = []
     for direction, collapse in zip(directions, analysis.explain_acceleration(directions), strict=True):
-        limit = factor * collapse.limit
-        results.append({"direction": direction, "acceleration": limit, **collapse_data(collapse)})
-        if (row := [coordinates(direction, 3), amount(limit, _UNIT), collapse.describe()]) not in rows:
+        limits = {"acceleration": factor * collapse.limit}
+        if bounding:
+            limits["upper_bound"] = max(float(bounds[len(results)]), limits["acceleration"])
+        results.append({"direction": direction, **limits, **collapse_data(collapse)})
+        row = [
+            coordinates(direction, 3),
+            *(amount(limit, _UNIT) for limit in limits.values()),
+            collapse.describe(),
+        ]
+        if row not in rows:
             rows.append(row)
     report.lines += table(rows)
     report.data["results"] = results

@@ -70,7 +70,12 @@ def add_scene(parser: ArgumentParser) -> None:
     """The scene, the method and the safety margins."""
     parser.add_argument("scene", metavar="SCENE", help="a YAML or JSON file, package://..., or example:NAME")
     add = parser.add_argument_group("method and safety margins").add_argument
-    add("--method", choices=("equilibrium", "graph"), default="equilibrium", help="default: %(default)s")
+    add(
+        "--method",
+        choices=("elastic", "equilibrium", "graph"),
+        default="elastic",
+        help="default: %(default)s",
+    )
     add("--friction-scale", type=number, default=1.0, metavar="FACTOR", help="multiply all friction by this")
     add(
         "--patch-inset",
@@ -142,6 +147,15 @@ def report_moves(arguments: Namespace, report: Report) -> None:
         "",
         *(table([["settled", "moved", "turned"], *rows]) if rows else ["Settling moved nothing."]),
     ]
+
+
+def upper_bound_of(analysis: Analysis) -> Analysis | None:
+    """The equilibrium method's analysis, to show beside the elastic method's answers."""
+    from robustness_ros.analysis import Analysis
+
+    if analysis.method != "elastic" or not analysis.stable:
+        return None
+    return Analysis(analysis.scene, "equilibrium", analysis.margins, analysis.interfaces)
 
 
 def save_picture(figure: Figure, path: str, report: Report) -> None:

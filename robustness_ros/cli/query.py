@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _FORCE = "OBJECT FX FY FZ [X Y Z]"
 _TORQUE = "OBJECT TX TY TZ"
+_UPPER_BOUND = "upper bound, by the equilibrium method"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -57,6 +58,11 @@ def run(arguments: Namespace) -> Report:
         collapse = analysis.load_factor(growing, standing)
         report.lines += [f"load factor: {amount(collapse.limit)}", f"  {collapse.describe()}"]
         report.data |= {"factor": collapse.limit, **collapse_data(collapse)}
+        if bounding := options.upper_bound_of(analysis):
+            report.data["upper_bound"] = bound = max(
+                bounding.load_factor(growing, standing).limit, collapse.limit
+            )
+            report.lines.append(f"  {_UPPER_BOUND}: {amount(bound)}")
     else:
         collapse, growing = _push(analysis, arguments, standing, report)
     if arguments.output:
@@ -83,11 +89,16 @@ def _push(
     )
     names = _each(arguments.object, count, "--object") if arguments.object else _nearest(analysis, points)
     collapses = analysis.explain(names, points, directions, standing=standing)
-    results = []
+    results: list[dict[str, Any]] = []
+    bounding = options.upper_bound_of(analysis)
+    bounds = bounding.robustness(names, points, directions, 0, standing) if bounding else []
     for name, point, direction, collapse in zip(names, points, directions, collapses, strict=True):
         where = f"{name} at {coordinates(point)} m, along {coordinates(direction)}"
         report.lines += [f"{where}: {amount(collapse.limit, 'N')}", f"  {collapse.describe()}"]
         push = {"object": name, "point": point, "direction": direction, "force": collapse.limit}
+        if bounding:
+            push["upper_bound"] = bound = max(float(bounds[len(results)]), collapse.limit)
+            report.lines.append(f"  {_UPPER_BOUND}: {amount(bound, 'N')}")
         results.append(push | collapse_data(collapse))
     weakest = min(range(count), key=lambda index: collapses[index].limit)
     report.data |= results[weakest] | {"results": results}

@@ -1,4 +1,4 @@
-"""Reading the equilibrium method's dual solution as a motion that a person would recognise."""
+"""Reading the twists of a collapse as a motion that a person would recognise."""
 
 import numpy as np
 from scipy.sparse.linalg import spsolve
@@ -19,12 +19,12 @@ from robustness_ros.statics.tolerances import (
 _BY_RANK = (Mode.TOPPLE, Mode.SLIDE, Mode.SPIN, Mode.LIFT)  # the first that occurs names the whole
 
 
-def mechanism_of(pile: Pile, twists: np.ndarray) -> Collapse:
-    """The collapse that dual twists (n, 6) stand for, with a limit of zero."""
+def mechanism_of(pile: Pile, twists: np.ndarray, dilating: bool) -> Collapse:
+    """The collapse that (n, 6) twists stand for, with a limit of zero. A cone program's twists are `dilating`."""
     twists = twists / pile.speeds(twists).max()
     velocities = (pile.jacobian @ twists.ravel()).reshape(-1, 3)
     slips = np.hypot(velocities[:, 1], velocities[:, 2])
-    closed = velocities[:, 0] <= (1 + ON_CONE) * pile.frictions * slips + STILL_SPEED
+    closed = velocities[:, 0] <= dilating * (1 + ON_CONE) * pile.frictions * slips + STILL_SPEED
     twists = _without_dilation(pile, twists, velocities, closed)
 
     speeds = pile.speeds(twists)

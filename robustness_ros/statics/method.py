@@ -1,4 +1,4 @@
-"""What the two methods have in common."""
+"""What the methods have in common."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,6 +21,14 @@ class Limits:
     explain: Callable[[int], Collapse]
 
 
+@dataclass(frozen=True)
+class Tangents:
+    """For N loads: near load k, another load's inverse limit is about its work on `gradients[k]`."""
+
+    inverses: np.ndarray  # (N,) of the limits
+    gradients: np.ndarray  # (N, n, 6)
+
+
 class Method(Protocol):
     """Answers about one pile that stands."""
 
@@ -40,5 +48,20 @@ class Method(Protocol):
     def loads(self, loads: np.ndarray) -> Limits:
         """Factors on (N, n, 6) loads."""
 
-    def region(self, basis: np.ndarray, accuracy: float, seeds: np.ndarray | None = None) -> Polytope:
-        """The x with |x_i| <= 1 whose load x @ basis is sustainable, from inside. `seeds` are known to be."""
+    def acceleration_region(
+        self, axes: np.ndarray, accuracy: float, seeds: np.ndarray | None = None
+    ) -> Polytope:
+        """The x with |x_i| <= 1 whose acceleration x @ axes is sustainable, from inside. `seeds` are known to be.
+
+        The (d, 3) axes are at right angles, and equally long.
+        """
+
+
+class FullMethod(Method, Protocol):
+    """A method that sees every motion of a pile, and so has a gradient, and can leave a load on."""
+
+    def under(self, standing: np.ndarray) -> "FullMethod":
+        """The same pile with a sustainable load (n, 6) left on."""
+
+    def tangents(self, loads: np.ndarray) -> Tangents:
+        """Of (N, n, 6) loads."""

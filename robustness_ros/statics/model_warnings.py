@@ -4,9 +4,9 @@ import numpy as np
 
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.statics.collapse import listed
-from robustness_ros.statics.equilibrium.friction_state import FrictionState
-from robustness_ros.statics.springs import UNBALANCED
-from robustness_ros.statics.tolerances import UNEQUAL_FRICTION
+from robustness_ros.statics.friction_state import FrictionState
+from robustness_ros.statics.rest import round_radii
+from robustness_ros.statics.tolerances import LEANING_TORQUE, UNEQUAL_FRICTION
 
 
 def model_warnings(friction: FrictionState, method: str) -> list[str]:
@@ -32,8 +32,10 @@ def model_warnings(friction: FrictionState, method: str) -> list[str]:
 
 def _out_of_balance(friction: FrictionState) -> list[str]:
     pile = friction.pile
-    torques = (pile.jacobian.T @ friction.forces.ravel()).reshape(-1, 6)[:, 3:]
-    leaning = np.abs(torques).max(axis=1) > 10 * UNBALANCED * pile.carried * pile.radii
+    if friction.rest.balanced is not None:
+        return []
+    torques = np.abs(friction.held[:, 3:]).max(axis=1) * (round_radii(pile) > 0)
+    leaning = torques > LEANING_TORQUE * pile.carried * pile.radii
     return [name for name, leans in zip(pile.names, leaning, strict=True) if leans]
 
 

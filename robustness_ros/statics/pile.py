@@ -123,6 +123,10 @@ class Pile:
         """The Jacobian whose transpose takes x to loads in units of `wrench_scales`."""
         return rescaled(self.jacobian, self.cone_scales, 1 / self.wrench_scales)
 
+    def load_of(self, forces: np.ndarray) -> np.ndarray:
+        """(m, 3) contact forces in their points' frames -> the (n, 6) load that they put on the bodies."""
+        return (self.jacobian.T @ forces.ravel()).reshape(-1, 6)
+
     def least_over_sides(self, values: np.ndarray) -> np.ndarray:
         """(n,) -> (q,) the smaller value of each interface's movable bodies."""
         return np.append(values, np.inf)[self.sides].min(axis=1)

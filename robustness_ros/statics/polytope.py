@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg import null_space
@@ -9,6 +11,9 @@ from scipy.spatial import ConvexHull
 
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.tolerances import FLAT_SET, INDEPENDENT_NORMALS, SAME_NORMAL
+
+if TYPE_CHECKING:
+    from robustness_ros.statics.method import Limits
 
 _MAX_ROUNDS = 60
 _RAYS = {1: 2, 2: 720, 3: 4000}  # by dimension, for a set that is known only along rays
@@ -33,21 +38,7 @@ def from_support(
 
     `farthest` gives the point of the convex set that is farthest along a direction.
     """
-    points = [np.zeros(dimension), *([] if seeds is None else seeds)]
-    span = np.zeros((0, dimension))
-    flat = np.zeros((0, dimension))
-    while len(span) + len(flat) < dimension:
-        direction = _across(np.vstack([span, flat]))
-        found = [farthest(direction), farthest(-direction)]
-        best = max(found, key=lambda point: abs(point @ direction))
-        if abs(best @ direction) <= FLAT_SET:
-            flat = np.vstack([flat, direction])
-        else:
-            points += found
-            span = np.linalg.qr(np.vstack([span, best]).T)[0].T
-    span = span if len(flat) else np.eye(dimension)
-
-    inside = np.array(points) @ span.T
+    span, inside = _spanned(farthest, dimension, seeds)
     asked, reached = np.zeros((0, len(span))), np.zeros(0)
     for _ in range(_MAX_ROUNDS):
         normals, offsets, inside = _facets(inside)
@@ -64,7 +55,21 @@ def from_support(
     raise SolverError(f"The set of sustainable loads did not converge in {_MAX_ROUNDS} rounds.")
 
 
-def from_rays(reach: Callable[[np.ndarray], np.ndarray], dimension: int, accuracy: float) -> Polytope:
+def from_accelerations(
+    accelerations: Callable[[np.ndarray, float], "Limits"], axes: np.ndarray, accuracy: float
+) -> Polytope:
+    """`Method.acceleration_region` of a set that is nearly convex, from a method's `accelerations`."""
+    size = float(np.linalg.norm(axes[0]))
+
+    def reach(rays: np.ndarray) -> np.ndarray:
+        return accelerations(rays @ axes / size, accuracy / 2).values / size
+
+    return from_rays(reach, len(axes), accuracy, nearly_convex=True)
+
+
+def from_rays(
+    reach: Callable[[np.ndarray], np.ndarray], dimension: int, accuracy: float, nearly_convex: bool = False
+) -> Polytope:
     """For a set that need not be convex: a hull of many rays' ends, cut back so that no ray ends inside it."""
     rays = _spread(dimension)
 
@@ -72,21 +77,55 @@ def from_rays(reach: Callable[[np.ndarray], np.ndarray], dimension: int, accurac
         return np.minimum(reach(rays), 1 / np.abs(rays).max(axis=1))
 
     lengths = capped(rays)
-    ends = np.vstack([np.zeros(dimension), rays * lengths[:, None]])
-    hull = from_support(lambda direction: ends[(ends @ direction).argmax()], dimension, accuracy / 4)
-    # Evenly spread rays are sparse on a facet that they graze, so each chord of the hull gets its own.
-    on_facets = np.abs(hull.vertices @ hull.normals.T - hull.offsets) < FLAT_SET
-    first, second = hull.vertices[np.argwhere(np.triu(on_facets @ on_facets.T)).T]
-    chords = np.concatenate([first + share * (second - first) for share in (0.1, 0.5, 0.9)])
-    chords = chords[np.linalg.norm(chords, axis=1) > FLAT_SET]
-    if len(chords):
-        chords /= np.linalg.norm(chords, axis=1, keepdims=True)
+    hull = _coarse_hull(np.vstack([np.zeros(dimension), rays * lengths[:, None]]), accuracy / 4)
+    if not nearly_convex and len(chords := _chord_rays(hull)):
         rays, lengths = np.vstack([rays, chords]), np.append(lengths, capped(chords))
     slopes, offsets = rays @ hull.normals.T, hull.offsets.copy()
     exits = (slopes / np.maximum(offsets, FLAT_SET**2)).argmax(axis=1)
     np.minimum.at(offsets, exits, lengths * slopes[np.arange(len(rays)), exits])
     shrunk = 1 - accuracy / 4  # the set may dip a little between two rays
     return Polytope(hull.normals, np.where(offsets > FLAT_SET, shrunk * offsets, 0.0), shrunk * hull.vertices)
+
+
+def _coarse_hull(points: np.ndarray, accuracy: float) -> Polytope:
+    """A hull of few of the points, past whose facets none lies by more than `accuracy` of their distance."""
+    span, inside = _spanned(lambda direction: points[(points @ direction).argmax()], points.shape[1], None)
+    points = points @ span.T
+    while True:
+        normals, offsets, inside = _facets(inside)
+        heights = normals @ points.T
+        beyond = heights.max(axis=1) > (1 + accuracy) * offsets + FLAT_SET
+        if not beyond.any():
+            return _embedded(normals, offsets, inside, span)
+        inside = np.vstack([inside, points[heights[beyond].argmax(axis=1)]])
+
+
+def _chord_rays(hull: Polytope) -> np.ndarray:
+    """Evenly spread rays are sparse on a facet that they graze, so each chord of a hull gets its own."""
+    on_facets = np.abs(hull.vertices @ hull.normals.T - hull.offsets) < FLAT_SET
+    first, second = hull.vertices[np.argwhere(np.triu(on_facets @ on_facets.T)).T]
+    chords = np.concatenate([first + share * (second - first) for share in (0.1, 0.5, 0.9)])
+    chords = chords[np.linalg.norm(chords, axis=1) > FLAT_SET]
+    return chords / np.linalg.norm(chords, axis=1, keepdims=True)
+
+
+def _spanned(
+    farthest: Callable[[np.ndarray], np.ndarray], dimension: int, seeds: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The axes (d, dimension) along which a set is not flat, and some of its points (K, d) that span them."""
+    points = [np.zeros(dimension), *([] if seeds is None else seeds)]
+    span, flat = np.zeros((2, 0, dimension))
+    while len(span) + len(flat) < dimension:
+        direction = _across(np.vstack([span, flat]))
+        found = [farthest(direction), farthest(-direction)]
+        best = max(found, key=lambda point: abs(point @ direction))
+        if abs(best @ direction) <= FLAT_SET:
+            flat = np.vstack([flat, direction])
+        else:
+            points += found
+            span = np.linalg.qr(np.vstack([span, best]).T)[0].T
+    span = span if len(flat) else np.eye(dimension)
+    return span, np.array(points) @ span.T
 
 
 def _across(rows: np.ndarray) -> np.ndarray:
@@ -104,7 +143,9 @@ def _facets(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         ends = np.array([[points.max()], [points.min()]])
         return np.array([[1.0], [-1.0]]), np.abs(ends[:, 0]), ends
     hull = ConvexHull(points)
-    facets = hull.equations[np.sort(np.unique(hull.equations.round(10), axis=0, return_index=True)[1])]
+    facets = hull.equations
+    if points.shape[1] > 2:  # Qhull cuts a flat face into triangles
+        facets = facets[np.sort(np.unique(facets.round(10), axis=0, return_index=True)[1])]
     return facets[:, :-1], -facets[:, -1], points[hull.vertices]
 
 
@@ -122,11 +163,12 @@ def _outer_bound(asked: np.ndarray, reached: np.ndarray, normal: np.ndarray) -> 
 
 
 def _embedded(normals: np.ndarray, offsets: np.ndarray, vertices: np.ndarray, span: np.ndarray) -> Polytope:
-    flat = null_space(span).T if len(span) else np.eye(span.shape[1])
+    flat = null_space(span).T if 0 < len(span) < span.shape[1] else np.eye(span.shape[1])[len(span) :]
     offsets = np.concatenate([np.where(offsets > FLAT_SET, offsets, 0.0), np.zeros(2 * len(flat))])
     return Polytope(np.vstack([normals @ span, flat, -flat]), offsets, vertices @ span)
 
 
+@cache
 def _spread(dimension: int) -> np.ndarray:
     """Unit vectors spread evenly, the coordinate axes among them."""
     steps = np.arange(_RAYS[dimension])

@@ -6,16 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from robustness_ros.statics.collapse import Collapse, Mode, motions_of
+from robustness_ros.statics.collapse import Collapse
+from robustness_ros.statics.elastic.bounded import BoundedMethod
+from robustness_ros.statics.elastic.method import ElasticMethod
 from robustness_ros.statics.equilibrium.method import EquilibriumMethod
+from robustness_ros.statics.friction_state import FrictionState, friction_state
 from robustness_ros.statics.graph.method import GraphMethod
-from robustness_ros.statics.method import Method
+from robustness_ros.statics.method import FullMethod, Method
 from robustness_ros.statics.pile import Pile
-from robustness_ros.statics.rest import Rest, falling_bodies, rest_of
+from robustness_ros.statics.rest import Rest, fall_of, rest_of
 
 
 class SolvedPile:
-    """Both methods share the verdict. An analysis hands unchanged piles on to the next, with what tasks cached."""
+    """All methods share the verdict. An analysis hands unchanged piles on to the next, with what tasks cached.
+
+    Everything from `friction` on is only for a pile that stands.
+    """
 
     def __init__(self, pile: Pile, method_name: str) -> None:
         self.pile, self._method_name = pile, method_name
@@ -28,19 +34,30 @@ class SolvedPile:
     @cached_property
     def fall(self) -> Collapse | None:
         """What falls unaided, if anything does."""
-        twists = self.rest.twists
-        if twists is None:
-            return None
-        modes = dict.fromkeys(np.flatnonzero(falling_bodies(self.pile, twists)).tolist(), Mode.FALL)
-        return Collapse(0.0, Mode.FALL, motions_of(self.pile, twists, modes))
+        return None if self.rest.twists is None else fall_of(self.pile, self.rest.twists)
+
+    @cached_property
+    def friction(self) -> FrictionState:
+        return friction_state(self.pile, self.rest)
+
+    def rest_forces(self) -> list[np.ndarray]:
+        """For each interface, (K, 3) newtons on its first body, in the scene frame."""
+        forces = np.einsum("mi,mij->mj", self.rest.forces, self.pile.frames)
+        return np.split(forces, np.cumsum([len(face.points) for face in self.pile.interfaces[:-1]]))
 
     @cached_property
     def equilibrium(self) -> EquilibriumMethod:
-        assert self.rest.forces is not None
-        return EquilibriumMethod(self.pile, self.rest.forces)
+        return EquilibriumMethod(self.friction)
+
+    @cached_property
+    def full_method(self) -> FullMethod:
+        """The chosen method, or for `graph` the equilibrium method in its place."""
+        if self._method_name != "elastic":
+            return self.equilibrium
+        elastic = ElasticMethod(self.friction)
+        return BoundedMethod(elastic, self.equilibrium) if self.friction.locked.any() else elastic
 
     @cached_property
     def method(self) -> Method:
-        """Only for a pile that stands."""
         assert self.rest.forces is not None
-        return GraphMethod(self.pile, self.rest.forces) if self._method_name == "graph" else self.equilibrium
+        return GraphMethod(self.pile, self.rest.forces) if self._method_name == "graph" else self.full_method

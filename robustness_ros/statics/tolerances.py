@@ -18,6 +18,20 @@ NEVER = 1e-6
 AT_ONCE = 1e-6
 # Ratio of two friction coefficients. From here, how their supports share a load changes its limit noticeably.
 UNEQUAL_FRICTION = 1.2
+# Sine of the slope of a normal. Up to here, a wall leans by noise alone, and is no seat at all.
+PLUMB_TOUCH = math.sin(math.radians(5))
+# Shares of a body's load over which a side touch's grip fades in. Leaning on it by 2 degrees stays below the first.
+GRIP_SHARES = (0.04, 0.12)
+# The same share, below which a force is the solver's rounding.
+UNLOADED_SHARE = 1e-5
+# Sags that a side touch waits for, so that it takes only what it must.
+SIDE_CLEARANCE = 100.0
+# Sine of a slope. A ball or a can stands on supports that are this far from level, if their poses are measured.
+ROLLING_SLOPE = math.sin(math.radians(0.75))
+# Share of a body's load times its radius. A larger torque that the forces at rest leave over is worth a warning.
+LEANING_TORQUE = 1e-4
+# Share of the fastest body's speed from which a body is named as falling. The others only give a little.
+FALLING_SHARE = 0.02
 
 # Naming a collapse
 
@@ -56,12 +70,6 @@ CONE_MARGIN = 10 * CONE_ACCURACY
 
 # The equilibrium method
 
-# Share of a body's load below which a touch is idle. Leaning on it by 2 degrees stays below this.
-IDLE_SHARE = 0.04
-# The same share, below which a force is the solver's rounding.
-UNLOADED_SHARE = 1e-5
-# Scaled displacement that a side touch waits for, so that it takes only what it must.
-SIDE_CLEARANCE = 100.0
 # Speed for each body, against 1 at a contact. A wedge that needs more to open counts as locked.
 OPENING_SPEED = 100.0
 # Share of its wanted opening. An interface that misses more is locked; less is the solver's rounding.
@@ -113,3 +121,42 @@ SAME_CORNER = 0.03
 GRAZING = math.radians(20)
 # Share of the points' extent. A point this close to an axis is on it, and cannot block it.
 ON_AXIS = 1e-3
+
+# The elastic method. Its displacements are in sags: the depth at which a typical patch carries a scaled force of 1.
+
+# Square of a pile's typical radius. A smaller patch, a line or a point is as stiff as a patch of this area.
+LEAST_BED_AREA = 0.05
+# Pairs of spans around the rim of a patch. With these, the spin of a rectangle is within 2.5% of the integral.
+RIM_SPANS = 6
+# Share of a patch's length. A narrower one is a line: the rounding of its corners.
+THIN_PATCH = 1e-6
+# Sags of slip over which friction builds up. Real contacts are about as stiff in shear as in compression.
+FRICTION_SLIP = 0.5
+# Shares of its body's load with which a patch pushes at a gap of zero: to begin with, and in every answer.
+FIRST_BARRIER, LAST_BARRIER = 0.3, 2e-4
+# Share of a spring's force or gap that is left after a step that would take it past zero.
+TO_BOUNDARY = 0.2
+# Stiffness, against a body's weight over the reach. It gives a ball, which nothing resists, a finite step.
+DAMPING = 1e-7
+# Shares of the forces on a body by which it may be out of balance: on the way, and in an answer.
+STAGE_ACCURACY, LIMIT_ACCURACY = 0.03, 2e-6
+# Share of what the loaded bodies carry. A smaller limit is that error and no more, as on a ball, and counts as zero.
+NO_LOAD = 1e-5
+# The same share, in a state that is taken to hold though its solve has stalled.
+HELD_ACCURACY = 3e-4
+# The same share, at rest. Those forces stand in for the weight, so their error is in every limit.
+REST_ACCURACY = 1e-8
+# Stiffness of the tether against a body's weight: where it carries next to nothing, and where it cannot be felt.
+FIRST_TETHER, LAST_TETHER = 1e-2, 1e-12
+# Sags. A body that moves further at rest falls; on the last tether it is then out of balance by 1e-5 of its weight.
+FALLEN = 1e7
+# Multiple of the displacement at which a pile starts to give. By then the load has levelled off, to 1e-4 or better.
+COLLAPSED = 2000.0
+# Sags. The range of that first displacement: from stiff boxes to slender arches. A ball has none.
+YIELD_RANGE = (2.0, 3000.0)
+# Scaled force. A pile that takes this much takes any load: its weight no longer matters.
+UNLIMITED = 1e4
+# Share of an edge. A split stays this far from its ends, or a crease near one would only shave it.
+SPLIT_MARGIN = 0.05
+# The largest ratio of a load that a pile has held on the way to its limit. Few paths drop further after their peak.
+SOFTENING = 1.5

@@ -64,7 +64,7 @@ def test_a_bad_question_names_its_cause(arguments, cause):
 
 
 def test_bad_settings_name_their_cause():
-    with pytest.raises(QueryError, match=r"'fast'.*'equilibrium' or 'graph'"):
+    with pytest.raises(QueryError, match=r"'fast'.*'elastic', 'equilibrium', 'graph'"):
         Analysis(case("cube"), "fast")
     with pytest.raises(SceneError, match="load_scene"):
         Analysis("cube.yaml")
@@ -103,7 +103,7 @@ def test_two_forces_at_once_and_a_pure_torque(method):
 
 
 def test_a_twisted_cube_resists_at_its_corners():
-    twist = Analysis(case("cube")).load_factor([Load("cube1", torque=[0, 0, 1])])
+    twist = Analysis(case("cube"), "equilibrium").load_factor([Load("cube1", torque=[0, 0, 1])])
     assert twist.limit == pytest.approx(0.5 * G * 0.05 * np.sqrt(2), rel=1e-5)
 
 
@@ -183,3 +183,13 @@ def test_margins_of_the_wrong_type_are_refused():
 def test_a_falling_speck_gets_a_hint_to_lower_the_tolerance():
     speck = body("speck", (0.001, 0.001, 0.001), (0, 0, 0.01))
     assert "lower that from 1 mm" in Analysis(on_floor(speck)).verdict
+
+
+def test_when_much_of_a_pile_falls_the_verdict_names_what_goes_first():
+    tower = [
+        cube(f"c{k}", (0.06 * (k >= 2), 0, 0.05 + 0.1 * k), mass=100.0 if k < 2 else 1.0) for k in range(12)
+    ]
+    analysis = Analysis(on_floor(*tower))
+    assert len(analysis.falling) == 10
+    assert "'c2' goes first" in analysis.verdict
+    assert "first" not in Analysis(case("overhang")).verdict

@@ -1,4 +1,4 @@
-"""Both methods against the closed forms of cases/expected.yaml, with and without tracker noise."""
+"""Every method against the closed forms of cases/expected.yaml, with and without tracker noise."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from robustness_ros.analysis import METHODS, Analysis
 EXPECTED = {
     Path(entry["scene"]).stem: entry for entry in yaml.safe_load((CASES / "expected.yaml").read_text())
 }
-TOLERANCE = {"equilibrium": 0.01, "graph": 0.02}
+TOLERANCE = {"elastic": 0.025, "equilibrium": 0.01, "graph": 0.02}
 # Not marginal, and small enough for 0.4 degrees to stay within the tolerance at their ends.
 SOUND = [
     "cube",
@@ -34,7 +34,8 @@ SOUND = [
 def answers(analysis, name):
     """Each check of a case that holds for the analysis's method, with our answer."""
     for check in EXPECTED[name].get("checks", []):
-        if (wanted := check.get(analysis.method, check.get("both"))) is None:
+        shared = check.get("equilibrium") if analysis.method == "elastic" else None
+        if (wanted := check.get(analysis.method, check.get("both", shared))) is None:
             continue
         if "acceleration" in check:
             yield analysis.max_acceleration([check["acceleration"]])[0], wanted, check["why"]

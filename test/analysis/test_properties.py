@@ -23,7 +23,7 @@ def pile(seed):
 def same(got, wanted, method):
     # OSQP's forces are less exact than Clarabel's, and a cone root near the cone's edge magnifies that.
     return got == pytest.approx(
-        wanted, **({"rel": 1e-4} if method == "equilibrium" else {"rel": 5e-3, "abs": 5e-3})
+        wanted, **({"rel": 1e-4} if method != "graph" else {"rel": 5e-3, "abs": 5e-3})
     )
 
 
@@ -91,7 +91,7 @@ def test_the_order_and_names_of_objects_change_nothing(seed, method):
 @each_pile
 def test_a_batch_is_within_its_tolerance_and_never_above_single_queries(seed, tolerance):
     scene, (names, _, directions), rng = pile(seed)
-    analysis, item = Analysis(scene), scene.object(names[0])
+    analysis, item = Analysis(scene, "equilibrium"), scene.object(names[0])
     points = item.pose.apply(rng.uniform(-0.5, 0.5, (600, 3)) * item.shape.size)
     directions = np.repeat([directions[0], [0, 0, -1], [1, 0, 0]], 200, axis=0)
     batch = analysis.robustness(item.name, points, directions, tolerance)[::12]
@@ -165,9 +165,9 @@ def test_very_unequal_masses(ratio, method):
 @each_pile
 def test_margins_only_lower_the_answers(seed):
     scene, pushes, _ = pile(seed)
-    plain = Analysis(scene).robustness(*pushes)
+    plain = Analysis(scene, "equilibrium").robustness(*pushes)
     for margins in (Margins(friction_scale=0.8), Margins(patch_inset=0.004)):
-        assert (Analysis(scene, margins=margins).robustness(*pushes) <= plain * (1 + 1e-6)).all()
+        assert (Analysis(scene, "equilibrium", margins).robustness(*pushes) <= plain * (1 + 1e-6)).all()
 
 
 @each_method

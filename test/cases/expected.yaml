@@ -1,5 +1,6 @@
 # Known answers, in newtons and m/s^2. W is a weight, g is 9.81.
-# `both` holds for both methods; `graph` and `equilibrium` for that one. A pair is a range.
+# `both` holds for every method, and a method's name for that one. `elastic` shares the value of `equilibrium` unless it
+# has its own. A pair is a range.
 - scene: scenes/cube.yaml
   topic: method
   stable: true
@@ -33,7 +34,13 @@
     point: [-0.05, 0.025, 0.05]
     direction: [1, 0, 0]
     equilibrium: 4.419
-    why: slides and spins at once; MuJoCo gives 4.39
+    elastic: [3.5, 3.8]
+    why: slides and spins at once; MuJoCo, on four corners, gives 4.39, and Drake's pressure field 3.51
+  - object: cube1
+    point: [-0.05, 0.05, 0]
+    direction: [1, 0, 0]
+    elastic: 2.819
+    why: even pressure; the least over pivots of the friction's moment over the lever. Drake gives 2.71
   - acceleration: [1, 0, 0]
     both: 4.905
     why: mu g
@@ -381,3 +388,18 @@
   - acceleration: [0, -1, 0]
     both: [2.943, 3.597]
     why: within 10% of g / 3
+- scene: scenes/rod.yaml
+  topic: elastic
+  stable: true
+  checks:
+  - {object: rod, point: [0.5, -0.01, 0], direction: [0, 1, 0], elastic: 2.033, why: (sqrt 2 - 1) mu W}
+- scene: scenes/three_supports.yaml
+  topic: elastic
+  stable: true
+  checks:
+  - {acceleration: [1, 0, 0], elastic: 4.905, why: 'equal shares, so the mean friction'}
+- scene: scenes/light_end.yaml
+  topic: elastic
+  stable: true
+  checks:
+  - {object: plank, point: [0.4, -0.025, 0], direction: [0, 1, 0], elastic: [1.8, 2.0], why: a light seat still grips; Drake gives 1.89}

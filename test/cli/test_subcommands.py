@@ -33,6 +33,7 @@ def test_query_says_how_much_and_what_gives(robustness, method):
 def test_query_of_several_points_with_infinity_in_strict_json(robustness):
     line = (
         "query example:stack --point 0 0 0.3 --direction 0 0 -1 --point 0.05 0 0.3 --direction -1 0 0 --json"
+        " --method equilibrium"
     )
     found = robustness(line).json
     assert [result["force"] for result in found["results"]] == ["Infinity", close(3 * G * 0.05 / 0.3)]
@@ -62,7 +63,9 @@ def test_heavy_objects_can_count_as_fixed(robustness):
 
 @pytest.mark.parametrize(("name", "magic"), [(None, b"\x89PNG"), ("a.glb", b"glTF"), ("a.PLY", b"ply")])
 def test_map(robustness, name, magic):
-    found = robustness(f"map example:table --resolution 5 --json {f'-o {name}' if name else ''}").json
+    found = robustness(
+        f"map example:table --method equilibrium --resolution 5 --json {f'-o {name}' if name else ''}"
+    ).json
     assert Path(name or "table_map.png").read_bytes().startswith(magic)
     assert found["least_force"]["slab"] == pytest.approx(1.5 * G * 0.04 / 0.2, rel=0.03)
 
@@ -166,3 +169,14 @@ def test_columns_line_up_whatever_the_script():
         "\u202e  3",
     ]
     assert printable("\u202e") == r"\u202e"
+
+
+def test_the_upper_bound_stands_beside_the_default_answer(robustness):
+    twist = robustness("query example:cube --torque cube 0 0 1 --json").json
+    assert twist["upper_bound"] == close(0.5 * G * 0.05 * np.sqrt(2))
+    assert twist["factor"] == pytest.approx(0.5 * G * 0.1 * (np.sqrt(2) + np.arcsinh(1)) / 6, rel=0.01)
+    push = "query example:cube --point -0.05 0.04 0.01 --direction 1 0 0"
+    assert "upper bound" in robustness(push).out and "upper bound" in robustness("msa example:cube").out
+    assert "upper bound" not in robustness(f"{push} --method equilibrium").out
+    (result,) = robustness("msa example:table --direction 1 0 0 --json").json["results"]
+    assert result["upper_bound"] == close(0.2 * G)

@@ -15,17 +15,17 @@ def plank_on(*frictions):
 
 
 def test_unequal_supports_are_flagged_because_the_best_one_is_given_the_load():
-    analysis = Analysis(plank_on(0.3, 0.9, 0.3))
+    analysis = Analysis(plank_on(0.3, 0.9, 0.3), "equilibrium")
     assert analysis.max_acceleration([0, 1, 0]) == pytest.approx(0.9 * G, rel=0.01)
     (warning,) = analysis.warnings
     assert "unequal friction under 'plank'" in warning
 
 
 def test_equal_supports_are_not_flagged():
-    assert Analysis(plank_on(0.3, 0.3, 0.3)).warnings == ()
+    assert Analysis(plank_on(0.3, 0.3, 0.3), "equilibrium").warnings == ()
 
 
 @pytest.mark.parametrize(("sideways", "stands"), [(4.5, True), (5.3, False), (5.6, False), (6.0, False)])
 def test_the_verdict_shares_the_load_equally(sideways, stands):
-    """The mean coefficient is 0.5. At 5.6 the plank creeps in fits and starts."""
+    """The mean coefficient is 0.5."""
     assert Analysis(replace(plank_on(0.3, 0.9, 0.3), gravity=(sideways, 0, -G))).stable == stands

@@ -94,13 +94,23 @@ def test_a_ladder_keeps_the_grip_of_the_wall_that_it_leans_on():
 
 
 def test_a_self_locking_wedge_is_flagged_and_bounded():
-    analysis = Analysis(groove(10, 0.5))
+    analysis = Analysis(groove(10, 0.5), "equilibrium")
     assert analysis.stable
     assert "Self-locking" in analysis.warnings[0] and "'wedge'" in analysis.warnings[0]
     # At most the friction of the normal force that would hold it with no friction at all.
     most = G * (1 + 0.5 / np.tan(np.radians(10)))
     assert G <= analysis.robustness("wedge", [0, 0, 0], UP) <= most
     assert analysis.robustness("wedge", [0, 0, 0], [0, 0, -1]) == np.inf
+
+
+def test_springs_in_a_wedge_grip_no_more_than_the_bound_allows():
+    elastic, bound = Analysis(groove(10, 0.5)), Analysis(groove(10, 0.5), "equilibrium")
+    points, directions = np.random.default_rng(0).uniform(-0.05, 0.05, (2, 30, 3))
+    assert "Self-locking" in elastic.warnings[0]
+    assert (
+        elastic.robustness("wedge", points, directions) <= bound.robustness("wedge", points, directions)
+    ).all()
+    assert elastic.robustness("wedge", [0, 0, 0], UP) == pytest.approx(G, rel=1e-4)
 
 
 def test_an_open_groove_is_not_flagged():

@@ -12,7 +12,7 @@ _DAY = 86_400.0
 class AnalysisSettings:
     """What the tracker, the server and the limits publisher share."""
 
-    method: str = parameter("equilibrium", "The method of analysis.", choices=tuple(METHODS))
+    method: str = parameter("elastic", "The method of analysis.", choices=tuple(METHODS))
     pose_timeout: float = parameter(
         0.5, "Seconds of ROS time after which a transform is stale.", (0.01, _DAY)
     )

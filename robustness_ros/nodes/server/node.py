@@ -121,7 +121,9 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
     async def _query_loads(self, request: srv.QueryLoads.Request, snapshot: Snapshot) -> Any:
         self.check_batch(request.loads, request.standing)
         worker = self._quick if len(request.loads) + len(request.standing) <= _SMALL_BATCH else self._batches
-        return await self._query(worker, queries.loads, request, snapshot, "equilibrium")
+        # The graph method takes no standing load.
+        method = "elastic" if self.method() == "elastic" else "equilibrium"
+        return await self._query(worker, queries.loads, request, snapshot, method)
 
     async def _weakest_points(self, request: srv.WeakestPoints.Request, snapshot: Snapshot) -> Any:
         return await self._query(self._planner, queries.weakest, request, snapshot, request.method)

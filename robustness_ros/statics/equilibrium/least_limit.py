@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from robustness_ros.statics.cache import PileCache
-from robustness_ros.statics.equilibrium.friction_state import FrictionState
+from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.pile import rescaled
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.tolerances import (
@@ -47,7 +47,7 @@ def least_limit(solved: SolvedPile, count: int, loads: Loads, ceiling: float = n
 
     A factor above the `ceiling` is of no interest, and the ceiling may stand in for it.
     """
-    proofs = _PROOFS.compute(solved, lambda solved: _Proofs(solved.equilibrium.friction))
+    proofs = _PROOFS.compute(solved, lambda solved: _Proofs(solved.friction))
     size = max(_BATCH // max(proofs.rest.size, 1), 1)
     batches = [slice(start, start + size) for start in range(0, count, size)]
     bounds = np.concatenate([proofs.first_bounds(loads(np.arange(count)[batch])) for batch in batches])

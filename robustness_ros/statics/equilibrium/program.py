@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from robustness_ros.statics.equilibrium.friction_state import FrictionState
+from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.solvers.conic import ConeProgram, Outcome
 from robustness_ros.statics.solvers.matrices import assemble
 from robustness_ros.statics.tolerances import AT_ONCE, CONE_MARGIN, NEVER
@@ -33,7 +33,7 @@ class LoadProgram:
         self.pile = pile = friction.pile
         self._size, self._locks = pile.weight.size, int(friction.locked.sum())
         # What the rest forces hold stands in for the weight: they differ by rounding, which a ball would not forgive.
-        held = pile.jacobian.T @ friction.forces.ravel() - (0 if standing is None else standing.ravel())
+        held = (friction.held - (0 if standing is None else standing)).ravel()
         squeeze = pile.per_interface(friction.forces[:, 0] / pile.force_scales)[friction.locked]
         self._cost = np.concatenate([held / pile.wrench_scales.ravel(), squeeze])
         self._rows, self._positives = _admissible(friction)

@@ -59,5 +59,5 @@ def _require_within(count: int, budget: int, what: str, pile: Pile) -> None:
     if count > budget:
         raise SceneError(
             f"The {len(pile.names)} objects around {pile.names[0]!r} have more than {budget} {what}, which is past "
-            "the graph method's budget. Use the equilibrium method, or treat heavy objects as fixed (fixed_above_mass)."
+            "the graph method's budget. Use the elastic method, or treat heavy objects as fixed (fixed_above_mass)."
         )

@@ -99,8 +99,10 @@ class GraphMethod:
             )
         return Limits(answers.values, rows, lambda row: self._explain(answers, row))
 
-    def region(self, basis: np.ndarray, accuracy: float, seeds: np.ndarray | None = None) -> Polytope:
-        return from_rays(lambda rays: self.loads(np.tensordot(rays, basis, 1)).values, len(basis), accuracy)
+    def acceleration_region(
+        self, axes: np.ndarray, accuracy: float, seeds: np.ndarray | None = None
+    ) -> Polytope:
+        return from_rays(lambda rays: self.accelerations(rays @ axes, 0.0).values, len(axes), accuracy)
 
     def _slip(self, answers: "_Answers", rows: np.ndarray, body: int, directions: np.ndarray) -> None:
         """Section V-B3: the maximum flow from the pushed body to the ground."""

@@ -9,7 +9,6 @@ from robustness_ros.contact import Interface
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.collapse import listed
-from robustness_ros.tasks.disassembly.smooth import stands_without_friction
 from robustness_ros.tasks.geometry.upright_scene import UprightScene
 
 _JUST_ITS_WEIGHT = 0.05  # share of its weight by which the force that lifts a free object may differ
@@ -84,7 +83,7 @@ class Removals:
         before = self._only(pile)
         only_rests = _only_rests(before, name)
         after = self._only(pile - {name})
-        if not all(map(stands_without_friction, after.piles)) and not after.stable:
+        if not after.stable:
             falling = list(after.falling)
             return Obstacle(f"{listed(falling)} would fall without {name!r}", tuple(falling))
         # Its weight can be taken off, since the rest stands; and past that, nothing holds it down.
@@ -134,7 +133,7 @@ def _only_rests(analysis: Analysis, name: str) -> bool:
     rubbing = (sides != 0) & (rises < np.sin(np.arctan(frictions)))
     if (np.abs(rises[rubbing]) > _PLUMB).any():
         return False
-    if not rubbing.any() or stands_without_friction(solved):
+    if not rubbing.any():
         return True
     forces, least = solved.rest.forces, _NO_LOAD * pile.masses[body] * pile.g
     return forces is not None and bool((pile.per_interface(forces[:, 0])[rubbing] <= least).all())

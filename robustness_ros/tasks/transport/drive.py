@@ -1,7 +1,8 @@
 """A box of x, y and yaw limits for a base that drives in its own xy plane.
 
-A load's usage is the inverse of its margin. It is convex in the load, so a box holds if its corners do, and the
-usage of a sum is at most the sum of the usages.
+A load's usage is the inverse of its margin. If it is convex in the load, a box holds if its corners do, and the
+usage of a sum is at most the sum of the usages. The elastic method's is only nearly convex, so the box is also tried
+at the middle of each edge and face.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Pose
 from robustness_ros.statics.cache import PileCache
+from robustness_ros.statics.least_load import least_load
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.tasks.transport.inertia import ORIGIN, checked_rate, require_carrier, unit_loads
 from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, checked_safety_factor
@@ -25,7 +27,7 @@ _NOTHING = 1e-4  # m/s^2, rad/s^2 or rad/s. A smaller limit is the solver's roun
 _ANGLES = np.pi / 8 + np.arange(8) * np.pi / 4
 _OCTAGON = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) / np.cos(np.pi / 8)  # around the unit circle
 
-Usage = Callable[[np.ndarray], np.ndarray]  # (N, up to 4) planar terms -> (N,)
+Usage = Callable[[np.ndarray], float]  # the highest of (N, up to 4) planar terms
 
 
 @dataclass(frozen=True)
@@ -61,30 +63,45 @@ def drive_limits(
         return DriveLimits(0.0, 0.0, 0.0, 0.0)
     boxes = [(*[factor * ACCELERATION_CAP] * 3, yaw_rate)]
     for solved in analysis.piles:
-        box = _BOXES.compute(solved, lambda solved: _box(_usage_of(solved, mount), *request[1:]), request)
+        box = _BOXES.compute(solved, lambda solved: _box(solved, analysis.method, *request), request)
         boxes.append(astuple(box))
     return DriveLimits(*np.min(boxes, axis=0).tolist())
 
 
-def _usage_of(solved: SolvedPile, mount: Pose) -> Usage:
-    basis = unit_loads(solved.pile, mount)[_PLANAR_TERMS]
+def _usage_of(solved: SolvedPile, method: str, mount: Pose) -> Usage:
+    basis = unit_loads(solved.pile, mount)[_PLANAR_TERMS].reshape(len(_PLANAR_TERMS), -1)
 
-    def usage(terms: np.ndarray) -> np.ndarray:
-        with np.errstate(divide="ignore"):
-            return 1 / solved.method.loads(np.tensordot(terms, basis[: terms.shape[1]], 1)).values
+    def usage(terms: np.ndarray) -> float:
+        loads = (terms @ basis[: terms.shape[1]]).reshape(len(terms), -1, 6)
+        if method == "elastic":
+            limit = least_load(solved, len(loads), loads.__getitem__).limit
+        else:
+            limit = float(solved.method.loads(loads).values.min())
+        return 1 / limit if limit else math.inf
 
     return usage
 
 
-def _box(usage: Usage, max_yaw_rate: float, speed: float, budget: float) -> DriveLimits:
-    usages = usage(np.vstack([np.eye(3), -np.eye(3)])).reshape(2, 3).max(axis=0)
+def _box(
+    solved: SolvedPile, method: str, mount: Pose, max_yaw_rate: float, speed: float, budget: float
+) -> DriveLimits:
+    usage = _usage_of(solved, method, mount)
+    usages = np.array([usage(np.array([axis, -axis])) for axis in np.eye(3)])
     alone = 1 / np.maximum(usages, 1 / ACCELERATION_CAP)
     alone[alone < _NOTHING] = 0.0
     yaw_rate, swerving, whirling = _turning(usage, max_yaw_rate, speed, _TURNING_SHARE * budget)
 
     outline = np.sign(_OCTAGON) * alone[:2] + yaw_rate * speed * _OCTAGON
-    corners = np.column_stack([np.tile(outline, (2, 1)), np.repeat([alone[2], -alone[2]], len(outline))])
-    full = usage(np.unique(corners, axis=0)).max()
+    places = np.column_stack([np.tile(outline, (2, 1)), np.repeat([alone[2], -alone[2]], len(outline))])
+    if method == "elastic":
+        sides = np.vstack([np.eye(2), -np.eye(2)]) * outline.max(axis=0)
+        middles = [
+            (*place, yaw)
+            for yaw in (alone[2], 0, -alone[2])
+            for place in (*sides, *outline[: 8 * (yaw == 0)])
+        ]
+        places = np.vstack([places, middles])
+    full = usage(np.array(list(dict.fromkeys(map(tuple, places.tolist())))))
     # As the box grows from nothing to `alone`, its usage stays under the chord from `swerving` to `full`.
     room = budget - whirling - swerving
     scale = room / max(full - swerving, room / budget)
@@ -96,8 +113,8 @@ def _turning(usage: Usage, max_yaw_rate: float, speed: float, budget: float) -> 
     """The yaw rate, and the usage at that rate of the base's curved path and of the load's own circling."""
     if max_yaw_rate == 0:
         return 0.0, 0.0, 0.0
-    linear = float(usage(speed * _OCTAGON).max()) if speed else 0.0
-    square = float(usage(np.array([[0.0, 0.0, 0.0, 1.0]]))[0])
+    linear = usage(speed * _OCTAGON) if speed else 0.0
+    square = usage(np.array([[0.0, 0.0, 0.0, 1.0]]))
     # The root of linear * rate + square * rate^2 = budget, in the form that allows either to be 0.
     slope = linear + math.hypot(linear, 2 * math.sqrt(square * budget))
     allowed = 2 * budget / slope if slope else math.inf

@@ -1,7 +1,7 @@
 """The load that a carrier's motion puts on a pile.
 
 It is linear in twelve terms, all in the base's frame: the acceleration of its origin, its angular acceleration,
-and the products xx, yy, zz, xy, yz, zx of its angular velocity. The terms that a pile sustains form a convex set.
+and the products xx, yy, zz, xy, yz, zx of its angular velocity.
 """
 
 import math

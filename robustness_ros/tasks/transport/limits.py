@@ -18,6 +18,9 @@ ACCELERATION_CAP = 30.0  # m/s^2 along each axis of the scene frame, where nothi
 
 _HORIZONTAL_ACCURACY = 0.01  # leaves room within 2% for a tilted frame, and within 5% at 1 g upward
 _ACCURACY = 0.04  # elsewhere
+_NEAR_FREE_FALL = (
+    20.0  # a level section this many caps wide gives the cone out to the cap at a twentieth of g
+)
 _ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
 _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
@@ -59,9 +62,9 @@ class AccelerationLimits:
 def acceleration_limits(analysis: Analysis, safety_factor: float = 1.0) -> AccelerationLimits:
     """The limits of a carrier that does not turn, in the scene frame, times a safety factor from 0 to 1.
 
-    They are within 2% of the true set in the horizontal plane and within 5% elsewhere, up to `ACCELERATION_CAP`.
-    For an unstable scene they allow only zero. The graph method's set is known only along rays and need not be
-    convex: where it is not, the limits can be much further inside it.
+    With the equilibrium method they are inside the true set: within 2% of it in the horizontal plane, and within 5%
+    elsewhere, up to `ACCELERATION_CAP`. The other methods' sets are known only along rays, and need not be convex.
+    The limits are then cut back to the deepest dent that a ray finds. For an unstable scene they allow only zero.
     """
     checked_safety_factor(safety_factor)
     up = tuple((-unit(np.array(analysis.scene.gravity))).tolist())
@@ -109,19 +112,21 @@ def _half_spaces(solved: SolvedPile, method: str) -> np.ndarray:
     """(H, 4) the normals and offsets of one pile's limits."""
     pile = solved.pile
     level = horizontal_directions(4, pile.up)[:2]
-    section = solved.method.region(pile.acceleration_loads(ACCELERATION_CAP * level), _HORIZONTAL_ACCURACY)
-    if (
-        method == "equilibrium"
-        and np.abs(section.vertices).max() < 0.99
-        and not solved.equilibrium.friction.locked.any()
-    ):
+    reach = ACCELERATION_CAP
+    section = solved.method.acceleration_region(reach * level, _HORIZONTAL_ACCURACY)
+    is_cone = method != "graph" and not solved.friction.locked.any()
+    is_cut_off = np.abs(section.vertices).max() >= 0.99
+    if is_cone and is_cut_off and method == "elastic":
+        reach, is_cut_off = _NEAR_FREE_FALL * reach, False
+        section = solved.method.acceleration_region(reach * level, _HORIZONTAL_ACCURACY)
+    if is_cone and not is_cut_off:
         # What stands under some gravity stands under any multiple of it: the set is a cone from free fall.
-        offsets = ACCELERATION_CAP * section.offsets
+        offsets = reach * section.offsets
         rows = np.column_stack([section.normals @ level - np.outer(offsets / pile.g, pile.up), offsets])
         rows = np.vstack([rows, np.append(-pile.up, pile.g)])
         return rows / np.linalg.norm(rows[:, :3], axis=1, keepdims=True)
-    whole = solved.method.region(
-        pile.acceleration_loads(ACCELERATION_CAP * np.eye(3)), _ACCURACY, section.vertices @ level
+    whole = solved.method.acceleration_region(
+        ACCELERATION_CAP * np.eye(3), _ACCURACY, section.vertices @ level
     )
     return np.column_stack([whole.normals, ACCELERATION_CAP * whole.offsets])
 

@@ -59,8 +59,8 @@ def retime(
 ) -> Trajectory:
     """The fastest motion from rest to rest along cubic splines through the waypoints. Needs `toppra`.
 
-    Every margin of the result under `check_trajectory` is at least 1 / `safety_factor`. The timing comes from the
-    equilibrium method; with the graph method it is then slowed until that agrees too.
+    Every margin of the result under `check_trajectory` is at least 1 / `safety_factor`. With the graph method, the
+    timing comes from the equilibrium method, and is then slowed until the graph method agrees too.
 
     Args:
         positions, orientations: (N, 3) and (N, 4) waypoints of the base, as in `Trajectory`.
@@ -153,7 +153,7 @@ class _Problem:
         return self.slowed(squares, max(worst, 0.0 if margins is None else 1 / margins.min()))
 
     def slowed(self, squares: np.ndarray, usage: float) -> np.ndarray:
-        """The same timing, stretched until its usage is within the budget. Usage is convex in the stretch."""
+        """The same timing, stretched until its usage is within the budget. Usage is about convex in the stretch."""
         if usage <= self._budget:
             return squares
         return squares * (self._budget - self._tilt_usage) / (usage - self._tilt_usage)

@@ -1,7 +1,7 @@
 """A few pushes on a shape, each straight into its surface, whose wrenches enclose those of all the others.
 
-The inverse of the robustness is a convex function of the wrench, so no push is weaker than the weakest of these.
-A flat face gives its corners. A round surface gives a polygon that is drawn around it.
+The inverse of the robustness is a convex function of the wrench, or with the elastic method nearly so. No push is then
+weaker than the weakest of these. A flat face gives its corners. A round surface gives a polygon drawn around it.
 """
 
 from dataclasses import dataclass, fields, replace

@@ -10,7 +10,8 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.contact.vectors import tangents
 from robustness_ros.errors import QueryError
 from robustness_ros.statics.cache import PileCache
-from robustness_ros.statics.equilibrium.least_limit import Least, least_limit
+from robustness_ros.statics.equilibrium.least_limit import Least
+from robustness_ros.statics.least_load import least_load
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.tolerances import LEAST_LIMIT_ACCURACY
 from robustness_ros.tasks.weakest.exposure import exposed_pushes
@@ -21,6 +22,9 @@ _TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 _MOST_PUSHES = 2500  # on one object. Of more, as on a scan, those that do most work on some motion are tried
 _TRIAL_MOTIONS = 384
 _UNSEARCHED = 0.02  # share taken off after such a search: twice the most that it was seen to miss
+_NOT_CONVEX = (
+    0.01  # share taken off with the elastic method, whose weakest push can lie a little way from a corner
+)
 _ROUNDS = 8  # of adding the pushes that do most work on the collapse motions found
 
 _WEAKEST_PUSHES = PileCache[float]()
@@ -41,8 +45,9 @@ def weakest_points(
 ) -> dict[str, WeakPoint]:
     """For each movable object, in the scene's order. Surface that a contact covers is left out.
 
-    Each force is at most 2% below the least over the whole exposed surface, and never above it. A mesh of more than
-    about 800 facets is searched instead, which proves nothing; a further 2% is taken off for what that may miss.
+    Each force is at most 2% below the least over the whole exposed surface, and not above it. That is proven for the
+    equilibrium method, and measured for the elastic one. A mesh of more than about 800 facets is searched instead,
+    which proves nothing; a further 2% is taken off for what that may miss.
 
     Args:
         progress: called with the number of objects done and their total.
@@ -80,7 +85,7 @@ def weakest_acceleration(analysis: Analysis, solved: SolvedPile, known: float = 
         if analysis.method != "equilibrium":
             return inside * float(solved.method.accelerations(directions, LEAST_LIMIT_ACCURACY).values.min())
         loads = pile.acceleration_loads(directions)
-        return inside * least_limit(solved, len(loads), loads.__getitem__, ceiling / inside).limit
+        return inside * least_load(solved, len(loads), loads.__getitem__, ceiling / inside).limit
 
     return _remembered(_WEAKEST_ACCELERATIONS, solved, None, find, known)
 
@@ -108,8 +113,10 @@ def _weakest(
     """The least force among the pushes on some bodies of a pile, and its row when they are all joined."""
     bodies = np.repeat(list(pushes), [len(own.points) for own in pushes.values()])
     joined = Pushes.joined(list(pushes.values()))
-    if analysis.method == "equilibrium":
-        return _search(solved, bodies, joined.wrenches(solved.pile.centers[bodies]), ceiling)
+    if analysis.method != "graph":
+        trusted = 1 - _NOT_CONVEX * (analysis.method == "elastic")
+        force, row = _search(solved, bodies, joined.wrenches(solved.pile.centers[bodies]), ceiling / trusted)
+        return trusted * force, row
     forces = (
         solved.method.pushes(bodies, joined.stand_ins, -joined.normals, LEAST_LIMIT_ACCURACY, None).values
         / joined.gains
@@ -126,7 +133,7 @@ def _search(
             found[np.arange(len(rows)), bodies[chosen[rows]]] = wrenches[chosen[rows]]
             return found
 
-        return least_limit(solved, len(chosen), loads, best)
+        return least_load(solved, len(chosen), loads, best)
 
     crowds = [np.flatnonzero(bodies == body) for body in np.flatnonzero(np.bincount(bodies) > _MOST_PUSHES)]
     tried, fresh = np.zeros(len(bodies), dtype=bool), np.ones(len(bodies), dtype=bool)

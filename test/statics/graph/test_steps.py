@@ -103,7 +103,7 @@ def test_a_bar_pushed_at_its_end_spins_about_its_centre_of_friction():
 
 
 def test_past_the_budget_it_refuses_and_names_the_remedies():
-    with pytest.raises(SceneError, match=r"budget.*equilibrium.*fixed_above_mass"):
+    with pytest.raises(SceneError, match=r"budget.*elastic.*fixed_above_mass"):
         Analysis(case("wall_55"), "graph").max_acceleration([1, 0, 0])
     assert (
         Analysis(case("wall_55"), "graph", Margins(fixed_above_mass=0.5)).max_acceleration([1, 0, 0])

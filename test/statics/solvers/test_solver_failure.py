@@ -21,15 +21,9 @@ def starve_clarabel(monkeypatch):
     monkeypatch.setattr(clarabel, "DefaultSettings", starved)
 
 
-def test_no_verdict_without_a_solve(monkeypatch):
-    starve_clarabel(monkeypatch)
-    with pytest.raises(SolverError, match="at rest"):
-        Analysis(case("table")).stable  # noqa: B018
-
-
 @pytest.mark.parametrize("ask", [lambda analysis: analysis.max_acceleration([1, 0, 0]), acceleration_limits])
 def test_no_limit_without_a_solve(monkeypatch, ask):
-    analysis = Analysis(case("table"))
+    analysis = Analysis(case("table"), "equilibrium")
     assert analysis.stable
     starve_clarabel(monkeypatch)
     with pytest.raises(SolverError, match="MaxIterations"):

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scenes import CASES, arch, body, case, cube, moved, noisy, on_floor, random_pose
+from scenes import CASES, body, case, cube, moved, noisy, on_floor, random_pose
 
 from robustness_ros.analysis import Analysis, Margins
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Box, Part, Parts, Pose, Scene, load_scene
 from robustness_ros.tasks import plan_disassembly
-from robustness_ros.tasks.disassembly.smooth import stands_without_friction
 
 
 def example(name):
@@ -146,18 +145,6 @@ def test_every_step_of_a_wall_stands(change):
     plan = plan_disassembly(scene)
     assert plan.complete and len(plan.order) == 21
     assert_every_step_stands(scene, plan.order)
-
-
-def test_the_quick_proof_never_passes_a_pile_that_falls():
-    rng, verdicts = np.random.default_rng(1), []
-    for _ in range(20):
-        places = np.cumsum(rng.uniform(-0.035, 0.035, 7))
-        analysis = Analysis(on_floor(*(cube(f"c{k}", (x, 0, 0.05 + 0.1 * k)) for k, x in enumerate(places))))
-        lean = max(abs(places[k:].mean() - places[k - 1]) for k in range(1, 7))
-        verdicts.append(stands_without_friction(next(iter(analysis.piles))))
-        assert verdicts[-1] == (lean < 0.05) or 0.049 < lean < 0.05
-    assert set(verdicts) == {True, False}
-    assert not stands_without_friction(next(iter(Analysis(arch(9, 0.2)).piles)))
 
 
 def test_margins_apply_to_every_step():

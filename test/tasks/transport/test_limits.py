@@ -34,7 +34,7 @@ SCENES["random"] = lambda: random_stack(np.random.default_rng(1), 4)
 
 @pytest.mark.parametrize("name", SCENES)
 def test_never_outside_and_close_to_the_true_set(name):
-    analysis = Analysis(SCENES[name]())
+    analysis = Analysis(SCENES[name](), "equilibrium")
     limits = acceleration_limits(analysis)
     level, anywhere = (
         horizontal_directions(36),
@@ -46,8 +46,17 @@ def test_never_outside_and_close_to_the_true_set(name):
         assert (inside >= share * np.minimum(exact, reach)).all()
 
 
+@pytest.mark.parametrize("name", SCENES)
+def test_the_elastic_limits_are_at_most_a_hundredth_outside_and_mostly_close(name):
+    analysis = Analysis(SCENES[name]())
+    directions = np.vstack([horizontal_directions(37), np.random.default_rng(0).normal(size=(60, 3))])
+    exact, inside = analysis.max_acceleration(directions, 0), acceleration_limits(analysis).along(directions)
+    assert (inside <= 1.01 * exact).all()
+    assert (inside >= 0.95 * np.minimum(exact, G)).mean() > 0.8
+
+
 def test_a_cube_has_the_friction_cone():
-    for method in ("equilibrium", "graph"):
+    for method in ("elastic", "equilibrium", "graph"):
         limits = acceleration_limits(Analysis(case("cube"), method))
         assert 0.98 * 0.5 * G <= limits.horizontal_limit() <= 0.5 * G
         assert limits.along([[0, 0, -1], [0, 0, 1]]) == pytest.approx([G, ACCELERATION_CAP], rel=0.02)
@@ -71,7 +80,9 @@ def test_an_unstable_scene_allows_nothing_and_an_empty_one_the_cap():
 
 
 def test_limits_follow_an_update():
-    analysis = Analysis(on_floor(cube("a"), cube("b", (1, 0, 0.05)), cube("c", (2, 0, 0.05)), friction=0.8))
+    analysis = Analysis(
+        on_floor(cube("a"), cube("b", (1, 0, 0.05)), cube("c", (2, 0, 0.05)), friction=0.8), "equilibrium"
+    )
     assert acceleration_limits(analysis).horizontal_limit() == pytest.approx(0.8 * G, rel=0.02)
     stacked = analysis.updated(
         analysis.scene.with_objects(analysis.scene.object("b").moved(Pose((0, 0, 0.15))))

@@ -12,7 +12,7 @@ from robustness_ros.tasks import motion_margins, rotation_limits
 
 
 def test_a_cube_on_the_axis_slips_on_its_corners():
-    limits = rotation_limits(Analysis(on_floor(cube())))
+    limits = rotation_limits(Analysis(on_floor(cube()), "equilibrium"))
     assert limits.acceleration.limit == pytest.approx(0.5 * G * 0.1 / np.sqrt(2) / (0.1**2 / 6), rel=1e-4)
     assert limits.acceleration.mode is Mode.SPIN
     assert limits.rate.limit == np.inf

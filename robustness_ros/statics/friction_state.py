@@ -1,11 +1,13 @@
-"""Which interfaces may use friction under a load, and how much.
+"""How much of its friction each interface may use under a load.
 
-Left alone, a load program squeezes bodies as hard as it likes and takes the friction that this gives.
-A touch that carries no load at rest therefore blocks but does not grip. An interface that could still be
-squeezed, as in a wedge or under a ceiling, grips with no more than the normal force that it has at rest.
+A load can squeeze a body between its neighbours, and take the friction that this gives. Real neighbours leave a hair of
+play. So a side touch that carries no load at rest blocks but does not grip, and its grip fades in with that load.
+A seat always grips. An interface that can still be squeezed, as in a wedge, is locked: the equilibrium method lets
+it grip with no more than the normal force that it has at rest.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,42 +15,74 @@ from scipy import sparse
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.contact.vectors import unit
 from robustness_ros.statics.pile import GROUND, Pile, rescaled
-from robustness_ros.statics.rest import side_touches, standing_forces
+from robustness_ros.statics.rest import Rest, rest_on_springs, side_touches
 from robustness_ros.statics.solvers.conic import ConeProgram
 from robustness_ros.statics.solvers.matrices import assemble
 from robustness_ros.statics.tolerances import (
-    IDLE_SHARE,
+    GRIP_SHARES,
     LOCKED_OPENING,
     OPENING_SPEED,
+    PLUMB_TOUCH,
     SIDE_CLEARANCE,
+    SIDE_TOUCH,
     UNLOADED_SHARE,
 )
 
 
 @dataclass(frozen=True)
 class FrictionState:
-    """The pile with its idle touches made frictionless, and forces (m, 3) on which it stands that way."""
+    """The pile with the friction that a load may use, and its state at rest that way."""
 
     pile: Pile
-    forces: np.ndarray
-    locked: np.ndarray  # (q,) the interfaces that can be squeezed
+    rest: Rest
+
+    @property
+    def forces(self) -> np.ndarray:
+        """(m, 3) at rest."""
+        assert self.rest.forces is not None
+        return self.rest.forces
+
+    @cached_property
+    def held(self) -> np.ndarray:
+        """(n, 6) the load of those forces: the opposite of the weight, but for rounding and what a ball leans by."""
+        return self.pile.load_of(self.forces)
+
+    @cached_property
+    def locked(self) -> np.ndarray:
+        """(q,) the interfaces that can be squeezed."""
+        return _locked(self.pile)
 
 
-def friction_state(pile: Pile, forces: np.ndarray) -> FrictionState:
-    """From a pile that stands, and its forces at rest."""
+def friction_state(pile: Pile, rest: Rest) -> FrictionState:
+    """From a pile that stands, and its state at rest."""
+    forces, seats = FrictionState(pile, rest).forces, _seats(pile)
+    if (seats == 1).all():
+        return FrictionState(pile, rest)
     sides = side_touches(pile)
     if (_shares(pile, forces)[sides] > UNLOADED_SHARE).any():
-        relieved = standing_forces(pile, SIDE_CLEARANCE * sides[pile.interface_of])
+        relieved = rest_on_springs(pile, SIDE_CLEARANCE * sides).forces
         forces = forces if relieved is None else relieved
     shares = _shares(pile, forces)
-    if ((shares > UNLOADED_SHARE) & (shares < IDLE_SHARE)).any():
-        slippery = _with_idle(pile, shares < IDLE_SHARE)
-        if (standing := standing_forces(slippery)) is not None:
-            return FrictionState(slippery, standing, _locked(slippery))
-    if (shares <= UNLOADED_SHARE).any():
-        forces = forces * (shares > UNLOADED_SHARE)[pile.interface_of, None]
-        pile = _with_idle(pile, shares <= UNLOADED_SHARE)
-    return FrictionState(pile, forces, _locked(pile))
+    grips, loaded = np.maximum(seats, _ramp(shares, *GRIP_SHARES)), shares > UNLOADED_SHARE
+    if (loaded & (grips < 1)).any():
+        faded = _with_grips(pile, grips)
+        if (standing := rest_on_springs(faded)).stands:
+            return FrictionState(faded, standing)
+    # Either the forces stay as they are, or the pile needs all the friction of the touches that it leans on.
+    grips = np.maximum(grips, loaded)
+    return FrictionState(
+        _with_grips(pile, grips), Rest(forces * (loaded | (grips == 1))[pile.interface_of, None])
+    )
+
+
+def _seats(pile: Pile) -> np.ndarray:
+    """(q,) 1 under a movable body, and 0 at a wall or under a fixed ceiling."""
+    rises = pile.normals @ pile.up
+    return _ramp(np.abs(rises), PLUMB_TOUCH, SIDE_TOUCH) * (np.where(rises > 0, *pile.sides.T) != GROUND)
+
+
+def _ramp(values: np.ndarray, start: float, end: float) -> np.ndarray:
+    return np.clip((values - start) / (end - start), 0, 1)
 
 
 def _shares(pile: Pile, forces: np.ndarray) -> np.ndarray:
@@ -59,9 +93,13 @@ def _shares(pile: Pile, forces: np.ndarray) -> np.ndarray:
     return loads / pile.least_over_sides(np.minimum(pile.masses * pile.g, largest[:-1]))
 
 
-def _with_idle(pile: Pile, idle: np.ndarray) -> Pile:
-    """Take the friction from idle touches, and make those parallel that nearly are: noise must not form a wedge."""
-    interfaces, pending = list(pile.interfaces), idle.copy()
+def _with_grips(pile: Pile, grips: np.ndarray) -> Pile:
+    """Scale the friction, and make idle touches parallel where they nearly are: noise must not form a wedge."""
+    interfaces = [
+        replace(face, friction=face.friction * grip) if 0 < grip < 1 else face
+        for face, grip in zip(pile.interfaces, grips.tolist(), strict=True)
+    ]
+    pending = grips == 0
     on_ground = (pile.sides == GROUND).any(axis=1)
     while pending.any():
         cosines = pile.normals @ pile.normals[np.argmax(pending * (1 + on_ground))]

@@ -1,0 +1,10 @@
+"""The `elastic` method: each patch is a bed of springs with Coulomb friction, loaded until the pile gives way.
+
+| step | here |
+|---|---|
+| springs under each patch | `beds.py` |
+| the equations, and one Newton round on them | `newton.py`, with the sparse solve in `block_lu.py` |
+| from free fall to rest, and from rest to collapse | `continuation.py` |
+| many answers from few solves | `refinement.py` |
+| queries in newtons and metres | `model.py`, `method.py` |
+"""

@@ -1,0 +1,200 @@
+"""Following a pile in stages: from free fall to rest, and from rest to collapse.
+
+Rest. Each body hangs from a tether, as in one implicit time step of its dynamics, and the tether is weakened stage by
+stage. A pile that stands soon stops moving. One that falls moves in inverse proportion to the tether.
+
+Collapse. The load's own displacement, its reach, is prescribed and multiplied stage by stage. The factor on the load
+rises, and levels off at the limit. A stage that does not converge is tried again, shorter. Friction can make the factor
+peak and then drop. The level after the peak is the safer limit, and counts unless it is far below the peak.
+"""
+
+import numpy as np
+
+from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.statics.elastic.block_lu import factorise, solve, solve_transposed
+from robustness_ros.statics.elastic.newton import (
+    BARRIER,
+    FACTOR,
+    REACH,
+    Beds,
+    Work,
+    converge,
+    copy_into,
+    copy_rows,
+    inner,
+    new_work,
+)
+from robustness_ros.statics.tolerances import (
+    COLLAPSED,
+    FALLEN,
+    FIRST_BARRIER,
+    FIRST_TETHER,
+    HELD_ACCURACY,
+    LAST_TETHER,
+    LIMIT_ACCURACY,
+    NO_LOAD,
+    REST_ACCURACY,
+    SOFTENING,
+    STAGE_ACCURACY,
+    YIELD_RANGE,
+)
+
+ROUNDS = 30  # of Newton's method in one stage
+_WARM_ROUNDS = 7  # from a neighbour's collapse, before starting again from rest
+_STAGES = 60
+_EASY = 2  # rounds. After a stage that took no more, the next is longer
+_SHORTEST = 1.03  # the least factor between two stages
+
+
+@compiled
+def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
+    """Whether the pile stands. If so, the state is that at rest; if not, its twists are those of the fall."""
+    work, nothing = new_work(beds), np.zeros((len(beds.weights), 6))
+    work.scalars[BARRIER] = FIRST_BARRIER
+    for p in range(len(beds.sides)):
+        work.motions[p, 0] = beds.clearances[p]
+        for i in range(beds.starts[p], beds.starts[p + 1]):
+            work.f[i], work.s[i] = beds.stiffness[i] * beds.sags[p], beds.sags[p] + beds.clearances[p]
+    saved, stride = work.saved[0], 10.0
+    copy_into(saved, work.state)
+    reached = FIRST_TETHER * stride
+    for _ in range(2 * _STAGES):
+        tether = max(reached / stride, LAST_TETHER)
+        last, work.scalars[REACH] = tether == LAST_TETHER, 1 / tether
+        wanted, enough = (REST_ACCURACY, HELD_ACCURACY) if last else (STAGE_ACCURACY / 3, STAGE_ACCURACY / 3)
+        used, error = converge(beds, work, nothing, tether, 0.0, 0.0, wanted, rounds)
+        if error <= enough:
+            farthest = 0.0
+            for body in range(len(nothing)):
+                for j in range(6):
+                    farthest = max(farthest, abs(work.twists[body, j]))
+            if last or farthest > FALLEN:
+                return farthest <= FALLEN, work
+            copy_into(saved, work.state)
+            reached, stride = tether, stride**2 if used <= _EASY else max(stride, min(stride**1.5, 10.0))
+        else:
+            copy_into(work.state, saved)
+            stride = (reached / tether) ** 0.4
+            if stride < _SHORTEST:
+                break
+    return False, work
+
+
+@compiled_step
+def limit_from_rest(
+    beds: Beds, work: Work, rest: np.ndarray, load: np.ndarray, cap: float, rounds: int
+) -> float:
+    """The factor on a load of unit size at which the pile gives way, or `cap` if it takes that much.
+
+    If no solve gets there, this is the last factor that the pile held. The state is left at the answer.
+    """
+    finished, stumbled, peak = _follow(beds, work, rest, load, cap, 6.0, STAGE_ACCURACY, rounds)
+    factor, snapped = work.scalars[FACTOR], SOFTENING * work.scalars[FACTOR] < peak
+    if stumbled or snapped:
+        # Mechanisms compete, and long stages may have passed one by. Short ones, each solved closely, get a say.
+        first = work.saved[1]
+        copy_into(first, work.state)
+        careful, _, peak = _follow(beds, work, rest, load, cap, 2.0, HELD_ACCURACY, 2 * rounds)
+        if finished and not snapped and (not careful or factor < work.scalars[FACTOR]):
+            copy_into(work.state, first)
+        else:
+            factor = max(work.scalars[FACTOR], peak / SOFTENING)
+        converge(beds, work, load, 0.0, 0.0, cap, 0.0, np.int64(0))  # leaves K of that state
+    return _unless_rounding(beds, load, factor)
+
+
+@compiled_step
+def _follow(
+    beds: Beds,
+    work: Work,
+    rest: np.ndarray,
+    load: np.ndarray,
+    cap: float,
+    growth: float,
+    accuracy: float,
+    rounds: int,
+) -> tuple[bool, bool, float]:
+    """Whether the collapse or the cap was reached, whether any stage failed, and the highest factor on the way."""
+    copy_into(work.state, rest)
+    origin, saved, stumbled = inner(load, work.twists), work.saved[0], False
+    copy_into(saved, rest)
+    yielding, peak, reached, stride = 0.0, 0.0, 0.25 / growth, growth
+    for _ in range(_STAGES):
+        end = COLLAPSED * (yielding or YIELD_RANGE[1]) * (1 + abs(work.scalars[FACTOR]))
+        reach = min(reached * stride, max(end, 2 * reached))
+        last, work.scalars[REACH] = reach >= end, reach
+        used, error = converge(
+            beds, work, load, 0.0, origin + reach, cap, LIMIT_ACCURACY if last else accuracy, rounds
+        )
+        capped = error <= accuracy and work.scalars[FACTOR] == cap
+        if capped:
+            # Beside so large a load, a loose solve would miss the weight altogether.
+            _, error = converge(beds, work, load, 0.0, origin + reach, cap, LIMIT_ACCURACY, rounds)
+        factor = work.scalars[FACTOR]
+        if error > (LIMIT_ACCURACY if capped and factor == cap else HELD_ACCURACY if last else accuracy):
+            copy_into(work.state, saved)
+            stride, stumbled = (reach / reached) ** 0.4, True
+            if stride < _SHORTEST:
+                break
+        elif factor == cap or (last and 2 * reach >= COLLAPSED * yielding * (1 + abs(factor))):
+            return True, stumbled, peak
+        else:
+            copy_into(saved, work.state)
+            peak = max(peak, factor)
+            reached, stride = reach, min(2 * stride, growth**2) if used <= _EASY else min(stride**1.5, growth)
+            if yielding == 0:  # where, as stiff as it is so far, the pile would take a typical load
+                yielding = reach * _typical_factor(beds, load) / max(factor, 1e-300)
+                yielding = min(max(yielding, YIELD_RANGE[0]), YIELD_RANGE[1])
+                stride = max(growth, 0.4 * yielding / reach)
+    return False, True, peak
+
+
+@compiled_step
+def _typical_factor(beds: Beds, load: np.ndarray) -> float:
+    """The factor at which a load is about what the bodies under it carry."""
+    total = 0.0
+    for body in range(len(load)):
+        for j in range(6):
+            total += (load[body, j] * beds.carried[body]) ** 2
+    return np.sqrt(total)
+
+
+@compiled_step
+def _unless_rounding(beds: Beds, load: np.ndarray, factor: float) -> float:
+    return factor if factor > NO_LOAD * _typical_factor(beds, load) else 0.0
+
+
+@compiled_step
+def limit_from_neighbour(beds: Beds, work: Work, load: np.ndarray, cap: float, rounds: int) -> float:
+    """As `limit_from_rest`, from the state at the limit of a similar load. NaN if that does not lead there."""
+    moved, reach, unlimited = inner(load, work.twists), work.scalars[REACH], work.scalars[FACTOR] == cap
+    if not unlimited and moved < 0.3 * reach:
+        return np.nan
+    target = 10 * abs(moved) if unlimited else reach
+    _, error = converge(beds, work, load, 0.0, target, cap, LIMIT_ACCURACY, min(rounds, _WARM_ROUNDS))
+    factor = work.scalars[FACTOR]
+    same_kind = unlimited == (factor == cap) and (
+        unlimited or 4 * reach >= COLLAPSED * YIELD_RANGE[0] * (1 + factor)
+    )
+    return _unless_rounding(beds, load, factor) if error <= LIMIT_ACCURACY and same_kind else np.nan
+
+
+@compiled_step
+def read_collapse(
+    beds: Beds, work: Work, load: np.ndarray, size: float, motion: np.ndarray, gradient: np.ndarray
+) -> None:
+    """At a limit, fill in the (n, 6) collapse motion, and the gradient of the inverse limit over that inverse.
+
+    K is all but singular there. The motion is its right null vector and the gradient its left, each scaled so that
+    `size` times the load does unit work on it. They differ because sliding does not open a contact.
+    """
+    factorise(beds.pattern, work.matrix)
+    copy_rows(motion, load)
+    copy_rows(gradient, load)
+    solve(beds.pattern, work.matrix, motion)
+    solve_transposed(beds.pattern, work.matrix, gradient)
+    compliance = size * inner(load, motion)
+    for body in range(len(load)):
+        for j in range(6):
+            motion[body, j] /= compliance
+            gradient[body, j] /= compliance

@@ -1,0 +1,323 @@
+"""The equations of a pile on springs, and one round of a primal-dual Newton method on them.
+
+Each body moves by a small twist u. A patch then moves by xi = B u, whose six parts are its gap, the gap's two slopes,
+two slips and a spin. The spring at (x, y), of stiffness k, has
+
+    gap         g = xi_0 + x xi_1 + y xi_2
+    slip        h = (xi_3 - y xi_5, xi_4 + x xi_5)
+    force       f s = beta k,  with s = g + f / k       (1)  as beta goes to 0, f = k max(-g, 0): it only pushes
+    friction    -mu f z,  with z = h / sqrt(h^2 + e^2)  (2)  Coulomb's law, smoothed over a slip of e
+
+and each body is in balance under its base load w, a factor on the load p, and its springs' wrenches W:
+
+    w + factor p + sum B' W - tether u = 0              (3)
+
+The tether is zero except in the search for rest. Newton's method keeps f, s and z as unknowns of their own, which lets
+it take long steps past springs that lift or start to slip. They are eliminated spring by spring, leaving K du = r.
+Forces are in the pile's unit force, and displacements are in the sag of a typical patch under that force.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.statics.elastic.block_lu import (
+    Pattern,
+    column_of,
+    dot_column,
+    dot_row,
+    factorise,
+    row_of,
+    solve,
+)
+from robustness_ros.statics.tolerances import DAMPING, FRICTION_SLIP, LAST_BARRIER, TO_BOUNDARY
+
+
+class Beds(NamedTuple):
+    """A pile of n bodies, on M springs in q patches."""
+
+    sides: np.ndarray  # (q, 2) the first and the second body; negative for the ground
+    maps: np.ndarray  # (2 q, 6, 6) B of each side
+    frictions: np.ndarray  # (q,) mu
+    clearances: np.ndarray  # (q,) the gap before anything moves
+    sags: np.ndarray  # (q,) the depth at which a patch carries the load of its lighter body
+    starts: np.ndarray  # (q + 1,) each patch's range of springs
+    x: np.ndarray  # (M,)
+    y: np.ndarray  # (M,)
+    stiffness: np.ndarray  # (M,)
+    weights: np.ndarray  # (n,) the size of each body's weight
+    carried: np.ndarray  # (n,) roughly what rests on each, with that weight
+    base: np.ndarray  # (n, 6) w: the weights, and any standing load
+    pattern: Pattern
+
+
+class Work(NamedTuple):
+    """The state of one solve, and room for its rounds. The next seven arrays are views of `state`."""
+
+    state: np.ndarray
+    scalars: np.ndarray  # at FACTOR, REACH and BARRIER
+    twists: np.ndarray  # (n, 6) u
+    motions: (
+        np.ndarray
+    )  # (q, 6) xi. Kept by increments: a light body's gaps would drown in the rounding of B u
+    f: np.ndarray
+    s: np.ndarray
+    z_x: np.ndarray
+    z_y: np.ndarray
+    saved: np.ndarray  # (2, S) room for the state of the last stage, and of an earlier attempt
+    matrix: np.ndarray  # K, then its factors
+    step: np.ndarray  # (n, 6) r, then du
+    rate: np.ndarray  # (n, 6) K^-1 p, which at a limit is the collapse motion
+    imbalance: (
+        np.ndarray
+    )  # (n, 8) the left side of (3); the error in (1) and (2); the sum of the body's forces
+    unit_load: np.ndarray  # (n, 6) room for p
+    changes: np.ndarray  # (q, 6) B du
+    patch: np.ndarray  # (6, 6) the stiffness of one patch
+
+
+FACTOR, REACH, BARRIER = 0, 1, 2
+
+
+@compiled
+def new_work(beds: Beds) -> Work:
+    bodies, patches, springs = len(beds.weights), len(beds.sides), len(beds.x)
+    a, b = 3 + 6 * bodies, 3 + 6 * (bodies + patches)
+    state = np.zeros(b + 4 * springs)
+    return Work(
+        state,
+        state[:3],
+        state[3:a].reshape(bodies, 6),
+        state[a:b].reshape(patches, 6),
+        state[b : b + springs],
+        state[b + springs : b + 2 * springs],
+        state[b + 2 * springs : b + 3 * springs],
+        state[b + 3 * springs :],
+        np.zeros((2, len(state))),
+        np.zeros((bodies + 2 * len(beds.pattern.later), 6, 6)),
+        np.zeros((bodies, 6)),
+        np.zeros((bodies, 6)),
+        np.zeros((bodies, 8)),
+        np.zeros((bodies, 6)),
+        np.zeros((patches, 6)),
+        np.zeros((6, 6)),
+    )
+
+
+@compiled_step
+def _spring(
+    xi: tuple[float, ...], x: float, y: float, k: float, f: float, s: float, beta: float
+) -> tuple[float, ...]:
+    """The gap; by (1), f changes by `excess - c dg`; the z that (2) asks for; and 1 / sqrt(h^2 + e^2)."""
+    gap, slip_x, slip_y = xi[0] + x * xi[1] + y * xi[2], xi[3] - y * xi[5], xi[4] + x * xi[5]
+    share = 1 / (s * k + f)
+    excess = share * k * (beta * k - f * gap) - share * f * f
+    inverse = 1 / np.sqrt(slip_x * slip_x + slip_y * slip_y + FRICTION_SLIP**2)
+    return gap, excess, share * k * f, slip_x * inverse, slip_y * inverse, inverse
+
+
+@compiled_step
+def linearise(beds: Beds, work: Work, load: np.ndarray, tether: float, damping: float) -> float:
+    """Fill in K and r. Returns the largest error of the present state, as a share of the forces on its body."""
+    matrix, step, imbalance, patch, maps = work.matrix, work.step, work.imbalance, work.patch, beds.maps
+    matrix.fill(0.0)
+    for body in range(len(step)):
+        imbalance[body, 6], imbalance[body, 7] = 0.0, beds.weights[body]
+        for j in range(6):
+            # A body's radius is twice its radius of gyration, about an axis that takes a third of its inertia.
+            inertia = beds.weights[body] * (1.0 if j < 3 else 1 / 6)
+            applied = beds.base[body, j] + work.scalars[FACTOR] * load[body, j]
+            step[body, j] = imbalance[body, j] = applied - tether * inertia * work.twists[body, j]
+            imbalance[body, 7] += abs(applied)
+            matrix[body, j, j] = (tether + damping) * inertia
+
+    for p in range(len(beds.sides)):
+        present, expected, error = _linearise_patch(beds, work, p)
+        for right in range(2):
+            moved = beds.sides[p, right]
+            if moved < 0:
+                continue
+            imbalance[moved, 6] += error
+            imbalance[moved, 7] += present[0]
+            for j in range(6):
+                imbalance[moved, j] += dot_column(maps, 2 * p + right, j, present)
+                step[moved, j] += dot_column(maps, 2 * p + right, j, expected)
+                column = column_of(maps, 2 * p + right, j)
+                pushed = _times(patch, column)
+                for left in range(2):
+                    if beds.sides[p, left] >= 0:
+                        block = beds.pattern.slots[beds.sides[p, left], moved]
+                        for i in range(6):
+                            matrix[block, i, j] += dot_column(maps, 2 * p + left, i, pushed)
+
+    worst = 0.0
+    for body in range(len(step)):
+        error = imbalance[body, 6]
+        for j in range(6):
+            error += abs(imbalance[body, j])
+        if not np.isfinite(error):
+            return np.inf
+        worst = max(worst, error / imbalance[body, 7])
+    return worst
+
+
+@compiled_step
+def _times(a: np.ndarray, v: tuple[float, ...]) -> tuple[float, ...]:
+    """A patch's stiffness times v. Slip changes no normal force, so the first three rows end in zeros."""
+    return (
+        a[0, 0] * v[0] + a[0, 1] * v[1] + a[0, 2] * v[2],
+        a[1, 0] * v[0] + a[1, 1] * v[1] + a[1, 2] * v[2],
+        a[2, 0] * v[0] + a[2, 1] * v[1] + a[2, 2] * v[2],
+        a[3, 0] * v[0] + a[3, 1] * v[1] + a[3, 2] * v[2] + a[3, 3] * v[3] + a[3, 4] * v[4] + a[3, 5] * v[5],
+        a[4, 0] * v[0] + a[4, 1] * v[1] + a[4, 2] * v[2] + a[4, 3] * v[3] + a[4, 4] * v[4] + a[4, 5] * v[5],
+        a[5, 0] * v[0] + a[5, 1] * v[1] + a[5, 2] * v[2] + a[5, 3] * v[3] + a[5, 4] * v[4] + a[5, 5] * v[5],
+    )
+
+
+@compiled_step
+def _linearise_patch(beds: Beds, work: Work, p: int) -> tuple[tuple[float, ...], tuple[float, ...], float]:
+    """One patch's wrench W now, W once (1) and (2) hold, and the error in those. -dW / dxi goes to `work.patch`."""
+    xi, mu, beta = row_of(work.motions, p), beds.frictions[p], (work.scalars[BARRIER] * beds.sags[p]) ** 2
+    xs, ys, ks, fs, ss, zxs, zys = beds.x, beds.y, beds.stiffness, work.f, work.s, work.z_x, work.z_y
+    # Sums over the springs. A trailing x or y is a factor of that coordinate, and m is a moment about the normal.
+    n = nx = ny = u = v = m = next_n = next_nx = next_ny = next_u = next_v = next_m = error = 0.0
+    c0 = cx = cy = cxx = cxy = cyy = u0 = ux = uy = v0 = vx = vy = mx = my = 0.0
+    uu = uv = vu = vv = um = vm = mu_ = mv = mm = 0.0
+    for i in range(beds.starts[p], beds.starts[p + 1]):
+        x, y, f, z_x, z_y = xs[i], ys[i], fs[i], zxs[i], zys[i]
+        _, excess, c, aim_x, aim_y, inverse = _spring(xi, x, y, ks[i], f, ss[i], beta)
+        error += abs(excess) + mu * f * (abs(aim_x - z_x) + abs(aim_y - z_y))
+        n, nx, ny = n + f, nx + f * x, ny + f * y
+        u, v, m = u + f * z_x, v + f * z_y, m + f * (x * z_y - y * z_x)
+        force, grip_x, grip_y = f + excess, f * aim_x + excess * z_x, f * aim_y + excess * z_y
+        next_n, next_nx, next_ny = next_n + force, next_nx + force * x, next_ny + force * y
+        next_u, next_v, next_m = next_u + grip_x, next_v + grip_y, next_m + x * grip_y - y * grip_x
+        # How force and friction change with the gap.
+        c0, cx, cy, cxx, cxy, cyy = (
+            c0 + c,
+            cx + c * x,
+            cy + c * y,
+            cxx + c * x * x,
+            cxy + c * x * y,
+            cyy + c * y * y,
+        )
+        a, b = c * z_x, c * z_y
+        u0, ux, uy, v0, vx, vy = u0 + a, ux + a * x, uy + a * y, v0 + b, vx + b * x, vy + b * y
+        mx, my = mx + (x * b - y * a) * x, my + (x * b - y * a) * y
+        # How friction changes with the slip: f (I - z aim') / sqrt(h^2 + e^2).
+        w = f * inverse
+        dxx, dxy, dyx, dyy = w * (1 - z_x * aim_x), -w * z_x * aim_y, -w * z_y * aim_x, w * (1 - z_y * aim_y)
+        a, b = x * dxy - y * dxx, x * dyy - y * dyx
+        uu, uv, vu, vv, um, vm = uu + dxx, uv + dxy, vu + dyx, vv + dyy, um + a, vm + b
+        mu_, mv, mm = mu_ + x * dyx - y * dxx, mv + x * dyy - y * dxy, mm + x * b - y * a
+    rows = (
+        (c0, cx, cy, 0.0, 0.0, 0.0),
+        (cx, cxx, cxy, 0.0, 0.0, 0.0),
+        (cy, cxy, cyy, 0.0, 0.0, 0.0),
+        (-mu * u0, -mu * ux, -mu * uy, mu * uu, mu * uv, mu * um),
+        (-mu * v0, -mu * vx, -mu * vy, mu * vu, mu * vv, mu * vm),
+        (-mu * (vx - uy), -mu * mx, -mu * my, mu * mu_, mu * mv, mu * mm),
+    )
+    for row in range(6):
+        for column in range(6):
+            work.patch[row, column] = rows[row][column]
+    expected = next_n, next_nx, next_ny, -mu * next_u, -mu * next_v, -mu * next_m
+    return (n, nx, ny, -mu * u, -mu * v, -mu * m), expected, error
+
+
+@compiled_step
+def advance(beds: Beds, work: Work) -> None:
+    """Take the step du. Each f and s stays above zero, and each z within the unit circle."""
+    xs, ys, ks, fs, ss, zxs, zys = beds.x, beds.y, beds.stiffness, work.f, work.s, work.z_x, work.z_y
+    for body in range(len(work.step)):
+        for j in range(6):
+            work.twists[body, j] += work.step[body, j]
+    for p in range(len(beds.sides)):
+        xi, beta = row_of(work.motions, p), (work.scalars[BARRIER] * beds.sags[p]) ** 2
+        for j in range(6):
+            change = 0.0
+            for side in range(2):
+                if beds.sides[p, side] >= 0:
+                    change += dot_row(beds.maps, 2 * p + side, j, row_of(work.step, beds.sides[p, side]))
+            work.changes[p, j] = change
+            work.motions[p, j] += change
+        d = row_of(work.changes, p)
+        for i in range(beds.starts[p], beds.starts[p + 1]):
+            x, y, k, f, s = xs[i], ys[i], ks[i], fs[i], ss[i]
+            gap, excess, c, aim_x, aim_y, inverse = _spring(xi, x, y, k, f, s, beta)
+            opening, slip_x, slip_y = d[0] + x * d[1] + y * d[2], d[3] - y * d[5], d[4] + x * d[5]
+            f = max(f + excess - c * opening, TO_BOUNDARY * f)
+            s = max(gap + opening + f / k, TO_BOUNDARY * s)
+            # A lifted spring keeps the force that (1) gives it, or it would be slow to take load when it lands again.
+            fs[i], ss[i] = max(f, beta * k / s) if gap + opening > 0 else f, s
+            along = aim_x * slip_x + aim_y * slip_y
+            z_x, z_y = (
+                aim_x + inverse * (slip_x - zxs[i] * along),
+                aim_y + inverse * (slip_y - zys[i] * along),
+            )
+            shrink = 1 / np.sqrt(max(z_x * z_x + z_y * z_y, 1.0))
+            zxs[i], zys[i] = shrink * z_x, shrink * z_y
+
+
+@compiled_step
+def converge(
+    beds: Beds,
+    work: Work,
+    load: np.ndarray,
+    tether: float,
+    target: float,
+    cap: float,
+    accuracy: float,
+    rounds: int,
+) -> tuple[int, float]:
+    """Solve (1) to (3), with the factor at which the load's own displacement p . u is `target`, or else `cap`.
+
+    Returns the rounds taken and the error left, which is past the accuracy if the rounds ran out.
+    """
+    scalars, step, rate = work.scalars, work.step, work.rate
+    # Damping only steadies a step. It is no part of the error, so it cannot be what holds a pile.
+    damping, error = DAMPING / (1 + scalars[REACH]), np.inf
+    for used in range(rounds + 1):
+        error = linearise(beds, work, load, tether, damping)
+        if (used > 0 and error <= accuracy) or used == rounds or error == np.inf:
+            return used, error
+        factorise(beds.pattern, work.matrix)
+        solve(beds.pattern, work.matrix, step)
+        if cap > 0:
+            copy_rows(rate, load)
+            solve(beds.pattern, work.matrix, rate)
+            missing = target - inner(load, work.twists) - inner(load, step)
+            factor = min(scalars[FACTOR] + missing / inner(load, rate), cap)
+            for body in range(len(step)):
+                for j in range(6):
+                    step[body, j] += (factor - scalars[FACTOR]) * rate[body, j]
+            scalars[FACTOR] = factor
+        advance(beds, work)
+        scalars[BARRIER] = max(TO_BOUNDARY * scalars[BARRIER], LAST_BARRIER)
+    return rounds, error
+
+
+@compiled_step
+def inner(a: np.ndarray, b: np.ndarray) -> float:
+    """The work of an (n, 6) load on (n, 6) twists."""
+    total = 0.0
+    for body in range(len(a)):
+        for j in range(6):
+            total += a[body, j] * b[body, j]
+    return total
+
+
+@compiled_step
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """For flat arrays. An assignment to a slice takes numba seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@compiled_step
+def copy_rows(target: np.ndarray, source: np.ndarray) -> None:
+    """For (n, 6) arrays."""
+    for body in range(len(source)):
+        for j in range(6):
+            target[body, j] = source[body, j]

@@ -1,0 +1,57 @@
+"""A batch of queries, sorted into planes of loads. Neighbours in a plane have similar limits, and can share solves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustness_ros.contact.vectors import cross, tangents
+from robustness_ros.statics.pile import Pile
+from robustness_ros.statics.solvers.grouping import sorted_by_row
+from robustness_ros.statics.tolerances import SAME_DIRECTION
+
+
+@dataclass(frozen=True)
+class LoadPlanes:
+    """N queries in P planes. Query `order[i]`, in plane k, has the load `(1, *places[i]) @ basis` of that plane."""
+
+    order: np.ndarray  # (N,)
+    starts: np.ndarray  # (P + 1,) each plane's range in `order`
+    places: np.ndarray  # (N, 2)
+    units: np.ndarray  # (N,) the newtons or m/s^2 of each load, in the same order
+    wrenches: np.ndarray  # (P, 3, 6) the basis of each plane, for a body with a share of 1
+    shares: np.ndarray  # (P, n) of each body in that wrench
+
+    def bases(self, planes: slice) -> np.ndarray:
+        """(K, 3, n, 6) of some of the planes."""
+        return self.wrenches[planes, :, None] * self.shares[planes, None, :, None]
+
+
+def push_planes(pile: Pile, bodies: np.ndarray, points: np.ndarray, directions: np.ndarray) -> LoadPlanes:
+    """A plane for each body and unit direction. Its places are where the lines of action cross it."""
+    order, starts = sorted_by_row(np.column_stack([bodies, np.round(directions / SAME_DIRECTION)]))
+    first, counts = order[starts[:-1]], starts[1:] - starts[:-1]
+    along, across = directions[first], tangents(directions[first])
+    wrenches, shares = np.zeros((len(first), 3, 6)), np.zeros((len(first), len(pile.names)))
+    wrenches[:, 0, :3], wrenches[:, 1:, 3:] = along, cross(across, along[:, None])
+    shares[np.arange(len(first)), bodies[first]] = pile.unit_force
+    arms = points.take(order, axis=0) - np.repeat(pile.centers[bodies[first]], counts, axis=0)
+    places = np.einsum("nij,nj->ni", np.repeat(across, counts, axis=0), arms)
+    return LoadPlanes(order, starts, places, np.full(len(order), pile.unit_force), wrenches, shares)
+
+
+def acceleration_planes(pile: Pile, directions: np.ndarray) -> LoadPlanes:
+    """Each unit direction is scaled to reach a cube that stands upright. Its six faces are the planes."""
+    frame = np.vstack([pile.up, tangents(pile.up)])
+    local = directions @ frame.T
+    axes = np.abs(local).argmax(axis=1)
+    local = np.take_along_axis(local, (axes[:, None] + np.arange(3)) % 3, axis=1)
+    order, starts = sorted_by_row((2 * axes + (local[:, 0] > 0))[:, None])
+    first, local = order[starts[:-1]], local[order]
+    wrenches = np.zeros((len(first), 3, 6))
+    wrenches[..., :3] = -frame[(axes[first, None] + np.arange(3)) % 3]
+    wrenches *= np.sign(local[starts[:-1], :1, None])
+    size = pile.unit_force / pile.masses.max()
+    shares = np.tile(size * pile.masses, (len(first), 1))
+    return LoadPlanes(
+        order, starts, local[:, 1:] / local[:, :1], size / np.abs(local[:, 0]), wrenches, shares
+    )

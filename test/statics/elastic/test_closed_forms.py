@@ -1,0 +1,77 @@
+"""Even pressure under a patch, against integrals of Coulomb's law."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scenes import G, body, case, cube, on_floor
+from scipy.optimize import minimize_scalar
+
+from robustness_ros.analysis import Analysis, Load, Mode
+from robustness_ros.contact import Interface
+from robustness_ros.scene import Cylinder
+
+
+def spin_limit(scene, name, interfaces=None):
+    return Analysis(scene, interfaces=interfaces).load_factor([Load(name, torque=[0, 0, 1])])
+
+
+def test_a_disc_spins_at_two_thirds_of_mu_w_r():
+    collapse = spin_limit(on_floor(body("disc", Cylinder(0.1, 0.02), (0, 0, 0.01), mass=2.0)), "disc")
+    assert collapse.mode is Mode.SPIN
+    assert collapse.limit == pytest.approx(2 / 3 * 0.5 * 2 * G * 0.1, rel=0.005)
+
+
+def test_a_square_spins_at_its_mean_radius():
+    mean_radius = 0.1 * (np.sqrt(2) + np.arcsinh(1)) / 6
+    assert spin_limit(on_floor(cube()), "cube").limit == pytest.approx(0.5 * G * mean_radius, rel=0.01)
+
+
+def test_the_order_of_a_patchs_points_and_points_inside_it_change_nothing():
+    scene = on_floor(cube())
+    (face,) = Analysis(scene).interfaces
+    points = np.vstack([face.points, face.points.mean(axis=0), face.points[:2].mean(axis=0), face.points[0]])
+    for seed in range(5):
+        shuffled = np.random.default_rng(seed).permutation(points)
+        given = Interface(face.first, face.second, shuffled, face.normal, face.friction)
+        assert spin_limit(scene, "cube", [given]).limit == pytest.approx(spin_limit(scene, "cube").limit)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_flat_plate_pushed_off_centre_turns_about_its_weakest_pivot(seed):
+    rng = np.random.default_rng(seed)
+    width, length = rng.uniform(0.05, 0.3, 2)
+    lever = rng.uniform(0.05, 0.5) * length
+    x, y = np.meshgrid(*(side * (np.arange(200) - 99.5) / 200 for side in (width, length)))
+    exact = minimize_scalar(
+        lambda pivot: 0.5 * G * np.hypot(x, y + pivot).mean() / (lever + pivot),
+        bounds=(0, 9),
+        method="bounded",
+    ).fun
+    analysis = Analysis(on_floor(body("plate", (width, length, 0.01), (0, 0, 0.005))))
+    assert analysis.robustness("plate", [0, lever, 0], [1, 0, 0]) == pytest.approx(exact, rel=0.025)
+
+
+@pytest.mark.parametrize("method", ["elastic", "equilibrium"])
+def test_a_seat_keeps_its_grip_as_its_load_fades(method):
+    scene, limits = case("light_end"), []
+    for x in np.arange(-0.36, -0.395, -0.0008):
+        plank = replace(scene.object("plank"), center_of_mass=(x, 0, 0))
+        limits += [*Analysis(scene.with_objects(plank), method).robustness("plank", [0.4, 0, 0], [0, 1, 0])]
+    assert np.abs(np.diff(limits)).max() < 0.03 * limits[0]
+    assert limits[-1] > 0.5 * 10 * G * 0.005 / 0.8
+
+
+@pytest.mark.parametrize("method", ["elastic", "equilibrium"])
+def test_a_walls_grip_fades_in_as_a_plank_leans_harder(method):
+    limits = []
+    for angle in np.radians(np.arange(87, 72, -0.25)):
+        along, across = (
+            np.array([np.cos(angle), 0, np.sin(angle)]),
+            np.array([np.sin(angle), 0, np.cos(angle)]),
+        )
+        plank = body("plank", (1, 0.2, 0.001), 0.5 * along + 5e-4 * across, (0, angle, 0))
+        wall = body("wall", (0.1, 2, 2), (-0.05, 0, 1), fixed=True)
+        analysis = Analysis(on_floor(wall, plank, contact_tolerance=1e-5), method)
+        limits += [*analysis.robustness("plank", [0, 0, np.sin(angle)], [0, 1, 0])]
+    assert np.abs(np.diff(limits)).max() < 0.06 * max(limits)
