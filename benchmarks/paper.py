@@ -31,6 +31,7 @@ def _approx(scene: Scene, pushes: Pushes) -> np.ndarray:
 
 # The name, the forces from a scene and pushes, and how many runs are timed.
 METHODS = (
+    ("`elastic`, at 1%", _library("elastic"), 9),
     ("`graph`", _library("graph"), 9),
     ("`equilibrium`, at 1%", _library("equilibrium"), 9),
     ("Approx", _approx, 9),

@@ -18,7 +18,7 @@ def main() -> None:
     second = two.object("second_cube")
     pressed = two.with_objects(second.moved(Pose(_OVERLAP) @ second.pose))
     print(f"| scene | m/s^2 along | {' | '.join(f'`{method}`' for method in METHODS)} | MuJoCo |")
-    print("|---" * 5 + "|")
+    print("|---" * (3 + len(METHODS)) + "|")
     for name, scene in {"one cube": one, "two cubes": two, "two cubes, pressed together": pressed}.items():
         for label, direction in _DIRECTIONS.items():
             limits = [Analysis(scene, method).max_acceleration([direction], 0)[0] for method in METHODS]

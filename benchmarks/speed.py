@@ -33,7 +33,7 @@ def surface(work: str, scene_of, count: int, method: str, tolerance: float, repe
     sample, rows = pushes.sample(_SAMPLE)
     exact, seconds = cone_robustness(Analysis(scene_of()), sample)
     shares = forces[rows][np.isfinite(exact)] / exact[np.isfinite(exact)]
-    note = f"{shares.min():.3f} to {shares.max():.3f} of exact"
+    note = f"{shares.min():.3f} to {shares.max():.3f} of the cone program"
     return _row(work, ours, "one Clarabel solve a point", seconds * count / _SAMPLE, note)
 
 
@@ -110,7 +110,9 @@ def main() -> None:
     rows = [
         *scaling(),
         surface("`graph`, Table, 10,000 points", lambda: example("table"), 10_000, "graph", 0.01, 15),
-        surface("`equilibrium`, the same, at 1%", lambda: example("table"), 10_000, "equilibrium", 0.01, 9),
+        surface("`elastic`, the same, at 1%", lambda: example("table"), 10_000, "elastic", 0.01, 9),
+        surface("`elastic`, 21 bricks, 73,500 points, at 5%", lambda: wall(6), 73_500, "elastic", 0.05, 5),
+        surface("`equilibrium`, Table, at 1%", lambda: example("table"), 10_000, "equilibrium", 0.01, 9),
         surface(
             "`equilibrium`, 21 bricks, 73,500 points, at 5%", lambda: wall(6), 73_500, "equilibrium", 0.05, 3
         ),

@@ -1,17 +1,18 @@
 """Turns numeric functions into machine code with numba, and keeps that code on disk between runs."""
 
 import hashlib
-import inspect
 import os
 import stat
+import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,15 +24,13 @@ _OPTIONS = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": 
 def compiled(function: Function) -> Function:
     """Compile at the first call, or load from the cache. The code releases the GIL, and divides by zero as numpy does.
 
-    A compiled function may call those of its own folder, and read the constants of any `tolerances.py`.
+    A compiled function may call those of its own folder, and read the `tolerances.py` there or one folder up.
     Each new combination of argument types, read-only and non-contiguous arrays included, is compiled anew.
     """
-    folder, users_choice = _cache_folder(Path(inspect.getfile(function)).parent), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or users_choice
-    try:
-        return numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_choice
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if _cache_root() is not None:
+        dispatcher._cache = _Cache(function)
+    return dispatcher
 
 
 def compiled_step(function: Function) -> Function:
@@ -42,18 +41,57 @@ def compiled_step(function: Function) -> Function:
     return numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
-@cache
-def _cache_folder(source: Path) -> str:
-    """Named after the sources, as numba by itself misses a change to a function that another file calls."""
+@contextmanager
+def one_compiler() -> Iterator[None]:
+    """Wait for any other process of this user that is compiling, so as to load its code and not repeat its work."""
     root = _cache_root()
-    if root is None:
-        return ""
-    texts = [file.read_bytes() for file in sorted(source.glob("*.py"))]
-    texts = [text for text in texts if b"@compiled" in text]
+    if root is None or sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    with open(root / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+class _Locator(caching._CacheLocator):
+    """Finds code by the text of its sources, wherever they are installed.
+
+    numba's own goes by one file's path and time, and so misses a change to a function that another file calls.
+    """
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._py_file, self._line = file, function.__code__.co_firstlineno
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
+        return cls(function, file)
+
+    def get_cache_path(self) -> str:
+        return f"{_cache_root()}/{self.get_source_stamp()}"
+
+    def get_source_stamp(self) -> str:
+        return _fingerprint(Path(self._py_file).parent)
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
+class _Cache(caching.FunctionCache):
+    class _impl_class(caching.CompileResultCacheImpl):
+        _locator_classes = (_Locator,)
+
+
+@cache
+def _fingerprint(source: Path) -> str:
+    texts = [text for file in sorted(source.glob("*.py")) if b"@compiled" in (text := file.read_bytes())]
     texts += [
         file.read_bytes() for folder in (source, source.parent) for file in folder.glob("tolerances.py")
     ]
-    return str(root / hashlib.sha256(b"".join(texts)).hexdigest()[:16])
+    return hashlib.sha256(
+        b"".join([*texts, Path(__file__).read_bytes(), numba.__version__.encode()])
+    ).hexdigest()[:16]
 
 
 @cache

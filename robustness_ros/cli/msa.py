@@ -83,7 +83,7 @@ def _add_level(
 
 def _add_directions(analysis: Analysis, directions: list, factor: float, report: Report) -> list[float]:
     bounding = options.upper_bound_of(analysis)
-    bounds = factor * bounding.max_acceleration(directions, 0) if bounding else []
+    bounds = list(factor * bounding.max_acceleration(directions, 0)) if bounding else []
     rows = [["direction", "limit", *["upper bound"] * bool(bounding), "what gives way"]]
     results: list[dict[str, Any]] = []
     for direction, collapse in zip(directions, analysis.explain_acceleration(directions), strict=True):

@@ -91,7 +91,7 @@ def _push(
     collapses = analysis.explain(names, points, directions, standing=standing)
     results: list[dict[str, Any]] = []
     bounding = options.upper_bound_of(analysis)
-    bounds = bounding.robustness(names, points, directions, 0, standing) if bounding else []
+    bounds = list(bounding.robustness(names, points, directions, 0, standing)) if bounding else []
     for name, point, direction, collapse in zip(names, points, directions, collapses, strict=True):
         where = f"{name} at {coordinates(point)} m, along {coordinates(direction)}"
         report.lines += [f"{where}: {amount(collapse.limit, 'N')}", f"  {collapse.describe()}"]

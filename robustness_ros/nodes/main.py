@@ -50,10 +50,6 @@ def _run(executable: str) -> int:
     from robustness_ros.nodes.runtime.loop import Loop
 
     kinds = [_load(path) for path in EXECUTABLES[executable]]
-    if _TRACKER in EXECUTABLES[executable]:
-        from robustness_ros.tasks.settling import warm_up
-
-        warm_up()
     if workers := sum(_WORKERS.get(path, 0) for path in EXECUTABLES[executable]):
         _prepare_workers(workers)
     # From here on, stopping is a flag: an exception could land anywhere.
@@ -87,6 +83,10 @@ def _run(executable: str) -> int:
 def _prepare_workers(count: int) -> None:
     from robustness_ros.nodes.runtime.processes import fork_spares
 
+    if count:
+        from robustness_ros.tasks.precompile import precompile
+
+        precompile()
     fork_spares(count)
 
 

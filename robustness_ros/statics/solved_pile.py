@@ -42,6 +42,7 @@ class SolvedPile:
 
     def rest_forces(self) -> list[np.ndarray]:
         """For each interface, (K, 3) newtons on its first body, in the scene frame."""
+        assert self.rest.forces is not None
         forces = np.einsum("mi,mij->mj", self.rest.forces, self.pile.frames)
         return np.split(forces, np.cumsum([len(face.points) for face in self.pile.interfaces[:-1]]))
 

@@ -144,14 +144,17 @@ STAGE_ACCURACY, LIMIT_ACCURACY = 0.03, 2e-6
 NO_LOAD = 1e-5
 # The same share, in a state that is taken to hold though its solve has stalled.
 HELD_ACCURACY = 3e-4
+# The same share, in a solve that only a batch's tolerance asks for.
+WARM_ACCURACY = 1e-4
 # The same share, at rest. Those forces stand in for the weight, so their error is in every limit.
 REST_ACCURACY = 1e-8
 # Stiffness of the tether against a body's weight: where it carries next to nothing, and where it cannot be felt.
 FIRST_TETHER, LAST_TETHER = 1e-2, 1e-12
 # Sags. A body that moves further at rest falls; on the last tether it is then out of balance by 1e-5 of its weight.
 FALLEN = 1e7
-# Multiple of the displacement at which a pile starts to give. By then the load has levelled off, to 1e-4 or better.
-COLLAPSED = 2000.0
+# Multiple of the displacement at which a pile starts to give. By then the load has levelled off. Much further on,
+# the centre of a spin would snap from one spring to the next.
+COLLAPSED = 150.0
 # Sags. The range of that first displacement: from stiff boxes to slender arches. A ball has none.
 YIELD_RANGE = (2.0, 3000.0)
 # Scaled force. A pile that takes this much takes any load: its weight no longer matters.

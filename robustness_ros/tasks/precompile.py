@@ -1,21 +1,40 @@
-"""Compiles the numeric core ahead of the first question: python -m robustness_ros.tasks.precompile."""
+"""Compiles all machine code ahead of the first question: python -m robustness_ros.tasks.precompile."""
 
-from robustness_ros.analysis import Analysis, Load
-from robustness_ros.scene import Box, Cylinder, Scene, SceneObject
+from functools import cache
+
+from robustness_ros.analysis import Analysis, Load, Margins
+from robustness_ros.compiling import one_compiler
+from robustness_ros.scene import Box, Cylinder, Mesh, Pose, Scene, SceneObject, Sphere, triangulate
+from robustness_ros.tasks.placement import check_placement
+from robustness_ros.tasks.settling import settle
 
 
+@cache
 def precompile() -> None:
-    """Compile all machine code, or load it from the cache, by analysing one small scene."""
+    """Compile the code, or load it from the cache, by asking about one small scene with every kind of shape."""
+    box = SceneObject("box", Box((0.1, 0.1, 0.1)), mass=1.0, position=(0, 0, 0.05))
+    rod, pebble = Cylinder(0.01, 0.1), Mesh(*triangulate(Sphere(0.05), 24))
     scene = Scene(
         [
-            SceneObject("floor", Box((1, 1, 0.1)), fixed=True, position=(0, 0, -0.05)),
-            SceneObject("box", Box((0.1, 0.1, 0.1)), mass=1.0, position=(0, 0, 0.05)),
+            SceneObject("floor", Box((2, 2, 0.1)), fixed=True, position=(0, 0, -0.05)),
+            box,
             SceneObject("can", Cylinder(0.03, 0.1), mass=1.0, position=(0, 0, 0.15)),
         ]
     )
-    analysis = Analysis(scene)
-    analysis.max_acceleration([1, 0, 0])
-    analysis.load_factor([Load("box", (1, 0, 0))])
+    awkward = scene.with_objects(
+        SceneObject("rod", rod, mass=1.0).moved(Pose.from_rpy((0.3, 0, 0.01), (1.5708, 0, 0))),
+        SceneObject("crossed", rod, mass=1.0).moved(Pose.from_rpy((0.3, 0, 0.03), (0, 1.5708, 0))),
+        SceneObject("pebble", pebble, mass=1.0, position=(-0.3, 0, 0.05)),
+        SceneObject("upper", pebble, mass=1.0, position=(-0.3, 0, 0.15)),
+        SceneObject("ball", Sphere(0.02), mass=1.0, position=(-0.3, 0, 0.22)),
+    )
+    with one_compiler():
+        analysis = Analysis(scene, margins=Margins(patch_inset=0.001))
+        analysis.max_acceleration([1, 0, 0])
+        analysis.load_factor([Load("box", (1, 0, 0))])
+        check_placement(scene.without("can"), box, box.pose)
+        settle(scene)
+        Analysis(awkward).stable  # noqa: B018
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from typing import Any
 from robustness_ros.analysis import Analysis
 from robustness_ros.errors import RobustnessError
 from robustness_ros.nodes.runtime.jobs import Dropped, Progress, Snapshot
+from robustness_ros.tasks.precompile import precompile
 
 DROP_SIGNAL = signal.SIGUSR1
 _PR_SET_PDEATHSIG = 1
@@ -89,6 +90,7 @@ def serve(descriptor: int, parent: int) -> None:
         module, niceness = connection.recv()
         os.nice(niceness)
         importlib.import_module(module)
+        precompile()
         connection.send("ready")
         while True:
             function, snapshot, method, arguments, reports = connection.recv()

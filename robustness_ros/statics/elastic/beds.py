@@ -43,7 +43,7 @@ def springs_under(corners: np.ndarray, starts: np.ndarray) -> Springs:
         np.empty((most, 2)),
         np.zeros(len(corners)),
     )
-    count = np.int64(0)
+    count = 0
     for p in range(len(starts) - 1):
         count = _add_patch(found, count, corners, _outline(corners, starts[p], starts[p + 1]))
         ranges[p + 1] = count

@@ -22,10 +22,13 @@ from robustness_ros.statics.elastic.newton import (
     copy_into,
     copy_rows,
     inner,
+    linearise,
     new_work,
+    restore,
 )
 from robustness_ros.statics.tolerances import (
     COLLAPSED,
+    DAMPING,
     FALLEN,
     FIRST_BARRIER,
     FIRST_TETHER,
@@ -36,11 +39,12 @@ from robustness_ros.statics.tolerances import (
     REST_ACCURACY,
     SOFTENING,
     STAGE_ACCURACY,
+    WARM_ACCURACY,
     YIELD_RANGE,
 )
 
 ROUNDS = 30  # of Newton's method in one stage
-_WARM_ROUNDS = 7  # from a neighbour's collapse, before starting again from rest
+_WARM_ROUNDS = 12  # from a neighbour's collapse, before starting again from rest
 _STAGES = 60
 _EASY = 2  # rounds. After a stage that took no more, the next is longer
 _SHORTEST = 1.03  # the least factor between two stages
@@ -73,7 +77,7 @@ def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
             copy_into(saved, work.state)
             reached, stride = tether, stride**2 if used <= _EASY else max(stride, min(stride**1.5, 10.0))
         else:
-            copy_into(work.state, saved)
+            restore(work, saved)
             stride = (reached / tether) ** 0.4
             if stride < _SHORTEST:
                 break
@@ -96,10 +100,10 @@ def limit_from_rest(
         copy_into(first, work.state)
         careful, _, peak = _follow(beds, work, rest, load, cap, 2.0, HELD_ACCURACY, 2 * rounds)
         if finished and not snapped and (not careful or factor < work.scalars[FACTOR]):
-            copy_into(work.state, first)
+            restore(work, first)
         else:
             factor = max(work.scalars[FACTOR], peak / SOFTENING)
-        converge(beds, work, load, 0.0, 0.0, cap, 0.0, np.int64(0))  # leaves K of that state
+        linearise(beds, work, load, 0.0, DAMPING / (1 + work.scalars[REACH]))
     return _unless_rounding(beds, load, factor)
 
 
@@ -115,7 +119,7 @@ def _follow(
     rounds: int,
 ) -> tuple[bool, bool, float]:
     """Whether the collapse or the cap was reached, whether any stage failed, and the highest factor on the way."""
-    copy_into(work.state, rest)
+    restore(work, rest)
     origin, saved, stumbled = inner(load, work.twists), work.saved[0], False
     copy_into(saved, rest)
     yielding, peak, reached, stride = 0.0, 0.0, 0.25 / growth, growth
@@ -132,7 +136,7 @@ def _follow(
             _, error = converge(beds, work, load, 0.0, origin + reach, cap, LIMIT_ACCURACY, rounds)
         factor = work.scalars[FACTOR]
         if error > (LIMIT_ACCURACY if capped and factor == cap else HELD_ACCURACY if last else accuracy):
-            copy_into(work.state, saved)
+            restore(work, saved)
             stride, stumbled = (reach / reached) ** 0.4, True
             if stride < _SHORTEST:
                 break
@@ -170,13 +174,13 @@ def limit_from_neighbour(beds: Beds, work: Work, load: np.ndarray, cap: float, r
     moved, reach, unlimited = inner(load, work.twists), work.scalars[REACH], work.scalars[FACTOR] == cap
     if not unlimited and moved < 0.3 * reach:
         return np.nan
-    target = 10 * abs(moved) if unlimited else reach
-    _, error = converge(beds, work, load, 0.0, target, cap, LIMIT_ACCURACY, min(rounds, _WARM_ROUNDS))
+    target, accuracy = (10 * abs(moved), LIMIT_ACCURACY) if unlimited else (reach, WARM_ACCURACY)
+    _, error = converge(beds, work, load, 0.0, target, cap, accuracy, min(rounds, _WARM_ROUNDS))
     factor = work.scalars[FACTOR]
     same_kind = unlimited == (factor == cap) and (
         unlimited or 4 * reach >= COLLAPSED * YIELD_RANGE[0] * (1 + factor)
     )
-    return _unless_rounding(beds, load, factor) if error <= LIMIT_ACCURACY and same_kind else np.nan
+    return _unless_rounding(beds, load, factor) if error <= accuracy and same_kind else np.nan
 
 
 @compiled_step

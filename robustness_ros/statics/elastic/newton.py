@@ -65,6 +65,7 @@ class Work(NamedTuple):
     s: np.ndarray
     z_x: np.ndarray
     z_y: np.ndarray
+    linearised: np.ndarray  # (1,) whether K and r are those of the state, as the last stage left them
     saved: np.ndarray  # (2, S) room for the state of the last stage, and of an earlier attempt
     matrix: np.ndarray  # K, then its factors
     step: np.ndarray  # (n, 6) r, then du
@@ -94,6 +95,7 @@ def new_work(beds: Beds) -> Work:
         state[b + springs : b + 2 * springs],
         state[b + 2 * springs : b + 3 * springs],
         state[b + 3 * springs :],
+        np.zeros(1, np.int64),
         np.zeros((2, len(state))),
         np.zeros((bodies + 2 * len(beds.pattern.later), 6, 6)),
         np.zeros((bodies, 6)),
@@ -277,9 +279,10 @@ def converge(
     """
     scalars, step, rate = work.scalars, work.step, work.rate
     # Damping only steadies a step. It is no part of the error, so it cannot be what holds a pile.
-    damping, error = DAMPING / (1 + scalars[REACH]), np.inf
+    damping, error = DAMPING / (1 + scalars[REACH]), 1.0
     for used in range(rounds + 1):
-        error = linearise(beds, work, load, tether, damping)
+        if used > 0 or tether > 0 or not work.linearised[0]:
+            error, work.linearised[0] = linearise(beds, work, load, tether, damping), 1
         if (used > 0 and error <= accuracy) or used == rounds or error == np.inf:
             return used, error
         factorise(beds.pattern, work.matrix)
@@ -296,6 +299,13 @@ def converge(
         advance(beds, work)
         scalars[BARRIER] = max(TO_BOUNDARY * scalars[BARRIER], LAST_BARRIER)
     return rounds, error
+
+
+@compiled_step
+def restore(work: Work, state: np.ndarray) -> None:
+    """Go back to an earlier state. Each new load starts this way."""
+    copy_into(work.state, state)
+    work.linearised[0] = 0
 
 
 @compiled_step

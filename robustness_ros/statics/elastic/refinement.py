@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.statics.elastic.newton import Beds, Work, copy_into, copy_rows, inner, new_work
+from robustness_ros.statics.elastic.newton import Beds, Work, copy_into, copy_rows, inner, new_work, restore
 from robustness_ros.statics.elastic.solutions import Solutions, solve_load
 from robustness_ros.statics.tolerances import FLAT_LOADS, NEVER, SPLIT_MARGIN
 
@@ -304,7 +304,7 @@ def _solve_at(
             neighbour, highest = cell[k], foreseen
     expected = np.nan
     if neighbour >= max(vertex - kept, 0) and found.inverses[neighbour] < np.inf:
-        copy_into(work.state, mesh.states[neighbour % kept])
+        restore(work, mesh.states[neighbour % kept])
         expected = (1 - tolerance) * highest
     solve_load(beds, work, rest, mesh.load, np.inf, expected, rounds, found, vertex)
     copy_into(mesh.states[vertex % kept], work.state)

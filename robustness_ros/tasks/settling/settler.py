@@ -17,7 +17,7 @@ from robustness_ros.contact.pair import millimetres
 from robustness_ros.contact.proximity import overlapping
 from robustness_ros.contact.vectors import tangents, unit
 from robustness_ros.errors import QueryError, SceneError, SceneWarning
-from robustness_ros.scene import Box, Pose, Scene, SceneObject
+from robustness_ros.scene import Pose, Scene
 from robustness_ros.scene.checks import shown
 from robustness_ros.tasks.settling import columns as c
 from robustness_ros.tasks.settling.pile import Measured, SettledPile, settle_pile
@@ -79,12 +79,6 @@ def settle_with_report(
         if not (isinstance(value, Real) and 0 <= value <= 1):
             raise QueryError(f"The {name} noise must be from 0 to 1, in {units}, not {shown(value)}.")
     return Settler().settle(scene, position, angle)
-
-
-def warm_up() -> None:
-    """Compile the code, or load it, so that the first scene does not wait for that."""
-    block = SceneObject("block", Box((0.1, 0.1, 0.1)), mass=1.0, position=(0, 0, 0.102))
-    settle_with_report(Scene([SceneObject("floor", block.shape, fixed=True), block]))
 
 
 class Settler:
