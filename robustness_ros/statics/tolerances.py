@@ -141,7 +141,7 @@ DAMPING = 1e-7
 # Shares of the forces on a body by which it may be out of balance: on the way, and in an answer.
 STAGE_ACCURACY, LIMIT_ACCURACY = 0.03, 2e-6
 # Share of what the loaded bodies carry. A smaller limit is that error and no more, as on a ball, and counts as zero.
-NO_LOAD = 1e-5
+NO_LOAD = 1e-4
 # The same share, in a state that is taken to hold though its solve has stalled.
 HELD_ACCURACY = 3e-4
 # The same share, in a solve that only a batch's tolerance asks for.
@@ -155,6 +155,10 @@ FALLEN = 1e7
 # Multiple of the displacement at which a pile starts to give. By then the load has levelled off. Much further on,
 # the centre of a spin would snap from one spring to the next.
 COLLAPSED = 150.0
+# Share by which a load may still rise as the displacement doubles. One that rises more has not levelled off yet.
+LEVELLED = 0.02
+# Share of what the loaded bodies carry. On the way, a smaller factor can be the error of a stage, as on a ball.
+STAGE_NOISE = 3e-3
 # Sags. The range of that first displacement: from stiff boxes to slender arches. A ball has none.
 YIELD_RANGE = (2.0, 3000.0)
 # Scaled force. A pile that takes this much takes any load: its weight no longer matters.

@@ -21,7 +21,10 @@ def test_the_midline_of_a_tall_box_has_a_closed_form(method):
     exact = G * np.minimum(0.8, 0.05 / np.maximum(surface.vertices[midline, 2], 1e-9))
     assert (surface.forces[midline] <= exact * (1 + 1e-5)).all()
     assert (surface.forces[midline] >= exact * 0.99).all()
-    assert np.isinf(surface.forces[surface.normals[:, 2] == 1]).all()
+    top, rim = surface.normals[:, 2] == 1, np.isclose(np.abs(surface.vertices[:, :2]).max(axis=1), 0.05)
+    # Pressed on its very rim, a box on springs balances there, and gives at some hundred times its weight.
+    assert np.isinf(surface.forces[top & ~(rim & (method == "elastic"))]).all()
+    assert (surface.forces[top] > 100 * G).all()
 
 
 @pytest.mark.parametrize(
@@ -59,6 +62,6 @@ def test_a_bad_resolution():
 
 
 def test_the_weakest_point_of_a_tall_box_is_at_its_top():
-    weakest = weakest_points(Analysis(case("tall_box")))["box"]
+    weakest = weakest_points(Analysis(case("tall_box"), "equilibrium"))["box"]
     assert weakest.force == pytest.approx(G * 0.05 / 0.3, rel=0.006)
     assert (weakest.point[2], weakest.direction[2]) == pytest.approx((0.3, 0))

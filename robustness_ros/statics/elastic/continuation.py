@@ -3,9 +3,10 @@
 Rest. Each body hangs from a tether, as in one implicit time step of its dynamics, and the tether is weakened stage by
 stage. A pile that stands soon stops moving. One that falls moves in inverse proportion to the tether.
 
-Collapse. The load's own displacement, its reach, is prescribed and multiplied stage by stage. The factor on the load
-rises, and levels off at the limit. A stage that does not converge is tried again, shorter. Friction can make the factor
-peak and then drop. The level after the peak is the safer limit, and counts unless it is far below the peak.
+Collapse. The length of the pile's displacement, its reach, is prescribed and multiplied stage by stage. The factor on
+the load rises, and levels off at the limit. The load's own displacement would not do: a box that is eased off a slope
+slides against the load. A stage that does not converge is tried again, shorter. Friction can make the factor peak and
+then drop. The level after the peak is the safer limit, and counts unless it is far below the peak.
 """
 
 import numpy as np
@@ -15,6 +16,7 @@ from robustness_ros.statics.elastic.block_lu import factorise, solve, solve_tran
 from robustness_ros.statics.elastic.newton import (
     BARRIER,
     FACTOR,
+    FACTOR_LENGTH,
     REACH,
     Beds,
     Work,
@@ -34,11 +36,13 @@ from robustness_ros.statics.tolerances import (
     FIRST_TETHER,
     HELD_ACCURACY,
     LAST_TETHER,
+    LEVELLED,
     LIMIT_ACCURACY,
     NO_LOAD,
     REST_ACCURACY,
     SOFTENING,
     STAGE_ACCURACY,
+    STAGE_NOISE,
     WARM_ACCURACY,
     YIELD_RANGE,
 )
@@ -46,8 +50,10 @@ from robustness_ros.statics.tolerances import (
 ROUNDS = 30  # of Newton's method in one stage
 _WARM_ROUNDS = 12  # from a neighbour's collapse, before starting again from rest
 _STAGES = 60
+_FIRST_REACH = 0.25  # sags: within the linear range of any pile
 _EASY = 2  # rounds. After a stage that took no more, the next is longer
 _SHORTEST = 1.03  # the least factor between two stages
+_STEEPEST = 1.3  # the greatest such factor over which the load may drop far
 
 
 @compiled
@@ -66,7 +72,7 @@ def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
         tether = max(reached / stride, LAST_TETHER)
         last, work.scalars[REACH] = tether == LAST_TETHER, 1 / tether
         wanted, enough = (REST_ACCURACY, HELD_ACCURACY) if last else (STAGE_ACCURACY / 3, STAGE_ACCURACY / 3)
-        used, error = converge(beds, work, nothing, tether, 0.0, 0.0, wanted, rounds)
+        used, error = converge(beds, work, nothing, tether, 0.0, wanted, rounds)
         if error <= enough:
             farthest = 0.0
             for body in range(len(nothing)):
@@ -92,65 +98,93 @@ def limit_from_rest(
 
     If no solve gets there, this is the last factor that the pile held. The state is left at the answer.
     """
-    finished, stumbled, peak = _follow(beds, work, rest, load, cap, 6.0, STAGE_ACCURACY, rounds)
-    factor, snapped = work.scalars[FACTOR], SOFTENING * work.scalars[FACTOR] < peak
+    typical = _typical_factor(beds, load)
+    _start(work, rest, typical)
+    _, error = converge(beds, work, load, 0.0, cap, STAGE_ACCURACY, rounds)
+    # Where, as stiff as it is at first, the pile would take a typical load.
+    yielding = _FIRST_REACH * typical / abs(work.scalars[FACTOR]) if error < np.inf else 0.0
+    yielding = min(max(yielding, YIELD_RANGE[0]), YIELD_RANGE[1])
+    if error > STAGE_ACCURACY:
+        _start(work, rest, typical)
+    finished, stumbled, peak = _follow(beds, work, load, yielding, cap, 6.0, STAGE_ACCURACY, rounds)
+    factor = work.scalars[FACTOR]
+    snapped = SOFTENING * max(factor, 0.0) < peak
     if stumbled or snapped:
         # Mechanisms compete, and long stages may have passed one by. Short ones, each solved closely, get a say.
         first = work.saved[1]
         copy_into(first, work.state)
-        careful, _, peak = _follow(beds, work, rest, load, cap, 2.0, HELD_ACCURACY, 2 * rounds)
+        _start(work, rest, typical)
+        careful, _, peak = _follow(beds, work, load, yielding, cap, 2.0, HELD_ACCURACY, 2 * rounds)
         if finished and not snapped and (not careful or factor < work.scalars[FACTOR]):
             restore(work, first)
         else:
             factor = max(work.scalars[FACTOR], peak / SOFTENING)
         linearise(beds, work, load, 0.0, DAMPING / (1 + work.scalars[REACH]))
-    return _unless_rounding(beds, load, factor)
+    return factor if factor > NO_LOAD * typical else 0.0
+
+
+@compiled_step
+def _start(work: Work, rest: np.ndarray, typical: float) -> None:
+    restore(work, rest)
+    work.twists.fill(0.0)
+    work.scalars[REACH], work.scalars[FACTOR_LENGTH] = _FIRST_REACH, YIELD_RANGE[0] / 2 / typical
 
 
 @compiled_step
 def _follow(
     beds: Beds,
     work: Work,
-    rest: np.ndarray,
     load: np.ndarray,
+    yielding: float,
     cap: float,
     growth: float,
     accuracy: float,
     rounds: int,
 ) -> tuple[bool, bool, float]:
     """Whether the collapse or the cap was reached, whether any stage failed, and the highest factor on the way."""
-    restore(work, rest)
-    origin, saved, stumbled = inner(load, work.twists), work.saved[0], False
-    copy_into(saved, rest)
-    yielding, peak, reached, stride = 0.0, 0.0, 0.25 / growth, growth
+    scalars, saved, stumbled = work.scalars, work.saved[0], False
+    copy_into(saved, work.state)
+    reached, peak = _FIRST_REACH, 0.0
+    stride = growth if accuracy < STAGE_ACCURACY else 0.4 * yielding / reached
+    noise = STAGE_NOISE * _typical_factor(beds, load)
     for _ in range(_STAGES):
-        end = COLLAPSED * (yielding or YIELD_RANGE[1]) * (1 + abs(work.scalars[FACTOR]))
-        reach = min(reached * stride, max(end, 2 * reached))
-        last, work.scalars[REACH] = reach >= end, reach
-        used, error = converge(
-            beds, work, load, 0.0, origin + reach, cap, LIMIT_ACCURACY if last else accuracy, rounds
-        )
-        capped = error <= accuracy and work.scalars[FACTOR] == cap
+        before = abs(scalars[FACTOR])
+        end = COLLAPSED * yielding * (1 + before)
+        reach = reached * stride if reached >= end else min(reached * stride, max(end, 2 * reached))
+        last, scalars[REACH] = reach >= end, reach
+        used, error = converge(beds, work, load, 0.0, cap, LIMIT_ACCURACY if last else accuracy, rounds)
+        capped = error <= accuracy and scalars[FACTOR] == cap
         if capped:
             # Beside so large a load, a loose solve would miss the weight altogether.
-            _, error = converge(beds, work, load, 0.0, origin + reach, cap, LIMIT_ACCURACY, rounds)
-        factor = work.scalars[FACTOR]
-        if error > (LIMIT_ACCURACY if capped and factor == cap else HELD_ACCURACY if last else accuracy):
+            _, error = converge(beds, work, load, 0.0, cap, LIMIT_ACCURACY, rounds)
+        factor = scalars[FACTOR]
+        solved = error <= (
+            LIMIT_ACCURACY if capped and factor == cap else HELD_ACCURACY if last else accuracy
+        )
+        # A long stage can land where the pile weighs nothing, or on some other path than its own.
+        if (
+            not solved
+            or factor < -noise
+            or (SOFTENING * factor < before - noise and reach > _STEEPEST * reached)
+        ):
             restore(work, saved)
             stride, stumbled = (reach / reached) ** 0.4, True
             if stride < _SHORTEST:
                 break
-        elif factor == cap or (last and 2 * reach >= COLLAPSED * yielding * (1 + abs(factor))):
+        elif factor == cap or (last and _has_levelled(work, noise)):
             return True, stumbled, peak
         else:
             copy_into(saved, work.state)
-            peak = max(peak, factor)
+            peak = max(peak, factor) if factor > noise else peak
             reached, stride = reach, min(2 * stride, growth**2) if used <= _EASY else min(stride**1.5, growth)
-            if yielding == 0:  # where, as stiff as it is so far, the pile would take a typical load
-                yielding = reach * _typical_factor(beds, load) / max(factor, 1e-300)
-                yielding = min(max(yielding, YIELD_RANGE[0]), YIELD_RANGE[1])
-                stride = max(growth, 0.4 * yielding / reach)
     return False, True, peak
+
+
+@compiled_step
+def _has_levelled(work: Work, noise: float) -> bool:
+    """Whether the factor would hardly change if the pile went as far again."""
+    moved, compliance = np.sqrt(inner(work.twists, work.twists)), np.sqrt(inner(work.rate, work.rate))
+    return moved <= LEVELLED * compliance * (abs(work.scalars[FACTOR]) + noise)
 
 
 @compiled_step
@@ -164,23 +198,20 @@ def _typical_factor(beds: Beds, load: np.ndarray) -> float:
 
 
 @compiled_step
-def _unless_rounding(beds: Beds, load: np.ndarray, factor: float) -> float:
-    return factor if factor > NO_LOAD * _typical_factor(beds, load) else 0.0
-
-
-@compiled_step
 def limit_from_neighbour(beds: Beds, work: Work, load: np.ndarray, cap: float, rounds: int) -> float:
     """As `limit_from_rest`, from the state at the limit of a similar load. NaN if that does not lead there."""
-    moved, reach, unlimited = inner(load, work.twists), work.scalars[REACH], work.scalars[FACTOR] == cap
-    if not unlimited and moved < 0.3 * reach:
-        return np.nan
-    target, accuracy = (10 * abs(moved), LIMIT_ACCURACY) if unlimited else (reach, WARM_ACCURACY)
-    _, error = converge(beds, work, load, 0.0, target, cap, accuracy, min(rounds, _WARM_ROUNDS))
+    unlimited, typical = work.scalars[FACTOR] == cap, _typical_factor(beds, load)
+    if unlimited:
+        work.scalars[REACH] = 10 * (
+            np.sqrt(inner(work.twists, work.twists)) + cap * work.scalars[FACTOR_LENGTH]
+        )
+    accuracy = LIMIT_ACCURACY if unlimited else WARM_ACCURACY
+    _, error = converge(beds, work, load, 0.0, cap, accuracy, min(rounds, _WARM_ROUNDS))
     factor = work.scalars[FACTOR]
-    same_kind = unlimited == (factor == cap) and (
-        unlimited or 4 * reach >= COLLAPSED * YIELD_RANGE[0] * (1 + factor)
-    )
-    return _unless_rounding(beds, load, factor) if error <= accuracy and same_kind else np.nan
+    arrived = factor == cap if unlimited else factor < cap and _has_levelled(work, 0.0)
+    if error > accuracy or not arrived or factor <= NO_LOAD * typical:
+        return np.nan
+    return factor if unlimited else factor * (1 - 2 * WARM_ACCURACY)
 
 
 @compiled_step
@@ -189,16 +220,16 @@ def read_collapse(
 ) -> None:
     """At a limit, fill in the (n, 6) collapse motion, and the gradient of the inverse limit over that inverse.
 
-    K is all but singular there. The motion is its right null vector and the gradient its left, each scaled so that
-    `size` times the load does unit work on it. They differ because sliding does not open a contact.
+    K is all but singular there. The motion is its right null vector, and the gradient its left, scaled so that `size`
+    times the load does unit work on it. They differ because sliding does not open a contact.
     """
     factorise(beds.pattern, work.matrix)
     copy_rows(motion, load)
-    copy_rows(gradient, load)
+    copy_rows(gradient, work.twists)
     solve(beds.pattern, work.matrix, motion)
     solve_transposed(beds.pattern, work.matrix, gradient)
-    compliance = size * inner(load, motion)
+    onward, load_work = inner(work.twists, motion), size * inner(load, gradient)
     for body in range(len(load)):
         for j in range(6):
-            motion[body, j] /= compliance
-            gradient[body, j] /= compliance
+            motion[body, j] /= onward
+            gradient[body, j] /= load_work

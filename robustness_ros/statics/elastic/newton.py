@@ -56,8 +56,8 @@ class Work(NamedTuple):
     """The state of one solve, and room for its rounds. The next seven arrays are views of `state`."""
 
     state: np.ndarray
-    scalars: np.ndarray  # at FACTOR, REACH and BARRIER
-    twists: np.ndarray  # (n, 6) u
+    scalars: np.ndarray  # at FACTOR, REACH, BARRIER and FACTOR_LENGTH
+    twists: np.ndarray  # (n, 6) u; under a load, from where the pile rested
     motions: (
         np.ndarray
     )  # (q, 6) xi. Kept by increments: a light body's gaps would drown in the rounding of B u
@@ -78,18 +78,18 @@ class Work(NamedTuple):
     patch: np.ndarray  # (6, 6) the stiffness of one patch
 
 
-FACTOR, REACH, BARRIER = 0, 1, 2
+FACTOR, REACH, BARRIER, FACTOR_LENGTH = 0, 1, 2, 3
 
 
 @compiled
 def new_work(beds: Beds) -> Work:
     bodies, patches, springs = len(beds.weights), len(beds.sides), len(beds.x)
-    a, b = 3 + 6 * bodies, 3 + 6 * (bodies + patches)
+    a, b = 4 + 6 * bodies, 4 + 6 * (bodies + patches)
     state = np.zeros(b + 4 * springs)
     return Work(
         state,
-        state[:3],
-        state[3:a].reshape(bodies, 6),
+        state[:4],
+        state[4:a].reshape(bodies, 6),
         state[a:b].reshape(patches, 6),
         state[b : b + springs],
         state[b + springs : b + 2 * springs],
@@ -268,12 +268,11 @@ def converge(
     work: Work,
     load: np.ndarray,
     tether: float,
-    target: float,
     cap: float,
     accuracy: float,
     rounds: int,
 ) -> tuple[int, float]:
-    """Solve (1) to (3), with the factor at which the load's own displacement p . u is `target`, or else `cap`.
+    """Solve (1) to (3), with the factor at which the length of u is the reach, or else `cap`.
 
     Returns the rounds taken and the error left, which is past the accuracy if the rounds ran out.
     """
@@ -290,8 +289,7 @@ def converge(
         if cap > 0:
             copy_rows(rate, load)
             solve(beds.pattern, work.matrix, rate)
-            missing = target - inner(load, work.twists) - inner(load, step)
-            factor = min(scalars[FACTOR] + missing / inner(load, rate), cap)
+            factor = min(scalars[FACTOR] + _change_of_factor(work), cap)
             for body in range(len(step)):
                 for j in range(6):
                     step[body, j] += (factor - scalars[FACTOR]) * rate[body, j]
@@ -299,6 +297,30 @@ def converge(
         advance(beds, work)
         scalars[BARRIER] = max(TO_BOUNDARY * scalars[BARRIER], LAST_BARRIER)
     return rounds, error
+
+
+@compiled_step
+def _change_of_factor(work: Work) -> float:
+    """The c for which u + du + c K^-1 p is as long as the reach, or as near to it as can be (Crisfield's arc length).
+
+    The factor counts as one more part of u, so that it still rises where the pile only stiffens. Of the two roots, c
+    is the one that goes on the way the pile has come, unless that takes off half of the load and the other raises it.
+    """
+    factor, weight = work.scalars[FACTOR], work.scalars[FACTOR_LENGTH] ** 2
+    squared, ahead, onward = weight, weight * factor, weight * factor
+    for body in range(len(work.step)):
+        for j in range(6):
+            twist, rate = work.twists[body, j], work.rate[body, j]
+            squared, onward = squared + rate * rate, onward + twist * rate
+            ahead += (twist + work.step[body, j]) * rate
+    nearest = -ahead / squared
+    length = weight * (factor + nearest) ** 2
+    for body in range(len(work.step)):
+        for j in range(6):
+            length += (work.twists[body, j] + work.step[body, j] + nearest * work.rate[body, j]) ** 2
+    root = np.sqrt(max(work.scalars[REACH] ** 2 - length, 0.0) / squared)
+    turns_back = nearest + root > 0 and nearest - root < -factor / 2
+    return nearest + root if onward >= 0 or turns_back else nearest - root
 
 
 @compiled_step

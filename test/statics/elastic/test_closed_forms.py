@@ -75,3 +75,18 @@ def test_a_walls_grip_fades_in_as_a_plank_leans_harder(method):
         analysis = Analysis(on_floor(wall, plank, contact_tolerance=1e-5), method)
         limits += [*analysis.robustness("plank", [0, 0, np.sin(angle)], [0, 1, 0])]
     assert np.abs(np.diff(limits)).max() < 0.06 * max(limits)
+
+
+@pytest.mark.parametrize("degrees", [10, 24, 26, 26.5])
+def test_a_flat_box_near_its_friction_limit_has_the_friction_cone_in_every_direction(degrees):
+    down = G * np.array([np.sin(np.radians(degrees)), 0, -np.cos(np.radians(degrees))])
+    scene = on_floor(body("plate", (0.3, 0.3, 0.02), (0, 0, 0.01)), gravity=down)
+    directions = np.random.default_rng(0).normal(size=(200, 3))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    low, high = np.zeros(200), np.full(200, 1e3)
+    for _ in range(50):
+        middle = (low + high) / 2
+        felt = down - middle[:, None] * directions
+        holds = np.hypot(felt[:, 0], felt[:, 1]) <= -0.5 * felt[:, 2]
+        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+    assert np.minimum(Analysis(scene).max_acceleration(directions, 0), 1e3) == pytest.approx(low, rel=0.005)

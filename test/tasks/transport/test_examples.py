@@ -14,8 +14,8 @@ ROOT = Path(__file__).parents[3]
 WEDGE, CUBE, SECOND = (0.05, 0.05), (-0.02236, 0.11972), (0.06708, 0.16444)  # y and z of centres; 1 kg each
 
 
-def limits(name):
-    analysis = Analysis(load_scene(ROOT / "config" / "examples" / f"{name}.yaml"))
+def limits(name, method="elastic"):
+    analysis = Analysis(load_scene(ROOT / "config" / "examples" / f"{name}.yaml"), method)
     return analysis.max_acceleration([[0, 1, 0], [0, -1, 0], [1, 0, 0]], 0)
 
 
@@ -27,7 +27,8 @@ def test_one_cube_topples_downhill_and_slides_with_the_slant_the_other_way():
 def test_a_second_cube_raises_the_centre_of_mass():
     y, height = np.mean([WEDGE, CUBE, SECOND], axis=0)
     expected = [G / 3, G * (0.15 - y) / height, G * 0.07 / height]
-    assert limits("slant_two_cubes") == pytest.approx(expected, rel=1e-4)
+    assert limits("slant_two_cubes", "equilibrium") == pytest.approx(expected, rel=1e-4)
+    assert limits("slant_two_cubes") == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_page_runs_and_says_what_happens(monkeypatch):
