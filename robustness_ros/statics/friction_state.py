@@ -22,9 +22,8 @@ from robustness_ros.statics.tolerances import (
     GRIP_SHARES,
     LOCKED_OPENING,
     OPENING_SPEED,
-    PLUMB_TOUCH,
+    SEAT_RISES,
     SIDE_CLEARANCE,
-    SIDE_TOUCH,
     UNLOADED_SHARE,
 )
 
@@ -78,7 +77,7 @@ def friction_state(pile: Pile, rest: Rest) -> FrictionState:
 def _seats(pile: Pile) -> np.ndarray:
     """(q,) 1 under a movable body, and 0 at a wall or under a fixed ceiling."""
     rises = pile.normals @ pile.up
-    return _ramp(np.abs(rises), PLUMB_TOUCH, SIDE_TOUCH) * (np.where(rises > 0, *pile.sides.T) != GROUND)
+    return _ramp(np.abs(rises), *SEAT_RISES) * (np.where(rises > 0, *pile.sides.T) != GROUND)
 
 
 def _ramp(values: np.ndarray, start: float, end: float) -> np.ndarray:

@@ -18,7 +18,9 @@ NEVER = 1e-6
 AT_ONCE = 1e-6
 # Ratio of two friction coefficients. From here, how their supports share a load changes its limit noticeably.
 UNEQUAL_FRICTION = 1.2
-# Sine of the slope of a normal. Up to here, a wall leans by noise alone, and is no seat at all.
+# Sines of the rise of a normal, over which a touch becomes a seat. A tilted tray's side touches stay below them.
+SEAT_RISES = (math.sin(math.radians(35)), math.sin(math.radians(50)))
+# Sine of the rise of a normal. Up to here, a wall leans by noise alone, and nothing rests on it.
 PLUMB_TOUCH = math.sin(math.radians(5))
 # Shares of a body's load over which a side touch's grip fades in. Leaning on it by 2 degrees stays below the first.
 GRIP_SHARES = (0.04, 0.12)
@@ -156,7 +158,7 @@ FALLEN = 1e7
 # the centre of a spin would snap from one spring to the next.
 COLLAPSED = 150.0
 # Share by which a load may still rise as the displacement doubles. One that rises more has not levelled off yet.
-LEVELLED = 0.02
+LEVELLED = 0.002
 # Share of what the loaded bodies carry. On the way, a smaller factor can be the error of a stage, as on a ball.
 STAGE_NOISE = 3e-3
 # Sags. The range of that first displacement: from stiff boxes to slender arches. A ball has none.

@@ -56,6 +56,16 @@ def test_a_tilted_tray_does_not_switch_the_grip_on(degrees):
     )
 
 
+@pytest.mark.parametrize("method", ["elastic", "equilibrium"])
+@pytest.mark.parametrize("degrees", [8, 22])
+def test_neighbours_on_a_ramp_do_not_grip_each_other(degrees, method):
+    analysis = Analysis(tilted(case("row"), degrees), method)
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    # It lifts off, or is eased until it slides down with its lower neighbour.
+    wanted = G * min(cosine, 2 * (cosine - sine / 0.5))
+    assert analysis.robustness("middle", [0, 0, 0.1], UP) == pytest.approx(wanted, rel=0.01)
+
+
 def test_noise_does_not_wedge_a_full_tote():
     walls = [body(f"wall{x}", (0.1, 0.4, 0.4), (x, 0, 0.2), fixed=True) for x in (-0.2, 0.2)]
     scene = on_floor(*walls, *(cube(f"box{k}", (0.1 * (k - 1), 0, 0.05), mass=1 + k) for k in range(3)))

@@ -64,7 +64,9 @@ def test_surface_inside_another_part_is_left_out():
     halves = [Part(Box((0.1, 0.1, 0.02)), Pose((0, 0, z))) for z in (0.01, 0.03)]
     drums = [Part(Cylinder(0.1, 0.02), Pose((0, 0, z))) for z in (0.01, 0.03)]
     for parts, exact in ((halves, G * 0.05 / 0.04), (drums, G * 0.1 / 0.04)):
-        weakest = weakest_points(Analysis(on_floor(body("item", Parts(parts)), friction=10.0)))["item"]
+        weakest = weakest_points(
+            Analysis(on_floor(body("item", Parts(parts)), friction=10.0), "equilibrium")
+        )["item"]
         assert_just_under(weakest.force, exact, 0.025)
 
 
