@@ -51,7 +51,9 @@ def _run(executable: str) -> int:
 
     kinds = [_load(path) for path in EXECUTABLES[executable]]
     if workers := sum(_WORKERS.get(path, 0) for path in EXECUTABLES[executable]):
-        _prepare_workers(workers)
+        from robustness_ros.nodes.runtime.processes import fork_spares
+
+        fork_spares(workers)
     # From here on, stopping is a flag: an exception could land anywhere.
     stop: list[int] = []
     for number in _STOP_SIGNALS:
@@ -78,16 +80,6 @@ def _run(executable: str) -> int:
         for node in nodes:
             node.destroy_node()
         rclpy.try_shutdown()
-
-
-def _prepare_workers(count: int) -> None:
-    from robustness_ros.nodes.runtime.processes import fork_spares
-
-    if count:
-        from robustness_ros.tasks.precompile import precompile
-
-        precompile()
-    fork_spares(count)
 
 
 def _load(path: str) -> Any:

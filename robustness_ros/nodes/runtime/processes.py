@@ -16,7 +16,7 @@ import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from robustness_ros.nodes.runtime.worker_process import DROP_SIGNAL, serve
+from robustness_ros.nodes.runtime.worker_process import DROP_SIGNAL, load_compiled_code, serve
 
 # Ctrl-C is for the node, which then ends its workers. A process unblocks the other once it can handle it.
 _BLOCKED = {signal.SIGINT, DROP_SIGNAL}
@@ -78,7 +78,8 @@ _spares: list[WorkerProcess] = []
 
 
 def fork_spares(count: int) -> None:
-    """Call from the main thread, once all is imported and compiled, and before `rclpy.init`."""
+    """Call from the main thread, once all is imported, and before `rclpy.init`."""
+    load_compiled_code()
     gc.collect()
     gc.freeze()  # or each collection would write to every object, and so copy the shared pages
     sys.stdout.flush()

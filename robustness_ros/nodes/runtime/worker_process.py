@@ -11,7 +11,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -22,6 +22,8 @@ from robustness_ros.tasks.precompile import precompile
 
 DROP_SIGNAL = signal.SIGUSR1
 _PR_SET_PDEATHSIG = 1
+_SLOW_START = 15.0  # seconds, far more than loading from the cache takes
+_COMPILING = "robustness_ros is compiling its numeric core. That can take minutes, and is kept for later starts."
 _PARENT_POLL = 0.25  # seconds
 _PROGRESS_PERIOD = 0.2  # the least seconds between two reports
 
@@ -78,6 +80,18 @@ class _Session:
         return analysis
 
 
+@cache
+def load_compiled_code() -> None:
+    """Once only: a fork has it already, and running it again would copy the pages that it shares."""
+    notice = threading.Timer(_SLOW_START, print, [_COMPILING], {"file": sys.stderr, "flush": True})
+    notice.start()
+    try:
+        precompile()
+    finally:
+        notice.cancel()
+        notice.join()
+
+
 def serve(descriptor: int, parent: int) -> None:
     """Learn what to import and how nice to be, then answer jobs on the socket until the node goes away."""
     _die_with(parent)
@@ -90,7 +104,7 @@ def serve(descriptor: int, parent: int) -> None:
         module, niceness = connection.recv()
         os.nice(niceness)
         importlib.import_module(module)
-        precompile()
+        load_compiled_code()
         connection.send("ready")
         while True:
             function, snapshot, method, arguments, reports = connection.recv()
