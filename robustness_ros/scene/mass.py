@@ -141,17 +141,18 @@ def _triangles(surface: Triangles) -> np.ndarray:
 
 
 def _enclosed(triangles: np.ndarray) -> Distribution:
-    """What a closed surface (F, 3, 3) holds. It is measured at unit size, clear of trimesh's tolerances."""
+    """What a closed surface (F, 3, 3) holds. It is measured at unit size, about its middle."""
     middle, size = triangles.mean(axis=(0, 1)), np.ptp(triangles, axis=(0, 1)).max()
     unit = (triangles - middle) / size
     if abs(topology.signed_volume(unit)) <= cleaning.FLAT_VOLUME * topology.areas(unit).sum() ** 1.5:
         return Distribution(0.0, middle, np.zeros((3, 3)))
-    import trimesh  # slow to load, and seldom needed
-
-    found = trimesh.triangles.mass_properties(unit)
-    inertia = found["inertia"] / found["volume"] * size**2
-    covariance = np.trace(inertia) / 2 * np.eye(3) - inertia
-    return Distribution(float(found["volume"] * size**3), found["center_mass"] * size + middle, covariance)
+    # Sums over the tetrahedra between each triangle and the middle. trimesh has this, but takes 13 MB to load.
+    volumes, sums = np.linalg.det(unit) / 6, unit.sum(axis=1)
+    shares = volumes / volumes.sum()
+    center = shares @ sums / 4
+    moments = (np.einsum("f,fvi,fvj->ij", shares, unit, unit) + (shares * sums.T) @ sums) / 20
+    covariance = (moments - np.outer(center, center)) * size**2
+    return Distribution(float(volumes.sum() * size**3), center * size + middle, covariance)
 
 
 def _of_hull(vertices: np.ndarray) -> Distribution | None:

@@ -37,7 +37,8 @@ import sys, robustness_ros.nodes.nav2.node
 print("robustness_ros.analysis" in sys.modules)
 import robustness_ros.nodes.tracker.node, robustness_ros.nodes.msa.node
 print("matplotlib" in sys.modules)
-import robustness_ros.nodes.server.node
+import robustness_ros.nodes.server.node, robustness_ros.nodes.runtime.worker_process as worker
+worker.load_compiled_code()
 print({"trimesh", "osqp", "toppra", "collada", "matplotlib.figure"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [

@@ -23,7 +23,9 @@ from robustness_ros.tasks.precompile import precompile
 DROP_SIGNAL = signal.SIGUSR1
 _PR_SET_PDEATHSIG = 1
 _SLOW_START = 15.0  # seconds, far more than loading from the cache takes
-_COMPILING = "robustness_ros is compiling its numeric core. That can take minutes, and is kept for later starts."
+_COMPILING = (
+    "robustness_ros is compiling its numeric core. That can take minutes, and is kept for later starts."
+)
 _PARENT_POLL = 0.25  # seconds
 _PROGRESS_PERIOD = 0.2  # the least seconds between two reports
 

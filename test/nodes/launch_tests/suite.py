@@ -31,7 +31,7 @@ def generate_test_description():
     parameters = Path(FOLDER.name, "parameters.yaml")
     parameters.write_text(yaml.safe_dump({"/**": {"ros__parameters": PARAMETERS}}))
     source = Path(get_package_share_directory("robustness_ros"), "launch", "robustness.launch.py")
-    arguments = {"namespace": NAMESPACE, "params_file": str(parameters)}
+    arguments = {"namespace": NAMESPACE, "params_file": str(parameters), "single_process": "false"}
     suite = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(source)), launch_arguments=arguments.items()
     )
