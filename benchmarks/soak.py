@@ -289,6 +289,7 @@ def run_in(checkout, arguments):
     paths = ("PYTHONPATH", "LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "COLCON_PREFIX_PATH")
     ours = str(Path(__file__).resolve().parents[1] / ".workspace")
     environment = dict(os.environ)
+    environment.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None)  # or the other's wheels would not set their paths
     for name in environment.keys() & {"PATH", *paths}:
         environment[name] = ":".join(
             part for part in environment[name].split(":") if not part.startswith(ours)

@@ -1,8 +1,8 @@
 """Runs the callbacks of a process's nodes, one at a time.
 
-Each time that rclpy's executor wakes, it spends about a millisecond on rebuilding its wait set. So it is left with
-messages and requests alone. Timers run in the main thread and a worker's result in that worker's thread, and one
-lock makes them take turns.
+Each time that an rclpy executor wakes, it spends about a millisecond a node on rebuilding its wait set. So each node
+has its own, in a thread, which is left with messages and requests alone. Timers run in the main thread and a
+worker's result in that worker's thread, and one lock makes them all take turns.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
 from rclpy.task import Task
 
 _EARLY = 0.001  # seconds by which a timer may fire early, to share a wake with another
@@ -35,19 +36,42 @@ class Timer:
         return (math.floor((self.fired_at + _EARLY) / self.period) + 1) * self.period
 
 
-class Loop(SingleThreadedExecutor):
+class _Executor(SingleThreadedExecutor):
+    """Is spun with the lock held, and lets go of it only while it waits."""
+
+    def __init__(self, node: Node, turn: threading.Lock) -> None:
+        super().__init__(context=node.context)
+        self._turn = turn
+        self.unfinished: set[Task] = set()
+        self.add_node(node)
+
+    def wait_for_ready_callbacks(self, *arguments: Any, **options: Any) -> Any:
+        self.unfinished = {task for task in self.unfinished if not task.done()}
+        self._turn.release()
+        try:
+            ready = super().wait_for_ready_callbacks(*arguments, **options)
+        finally:
+            self._turn.acquire()
+        self.unfinished.add(ready[0])
+        return ready
+
+
+class Loop:
     def __init__(self) -> None:
-        super().__init__()
         self._turn = threading.Lock()
         self._turn.acquire()  # until `run`, so that nothing reaches a node that is half made
-        self._steady_timers: list[Timer] = []
-        self._begun: set[Task] = set()
+        self._executors: list[_Executor] = []
+        self._timers: list[Timer] = []
         self._origin, self._ended = time.monotonic(), False
+
+    def add_node(self, node: Node) -> None:
+        """Before `run`."""
+        self._executors.append(_Executor(node, self._turn))
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer on the steady clock."""
-        self._steady_timers.append(Timer(period, callback, self._elapsed()))
-        return self._steady_timers[-1]
+        self._timers.append(Timer(period, callback, self._elapsed()))
+        return self._timers[-1]
 
     def call(self, callback: Callable[[], None]) -> None:
         """Run a function between two other callbacks, from any thread that is not in one."""
@@ -55,25 +79,29 @@ class Loop(SingleThreadedExecutor):
             if self._ended:
                 return
             _reporting(callback)
-            if self._begun:
-                self.wake()  # a coroutine may await a future that has just been set
+            for executor in self._executors:
+                if executor.unfinished:
+                    executor.wake()  # a coroutine may await a future that has just been set
 
     def run(self, stopped: Callable[[], object]) -> None:
         """Serve until `stopped` is true. No callback runs afterwards."""
-        thread = threading.Thread(target=self._serve_messages, daemon=True)
-        thread.start()
+        threads = [threading.Thread(target=self._spin, args=[each], daemon=True) for each in self._executors]
+        for thread in threads:
+            thread.start()
         self._turn.release()
-        while not stopped() and self.context.ok():
-            due = min((timer.due for timer in self._steady_timers), default=math.inf)
+        while not stopped() and all(executor.context.ok() for executor in self._executors):
+            due = min((timer.due for timer in self._timers), default=math.inf)
             time.sleep(max(0.0, min(due - self._elapsed(), _LONGEST_SLEEP)))
-            for timer in self._steady_timers:
+            for timer in self._timers:
                 if timer.due - _EARLY < (now := self._elapsed()):
                     timer.fired_at = now
                     self.call(timer.callback)
         with self._turn:
             self._ended = True
-            self.create_task(lambda: None)  # waking alone does not end the wait
-        thread.join()
+            for executor in self._executors:
+                executor.create_task(lambda: None)  # waking alone does not end the wait
+        for thread in threads:
+            thread.join()
 
     def abandon(self) -> None:
         """In place of `run`: let every `call` return with nothing done."""
@@ -81,20 +109,10 @@ class Loop(SingleThreadedExecutor):
             self._ended = True
             self._turn.release()
 
-    def wait_for_ready_callbacks(self, *arguments: Any, **options: Any) -> Any:
-        self._begun = {task for task in self._begun if not task.done()}
-        self._turn.release()
-        try:
-            ready = super().wait_for_ready_callbacks(*arguments, **options)
-        finally:
-            self._turn.acquire()
-        self._begun.add(ready[0])
-        return ready
-
-    def _serve_messages(self) -> None:
+    def _spin(self, executor: _Executor) -> None:
         with self._turn:
-            while not self._ended and self.context.ok():
-                _reporting(self.spin_once)
+            while not self._ended and executor.context.ok():
+                _reporting(executor.spin_once)
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._origin

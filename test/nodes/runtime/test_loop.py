@@ -11,15 +11,23 @@ from robustness_ros.nodes.runtime.loop import Loop
 
 
 @pytest.fixture
-def loop():
-    rclpy.init(args=[], signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
-    made = Loop()
+def node():
+    context = rclpy.Context()
+    context.init(args=[])
+    made = rclpy.create_node("looped", context=context)
     yield made
-    made.shutdown()
-    rclpy.shutdown()
+    made.destroy_node()
+    context.try_shutdown()
 
 
-def test_no_two_callbacks_overlap_and_an_error_stops_none(loop, capsys):
+@pytest.fixture
+def loop(node):
+    made = Loop()
+    made.add_node(node)
+    return made
+
+
+def test_no_two_callbacks_overlap_and_an_error_stops_none(loop, node, capsys):
     log = []
 
     def callback(name):
@@ -30,7 +38,7 @@ def test_no_two_callbacks_overlap_and_an_error_stops_none(loop, capsys):
 
     def from_outside():
         for _ in range(20):
-            loop.create_task(callback, "task")
+            node.executor.create_task(callback, "task")
             loop.call(lambda: callback("thread"))
 
     loop.every(0.005, lambda: callback("timer"))
@@ -42,14 +50,14 @@ def test_no_two_callbacks_overlap_and_an_error_stops_none(loop, capsys):
     assert log
 
 
-def test_a_coroutine_goes_on_when_a_timer_sets_its_future(loop):
-    future, found = Future(executor=loop), []
+def test_a_coroutine_goes_on_when_a_timer_sets_its_future(loop, node):
+    future, found = Future(executor=node.executor), []
 
     async def wait():
         loop.every(0.05, lambda: future.done() or future.set_result("set"))
         found.append(await future)
 
-    loop.create_task(wait)
+    node.executor.create_task(wait)
     deadline = time.monotonic() + 60
     loop.run(lambda: found or time.monotonic() > deadline)
     assert found == ["set"] and time.monotonic() < deadline
