@@ -16,6 +16,9 @@ import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
+from rclpy.serialization import serialize_message
+from visualization_msgs.msg import MarkerArray
+
 from robustness_ros.nodes.runtime.worker_process import DROP_SIGNAL, load_compiled_code, serve
 
 # Ctrl-C is for the node, which then ends its workers. A process unblocks the other once it can handle it.
@@ -80,6 +83,8 @@ _spares: list[WorkerProcess] = []
 def fork_spares(count: int) -> None:
     """Call from the main thread, once all is imported, and before `rclpy.init`."""
     load_compiled_code()
+    # A process's first message imports ROS's interface parser, which is large enough to be worth sharing.
+    serialize_message(MarkerArray())
     gc.collect()
     gc.freeze()  # or each collection would write to every object, and so copy the shared pages
     sys.stdout.flush()

@@ -13,6 +13,7 @@ import traceback
 from collections.abc import Callable
 from functools import cache, partial
 from multiprocessing.connection import Connection
+from types import FrameType
 from typing import Any
 
 from robustness_ros.analysis import Analysis
@@ -42,8 +43,10 @@ class _Session:
         self._analyses: dict[str, tuple[Snapshot, Analysis]] = {}
         self._running = self._interrupted = False
 
-    def interrupt(self, *_: object) -> None:
-        if self._running:
+    def interrupt(self, _: int, frame: FrameType | None) -> None:
+        # An import that is cut short may never work again. The node repeats the signal.
+        callers = (caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame))
+        if self._running and not any(name.startswith("<frozen importlib") for name in callers):
             self._running, self._interrupted = False, True
             raise _Interrupt
 
