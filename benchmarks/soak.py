@@ -304,9 +304,11 @@ def main():
     )
     parser.add_argument("--minutes", type=float, default=10.0, help="of motion, from 0.5 to 60; default 10")
     parser.add_argument("--patient", action="store_true", help="longer timeouts, for a busy computer")
-    parser.add_argument("--single-process", action="store_true", help="run robustness_suite")
+    parser.add_argument(
+        "--separate", action="store_true", help="a process for each node, not robustness_suite"
+    )
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a node parameter")
-    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="first measure another checkout")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="first measure it, with --separate")
     arguments = parser.parse_args()
     if not 0.5 <= arguments.minutes <= 60:
         parser.error("--minutes must be from 0.5 to 60")
@@ -321,12 +323,10 @@ def main():
             parser.error(f"{arguments.against} is not a checkout of robustness_ros")
         print(f"## {arguments.against}\n", flush=True)
         options = [f"--set={name}={value}" for name, value in parameters.items()]
-        options += [f"--minutes={arguments.minutes}", *["--single-process"] * arguments.single_process]
+        options += [f"--minutes={arguments.minutes}", "--separate"]
         run_in(arguments.against, options)
         print("\n## This checkout\n")
-    return run(
-        ["robustness_suite"] if arguments.single_process else NODES, parameters, 60 * arguments.minutes
-    )
+    return run(NODES if arguments.separate else ["robustness_suite"], parameters, 60 * arguments.minutes)
 
 
 if __name__ == "__main__":

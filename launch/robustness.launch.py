@@ -27,7 +27,7 @@ OPTIONS = {
     "params_file": (str(SHARE / "config" / "robustness.yaml"), "The parameters."),
     "namespace": ("", "The namespace of the nodes."),
     "namespaced_tf": ("false", "Use tf and tf_static in the namespace."),
-    "single_process": ("false", "Run the three nodes in one process."),
+    "single_process": ("true", "Run the three nodes in one process, which takes half the memory."),
     "nav2": ("false", "Also start nav2_limiter."),
     "rviz": ("false", "Also start RViz."),
     "respawn": ("true", "Start a node again if it dies."),

@@ -18,7 +18,7 @@ from robustness_ros.nodes.demo.client import Client, wait_for
 def generate_test_description():
     source = Path(get_package_share_directory("robustness_ros"), "launch", "demo.launch.py")
     rviz = "false" if "rviz2" in get_packages_with_prefixes() else "true"
-    arguments = {"rviz": rviz, "single_process": "true", "nav2": "true", "namespaced_tf": "true"}
+    arguments = {"rviz": rviz, "nav2": "true", "namespaced_tf": "true"}
     demo = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(source)), launch_arguments=arguments.items()
     )
