@@ -5,6 +5,7 @@ from functools import cache
 from robustness_ros.analysis import Analysis, Load, Margins
 from robustness_ros.compiling import one_compiler
 from robustness_ros.scene import Box, Cylinder, Mesh, Pose, Scene, SceneObject, Sphere, triangulate
+from robustness_ros.statics.graph.least_squares import sampled
 from robustness_ros.tasks.placement import check_placement
 from robustness_ros.tasks.settling import settle
 
@@ -34,6 +35,7 @@ def precompile() -> None:
         analysis.load_factor([Load("box", (1, 0, 0))])
         check_placement(scene.without("can"), box, box.pose)
         settle(scene)
+        sampled(analysis.interfaces[0])
         Analysis(awkward).stable  # noqa: B018
 
 

@@ -21,7 +21,7 @@ from robustness_ros.statics.tolerances import AT_ONCE
 
 # Solves times springs: about 10 ms of work. A call cannot be interrupted, and a second thread must pay for its start.
 _CHUNK = 12_000
-_SOLVES_A_PLANE = 12  # from rest, or their worth in warm starts
+_SOLVES_A_PLANE = 8  # at the least. Creases and steps add more, by their length
 
 
 class ElasticMethod:
@@ -133,7 +133,8 @@ class ElasticMethod:
 
     def _chunks(self, planes: LoadPlanes, tolerance: float) -> list[tuple[int, int]]:
         """Ranges of planes, each a similar amount of work."""
-        solves = np.minimum(planes.starts[1:] - planes.starts[:-1], _SOLVES_A_PLANE if tolerance else np.inf)
+        counts = planes.starts[1:] - planes.starts[:-1]
+        solves = np.minimum(counts, _SOLVES_A_PLANE + np.sqrt(counts) * 0.02 / (tolerance or 1e-9))
         done = np.cumsum(solves) * len(self._model.beds.x) // _CHUNK
         return list(pairwise([0, *(1 + np.flatnonzero(done[1:] != done[:-1])).tolist(), len(solves)]))
 

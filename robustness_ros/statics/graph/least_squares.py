@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from robustness_ros.compiling import compiled
 from robustness_ros.contact import Interface
-from robustness_ros.contact.vectors import dot, tangents, unit
+from robustness_ros.contact.vectors import dot, unit
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.solvers.matrices import assemble, diagonal
@@ -32,20 +33,46 @@ def sampled(interface: Interface) -> Interface:
     corners = interface.points
     if not 1 < len(corners) < POINTS_AN_INTERFACE:
         return interface
-    middle, plane = corners.mean(axis=0), tangents(interface.normal)
-    steps = np.arange(_GRID - 1)[:, None, None] / (_GRID - 1)
-    rim = (corners + steps * (np.roll(corners, -1, axis=0) - corners)).reshape(-1, 3)
-    candidates = np.vstack([middle, (rim + steps * (middle - rim)).reshape(-1, 3)])
-    places, taken = ((points - middle) @ plane.T @ [1, 1j] for points in (candidates, corners))
-    distances, same = np.abs(places - taken[:, None]).min(axis=0), 1e-6 * np.abs(taken).max()
-    chosen: list[int] = []
+    return replace(interface, points=_with_farthest_points(corners.copy(), POINTS_AN_INTERFACE))
+
+
+@compiled
+def _with_farthest_points(corners: np.ndarray, count: int) -> np.ndarray:
+    """The candidates lie on spokes from the middle to points of the outline."""
+    sides, steps = len(corners), _GRID - 1
+    points, middle = np.zeros((sides + 1 + sides * steps**2, 3)), np.zeros(3)
+    for k in range(sides):
+        for axis in range(3):
+            points[k, axis] = corners[k, axis]
+            middle[axis] += corners[k, axis] / sides
+    for axis in range(3):
+        points[sides, axis] = middle[axis]
+        for index in range(sides * steps**2):
+            inward, along, k = index // (sides * steps), index // sides % steps, index % sides
+            rim = corners[k, axis] + along / steps * (corners[(k + 1) % sides, axis] - corners[k, axis])
+            points[sides + 1 + index, axis] = rim + inward / steps * (middle[axis] - rim)
+
+    found, squares, taken = np.zeros_like(points), np.full(len(points), np.inf), 0
+    farthest, same = np.inf, 0.0
     # Candidates that are equally far come in together, which keeps a symmetric patch symmetric.
-    while len(corners) + len(chosen) < POINTS_AN_INTERFACE and (farthest := distances.max()) > same:
-        for index in np.flatnonzero(distances >= (1 - 1e-6) * farthest).tolist():
-            if distances[index] > same:
-                chosen.append(index)
-                np.minimum(distances, np.abs(places - places[index]), out=distances)
-    return replace(interface, points=np.vstack([corners, candidates[chosen]]))
+    while taken < count and farthest > same:
+        tied = [
+            index
+            for index in range(len(points) if taken else sides)
+            if squares[index] >= (1 - 2e-6) * farthest
+        ]
+        for index in tied:
+            if squares[index] > same:
+                x, y, z = points[index, 0], points[index, 1], points[index, 2]
+                found[taken, 0], found[taken, 1], found[taken, 2], taken = x, y, z, taken + 1
+                for k in range(len(points)):
+                    square = (points[k, 0] - x) ** 2 + (points[k, 1] - y) ** 2 + (points[k, 2] - z) ** 2
+                    squares[k] = min(squares[k], square)
+        farthest = 0.0
+        for square in squares:
+            farthest = max(farthest, square)
+        same = same or 1e-12 * farthest
+    return found[:taken]
 
 
 def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
@@ -67,7 +94,8 @@ def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
 
     import osqp  # slow to load, and seldom needed
 
-    solver = osqp.OSQP()
+    is_old = osqp.__version__.startswith("0.")
+    solver = osqp.OSQP(**({} if is_old else {"algebra": "builtin"}))
     settings = {"eps_abs": QP_ACCURACY, "eps_rel": QP_ACCURACY, "eps_prim_inf": 1e-10, "max_iter": 100_000}
     # A fixed interval: by default OSQP adapts its step by the clock, and results would not repeat.
     solver.setup(
@@ -80,7 +108,7 @@ def least_squares_forces(pile: Pile, round_forces: np.ndarray) -> np.ndarray:
         adaptive_rho_interval=50,
         **settings,
     )
-    result = solver.solve(**({} if osqp.__version__.startswith("0.") else {"raise_error": False}))
+    result = solver.solve(**({} if is_old else {"raise_error": False}))
     solution = np.array(result.x, dtype=float)
     rows = matrix @ solution
     if not np.maximum(rows - upper, lower - rows).max() <= QP_RESIDUAL:

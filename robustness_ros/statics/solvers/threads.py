@@ -1,6 +1,7 @@
-"""Independent solves, two at a time. Clarabel lets go of the interpreter while it works."""
+"""Independent solves, two at a time. Clarabel and the compiled code let go of the interpreter while they work."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from typing import TypeVar
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
+_NAME = "robustness_solver"
 _THREADS = 2  # more would wait for the interpreter, and a robot has other uses for its cores
 
 
@@ -18,10 +20,11 @@ def side_by_side(
 ) -> Iterator[Iterator[Outcome]]:
     """The outcomes in the tasks' order. Tasks that have not started are dropped when the block is left."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not worthwhile or min(cores, len(tasks)) < 2:
+    is_nested = threading.current_thread().name.startswith(_NAME)
+    if not worthwhile or is_nested or min(cores, len(tasks)) < 2:
         yield map(work, tasks)
         return
-    pool = ThreadPoolExecutor(_THREADS, "robustness")
+    pool = ThreadPoolExecutor(_THREADS, _NAME)
     try:
         yield pool.map(work, tasks)
     finally:

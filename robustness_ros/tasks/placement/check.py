@@ -15,6 +15,7 @@ from robustness_ros.contact.pair import millimetres
 from robustness_ros.errors import QueryError, SceneError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.statics.solved_pile import SolvedPile
+from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.tasks.placement.collision import Obstacles
 from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
 
@@ -69,10 +70,11 @@ def check_placement(
     """
     candidates, checker = _poses(poses), PlacementChecker(scene, item)
     placements = []
-    for pose in candidates:
-        placements.append(checker.placement(pose))
-        if progress:
-            progress(len(placements), len(candidates))
+    with side_by_side(checker.placement, candidates, worthwhile=True) as outcomes:
+        for placement in outcomes:
+            placements.append(placement)
+            if progress:
+                progress(len(placements), len(candidates))
     return placements
 
 
