@@ -35,7 +35,7 @@ _FIELDS = (
     "touching",
     "reason",
 )
-_SETTINGS = ("count", "time_budget", "on", "rank_by", "clear_approach")
+_SETTINGS = ("count", "time_budget", "on", "rank_by", "clear_approach", "upright", "clearance")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -60,7 +60,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--on", nargs="+", metavar="NAME", help="the objects that the item may rest on; default: all")
     add("--clear-approach", action="store_true", help="the way down from above must be free")
+    add("--upright", action="store_true", help="the item's own z axis must point up")
     add = parser.add_argument
+    room = "keep this much free around the item's sides, for a gripper"
+    add("--clearance", type=options.number, default=0.0, metavar="METRES", help=room)
     pose = "X Y Z [QX QY QZ QW]: check this pose instead of planning; may be repeated"
     add("--pose", nargs="+", type=options.number, action="append", default=[], metavar="N", help=pose)
     scene_file = options.new_file((".yaml", ".yml", ".json"))
@@ -80,7 +83,9 @@ def run(arguments: Namespace) -> Report:
     if arguments.pose:
         poses, reason = [_pose(values) for values in arguments.pose], ""
         with progress("checking") as update:
-            placements = check_placement(analysis, item, poses, progress=update)
+            placements = check_placement(
+                analysis, item, poses, clearance=arguments.clearance, progress=update
+            )
     else:
         placements, reason = _plan(analysis, item, arguments)
     good = [placement for placement in placements if placement.stable and not placement.collides]

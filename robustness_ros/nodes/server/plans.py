@@ -30,9 +30,8 @@ def check_placement(
 ) -> tuple[CheckPlacement.Response, bytes]:
     require_stable(analysis)
     item = read_object(request.item, Pose())
-    found = tasks.check_placement(
-        analysis, item, [frame @ geometry.read_pose(pose) for pose in request.poses], progress=progress
-    )
+    poses = [frame @ geometry.read_pose(pose) for pose in request.poses]
+    found = tasks.check_placement(analysis, item, poses, clearance=request.clearance, progress=progress)
     response = CheckPlacement.Response(placements=_placements(found, frame))
     return response, answer_markers.placements(marker_frame, item, found)
 
@@ -58,6 +57,8 @@ def plan_placement(
         on=list(request.on) or None,
         rank_by=request.rank_by,
         clear_approach=request.clear_approach,
+        upright=request.upright,
+        clearance=request.clearance,
         progress=progress,
     )
     response = PlanPlacement.Response(placements=_placements(found, frame), reason=found.reason or "")

@@ -16,7 +16,9 @@ from robustness_ros.errors import QueryError, SceneError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.solvers.threads import side_by_side
+from robustness_ros.tasks.placement.clearance import gripper_space
 from robustness_ros.tasks.placement.collision import Obstacles
+from robustness_ros.tasks.placement.request import checked_clearance
 from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
 
 _SAME_MASS = 1e-6  # share by which two masses may differ: one may come from a density
@@ -27,7 +29,7 @@ class Placement:
     """A pose of the item in the scene frame, and the whole scene with the item there.
 
     Attributes:
-        collides: the item reaches into something by more than the contact tolerance.
+        collides: the item, or the clearance around it, reaches into something by more than the contact tolerance.
         stable: it does not collide, and everything stands. Otherwise both limits are 0, and `reason` says why.
         robustness: newtons, the weakest push straight into any exposed surface of any movable object.
         max_acceleration: m/s^2 that the carrier may have in every direction at right angles to gravity.
@@ -57,18 +59,20 @@ def check_placement(
     item: SceneObject,
     poses: Pose | Iterable[Any],
     *,
+    clearance: float = 0.0,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Placement]:
-    """PlacementChecker each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
+    """Judge each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
 
     Args:
         scene: an Analysis brings its method and margins, and what it already knows.
         item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
         poses: one or many. Each is a Pose, a Placement, a (position, orientation) pair, x y z,
             x y z with a quaternion x y z w, or a (4, 4) matrix.
+        clearance: metres that must be free around the item's sides, for a gripper.
         progress: called with the number of poses done and their total.
     """
-    candidates, checker = _poses(poses), PlacementChecker(scene, item)
+    candidates, checker = _poses(poses), PlacementChecker(scene, item, clearance)
     placements = []
     with side_by_side(checker.placement, candidates, worthwhile=True) as outcomes:
         for placement in outcomes:
@@ -81,7 +85,8 @@ def check_placement(
 class PlacementChecker:
     """Judges poses of one item. `before` is the analysis of the scene without it."""
 
-    def __init__(self, scene: Scene | Analysis, item: SceneObject) -> None:
+    def __init__(self, scene: Scene | Analysis, item: SceneObject, clearance: float = 0.0) -> None:
+        self.clearance = checked_clearance(clearance)
         analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
         self.item, self._scene = _checked(item, analysis.scene), analysis.scene
         self.is_moved = item.name in analysis.scene.names
@@ -96,7 +101,11 @@ class PlacementChecker:
             reason = f"{item.name!r} overlaps {overlap[0]!r} by at least {millimetres(overlap[1])}."
             return Placement(pose, True, False, reason=reason)
         try:
-            return self.outcome(self.after(item))
+            after = self.after(item)
+            if neighbour := self.within_clearance(after):
+                reason = f"{neighbour!r} is within the clearance of {millimetres(self.clearance)} around {item.name!r}."
+                return Placement(pose, True, False, reason=reason)
+            return self.outcome(after)
         except OverlapError as error:
             return Placement(pose, True, False, reason=str(error))
         except SolverError as error:
@@ -114,6 +123,16 @@ class PlacementChecker:
         scene = self._scene.with_objects(item)
         own = [face for face in Contacts(scene, self._contacts).interfaces if _touches(face, item.name)]
         return self.before.updated(scene, [*self.before.interfaces, *own])
+
+    def within_clearance(self, after: Analysis) -> str | None:
+        """An object that leaves the gripper too little room, in an analysis from `after`."""
+        if not self.clearance:
+            return None
+        item = after.scene.object(self.item.name)
+        own = [face for face in after.interfaces if _touches(face, item.name)]
+        space = gripper_space(item, own, after.scene, self.clearance)
+        overlap = self.obstacles.overlap(space, self._scene.contact_tolerance)
+        return overlap[0] if overlap else None
 
     def outcome(self, after: Analysis) -> Placement:
         """The placement that an analysis from `after` stands for."""

@@ -27,6 +27,7 @@ def mated(
     first: Site,
     second: Site,
     tolerance: float,
+    clearance: float,
     rng: np.random.Generator,
 ) -> tuple[Posture, bool]:
     """A pose that rests a side of the item on the first site, and whether it should slide into place from there."""
@@ -37,7 +38,7 @@ def mated(
     is_valley = np.linalg.norm(axis) > np.sin(SPREAD) and span @ first.normal > 0 > span @ second.normal
     if is_valley and (is_wall or lean):
         # A wall carries nothing, so the item may as well keep clear of it.
-        room = DEEP * tolerance * (is_wall and is_level and slide)
+        room = DEEP * tolerance * (is_wall and is_level and slide) + clearance * is_wall
         rotation = _turned(stance, first.normal, axis, crosswise)
         return _in_valley(geometry, rotation, first, second, room), bool(slide and not is_level)
 

@@ -60,6 +60,8 @@ def plan_placement(
     on: str | Iterable[str] | None = None,
     rank_by: str = "robustness",
     clear_approach: bool = False,
+    upright: bool = False,
+    clearance: float = 0.0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Placements:
     """Find poses at which the item rests and everything stands. A scene that does not stand without it gets none.
@@ -73,11 +75,15 @@ def plan_placement(
         on: the objects that the item may rest on; by default, all.
         rank_by: "robustness", or "acceleration" for a load that will travel.
         clear_approach: nothing may be in the way of lowering the item straight down.
+        upright: the item's own z axis must point against gravity, to within 5 degrees.
+        clearance: metres to keep free around the item's sides, for a gripper.
         progress: called with the number of tries made and the most that there can be.
     """
-    started, checker = working_clock(), PlacementChecker(scene, item)
+    started, checker = working_clock(), PlacementChecker(scene, item, clearance)
     supports = checked_supports(on, checker.before.scene)
-    request = Request(seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports)
+    request = Request(
+        seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports, upright
+    )
     return _plan(checker, request, started, progress)
 
 

@@ -13,6 +13,7 @@ from robustness_ros.scene import Scene
 RANKINGS = ("robustness", "acceleration")
 
 _MOST_POSES = 1000
+_MOST_CLEARANCE = 10.0  # metres
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Request:
     clear_approach: bool
     region: np.ndarray | None  # (2, 3)
     supports: frozenset[str]
+    upright: bool = False
 
     def __post_init__(self) -> None:
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
@@ -38,6 +40,12 @@ class Request:
             )
         if not isinstance(self.rank_by, str) or self.rank_by not in RANKINGS:
             raise QueryError(f"Cannot rank by {self.rank_by!r}; choose {' or '.join(map(repr, RANKINGS))}.")
+
+
+def checked_clearance(clearance: float) -> float:
+    if not (isinstance(clearance, Real) and 0 <= clearance <= _MOST_CLEARANCE):
+        raise QueryError(f"The clearance must be from 0 to {_MOST_CLEARANCE:g} metres, not {clearance!r}.")
+    return float(clearance)
 
 
 def checked_region(region: ArrayLike | None) -> np.ndarray | None:

@@ -26,6 +26,7 @@ _CAP_HALF_LIFE = 50  # tries
 _NEARBY_TRIES = 60  # after these, every other try may be anywhere on the supports
 _OPEN_EVERY = 3  # tries, of which the first is on a seat with room around it
 _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
+_MOST_TILT = np.radians(5)  # of an item that is to stay upright
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
 # Roughly the milliseconds of a try, of a verdict with its limits, and of each contact point in that.
 _TRY_EFFORT, _PILE_EFFORT, _POINT_EFFORT = 2.0, 10.0, 0.6
@@ -38,7 +39,7 @@ class PlacementSearch:
     def __init__(self, checker: PlacementChecker, request: Request, guide: Guide | None = None) -> None:
         self._checker, self._request, scene = checker, request, checker.before.scene
         self._rng, self._upright = np.random.default_rng(request.seed), UprightScene(scene)
-        self._geometry = item_geometry(checker.item, scene.contact_tolerance)
+        self._geometry = item_geometry(checker.item, scene.contact_tolerance, request.upright)
         self._gap_finder, self._friction = (
             GapFinder(self._upright, checker.item, self._geometry),
             checker.most_friction,
@@ -46,8 +47,9 @@ class PlacementSearch:
         self.is_round = self._geometry.is_round
         self._weight = checker.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
         guide = guide or checker.before.robustness
+        self._reach = self._geometry.radius + checker.clearance
         sites = (
-            Sites(self._upright, box, request.supports, self._geometry.radius, guide, self._rng)
+            Sites(self._upright, box, request.supports, self._reach, guide, self._rng)
             for box in self._windows()
         )
         self._further = (found for found in sites if len(found.seats))
@@ -78,7 +80,8 @@ class PlacementSearch:
         odds = self._geometry.odds if first.normal[2] > np.cos(SETTLE) else self._geometry.cradled_odds
         stance = self._geometry.stances[self._rng.choice(len(odds), p=odds) if self.tries else odds.argmax()]
         self.tries += 1
-        posture, slides = mated(self._geometry, stance, first, second, self._upright.tolerance, self._rng)
+        tolerance, clearance = self._upright.tolerance, self._checker.clearance
+        posture, slides = mated(self._geometry, stance, first, second, tolerance, clearance, self._rng)
         rest = settled(self._gap_finder, self._into_region(posture), slides, self._friction)
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
@@ -86,7 +89,7 @@ class PlacementSearch:
 
     def _windows(self) -> list[np.ndarray]:
         """Where to sample first, and where later."""
-        upright, radius, region = self._upright, self._geometry.radius, self._request.region
+        upright, radius, region = self._upright, self._reach, self._request.region
         if not upright.bodies:
             return []
         padding = np.array([[-1], [1]]) * (radius + upright.tolerance)
@@ -119,6 +122,8 @@ class PlacementSearch:
             and np.abs(np.clip(center, *request.region) - center).max() > TOUCH * tolerance
         ):
             return "left the region"
+        if request.upright and posture.rotation[2, 2] < np.cos(_MOST_TILT):
+            return "did not stay upright"
         outline = (self._geometry.hull @ posture.rotation.T @ _PROBES.T).max(
             axis=0
         ) + _PROBES @ posture.center
@@ -138,6 +143,8 @@ class PlacementSearch:
             return "collided"
         if not _supports(after, item.name) <= request.supports:
             return "rested on something else"
+        if checker.within_clearance(after):
+            return "had too little clearance"
         self._verifying += _PILE_EFFORT + _POINT_EFFORT * len(own_pile(after, item.name).pile.points)
         try:
             if not after.stable:

@@ -53,12 +53,13 @@ class ItemGeometry:
         return float(max((self.hull @ direction).max(), of_balls.max(initial=-np.inf)))
 
 
-def item_geometry(item: SceneObject, tolerance: float) -> ItemGeometry:
-    return _figure_of(item.shape, tuple(item.mass_properties.center.tolist()), tolerance)
+def item_geometry(item: SceneObject, tolerance: float, upright: bool = False) -> ItemGeometry:
+    """If `upright`, the only stance is the one with the item's own z axis up."""
+    return _figure_of(item.shape, tuple(item.mass_properties.center.tolist()), tolerance, upright)
 
 
 @lru_cache(maxsize=32)
-def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> ItemGeometry:
+def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float, upright: bool) -> ItemGeometry:
     triangles, rough, balls, points = [np.zeros((0, 3, 3))], [np.zeros((0, 3, 3))], [np.zeros((0, 4))], []
     for piece in pieces_of(SceneObject("item", shape, fixed=True, position=-np.array(center)), tolerance):
         surface = fine_surface(piece, tolerance)
@@ -75,7 +76,9 @@ def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float) -> Ite
     if spreads[0] < (ROUNDING * radius) ** 2:
         cloud = np.concatenate([cloud, cloud + ROUNDING * radius * axes[:, 0]])
     hull = ConvexHull(cloud)
-    if isinstance(shape, Sphere):
+    if upright:
+        downs = np.array([[0.0, 0.0, -1.0]])
+    elif isinstance(shape, Sphere):
         downs = unit(np.array([center if any(center) else (0.0, 0.0, -1.0)]))
     else:
         downs = _resting_sides(hull)
