@@ -1,4 +1,4 @@
-"""Lets Python find `robustness_ros.msg` and `robustness_ros.srv` when it runs from the repository root.
+"""Lets Python find `robustness_ros.msg`, `.srv` and `.action` when it runs from the repository root.
 
 There the source folder comes first on the path, and it holds nothing generated. `scripts/setup` copies this
 module into its virtual environment, which imports it at start-up.

@@ -68,18 +68,23 @@ class SceneConsumer(BaseNode[Settings]):
         """
 
         async def serve(request: Any, response: Any) -> Any:
-            try:
-                snapshot = self.subscription.require()
-                answered = await answer(request, snapshot)
-                answered.status, answered.revision = self._verdict(), snapshot.revision
-                return answered
-            except Exception as error:
-                response.status, response.revision = request_status(error), self.subscription.revision
-                if blank is not None:
-                    blank(request, response)
-                return response
+            answered = await self.respond(answer, request, response)
+            if answered is response and blank is not None:
+                blank(request, response)
+            return answered
 
         self.create_service(kind, name, serve, qos_profile=SERVICE_QOS, callback_group=self.concurrent)
+
+    async def respond(self, answer: Callable[[Any, Snapshot], Any], request: Any, refusal: Any) -> Any:
+        """The answer with its status and revision; or, if there is none, the message `refusal` with the cause."""
+        try:
+            snapshot = self.subscription.require()
+            answered = await answer(request, snapshot)
+            answered.status, answered.revision = self._verdict(), snapshot.revision
+            return answered
+        except Exception as error:
+            refusal.status, refusal.revision = request_status(error), self.subscription.revision
+            return refusal
 
     async def run(self, worker: Worker, job: Job, started: Callable[[Ticket], None] | None = None) -> Any:
         """A job's value. It is given up if its scene fails, or has been outdated for longer than max_age."""
@@ -121,7 +126,7 @@ class SceneConsumer(BaseNode[Settings]):
         self.subscription.listen()
         for request in self._requests:
             request.refusal = request.refusal or self._reason_to_drop(request)
-            request.ticket.dropped = request.refusal is not None
+            request.ticket.dropped |= request.refusal is not None
         self.refresh()
 
     def _reason_to_drop(self, request: _Request) -> Refusal | None:

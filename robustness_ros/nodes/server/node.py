@@ -12,6 +12,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from robustness_ros import srv
+from robustness_ros.action import PlanDisassembly, PlanPlacement
 from robustness_ros.errors import QueryError, RobustnessError
 from robustness_ros.msg import Progress, Robustness, Status
 from robustness_ros.nodes.conversions import geometry
@@ -23,6 +24,7 @@ from robustness_ros.nodes.runtime.settings import ServerSettings
 from robustness_ros.nodes.runtime.status import describe, make_status, request_status
 from robustness_ros.nodes.runtime.worker import Worker
 from robustness_ros.nodes.server import plans, queries
+from robustness_ros.nodes.server.actions import PlanAction
 from robustness_ros.nodes.server.display import SceneDisplay
 from robustness_ros.nodes.server.progress import ProgressBoard
 from robustness_ros.scene import Pose
@@ -56,11 +58,12 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
         self.offer(srv.WeakestPoints, "weakest_points", self._weakest_points)
         self.offer(srv.CheckPlacement, "check_placement", self._check_placement)
         self.offer(srv.PlanPlacement, "plan_placement", self._plan_placement)
-        self.offer(
-            srv.PlanDisassembly,
-            "plan_disassembly",
-            partial(self._plan, self._planner, plans.plan_disassembly),
-        )
+        plan_disassembly = partial(self._plan, self._planner, plans.plan_disassembly)
+        self.offer(srv.PlanDisassembly, "plan_disassembly", plan_disassembly)
+        self._actions = [
+            PlanAction(self, PlanPlacement, "plan_placement", self._plan_placement, self._progress),
+            PlanAction(self, PlanDisassembly, "plan_disassembly", plan_disassembly, self._progress),
+        ]
         self.create_subscription(
             PointStamped, "clicked_point", self._click, 1, callback_group=self.concurrent
         )
@@ -78,6 +81,8 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
     def refresh(self) -> None:
         self._display.refresh(self.subscription, self.settings)
         self._progress.refresh()
+        for offered in self._actions:
+            offered.refresh()
         code, snapshot = self.subscription.status.code, self.subscription.snapshot
         if (self.subscription.revision, code) != self._seen:
             self._seen, self._warm_at = (self.subscription.revision, code), time.monotonic() + _SETTLE_TIME

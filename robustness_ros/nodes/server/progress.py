@@ -24,6 +24,11 @@ class ProgressBoard:
         self._followed[id(ticket.job)] = ticket, message
         self._publisher.publish(message)
 
+    def ticket_of(self, request: object) -> Ticket | None:
+        """The work on a request, while it lasts."""
+        tickets = (ticket for ticket, _ in self._followed.values())
+        return next((ticket for ticket in tickets if ticket.job.arguments[0] is request), None)
+
     def refresh(self) -> None:
         """Call this regularly."""
         for ticket, message in self._followed.values():

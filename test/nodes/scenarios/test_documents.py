@@ -40,6 +40,7 @@ def test_the_client_for_each_service(rig):
     assert printed["stands"].startswith("[True, False]") and "carton" in printed["stands"]
     assert number(printed["place at height"]) == approx(0.025, abs=1e-3)
     assert printed["take off"] == "['tea', 'carton']"
+    assert printed["poses with room for the gripper"] == "3"
     assert printed["still stands"] == "True"
 
 
