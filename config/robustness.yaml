@@ -11,6 +11,10 @@
     # scene_tracker
     scene_file: ""            # a path, package:// or file://. Setting it loads the file anew
     state_file: ""            # keeps run-time changes for a restart; nav2_limiter needs its own. Launch sets both
+    catalogue_file: ""        # masses for the objects of the next two. Setting it loads the file anew
+    planning_scene_topic: ""  # MoveIt's monitored planning scene; empty: not followed
+    detections_topic: ""      # a topic of vision_msgs/Detection3DArray; empty: not followed
+    forget_timeout: 0.0       # seconds after which a detected object that is hidden leaves; 0: never
     gravity_frame: ""         # gravity is along -z of this TF frame; empty: as in the scene file
     tracking_rate: 30.0       # Hz at which poses are looked up
     position_noise: 0.002     # one standard deviation of a measured pose, metres an axis,

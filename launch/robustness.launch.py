@@ -18,6 +18,9 @@ SHARE = Path(get_package_share_directory("robustness_ros"))
 # Arguments that override the parameter of the same name, unless they are left empty.
 OVERRIDES = {
     "scene_file": (str, "The scene to track."),
+    "catalogue_file": (str, "Masses for the objects of a planning scene or a detector."),
+    "planning_scene_topic": (str, "Follow MoveIt's planning scene, usually /monitored_planning_scene."),
+    "detections_topic": (str, "Follow this topic of vision_msgs/Detection3DArray."),
     "gravity_frame": (str, "Gravity is along -z of this TF frame."),
     "output_frame": (str, "The frame of the acceleration limits."),
     "method": (str, "The method of analysis."),
@@ -36,6 +39,7 @@ OPTIONS = {
         "Keeps run-time changes from one launch to the next. Empty: for this launch only.",
     ),
 }
+OPTIONAL_PACKAGES = {"planning_scene_topic": "moveit_msgs", "detections_topic": "vision_msgs"}
 RESPAWN_DELAY = 2.0  # seconds
 
 
@@ -59,6 +63,10 @@ def start(context):
     # launch_ros would only warn, and start the nodes without the margins that the file was to give them.
     if not Path(value("params_file")).is_file():
         raise FileNotFoundError(f"params_file {value('params_file')!r} is not a file")
+    # Said once here, as the tracker would say it at every respawn.
+    for name, package in OPTIONAL_PACKAGES.items():
+        if value(name) and not is_installed(package):
+            raise RuntimeError(f"{name} needs the ROS package {package}, which is not installed")
     # Evaluated now: by the time of a respawn, an including file may have given these names other values.
     overrides = {
         name: ParameterValue(value(name), value_type=str) if kind is str else chosen(name)

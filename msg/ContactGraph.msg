@@ -13,3 +13,5 @@ float64 friction             # for objects without their own
 FrictionPair[] friction_pairs
 float64 contact_tolerance    # metres
 Margins margins
+
+SceneObject[] held           # in a gripper, and so not among `objects`. Their poses mean nothing

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 from geometry_msgs.msg import Pose as PoseMessage
+from shape_msgs.msg import Mesh as MeshMessage
 from shape_msgs.msg import SolidPrimitive
 
 from robustness_ros import msg
@@ -78,11 +79,8 @@ def _primitive_message(shape: Shape) -> SolidPrimitive:
 
 
 def _read_shape(message: msg.SceneObject) -> Shape:
-    primitives = [_read_primitive(primitive) for primitive in message.primitives]
-    meshes = [
-        Mesh(geometry.array(mesh.vertices), [triangle.vertex_indices for triangle in mesh.triangles])
-        for mesh in message.meshes
-    ]
+    primitives = [read_primitive(primitive) for primitive in message.primitives]
+    meshes = [read_mesh(mesh) for mesh in message.meshes]
     parts = _posed(primitives, message.primitive_poses, "primitive") + _posed(
         meshes, message.mesh_poses, "mesh"
     )
@@ -102,7 +100,7 @@ def _posed(shapes: Sequence[Shape], poses: Sequence[PoseMessage], kind: str) -> 
     return [Part(shape, geometry.read_pose(pose)) for shape, pose in zip(shapes, poses, strict=True)]
 
 
-def _read_primitive(primitive: SolidPrimitive) -> Shape:
+def read_primitive(primitive: SolidPrimitive) -> Shape:
     sizes = list(primitive.dimensions)
     if primitive.type not in _DIMENSIONS:
         raise SceneError(f"primitive type {primitive.type} is not BOX, CYLINDER or SPHERE; send it as a mesh")
@@ -111,6 +109,11 @@ def _read_primitive(primitive: SolidPrimitive) -> Shape:
     if primitive.type == SolidPrimitive.CYLINDER:
         return Cylinder(sizes[SolidPrimitive.CYLINDER_RADIUS], sizes[SolidPrimitive.CYLINDER_HEIGHT])
     return Box(sizes) if primitive.type == SolidPrimitive.BOX else Sphere(sizes[0])
+
+
+def read_mesh(mesh: MeshMessage) -> Mesh:
+    indices = np.array([triangle.vertex_indices for triangle in mesh.triangles], np.uint32)
+    return _unpacked(geometry.array(mesh.vertices).tobytes(), indices.tobytes())
 
 
 @lru_cache(maxsize=512)

@@ -28,6 +28,12 @@ class TrackerSettings(AnalysisSettings):
     state_file: str = parameter(
         "", "Where changes to the scene are kept for a restart. Empty: nowhere.", read_only=True
     )
+    catalogue_file: str = parameter("", "Masses for a source's objects. Setting it loads the file anew.")
+    planning_scene_topic: str = parameter("", "MoveIt's monitored planning scene. Empty: not followed.")
+    detections_topic: str = parameter("", "A topic of vision_msgs/Detection3DArray. Empty: not followed.")
+    forget_timeout: float = parameter(
+        0.0, "Seconds after which a hidden detected object leaves. 0: never.", (0.0, _DAY)
+    )
     gravity_frame: str = parameter("", "Gravity is along -z of this TF frame. Empty: as in the scene file.")
     tracking_rate: float = parameter(30.0, "How often poses are looked up, Hz.", (1.0, 200.0))
     position_noise: float = parameter(0.002, "One standard deviation of a pose, metres an axis.", (0.0, 0.1))

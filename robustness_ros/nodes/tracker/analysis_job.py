@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from numpy.typing import ArrayLike
+
 from robustness_ros.analysis import Analysis
 from robustness_ros.msg import ContactGraph
 from robustness_ros.nodes.conversions.graph_messages import graph_message
@@ -13,8 +15,8 @@ _settler = Settler()
 _last: list[Analysis] = []
 
 
-def settled_graph(measured: Analysis, position: float, angle: float) -> ContactGraph:
-    """The contact graph of the scene once settled, with this noise in metres and radians."""
+def settled_graph(measured: Analysis, position: ArrayLike, angle: ArrayLike) -> ContactGraph:
+    """The contact graph of the scene once settled, with each object's noise in metres and radians."""
     settling = _settler.settle(measured.scene, position, angle)
     last = (
         _last.pop() if _last else measured

@@ -1,9 +1,8 @@
-"""`scene_tracker`: a scene file and TF in, the contact graph out."""
+"""`scene_tracker`: a scene file, TF, a planning scene or detections in, the contact graph out."""
 
 from __future__ import annotations
 
 import copy
-import math
 import time
 from typing import Any
 
@@ -12,6 +11,7 @@ from rclpy.task import Future
 
 from robustness_ros.msg import ContactGraph, Heartbeat, Status
 from robustness_ros.nodes.conversions import graph_messages
+from robustness_ros.nodes.conversions.object_messages import object_message
 from robustness_ros.nodes.runtime.base import LATCHED, SERVICE_QOS, BaseNode, set_rate
 from robustness_ros.nodes.runtime.jobs import Job, Snapshot
 from robustness_ros.nodes.runtime.latest_result import Attempt, LatestResult
@@ -20,9 +20,10 @@ from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.runtime.status import failure_status, make_status, request_status
 from robustness_ros.nodes.tf.frames import Frames
 from robustness_ros.nodes.tracker import analysis_job
+from robustness_ros.nodes.tracker.inventory import Inventory
 from robustness_ros.nodes.tracker.pose_follower import PoseFollower
-from robustness_ros.nodes.tracker.scene_store import SceneStore, edited
-from robustness_ros.scene.checks import shown
+from robustness_ros.nodes.tracker.scene_store import SceneStore
+from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.srv import UpdateScene
 
 _HEARTBEAT_PERIOD = 0.1  # seconds
@@ -41,11 +42,12 @@ class SceneTracker(BaseNode[TrackerSettings]):
         self._store = SceneStore(self.settings.scene_file, self.settings.state_file, self._warn)
         self._frames = Frames(self, lambda: self.settings.pose_timeout)
         self._follower = PoseFollower(self._frames)
+        self._inventory = Inventory(self, self._frames, self._store)
         self._asked: tuple | None = None
         self._status: Status | None = None
-        # The analysis that is in force, and the hidden objects that it was last published with.
+        # The analysis that is in force, and the remarks and held objects that it was last published with.
         self._graph: ContactGraph | None = None
-        self._hidden: tuple[str, ...] = ()
+        self._additions: tuple[str, tuple[SceneObject, ...]] = "", ()
         # Milliseconds of the wall clock: a restarted tracker never reuses a revision.
         self._revision = time.time_ns() // 10**6
         self._recheck_at = 0.0
@@ -65,7 +67,8 @@ class SceneTracker(BaseNode[TrackerSettings]):
 
     def health(self) -> tuple[Status, dict[str, object]]:
         status = self._status or make_status(Status.STALE, "the scene is being analysed")
-        objects = len(self._store.scene.objects) if self._store.scene else 0
+        scene = self._last_known()
+        objects = len(scene.objects) if scene else 0
         return status, {"revision": self._revision, "objects": objects, "tf": self._frames.reader}
 
     def farewell(self) -> None:
@@ -99,7 +102,7 @@ class SceneTracker(BaseNode[TrackerSettings]):
             self._refuse(make_status(Status.STALE, text))
         elif self._status is None:
             self._refuse(make_status(Status.STALE, "the scene is being analysed"))
-        elif self._graph is not None and self._follower.hidden != self._hidden and self._analyses.idle:
+        elif self._graph is not None and self._analyses.idle and self._present_additions() != self._additions:
             self._announce(self._graph)
 
     def _ask(self, settings: TrackerSettings) -> None:
@@ -108,11 +111,12 @@ class SceneTracker(BaseNode[TrackerSettings]):
         exactly = falls and self._analyses.idle and time.monotonic() >= self._recheck_at
         if exactly:
             self._recheck_at = time.monotonic() + _RECHECK_PERIOD
-        scene = self._follower.follow(self._store.require(), settings, exactly)
+        described = self._inventory.described()
+        scene = self._inventory.counted(
+            self._follower.follow(described, self._inventory.filters, settings, exactly)
+        )
         margins = graph_messages.read_margins(settings)
-        # A fixed object is not settled, so the error of one that is tracked adds to that of its load.
-        factor = math.sqrt(1 + any(item.fixed and item.frame for item in scene.objects))
-        noise = factor * settings.position_noise, factor * settings.angle_noise
+        noise = self._inventory.noise(scene)
         if (scene, margins, settings.method, noise) != self._asked:
             job = Job(analysis_job.settled_graph, Snapshot(scene, margins), settings.method, noise)
             self._analyses.ask(job, drop_running=self._asked is None)
@@ -127,12 +131,17 @@ class SceneTracker(BaseNode[TrackerSettings]):
         self._announce(attempt.value)
 
     def _announce(self, analysed: ContactGraph) -> None:
-        """Publish an analysis, and say which objects are hidden."""
-        self._graph, self._hidden, graph = analysed, self._follower.hidden, copy.copy(analysed)
-        if self._hidden:
-            text = f"Hidden, and taken to be where last seen: {', '.join(map(shown, self._hidden))}."
-            graph.status = make_status(graph.status.code, f"{text} {graph.status.message}".strip())
+        """Publish an analysis, with remarks such as which objects are hidden."""
+        self._graph, self._additions, graph = analysed, self._present_additions(), copy.copy(analysed)
+        graph.status = make_status(graph.status.code, f"{self._additions[0]} {graph.status.message}".strip())
         self._publish(graph)
+
+    def _present_additions(self) -> tuple[str, tuple[SceneObject, ...]]:
+        return self._inventory.remarks(self._follower.hidden), self._inventory.held
+
+    def _last_known(self) -> Scene | None:
+        described = self._inventory.last_known
+        return described and self._follower.last_known(described)
 
     def _refuse(self, status: Status) -> None:
         """Publish a failure, once, with the objects where they were last known to be."""
@@ -140,8 +149,7 @@ class SceneTracker(BaseNode[TrackerSettings]):
         if status == self._status and not self._edits:
             return
         graph = ContactGraph()
-        if self._store.scene is not None:
-            scene = self._follower.last_known(self._store.scene)
+        if scene := self._last_known():
             graph = graph_messages.scene_message(scene, graph_messages.read_margins(self.settings))
         graph.status = status
         self._publish(graph)
@@ -150,6 +158,8 @@ class SceneTracker(BaseNode[TrackerSettings]):
         self._revision += 1
         self._status = graph.status
         graph.revision, graph.header.stamp = self._revision, self.get_clock().now().to_msg()
+        listed = {item.name for item in graph.objects}  # an analysis may be from just before a grasp
+        graph.held = [object_message(item) for item in self._inventory.held if item.name not in listed]
         self._graphs.publish(graph)
         while self._edits:
             self._edits.pop().set_result(graph)
@@ -158,8 +168,7 @@ class SceneTracker(BaseNode[TrackerSettings]):
         self, request: UpdateScene.Request, response: UpdateScene.Response
     ) -> UpdateScene.Response:
         try:
-            scene = self._store.editable(request.header.frame_id)
-            self._store.replace(edited(scene, request, self._frames.of_request(scene.frame, request.header)))
+            self._inventory.edit(request)
         except Exception as error:
             response.status, response.revision = request_status(error), self._revision
             response.scene_status = self.health()[0]

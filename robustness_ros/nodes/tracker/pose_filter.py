@@ -11,6 +11,8 @@ import numpy as np
 from robustness_ros.nodes.tf.jitter import has_moved
 from robustness_ros.scene import Pose
 
+PATIENCE = 0.5  # seconds after which a frame that was held back counts, if no other has come
+
 _LONG, _SHORT = 100, 8  # frames, over which the two running means forget
 _CONVERGED = 90  # frames
 # Standard deviations, on the length of an error in three axes. Noise passes the first once in 65,000 frames.

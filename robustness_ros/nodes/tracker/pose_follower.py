@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.tf.frames import Frames
-from robustness_ros.nodes.tracker.pose_filter import PoseFilter
+from robustness_ros.nodes.tracker.pose_filter import PATIENCE, PoseFilter
 from robustness_ros.nodes.tracker.steady_scene import SteadyScene
 from robustness_ros.scene import Pose, Scene
-
-_PATIENCE = 0.5  # seconds after which a frame that was held back counts, if no other has come
 
 
 @dataclass
@@ -58,9 +56,20 @@ class PoseFollower:
             return replace(scene, gravity=self._gravity)
         return scene
 
-    def follow(self, described: Scene, settings: TrackerSettings, exactly: bool = False) -> Scene:
-        """The described scene at its present poses, or a Refusal. `exactly` sets the thresholds aside."""
-        filters, hidden, tracks = {}, [], {}
+    def follow(
+        self,
+        described: Scene,
+        detected: Mapping[str, PoseFilter],
+        settings: TrackerSettings,
+        exactly: bool = False,
+    ) -> Scene:
+        """The described scene at its present poses, or a Refusal.
+
+        Args:
+            detected: by name, the filters of the objects whose poses do not come from TF.
+            exactly: sets the thresholds aside.
+        """
+        filters, hidden, tracks = dict(detected), [], {}
         for item in described.objects:
             if item.frame:
                 pose, stamp, is_old = self._frames.latest(
@@ -90,7 +99,7 @@ def _fed(track: _Track | None, pose: Pose, stamp: int, settings: TrackerSettings
     """The track after a lookup, which may have found the same transform as the last one did."""
     now = time.monotonic()
     if track is not None and (pose, stamp) == (track.pose, track.stamp):
-        if track.filter.doubtful and now - track.given_at > _PATIENCE:
+        if track.filter.doubtful and now - track.given_at > PATIENCE:
             track.filter.restart(pose)
         return track
     if (

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar
 
 from rclpy.serialization import deserialize_message, serialize_message
 
 from robustness_ros.analysis import Margins
-from robustness_ros.errors import QueryError, RobustnessError, SceneError
+from robustness_ros.errors import RobustnessError, SceneError
 from robustness_ros.msg import ContactGraph, Status
 from robustness_ros.nodes.conversions.graph_messages import read_graph, read_pairs, scene_message
 from robustness_ros.nodes.conversions.object_messages import read_object
@@ -22,22 +24,42 @@ from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.disk import write_bytes
 from robustness_ros.srv import UpdateScene
 
+Value = TypeVar("Value")
+
+# An empty list, serialised. It completes a state file from before `ContactGraph` ended in `held`.
+_NO_HELD = bytes(4)
 _RETRY_DELAY = 1.0  # seconds before a file that failed is read again
 _RETRY_SHARE = 0.1  # the most of the node's time that those tries may take
 
 
 class SceneStore:
-    """Holds the scene, and keeps each change in `state_file` so that a restart does not forget a load."""
+    """Holds the scene, and keeps each change in `state_file` so that a restart does not forget a load.
+
+    The file is a serialised `ContactGraph`. Its status message has `held` and `detections` as JSON.
+
+    Attributes:
+        held: the names that `update_scene` holds, of the scene's objects or a source's.
+        detections: what the source of detections last saved.
+    """
 
     def __init__(self, scene_file: str, state_file: str, warn: Callable[[str], object]) -> None:
         self.scene: Scene | None = None
+        self.held: frozenset[str] = frozenset()
+        self.detections: dict[str, Any] | None = None
         self._state_file, self._warn = state_file, warn
-        self._source: Callable[[], Scene] | None = partial(self._read, scene_file) if scene_file else None
+        self._source: Callable[[], Scene] | None = (
+            partial(self.read, load_scene, scene_file) if scene_file else None
+        )
         if state_file and Path(state_file).exists():
             self._source = self._resume
             warn(f"resuming from state_file {shown(state_file)}; set scene_file to start afresh")
         self._problem = "no scene: set the parameter scene_file, or call update_scene"
         self._next_try = 0.0
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether there is no scene, and no file to get one from."""
+        return self.scene is None and not self._source
 
     def require(self) -> Scene:
         """The scene, or a Refusal. A file that could not be read is tried again, as it may be mended."""
@@ -54,41 +76,47 @@ class SceneStore:
 
     def editable(self, frame: str) -> Scene:
         """The scene to change. Where no file was asked for, the first change starts an empty one in `frame`."""
-        if self.scene is None and not self._source:
+        if self.is_blank:
             return Scene([], frame=frame or "world")
         return self.require()
 
     def load(self, path: str) -> None:
         """Replace the scene by a file's, or raise and keep it."""
-        self.replace(self._read(path))
+        self.replace(self.read(load_scene, path))
 
-    def replace(self, scene: Scene) -> None:
+    def replace(
+        self, scene: Scene, held: frozenset[str] = frozenset(), detections: dict[str, Any] | None = None
+    ) -> None:
         if self._state_file:
+            state = scene_message(scene, Margins())
+            state.status.message = json.dumps({"held": sorted(held), "detections": detections})
             try:
-                write_bytes(Path(self._state_file), serialize_message(scene_message(scene, Margins())))
+                write_bytes(Path(self._state_file), serialize_message(state))
             except OSError as error:
                 raise Refusal(Status.FAILED, f"cannot write state_file: {error}") from None
-        self.scene = scene
+        self.scene, self.held, self.detections = scene, held, detections
 
     def _resume(self) -> Scene:
         try:
-            return read_graph(deserialize_message(Path(self._state_file).read_bytes(), ContactGraph)).scene
+            state = deserialize_message(Path(self._state_file).read_bytes() + _NO_HELD, ContactGraph)
+            scene, notes = read_graph(state).scene, json.loads(state.status.message or "{}")
         except (OSError, RuntimeError, ValueError) as error:
             raise SceneError(f"cannot resume from state_file {shown(self._state_file)}: {error}") from None
+        self.held, self.detections = frozenset(notes.get("held", ())), notes.get("detections")
+        return scene
 
-    def _read(self, path: str) -> Scene:
+    def read(self, reader: Callable[[str], Value], path: str) -> Value:
+        """Read a file, and log its warnings."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            scene = load_scene(path)
+            value = reader(path)
         for warning in caught:
             self._warn(str(warning.message))
-        return scene
+        return value
 
 
 def edited(scene: Scene, request: UpdateScene.Request, request_in_scene: Pose) -> Scene:
     """The scene with all of a request's changes, or an error."""
-    if both := set(request.fix) & set(request.release):
-        raise QueryError(f"object {shown(min(both))} is in both fix and release")
     scene = scene.without(*request.remove)
     added = [read_object(item) for item in request.add]
     scene = scene.with_objects(*(item.moved(request_in_scene @ item.pose) for item in added))

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robustness_ros.errors import SceneError
 from robustness_ros.scene import checks
@@ -126,7 +127,7 @@ def _entry(name: str, words: _Words) -> _Entry:
     entry = _Entry(name, words.pose() if has_pose else Pose())
     for _ in range(words.count("the number of shapes")):
         if (kind := words.word()) == "plane":
-            entry.planes.append(_plane(words))
+            entry.planes.append(posed_plane(words.numbers(4, "plane"), words.pose()))
         else:
             entry.parts.append(Part(_shape(kind, words), words.pose()))
         words.numbers(4, "colour")
@@ -144,11 +145,7 @@ def _shape(kind: str, words: _Words) -> Shape:
     if kind == "cylinder":
         return Cylinder(*words.numbers(2, kind))
     if kind == "cone":
-        radius, height = checks.vector(words.numbers(2, kind), kind, 2, checks.positive)
-        import trimesh  # slow to load, and seldom needed
-
-        cone = trimesh.creation.cone(1.0, 1.0, sections=_CONE_SIDES)
-        return Mesh((cone.vertices - [0, 0, 0.5]) * [radius, radius, height], cone.faces)
+        return cone_mesh(words.numbers(2, kind))
     if kind == "mesh":
         vertices, faces = words.count("the number of vertices"), words.count("the number of triangles")
         check_triangle_count(faces)
@@ -158,11 +155,20 @@ def _shape(kind: str, words: _Words) -> Shape:
     raise SceneError(f"unknown shape {shown(kind)} (line {words.number}); {checks.suggestion(kind, kinds)}")
 
 
-def _plane(words: _Words) -> tuple[np.ndarray, np.ndarray]:
-    """From a x + b y + c z + d = 0 and its pose."""
-    *normal, offset = checks.vector(words.numbers(4, "plane"), "plane", 4)
+def cone_mesh(size: ArrayLike) -> Mesh:
+    """A cone of this radius and height, centred half-way up its axis."""
+    radius, height = checks.vector(size, "cone", 2, checks.positive)
+    import trimesh  # slow to load, and seldom needed
+
+    cone = trimesh.creation.cone(1.0, 1.0, sections=_CONE_SIDES)
+    return Mesh((cone.vertices - [0, 0, 0.5]) * [radius, radius, height], cone.faces)
+
+
+def posed_plane(coefficients: ArrayLike, pose: Pose) -> tuple[np.ndarray, np.ndarray]:
+    """A point and the unit normal, from a x + b y + c z + d = 0 and its pose."""
+    *normal, offset = checks.vector(coefficients, "plane", 4)
     length = checks.positive(np.linalg.norm(normal), "the length of a plane's normal")
-    unit, pose = np.array(normal) / length, words.pose()
+    unit = np.array(normal) / length
     return pose.apply(-offset / length * unit), pose.rotation @ unit
 
 
@@ -173,7 +179,7 @@ def _bounds(entries: list[_Entry]) -> np.ndarray:
     return np.array([points.min(axis=0), points.max(axis=0)])
 
 
-def _slab(point: np.ndarray, normal: np.ndarray, middle: np.ndarray, size: float) -> Part:
+def slab(point: np.ndarray, normal: np.ndarray, middle: np.ndarray, size: float) -> Part:
     """A box with one face in the plane, on the side away from the middle of the scene."""
     height = (middle - point) @ normal
     width = _SLAB_WIDTH * size
@@ -190,7 +196,7 @@ def _object(entry: _Entry, density: float, fixed: bool, bounds: np.ndarray) -> S
         entry.pose.inverse().apply(bounds.mean(axis=0)),
         float(np.linalg.norm(bounds[1] - bounds[0])),
     )
-    parts = entry.parts + [_slab(*plane, middle, size) for plane in entry.planes]
+    parts = entry.parts + [slab(*plane, middle, size) for plane in entry.planes]
     shape, pose = (
         (parts[0].shape, entry.pose @ parts[0].pose) if len(parts) == 1 else (Parts(parts), entry.pose)
     )

@@ -37,7 +37,7 @@ _SCENE_VALUES: _Readers = {
     "friction": Fields.number,
     "contact_tolerance": Fields.number,
 }
-_OBJECT_VALUES: _Readers = {
+OBJECT_VALUES: _Readers = {
     "mass": Fields.number,
     "density": Fields.number,
     "fixed": Fields.flag,
@@ -45,8 +45,8 @@ _OBJECT_VALUES: _Readers = {
     "friction": Fields.number,
     "frame": Fields.text,
 }
-_SHAPES = ("box", "cylinder", "sphere", "mesh", "parts")
-_PART_KEYS = (*_SHAPES, "position", "orientation", "rpy")
+SHAPES = ("box", "cylinder", "sphere", "mesh", "parts")
+_PART_KEYS = (*SHAPES, "position", "orientation", "rpy")
 
 # Metres across, past which a mesh with no scale is likely in millimetres. A fixed one can be a whole hall.
 _LIKELY_SIZE, _LIKELY_FIXED_SIZE = 5.0, 50.0
@@ -75,7 +75,7 @@ def scene_and_mesh_files(path: str | os.PathLike[str]) -> tuple[Scene, set[Path]
         if file.suffix.lower() == ".scene":
             raise SceneError("a MoveIt scene has no masses; convert it with `robustness import`")
         text, guessed = decode(data)
-        reader = _Reader(file)
+        reader = SceneReader(file)
         try:
             scene = reader.scene(parse(text))
         except SceneError as error:
@@ -99,7 +99,7 @@ def warn_of_code_page(file: Path, scene: Scene) -> None:
         warnings.warn(message, SceneWarning, stacklevel=3)
 
 
-class _Reader:
+class SceneReader:
     """Reads one file, and each of its meshes once."""
 
     def __init__(self, file: Path) -> None:
@@ -113,9 +113,9 @@ class _Reader:
         return {file for file, _ in self._meshes}
 
     def scene(self, root: Node) -> Scene:
-        _check_version(root)
+        check_version(root)
         top = Fields(root, ("version", "objects", *_SCENE_VALUES, "friction_pairs"))
-        values, nodes = _values(top, _SCENE_VALUES), top.items("objects")
+        values, nodes = given_values(top, _SCENE_VALUES), top.items("objects")
         check_object_count(len(nodes))
         pairs = top.items("friction_pairs") if "friction_pairs" in top else []
         objects = [self._object(node, number) for number, node in enumerate(nodes, 1)]
@@ -144,14 +144,20 @@ class _Reader:
         named = name is not None and isinstance(name.value, str) and name.value
         self._place = f"object {shown(named)}" if named else f"object number {number}"
         with within(self._place):
-            entry = Fields(node, ("name", *_PART_KEYS, *_OBJECT_VALUES))
-            check_part_count(_shape_count(node))
-            values, pose = _values(entry, _OBJECT_VALUES), self._pose(entry)
-            shape = self._shape(entry, _LIKELY_FIXED_SIZE if values.get("fixed") else _LIKELY_SIZE)
+            entry = Fields(node, ("name", *_PART_KEYS, *OBJECT_VALUES))
+            values, pose = given_values(entry, OBJECT_VALUES), self._pose(entry)
+            shape = self.object_shape(node, entry, self._place)
             item = SceneObject(entry.text("name"), shape, **values).moved(pose)
         if item.center_of_mass is not None and not _in_bounds(item.center_of_mass, shape):
             self._warn("center_of_mass lies outside the object; it is in metres, in the object's own frame")
         return item
+
+    def object_shape(self, node: Node, entry: Fields, place: str) -> Shape:
+        """The shape among an object's fields. Warnings name the `place`."""
+        self._place = place
+        check_part_count(_shape_count(node))
+        fixed = "fixed" in entry and entry.flag("fixed")
+        return self._shape(entry, _LIKELY_FIXED_SIZE if fixed else _LIKELY_SIZE)
 
     def _pose(self, entry: Fields) -> Pose:
         position = entry.numbers("position") if "position" in entry else (0, 0, 0)
@@ -171,11 +177,11 @@ class _Reader:
         return pose
 
     def _shape(self, entry: Fields, likely_size: float) -> Shape:
-        kinds = [kind for kind in _SHAPES if kind in entry]
+        kinds = [kind for kind in SHAPES if kind in entry]
         if len(kinds) > 1:
             raise SceneError(f"has both {kinds[0]} and {kinds[1]}; give one shape, or list them under parts")
         if not kinds:
-            raise SceneError(f"needs a shape: one of {', '.join(_SHAPES)}")
+            raise SceneError(f"needs a shape: one of {', '.join(SHAPES)}")
         if "box" in entry:
             return Box(entry.numbers("box"))
         if "parts" in entry:
@@ -217,7 +223,7 @@ class _Reader:
         warnings.warn(f"{self._file}: {self._place}: {message}", SceneWarning, stacklevel=2)
 
 
-def _check_version(root: Node) -> None:
+def check_version(root: Node) -> None:
     """First of all, since a newer file may have keys that this reader would call misspelt."""
     node = fields.peek(root, "version")
     version = VERSION if node is None else fields.number(node, "version")
@@ -234,7 +240,7 @@ def _shape_count(node: Node) -> int:
     return sum(map(_shape_count, parts.value)) if parts and isinstance(parts.value, list) else 1
 
 
-def _values(entry: Fields, readers: _Readers) -> dict[str, Any]:
+def given_values(entry: Fields, readers: _Readers) -> dict[str, Any]:
     return {key: read(entry, key) for key, read in readers.items() if key in entry}
 
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import launch_testing
+import pytest
 import yaml
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import IncludeLaunchDescription
@@ -54,7 +55,12 @@ class Scenarios(unittest.TestCase):
 
 def add_scenarios():
     for file in sorted((TESTS / "nodes" / "scenarios").glob("test_*.py")):
-        for name, scenario in vars(importlib.import_module(f"nodes.scenarios.{file.stem}")).items():
+        try:
+            module = importlib.import_module(f"nodes.scenarios.{file.stem}")
+        except pytest.skip.Exception as missing:
+            print(f"{file.name} is left out: {missing}")
+            continue
+        for name, scenario in vars(module).items():
             if name.startswith("test_"):
                 setattr(Scenarios, name, method_of(scenario))
 

@@ -1,0 +1,100 @@
+"""Makes one scene of the tracker's own objects and those that its sources report."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from robustness_ros.errors import SceneError
+from robustness_ros.msg import Status
+from robustness_ros.nodes.runtime.status import Refusal
+from robustness_ros.nodes.tracker.sources.report import Reported
+from robustness_ros.nodes.tracker.sources.selection import counted_names
+from robustness_ros.scene import Pose, Scene, SceneObject, Sphere
+from robustness_ros.scene.checks import shown
+from robustness_ros.scene.files.catalogue import Catalogue, Entry
+
+_MOST_NAMED = 10  # objects in one sentence
+_SPECK = Sphere(0.01)  # marks the place of an object that has no shape
+_FIXED = Entry({"fixed": True})
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Every object, whether it counts or not.
+
+    Attributes:
+        scene: all that is not held. An object in `uncovered` is only a marker of its place.
+        held: the others, at the origin, as far as the catalogue covers them.
+        reported: the names that come from a source.
+        uncovered: by name, what the catalogue lacks.
+        guessed: the names whose mass is the catalogue's default.
+    """
+
+    scene: Scene
+    catalogue: Catalogue
+    held: tuple[SceneObject, ...]
+    reported: frozenset[str]
+    uncovered: Mapping[str, str]
+    guessed: frozenset[str]
+
+    def counted(self, posed: Scene) -> Scene:
+        """The part of `scene` that counts, given its present poses. Refuses if the catalogue does not cover it."""
+        if missing := [name for name in self.catalogue.supports if name not in posed.names]:
+            raise Refusal(Status.NO_SCENE, f"the catalogue's support {shown(missing[0])} is not in the scene")
+        names = counted_names(posed, self.catalogue, self.reported, self.uncovered)
+        if faults := [fault for name, fault in self.uncovered.items() if name in names]:
+            raise Refusal(Status.FAILED, f"catalogue_file does not cover every object: {_some(faults, '; ')}")
+        return posed if len(names) == len(posed.names) else posed.without(*set(posed.names) - names)
+
+    def warnings(self, counted: Collection[str]) -> list[str]:
+        """Sentences on what is not known of the objects that count, and of those that are held."""
+        guessed = sorted(self.guessed.intersection(counted))
+        unknown = [name for name in self.uncovered if name not in self.scene.names]
+        lists = {"The mass is the catalogue's default": guessed, "Held, and not in the catalogue": unknown}
+        return [f"{text}: {_some(list(map(shown, names)), ', ')}." for text, names in lists.items() if names]
+
+
+def join(own: Scene, reported: Iterable[Reported], catalogue: Catalogue, marked: Collection[str]) -> Joined:
+    """`marked` are the names that `update_scene` holds. A fixed object of the tracker's own hides its namesake."""
+    objects, held = {item.name: item for item in own.objects}, set(marked)
+    names, uncovered, guessed = set(), {}, set()
+    for found in reported:
+        held |= {found.name} if found.held else set()
+        if found.name in own.names and own.object(found.name).fixed:
+            continue
+        if found.name in objects:
+            raise SceneError(f"object {shown(found.name)} comes from two places; take it out of one")
+        entry = _FIXED if found.fixed else catalogue.entry(found.name, found.class_id)
+        objects[found.name], fault = _described(found, entry)
+        names.add(found.name)
+        if fault:
+            uncovered[found.name] = fault
+        elif entry and entry.guessed:
+            guessed.add(found.name)
+    scene = own.with_objects(*(objects[name] for name in sorted(names))) if names else own
+    in_hand = tuple(objects[name].moved(Pose()) for name in sorted(held) if name not in uncovered)
+    scene = scene.without(*held) if held else scene
+    return Joined(scene, catalogue, in_hand, frozenset(names - held), uncovered, frozenset(guessed))
+
+
+@lru_cache(maxsize=4096)
+def _described(found: Reported, entry: Entry | None) -> tuple[SceneObject, str]:
+    """The object; or a marker of its place, and what is lacking."""
+    shape = (entry and entry.shape) or found.shape
+    called = shown(found.name) + (f" of class {shown(found.class_id)}" if found.class_id else "")
+    fault = f"{called} has no {'shape' if entry else 'entry'}"
+    if entry and shape:
+        try:
+            return SceneObject(found.name, shape, **entry.values).moved(found.pose), ""
+        except SceneError as error:
+            fault = str(error)
+    return SceneObject(found.name, shape or _SPECK, mass=1.0, center_of_mass=(0, 0, 0)).moved(
+        found.pose
+    ), fault
+
+
+def _some(texts: Sequence[str], separator: str) -> str:
+    more = len(texts) - _MOST_NAMED
+    return separator.join([*texts[:_MOST_NAMED], *[f"and {more} more"] * (more > 0)])

@@ -1,0 +1,45 @@
+"""What a source tells the tracker."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from robustness_ros.nodes.tracker.pose_filter import PoseFilter
+from robustness_ros.scene import Pose, Shape
+
+
+@dataclass(frozen=True)
+class Reported:
+    """An object as its source knows it, before the catalogue adds to that.
+
+    Attributes:
+        shape: None if the source gives none.
+        pose: in the scene frame. An object that has a filter is where that says.
+        held: whether the source itself says that a gripper has it.
+        fixed: whether it can only be fixed, as a plane is.
+    """
+
+    name: str
+    class_id: str
+    shape: Shape | None
+    pose: Pose = field(default_factory=Pose)
+    held: bool = False
+    fixed: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    """A source's objects now.
+
+    Attributes:
+        filters, noise: by name, for objects whose poses are measured. Noise is in metres and radians.
+        hidden: the objects that have not been seen lately.
+        warning: why a recent message was refused.
+    """
+
+    objects: tuple[Reported, ...]
+    filters: Mapping[str, PoseFilter] = field(default_factory=dict)
+    noise: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    hidden: tuple[str, ...] = ()
+    warning: str = ""

@@ -1,0 +1,144 @@
+"""Identity, appearing and leaving, and what is read from a detection."""
+
+from itertools import count
+
+import numpy as np
+import pytest
+from nodes.detector import detection, detections
+
+from robustness_ros.errors import SceneError
+from robustness_ros.nodes.tracker.sources.detection_messages import read_detections
+from robustness_ros.nodes.tracker.sources.tracks import Detection, Tracks
+from robustness_ros.scene import Pose, Sphere
+from robustness_ros.scene.files.catalogue import Catalogue, Entry
+
+SIZE, NOISE = (0.1, 0.1, 0.1), (0.002, 0.02)
+
+
+def at(x, z=0.0, kind="cube", name="", size=SIZE):
+    return Detection(name, kind, Pose((x, 0, z)), size, NOISE)
+
+
+class Camera(Tracks):
+    def __init__(self, *first):
+        super().__init__()
+        self._times = count(0, 0.1)
+        self.show(*first)
+
+    def show(self, *seen, frames=3, held=(), forget_after=0):
+        """The x of each object afterwards."""
+        for _ in range(frames):
+            self.now = next(self._times)
+            self.update(seen, self.now, held)
+            self.age(self.now, forget_after, held)
+        return {name: round(t.filter.pose.position[0], 2) for name, t in self.by_name.items() if t.confirmed}
+
+
+def test_neighbours_keep_their_names_through_noise_gaps_and_any_order():
+    rng, camera = np.random.default_rng(0), Camera(*(at(0.1 * k) for k in range(6)))
+    for _ in range(200):
+        seen = [
+            at(0.1 * k + rng.normal(0, 0.002), rng.normal(0, 0.002))
+            for k in rng.permutation(6)[: rng.integers(7)]
+        ]
+        found = camera.show(*seen, frames=1)
+        assert found == pytest.approx({f"cube_{k + 1}": 0.1 * k for k in range(6)}, abs=0.011)
+
+
+def test_a_jump_is_a_move_but_a_later_arrival_is_another_object():
+    camera = Camera(at(0))
+    assert camera.show(at(0.2)) == {"cube_1": 0.2}
+    camera.show()
+    assert camera.show(at(0.2, z=0.1)) == {"cube_1": 0.2, "cube_2": 0.2}
+
+
+def test_an_id_outweighs_distance():
+    camera = Camera(at(0, name="a"), at(1, name="b"))
+    assert camera.show(at(1, name="a"), at(0, name="b")) == {"a": 1, "b": 0}
+
+
+def test_one_false_detection_never_counts_but_a_slow_detectors_does():
+    camera = Camera(at(0))
+    assert (
+        list(camera.show(at(0), at(1), frames=1))
+        == list(camera.show(at(0), frames=12))
+        == list(camera.by_name)
+        == ["cube_1"]
+    )
+    camera.show(at(0), at(2), frames=1)
+    camera.age(camera.now + 0.6, 0)
+    assert [track.confirmed for track in camera.by_name.values()] == [True, True]
+
+
+def test_hidden_is_not_gone_unless_a_timeout_is_set():
+    camera = Camera(at(0), at(1))
+    assert len(camera.show(frames=1000)) == 2
+    assert list(camera.show(forget_after=5, held=["cube_2"])) == ["cube_2"]
+
+
+def test_a_new_object_in_its_place_ends_an_object():
+    camera = Camera(at(0))
+    camera.show(at(0, kind="can"), frames=1)
+    assert list(camera.show(at(0))) == ["cube_1"]
+    assert [name[:3] for name in Camera(at(0)).show(at(0, kind="can"))] == ["can"]
+    assert len(Camera(at(0, kind="bowl"), at(0, kind="ball")).show(at(0, kind="ball"))) == 2
+
+
+def test_a_held_object_is_recognised_anywhere_and_lost_if_let_go_unseen():
+    camera = Camera(at(0), at(1))
+    camera.show(at(1), held=["cube_1"])
+    assert camera.show(at(1), at(3, z=0.5), held=["cube_1"]) == {"cube_1": 3, "cube_2": 1}
+    camera.show(at(1), frames=10, held=["cube_1"])
+    camera.release("cube_1", camera.now, 0.5)
+    assert camera.by_name["cube_1"].lost
+    assert (
+        camera.show(at(1), at(2), frames=1) == {"cube_1": 2, "cube_2": 1}
+        and not camera.by_name["cube_1"].lost
+    )
+
+
+def test_a_noisy_box_gets_a_steady_size():
+    rng, camera, sizes = np.random.default_rng(1), Camera(at(0)), set()
+    for _ in range(300):
+        camera.show(at(rng.normal(0, 0.002), size=tuple(rng.normal(0.12, 0.002, 3))), frames=1)
+        sizes.add(camera.by_name["cube_1"].size)
+    assert len(sizes) < 15 and camera.by_name["cube_1"].size == pytest.approx([0.12] * 3, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    "seen", [[at(0, name="a")] * 2, [at(k) for k in range(1, 1001)]], ids=["ids", "many"]
+)
+def test_a_refused_message_changes_no_track(seen):
+    camera = Camera(at(-5))
+    with pytest.raises(SceneError):
+        camera.show(*seen)
+    assert [(name, track.missed) for name, track in camera.by_name.items()] == [("cube_1", 0)]
+
+
+def read(item, catalogue=None, frame="camera"):
+    return read_detections(
+        detections(item, frame=frame), lambda _: Pose((0, 0, 1)), catalogue or Catalogue(), NOISE
+    )[0]
+
+
+def test_the_best_result_gives_the_class_and_the_noise():
+    item = detection("mug", Pose((1, 0, 0)), SIZE, score=0.2)
+    assert read(item).noise == NOISE
+    item.results += detection("can", Pose((2, 0, 0)), noise=(0.001, 1000), score=0.7).results
+    item.results[1].pose.covariance[14] = 0.005**2
+    assert (read(item).class_id, read(item).noise) == ("can", pytest.approx((0.005, 0.2)))
+    assert read(item).pose.position == (1, 0, 1)
+    assert read(item, Catalogue(classes={"can": Entry({"mass": 1}, Sphere(1))})).pose.position == (2, 0, 1)
+
+
+def test_a_bad_detection_is_named():
+    for item, cause in (
+        (detection("can", Pose(), (1, -1, 1)), "bbox.size"),
+        (detection("can", Pose(), noise=(np.nan, 0)), "covariance"),
+        (detection("can", Pose(), score=np.nan), "score"),
+        (detection("can\x1b", Pose()), "control characters"),
+    ):
+        with pytest.raises(SceneError, match=f"detection 1: .*{cause}"):
+            read(item)
+    with pytest.raises(SceneError, match="frame_id"):
+        read(detection("can", Pose()), frame="")
