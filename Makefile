@@ -1,6 +1,6 @@
 # Each target sets up what it needs under .workspace/: on the sourced ROS 2, or else on ROS 2 from PyPI.
 
-.PHONY: demo test lint bench soak clean
+.PHONY: demo test lint docs bench soak clean
 
 demo:
 	@scripts/with-ros python -m robustness_ros.nodes.demo demo.png
@@ -16,6 +16,9 @@ lint:
 	scripts/with-ros lint-imports --no-cache
 	scripts/with-ros mypy
 
+docs:
+	@scripts/build-docs
+
 bench:
 	@scripts/setup benchmarks/requirements.txt
 	scripts/with-ros python -m benchmarks.paper
@@ -25,4 +28,4 @@ soak:
 	scripts/with-ros python -m benchmarks.soak $(SOAK_ARGS)
 
 clean:
-	rm -rf .workspace demo.png
+	rm -rf .workspace demo.png site

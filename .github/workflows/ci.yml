@@ -9,7 +9,7 @@ permissions:
   contents: read
 
 jobs:
-  # Lint, types and every test on the wheels, and the library on Humble's numpy and scipy.
+  # Lint, types, the manual and every test on the wheels, and the library on Humble's numpy and scipy.
   wheels:
     runs-on: ubuntu-24.04
     timeout-minutes: 30

@@ -32,8 +32,10 @@ class Analysis:
     Points and directions are in the scene frame. Every answer about an unstable scene is 0.
 
     Args:
-        method: "elastic" for what a pile will take, "equilibrium" for the most that it could, or "graph" for
-            the paper's answer.
+        scene: the objects and their poses.
+        method: "elastic" for what a pile will take, "equilibrium" for the most that it could, or "graph" for the
+            paper's answer.
+        margins: allowances for errors in friction and pose. By default there are none.
         interfaces: contacts that were found elsewhere, to use in place of detection.
     """
 
@@ -57,7 +59,15 @@ class Analysis:
         self._last_piles: Piles | None = None  # an earlier scene's, until this one's are known
 
     def updated(self, scene: Scene, interfaces: Iterable[Interface] | None = None) -> "Analysis":
-        """The analysis of a changed scene, which reuses what is known of the contacts and piles that stayed."""
+        """Analyse a changed scene, and reuse what is known of the contacts and piles that did not move.
+
+        Args:
+            scene: the scene after the change.
+            interfaces: its contacts, if they were found elsewhere.
+
+        Returns:
+            A new analysis with the same method and margins.
+        """
         other = Analysis(scene, self.method, self.margins, interfaces)
         other.contacts.detected, other._last_piles = self.contacts.detected, self._last_piles
         return other
@@ -75,6 +85,7 @@ class Analysis:
 
     @property
     def stable(self) -> bool:
+        """Whether the scene stands under gravity alone."""
         return self.piles.fall is None
 
     @property
@@ -116,14 +127,18 @@ class Analysis:
         tolerance: float = 0.005,
         standing: Sequence[Load] = (),
     ) -> np.ndarray:
-        """(N,) the largest force in newtons at each point, each applied alone; inf where nothing gives.
+        """Find the largest force that can be applied at each point before anything moves. Each push acts alone.
 
         Args:
-            objects: one name, a name for each point, or None for the nearest surface.
-            points, directions: (N, 3). Directions need not be unit.
-            tolerance: the fraction by which a value may fall short of a solve of its own; 0 solves every point.
-                The equilibrium method is never above that solve, and the elastic method seldom.
-            standing: loads that stay on. If the scene cannot take them, every answer is 0.
+            objects: the object that is pushed: one name, a name for each point, or None for the nearest surface.
+            points: (N, 3) metres, in the scene frame.
+            directions: (N, 3) vectors in the scene frame. They need not have unit length.
+            tolerance: the fraction by which a value may fall short of a solve of its own; 0 solves every one. The
+                equilibrium method is never above that solve, and the elastic method seldom.
+            standing: loads that stay on meanwhile. If the scene cannot take them, every answer is 0.
+
+        Returns:
+            (N,) newtons; inf where nothing gives way.
         """
         return self._pushes(objects, points, directions, tolerance, standing).values
 
@@ -135,19 +150,57 @@ class Analysis:
         tolerance: float = 0.005,
         standing: Sequence[Load] = (),
     ) -> list[Collapse]:
-        """As `robustness`, with what gives way at each limit."""
+        """Answer as `robustness` does, and also say what gives way at each limit.
+
+        Args:
+            objects: the object that is pushed: one name, a name for each point, or None for the nearest surface.
+            points: (N, 3) metres, in the scene frame.
+            directions: (N, 3) vectors in the scene frame. They need not have unit length.
+            tolerance: the fraction by which a value may fall short of a solve of its own; 0 solves every one. The
+                equilibrium method is never above that solve, and the elastic method seldom.
+            standing: loads that stay on meanwhile. If the scene cannot take them, every answer is 0.
+
+        Returns:
+            A collapse for each point, whose `limit` is in newtons.
+        """
         return self._pushes(objects, points, directions, tolerance, standing).collapses()
 
     def max_acceleration(self, directions: ArrayLike, tolerance: float = 0.005) -> np.ndarray:
-        """(N,) the largest acceleration of the carrier in m/s^2 along each of (N, 3) directions."""
+        """Find the largest acceleration of the carrier along each direction before anything moves on it.
+
+        Args:
+            directions: (N, 3) vectors in the scene frame. They need not have unit length.
+            tolerance: the fraction by which a value may fall short of a solve of its own; 0 solves every one. The
+                equilibrium method is never above that solve, and the elastic method seldom.
+
+        Returns:
+            (N,) m/s^2; inf where nothing gives way.
+        """
         return self._accelerations(directions, tolerance).values
 
     def explain_acceleration(self, directions: ArrayLike, tolerance: float = 0.005) -> list[Collapse]:
-        """As `max_acceleration`, with what gives way at each limit."""
+        """Answer as `max_acceleration` does, and also say what gives way at each limit.
+
+        Args:
+            directions: (N, 3) vectors in the scene frame. They need not have unit length.
+            tolerance: the fraction by which a value may fall short of a solve of its own; 0 solves every one. The
+                equilibrium method is never above that solve, and the elastic method seldom.
+
+        Returns:
+            A collapse for each direction, whose `limit` is in m/s^2.
+        """
         return self._accelerations(directions, tolerance).collapses()
 
     def load_factor(self, loads: Sequence[Load], standing: Sequence[Load] = ()) -> Collapse:
-        """The largest factor on several forces and torques at once. Above 1, the scene takes them as given."""
+        """Find the largest factor by which several forces and torques can grow together.
+
+        Args:
+            loads: the forces and torques that are scaled.
+            standing: loads that stay on meanwhile. If the scene cannot take them, every answer is 0.
+
+        Returns:
+            A collapse whose `limit` is that factor. Above 1, the scene takes the loads as given.
+        """
         wrenches = self.piles.wrenches(loads)
         if not loads or not any(np.any(load.force) or np.any(load.torque) for load in loads):
             raise QueryError("There is no load to scale: give a force or a torque that is not zero.")

@@ -19,9 +19,13 @@ _LARGEST = 1e100  # squares of larger numbers overflow
 
 @dataclass(frozen=True)
 class Load:
-    """A force in newtons at a point, and a torque in newton metres, on one object, in the scene frame.
+    """A force and a torque on one object, in the scene frame.
 
-    Without a point, the force acts at the centre of mass.
+    Attributes:
+        object: the object's name.
+        force: (3,) newtons.
+        point: (3,) metres, where the force acts. None means the centre of mass.
+        torque: (3,) newton metres.
     """
 
     object: str

@@ -12,7 +12,15 @@ from robustness_ros.errors import SceneError
 
 @dataclass(frozen=True, eq=False)
 class Interface:
-    """The corners (K, 3) of a flat patch in the scene frame. The normal points from `second` into `first`."""
+    """A flat patch, a line or a point at which two objects touch.
+
+    Attributes:
+        first: one object's name.
+        second: the other's name.
+        points: (K, 3) the patch's corners, in metres in the scene frame.
+        normal: (3,) a unit vector that points from `second` into `first`.
+        friction: Coulomb's coefficient.
+    """
 
     first: str
     second: str
@@ -50,11 +58,25 @@ class Interface:
         return hash(self._key)
 
     def is_wider_than(self, width: float) -> bool:
-        """Whether a disc of that diameter, in metres, fits in the patch."""
+        """Compare the patch's width with a length.
+
+        Args:
+            width: metres.
+
+        Returns:
+            Whether a disc of that diameter fits in the patch.
+        """
         return len(self.points) > 2 and shrunk(self.points.copy(), as_tuple(self.normal), width / 2)[1]
 
     def inset(self, distance: float) -> "Interface":
-        """The patch with its outline moved inward by some metres, down to its midline or its middle."""
+        """Shrink the patch, at most down to its midline or its middle.
+
+        Args:
+            distance: metres by which the outline moves inward.
+
+        Returns:
+            The smaller patch.
+        """
         if distance == 0 or len(self.points) == 1:
             return self
         points = shrunk(self.points.copy(), as_tuple(self.normal), float(distance))[0]

@@ -82,7 +82,15 @@ def nearest_object(item: SceneObject, others: list[SceneObject], tolerance: floa
 
 
 def distance_to_surface(item: SceneObject, points: np.ndarray) -> np.ndarray:
-    """Metres from each of (N, 3) points to the object's surface, from inside or outside."""
+    """Measure how far points are from an object's surface, from inside or outside.
+
+    Args:
+        item: the object, at its pose.
+        points: (N, 3) metres, in the scene frame.
+
+    Returns:
+        (N,) metres, never negative.
+    """
     points = np.asarray(points, dtype=float).reshape(-1, 3)
     return np.min([np.abs(piece.closest(points)[1]) for piece in pieces_of(item, math.inf)], axis=0)
 

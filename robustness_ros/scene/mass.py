@@ -26,7 +26,13 @@ _BURIED = "a surface inside the mesh faces outward, so it was taken as solid and
 
 @dataclass(frozen=True, eq=False)
 class MassProperties:
-    """In an object's own frame: kilograms, the centre (3,), and the inertia (3, 3) about it in kg m^2."""
+    """How an object's mass is distributed, in the object's own frame.
+
+    Attributes:
+        mass: kilograms.
+        center: (3,) the centre of mass, in metres.
+        inertia: (3, 3) about that centre, in kg m^2.
+    """
 
     mass: float
     center: np.ndarray

@@ -18,7 +18,12 @@ from robustness_ros.scene.objects import SceneObject
 
 @dataclass(frozen=True, init=False)
 class FrictionPair:
-    """The friction coefficient between two named objects, in place of the lower of their own."""
+    """The friction coefficient between two named objects, in place of the lower of their own.
+
+    Attributes:
+        objects: the two names, in either order.
+        friction: Coulomb's coefficient, 0 or more.
+    """
 
     objects: tuple[str, str]
     friction: float
@@ -35,10 +40,12 @@ class Scene:
     """Rigid objects at rest in one frame.
 
     Attributes:
+        objects: the objects, whose names must differ.
         frame: the TF frame that poses, points and directions are in.
-        gravity: m/s^2.
+        gravity: (3,) m/s^2.
         friction: the coefficient of objects that state none.
-        contact_tolerance: metres. Gaps and overlaps up to this are touches.
+        friction_pairs: coefficients for particular pairs of objects.
+        contact_tolerance: metres. Gaps and overlaps up to this size count as contact.
     """
 
     objects: tuple[SceneObject, ...]
@@ -79,19 +86,42 @@ class Scene:
         return tuple(item.name for item in self.objects)
 
     def object(self, name: str) -> SceneObject:
-        """The object of that name, or QueryError."""
+        """Look an object up.
+
+        Args:
+            name: its name. An unknown one raises QueryError.
+
+        Returns:
+            The object.
+        """
         if not isinstance(name, str) or name not in self._by_name:
             raise QueryError(f"unknown object {shown(name)}; {checks.suggestion(name, self.names)}")
         return self._by_name[name]
 
     def friction_between(self, first: str, second: str) -> float:
-        """The pair's own coefficient, or else the lower of the two objects'."""
+        """Look up the friction between two objects.
+
+        Args:
+            first: one object's name.
+            second: the other's name.
+
+        Returns:
+            The pair's own coefficient if it has one, or else the lower of the two objects' coefficients.
+        """
         one, other = self.object(first).friction, self.object(second).friction
         lower = min(self.friction if one is None else one, self.friction if other is None else other)
         return self._by_pair.get(frozenset((first, second)), lower) if self.friction_pairs else lower
 
     def with_objects(self, *objects: SceneObject) -> Scene:
-        """This scene with more objects. One whose name is taken replaces its namesake, in its place."""
+        """Add or replace objects.
+
+        Args:
+            *objects: the objects. One whose name is taken replaces the object of that name, and keeps its place in
+                the order.
+
+        Returns:
+            A new scene.
+        """
         added = {item.name: item for item in _tuple_of(objects, SceneObject, "objects")}
         if len(added) < len(objects):
             _check_names([item.name for item in objects])
@@ -103,7 +133,14 @@ class Scene:
         return other
 
     def without(self, *names: str) -> Scene:
-        """This scene less those objects and their friction pairs."""
+        """Remove objects, with their friction pairs.
+
+        Args:
+            *names: the objects' names.
+
+        Returns:
+            A new scene.
+        """
         gone = {self.object(name).name for name in names}
         return replace(
             self,

@@ -23,12 +23,17 @@ class SceneObject:
     """A rigid body at a pose in the scene frame.
 
     Attributes:
-        mass, density: kg or kg/m^3. An object that is not fixed has exactly one.
+        name: unique within a scene.
+        shape: the geometry, in the object's own frame.
+        mass: kilograms. An object that is not fixed needs either this or `density`.
+        density: kg/m^3.
         fixed: whether it is part of the carrier, and takes any force.
-        position, orientation: metres, and a quaternion x y z w.
-        center_of_mass: in the object's frame. None: that of uniform density.
-        friction: None: the scene's.
-        frame: the TF frame that tracks it. None: the pose stands.
+        position: x y z, in metres.
+        orientation: a quaternion x y z w.
+        center_of_mass: metres, in the object's frame. None means that of uniform density.
+        friction: Coulomb's coefficient. None means the scene's.
+        frame: the TF frame that tracks the object. With None, it stays at the given pose.
+        pose: `position` and `orientation` as one value.
     """
 
     name: str
@@ -79,7 +84,14 @@ class SceneObject:
             raise SceneError(f"object {checks.shown(self.name)}: {error}") from None
 
     def moved(self, pose: Pose) -> SceneObject:
-        """The same object at another pose in the scene frame."""
+        """Put the object somewhere else.
+
+        Args:
+            pose: its new pose in the scene frame.
+
+        Returns:
+            A copy at that pose.
+        """
         other = object.__new__(type(self))
         vars(other).update(vars(self))
         other._place(pose)

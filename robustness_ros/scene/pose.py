@@ -23,7 +23,12 @@ _ORTHONORMAL_TOLERANCE = 5e-3
 
 @dataclass(frozen=True, init=False)
 class Pose:
-    """Where a frame is in its parent: a position in metres, and a unit quaternion x y z w."""
+    """Where a frame is in its parent. `a @ b` composes two poses, as it would their matrices.
+
+    Attributes:
+        position: x y z, in metres.
+        orientation: a quaternion x y z w. It is scaled to unit length.
+    """
 
     position: Vector
     orientation: Vector
@@ -39,12 +44,27 @@ class Pose:
 
     @classmethod
     def from_rpy(cls, position: ArrayLike, rpy: ArrayLike) -> Pose:
-        """Roll, pitch and yaw in radians about the parent's x, y and z, as in URDF."""
+        """Make a pose from roll, pitch and yaw, as in URDF.
+
+        Args:
+            position: x y z, in metres.
+            rpy: radians about the parent's x, y and z, in that order.
+
+        Returns:
+            The pose.
+        """
         return cls(position, Rotation.from_euler("xyz", vector(rpy, "rpy")).as_quat())
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike) -> Pose:
-        """From a (4, 4) transform that neither scales nor mirrors."""
+        """Make a pose from a homogeneous transform.
+
+        Args:
+            matrix: (4, 4), with its translation in metres. It must neither scale nor mirror.
+
+        Returns:
+            The pose.
+        """
         array = np.array(matrix, dtype=float)
         if array.shape != (4, 4) or not np.isfinite(array).all():
             raise SceneError("a pose matrix must be 4 by 4 finite numbers")
@@ -73,11 +93,22 @@ class Pose:
         return matrix
 
     def apply(self, points: ArrayLike) -> np.ndarray:
-        """Points (..., 3) of this frame, in the parent."""
+        """Transform points from this frame to its parent.
+
+        Args:
+            points: (..., 3) metres, in this frame.
+
+        Returns:
+            (..., 3) metres, in the parent.
+        """
         return np.asarray(points, dtype=float) @ self.rotation.T + self.position
 
     def inverse(self) -> Pose:
-        """The parent's pose in this frame."""
+        """Invert the transform.
+
+        Returns:
+            The parent's pose in this frame.
+        """
         x, y, z, w = self.orientation
         return Pose(-(self.rotation.T @ self.position), (-x, -y, -z, w))
 

@@ -16,7 +16,11 @@ from robustness_ros.scene.pose import Pose
 
 @dataclass(frozen=True, init=False)
 class Box:
-    """A box with these full side lengths along x, y and z."""
+    """A solid box, centred on its frame.
+
+    Attributes:
+        size: the full side lengths along x, y and z, in metres.
+    """
 
     size: Vector
 
@@ -26,7 +30,12 @@ class Box:
 
 @dataclass(frozen=True)
 class Cylinder:
-    """A solid cylinder along z."""
+    """A solid cylinder along z, centred on its frame.
+
+    Attributes:
+        radius: metres.
+        height: the full length, in metres.
+    """
 
     radius: float
     height: float
@@ -37,7 +46,11 @@ class Cylinder:
 
 @dataclass(frozen=True)
 class Sphere:
-    """A solid ball."""
+    """A solid ball.
+
+    Attributes:
+        radius: metres.
+    """
 
     radius: float
 
@@ -47,7 +60,12 @@ class Sphere:
 
 @dataclass(frozen=True)
 class Part:
-    """A shape at a pose in its object's frame."""
+    """One piece of a compound shape.
+
+    Attributes:
+        shape: the piece's shape.
+        pose: its pose in the object's frame.
+    """
 
     shape: Shape
     pose: Pose = field(default_factory=Pose)
@@ -60,7 +78,11 @@ class Part:
 
 @dataclass(frozen=True, init=False)
 class Parts:
-    """Several shapes that form one rigid body. They may overlap."""
+    """Several shapes that form one rigid body. They may overlap.
+
+    Attributes:
+        parts: one or more pieces.
+    """
 
     parts: tuple[Part, ...]
 
@@ -88,7 +110,14 @@ def check_part_count(count: int) -> None:
 
 
 def leaves(shape: Shape) -> tuple[Part, ...]:
-    """The boxes, cylinders, spheres and meshes of a shape, each posed in the shape's frame."""
+    """Flatten a shape into its boxes, cylinders, spheres and meshes.
+
+    Args:
+        shape: any shape, however deeply its parts are nested.
+
+    Returns:
+        The pieces, each with its pose in the shape's frame.
+    """
     if not isinstance(shape, Parts):
         return (Part(shape),)
     flat: list[Part] = []

@@ -22,10 +22,16 @@ _BOX_FACES = np.reshape(
 
 
 def triangulate(shape: Shape, segments: int = 64) -> Triangles:
-    """Vertices (V, 3) in the shape's frame and outward faces (F, 3). Treat both as read-only.
+    """Turn a shape into triangles.
 
-    A round shape gets `segments` sides around z, with its vertices on the true surface.
     Parts are listed one after another, so faces that one part hides inside another remain.
+
+    Args:
+        shape: any shape.
+        segments: the number of sides that a round shape gets around z. Its vertices lie on the true surface.
+
+    Returns:
+        The vertices (V, 3), in metres in the shape's frame, and the outward faces (F, 3). Treat both as read-only.
     """
     if segments < 3:
         raise QueryError(f"segments must be 3 or more, not {segments}")

@@ -30,20 +30,37 @@ _VERBS = {Mode.SLIDE: "slide", Mode.LIFT: "lift", Mode.TOPPLE: "topple", Mode.SP
 
 @dataclass(frozen=True)
 class Motion:
-    """The first motion of one object, in the scene frame. The fastest object of a collapse moves at about 1 m/s."""
+    """The first motion of one object, in the scene frame. The fastest object of a collapse moves at about 1 m/s.
+
+    Attributes:
+        name: the object's name.
+        mode: how it moves.
+        center: its centre of mass, in metres.
+        linear: the velocity of that centre, in m/s.
+        angular: its angular velocity, in rad/s.
+        axis_point: the point of the axis of rotation that is closest to the centre, in metres. None without
+            rotation.
+        axis_direction: the object turns about this vector by the right-hand rule. None without rotation.
+    """
 
     name: str
     mode: Mode
-    center: Vector  # the centre of mass
-    linear: Vector  # its velocity
+    center: Vector
+    linear: Vector
     angular: Vector
-    axis_point: Vector | None  # the point of the axis that is closest to the centre; None without rotation
-    axis_direction: Vector | None  # the object turns about it by the right-hand rule
+    axis_point: Vector | None
+    axis_direction: Vector | None
 
 
 @dataclass(frozen=True)
 class Collapse:
-    """A limit, in newtons, m/s^2 or as a factor on a load, and the motion that begins there."""
+    """A limit, and the motion that begins there.
+
+    Attributes:
+        limit: in the unit of the question: newtons, m/s^2, or a factor on a load. It is inf if nothing gives way.
+        mode: how the pile gives way.
+        motions: one for each object that moves.
+    """
 
     limit: float
     mode: Mode = Mode.NONE
@@ -51,10 +68,15 @@ class Collapse:
 
     @property
     def moving(self) -> tuple[str, ...]:
+        """The names of the objects that move."""
         return tuple(motion.name for motion in self.motions)
 
     def describe(self) -> str:
-        """The collapse as a phrase, with objects that move alike named together."""
+        """Put the collapse into words.
+
+        Returns:
+            A phrase in which objects that move alike are named together.
+        """
         alike: dict[tuple[Mode, str], list[Motion]] = {}
         for motion in self.motions:
             alike.setdefault((motion.mode, _path(motion, np.zeros(3))), []).append(motion)

@@ -19,13 +19,21 @@ _RESOLUTIONS = (2, 256)
 
 @dataclass(frozen=True, eq=False)
 class SurfaceMap:
-    """One object's surface in the scene frame, with the newtons that a push along -normal takes at each vertex."""
+    """One object's surface in the scene frame, with the newtons that a push along -normal takes at each vertex.
+
+    Attributes:
+        name: the object's name.
+        vertices: (V, 3) metres.
+        normals: (V, 3) outward unit vectors.
+        faces: (F, 3) vertex indices.
+        forces: (V,) newtons; inf where nothing gives way.
+    """
 
     name: str
-    vertices: np.ndarray  # (V, 3)
-    normals: np.ndarray  # (V, 3), outward
-    faces: np.ndarray  # (F, 3)
-    forces: np.ndarray  # (V,); inf where nothing gives
+    vertices: np.ndarray
+    normals: np.ndarray
+    faces: np.ndarray
+    forces: np.ndarray
 
 
 _MAPS = PileCache[list[SurfaceMap]]()
@@ -37,12 +45,16 @@ def heat_map(
     tolerance: float = 0.02,
     progress: Callable[[int, int], None] | None = None,
 ) -> tuple[SurfaceMap, ...]:
-    """A map of each movable object, in the scene's order.
+    """Find the push, straight into the surface, that each point of each movable object takes.
 
     Args:
+        analysis: the scene, with its method and margins.
         resolution: about how many vertices lie along each side of an object.
-        tolerance: the fraction by which a value may fall short of the exact one.
+        tolerance: the fraction by which a value may fall short of a solve of its own.
         progress: called with the number of vertices done and their total.
+
+    Returns:
+        A map of each movable object, in the scene's order, with forces in newtons.
     """
     if not (isinstance(resolution, Integral) and _RESOLUTIONS[0] <= resolution <= _RESOLUTIONS[1]):
         raise QueryError(

@@ -33,8 +33,13 @@ _SLAB_WIDTH, _SLAB_THICKNESS = 4.0, 0.025
 def import_moveit(path: str | os.PathLike[str], density: float, fixed: Collection[str] = ()) -> Scene:
     """Read a MoveIt .scene file, which has shapes and poses but no masses.
 
-    The objects named in `fixed` are fixed, and the others get `density` in kg/m^3. A cone becomes a mesh,
-    and a plane a fixed slab behind it.
+    Args:
+        path: the file.
+        density: kg/m^3, for every object that is not fixed.
+        fixed: the names of the fixed objects.
+
+    Returns:
+        The scene. A cone becomes a mesh, and a plane becomes a fixed slab behind that plane.
     """
     checks.positive(density, "density")
     fixed = [fixed] if isinstance(fixed, str) else list(fixed)

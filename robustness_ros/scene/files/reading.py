@@ -59,10 +59,16 @@ _FULL_TURN = 6.3
 
 
 def load_scene(path: str | os.PathLike[str]) -> Scene:
-    """Read a YAML or JSON scene from a path, or from a file:// or package:// address.
+    """Read a YAML or JSON scene. A file that is legal but looks mistaken gives a SceneWarning.
 
-    Raises SceneError, which names the file, the object and the key. Warns with SceneWarning where the file
-    is legal but looks mistaken.
+    Args:
+        path: a path, or a file:// or package:// address.
+
+    Returns:
+        The scene, with its meshes loaded.
+
+    Raises:
+        SceneError: if it cannot be read. The message names the file, the object and the key.
     """
     return scene_and_mesh_files(path)[0]
 

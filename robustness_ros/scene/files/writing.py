@@ -23,6 +23,10 @@ def save_scene(scene: Scene, path: str | os.PathLike[str]) -> None:
 
     Meshes are copied to the folder NAME_meshes beside the file, so the two can be moved together. Each is
     named after its content and the scene file is written last, so a failure leaves an earlier scene whole.
+
+    Args:
+        scene: the scene to write.
+        path: the file, which is replaced if it exists.
     """
     file = locate(path)
     folder = f"{file.stem}_meshes"

@@ -17,9 +17,15 @@ _EXPLAINED = 5  # objects whose obstacle is given
 
 @dataclass(frozen=True)
 class DisassemblyPlan:
-    """Every step of `order` is safe, whether or not the plan is `complete`. If not, `reason` says what blocks."""
+    """Every step of `order` is safe, whether or not the plan is `complete`. If not, `reason` says what blocks.
 
-    order: tuple[str, ...]  # first removed first
+    Attributes:
+        order: the objects' names, in the order of removal.
+        complete: whether the plan frees the target or, with no target, removes every movable object.
+        reason: what blocks a plan that is not complete.
+    """
+
+    order: tuple[str, ...]
     complete: bool
     reason: str = ""
 
@@ -38,9 +44,13 @@ def plan_disassembly(
     stands without it. An unstable scene, or a target that cannot be freed, gets an empty order and the reason.
 
     Args:
-        scene: an Analysis brings its method and margins.
-        target: remove as few objects as can be found, ending with this one.
+        scene: a Scene, or an Analysis, which brings its method and margins.
+        target: the name of an object to free. The plan removes as few objects as can be found, and ends with this
+            one.
         progress: called with the number of objects removed and the number that are in question.
+
+    Returns:
+        The order of removal, and whether it is complete.
     """
     analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
     if target is not None and not is_movable(analysis.scene.object(target), analysis.margins):

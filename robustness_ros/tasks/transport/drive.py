@@ -32,12 +32,19 @@ Usage = Callable[[np.ndarray], float]  # the highest of (N, up to 4) planar term
 
 @dataclass(frozen=True)
 class DriveLimits:
-    """Limits on the rates of change of the base's own twist. They hold all at once, and in both senses."""
+    """Limits on the rates of change of the base's own twist. They hold all at once, and in both senses.
 
-    x: float  # m/s^2
-    y: float  # m/s^2
-    yaw: float  # rad/s^2
-    yaw_rate: float  # rad/s
+    Attributes:
+        x: the forward acceleration, in m/s^2.
+        y: the sideways acceleration, in m/s^2.
+        yaw: the yaw acceleration, in rad/s^2.
+        yaw_rate: the yaw rate up to which those three hold, in rad/s.
+    """
+
+    x: float
+    y: float
+    yaw: float
+    yaw_rate: float
 
 
 _BOXES = PileCache[DriveLimits]()
@@ -50,11 +57,20 @@ def drive_limits(
     max_speed: float = 0.0,
     safety_factor: float = 1.0,
 ) -> DriveLimits:
-    """A box that holds at speeds up to `max_speed` (m/s, any heading) and yaw rates up to its `.yaw_rate`.
+    """Find limits on x, y and yaw acceleration that hold all at once, for a controller with one limit for each axis.
 
-    That is `max_yaw_rate` (rad/s), or less if the centripetal load would use over half of what the load takes.
-    The box is in proportion to what each axis takes alone, up to `ACCELERATION_CAP`. The safety factor, from 0
-    to 1, applies to the whole load. For an unstable scene all four limits are 0.
+    The limits are in proportion to what each axis takes alone, up to `ACCELERATION_CAP`.
+
+    Args:
+        analysis: the load, with its method and margins.
+        mount: the pose of the scene frame in the base's frame. By default the two are the same.
+        max_yaw_rate: the base's top yaw rate, in rad/s. The result's `yaw_rate` is less than this if the
+            centripetal load would use over half of what the load takes.
+        max_speed: the base's top speed in any heading, in m/s.
+        safety_factor: from 0 to 1. It multiplies the loads that are allowed.
+
+    Returns:
+        The four limits, which are all 0 for an unstable scene.
     """
     require_carrier(analysis, mount)
     yaw_rate, factor = checked_rate(max_yaw_rate, "max_yaw_rate"), checked_safety_factor(safety_factor)

@@ -31,28 +31,55 @@ _MAGNITUDES = PileCache[np.ndarray]()
 
 @dataclass(frozen=True, eq=False)
 class AccelerationLimits:
-    """Every acceleration `a` of the carrier with `A @ a <= b` is sustainable. Rows of A are unit; b is in m/s^2."""
+    """A polytope of accelerations: the load stays put at every acceleration `a` of the carrier with `A @ a <= b`.
 
-    A: np.ndarray  # (H, 3)
-    b: np.ndarray  # (H,)
-    up: tuple[float, float, float] = _VERTICAL  # against gravity, in the same frame
+    Attributes:
+        A: (M, 3) the unit normals of the polytope's faces.
+        b: (M,) their distances from zero, in m/s^2.
+        up: the unit vector against gravity, in the same frame.
+    """
+
+    A: np.ndarray
+    b: np.ndarray
+    up: tuple[float, float, float] = _VERTICAL
 
     def along(self, directions: ArrayLike) -> np.ndarray:
-        """(N,) the largest acceleration within the limits along each of (N, 3) directions."""
+        """Find the largest acceleration within the limits along each direction.
+
+        Args:
+            directions: (N, 3) vectors in the frame of the limits. They need not have unit length.
+
+        Returns:
+            (N,) m/s^2.
+        """
         slopes = unit_directions(directions) @ self.A.T
         return np.divide(self.b, slopes, np.full_like(slopes, np.inf), where=slopes > _ALONG_FACET).min(
             axis=1
         )
 
     def horizontal_limit(self, up: ArrayLike | None = None) -> float:
-        """The acceleration that is safe in every direction at right angles to `up`; by default, to gravity."""
+        """Find the acceleration that is safe in every horizontal direction.
+
+        Args:
+            up: (3,) the normal of the horizontal plane. By default it points against gravity.
+
+        Returns:
+            The limit, in m/s^2.
+        """
         slopes = np.linalg.norm(cross(self.A, unit_directions(self.up if up is None else up)[0]), axis=1)
         return float(
             np.divide(self.b, slopes, np.full_like(slopes, np.inf), where=slopes > _ALONG_FACET).min()
         )
 
     def rotated(self, rotation: ArrayLike) -> "AccelerationLimits":
-        """The limits in another frame, given the (3, 3) rotation that takes vectors from this frame to it."""
+        """Express the limits in another frame.
+
+        Args:
+            rotation: (3, 3) the matrix that takes vectors from this frame to the other.
+
+        Returns:
+            The same limits in that frame.
+        """
         matrix = np.asarray(rotation, dtype=float)
         if matrix.shape != (3, 3) or not np.allclose(matrix @ matrix.T, np.eye(3), atol=1e-6):
             raise QueryError("Expected a 3 by 3 rotation matrix.")
@@ -65,6 +92,13 @@ def acceleration_limits(analysis: Analysis, safety_factor: float = 1.0) -> Accel
     With the equilibrium method they are inside the true set: within 2% of it in the horizontal plane, and within 5%
     elsewhere, up to `ACCELERATION_CAP`. The other methods' sets are known only along rays, and need not be convex.
     The limits are then cut back to the deepest dent that a ray finds. For an unstable scene they allow only zero.
+
+    Args:
+        analysis: the load, with its method and margins.
+        safety_factor: from 0 to 1. It multiplies the loads that are allowed.
+
+    Returns:
+        Half-spaces on the carrier's acceleration, in m/s^2.
     """
     checked_safety_factor(safety_factor)
     up = tuple((-unit(np.array(analysis.scene.gravity))).tolist())
@@ -98,7 +132,15 @@ def checked_safety_factor(safety_factor: float) -> float:
 
 
 def horizontal_directions(count: int = 100, up: ArrayLike = _VERTICAL) -> np.ndarray:
-    """(count, 3) unit vectors at right angles to `up`, evenly spaced, anticlockwise from the one closest to +x."""
+    """Make evenly spaced horizontal directions.
+
+    Args:
+        count: how many.
+        up: (3,) the normal of the horizontal plane.
+
+    Returns:
+        (count, 3) unit vectors, anticlockwise from the one that is closest to +x.
+    """
     if not (isinstance(count, Integral) and count > 0):
         raise QueryError(f"The number of directions must be a whole number above 0, not {count!r}.")
     normal = unit_directions(up)[0]

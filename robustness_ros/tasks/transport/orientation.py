@@ -20,19 +20,32 @@ _TOLERANCE = 1e-3  # share by which a limit may fall short; turns that differ by
 
 @dataclass(frozen=True)
 class BestOrientation:
-    """A turn of the load about the vertical through the scene frame's origin."""
+    """A turn of the load about the vertical through the scene frame's origin.
 
-    angle: float  # radians, anticlockwise from above, from -pi to pi
-    mount: Pose  # the scene frame in the base's frame, after the turn
-    acceleration: float  # m/s^2 that it then takes; inf where nothing gives
+    Attributes:
+        angle: radians, anticlockwise from above, from -pi to pi.
+        mount: the pose of the scene frame in the base's frame, after the turn.
+        acceleration: the m/s^2 that the load then takes; inf where nothing gives way.
+    """
+
+    angle: float
+    mount: Pose
+    acceleration: float
 
 
 def best_orientation(
     analysis: Analysis, direction: ArrayLike, mount: Pose = ORIGIN, braking: bool = False
 ) -> BestOrientation:
-    """The smallest turn that allows the most acceleration along a direction of the base's frame.
+    """Find the smallest turn of the load that allows the most acceleration along a direction.
 
-    With `braking`, the lesser of that and the opposite acceleration counts, as on a trip that ends at rest.
+    Args:
+        analysis: the load, with its method and margins.
+        direction: (3,) the direction of travel, in the base's frame.
+        mount: the pose of the scene frame in the base's frame. By default the two are the same.
+        braking: count the lesser of that acceleration and the opposite one, as on a trip that ends at rest.
+
+    Returns:
+        The turn, the mount after it, and the acceleration that it allows.
     """
     require_carrier(analysis, mount)
     wanted = unit_directions(direction) @ mount.rotation

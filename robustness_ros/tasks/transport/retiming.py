@@ -63,12 +63,22 @@ def retime(
     timing comes from the equilibrium method, and is then slowed until the graph method agrees too.
 
     Args:
-        positions, orientations: (N, 3) and (N, 4) waypoints of the base, as in `Trajectory`.
-        max_speed, ...: the base's own limits, on the length of each vector.
-        ramp: seconds over which each jump of the acceleration along the path is spread. A jump rocks a load
-            whose contacts are soft. It adds that much time, and on a curve a little more.
+        analysis: the load, with its method and margins.
+        positions: (N, 3) waypoints of the base, in metres in a frame that stands still.
+        orientations: (N, 4) quaternions x y z w at the waypoints, or None for a base that does not turn.
+        mount: the pose of the scene frame in the base's frame. By default the two are the same.
+        max_speed: the base's own limit on the length of its velocity, in m/s.
+        max_angular_speed: the same for its angular velocity, in rad/s.
+        max_acceleration: the same for its acceleration, in m/s^2.
+        max_angular_acceleration: the same for its angular acceleration, in rad/s^2.
+        safety_factor: from 0 to 1. It multiplies the loads that are allowed.
+        ramp: seconds over which each jump of the acceleration along the path is spread. A jump rocks a load whose
+            contacts are soft. It adds that much time, and on a curve a little more.
         period: the most seconds between two samples. They are closer where the acceleration changes fast.
-        gravity: as in `check_trajectory`.
+        gravity: m/s^2, as in `check_trajectory`.
+
+    Returns:
+        The timed trajectory, with all its derivatives.
     """
     require_carrier(analysis, mount)
     speeds = _positive(max_speed, "max_speed"), _positive(max_angular_speed, "max_angular_speed")

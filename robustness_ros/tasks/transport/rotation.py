@@ -18,16 +18,31 @@ _ZERO = (0.0, 0.0, 0.0)
 
 @dataclass(frozen=True)
 class RotationLimits:
-    """Each `.limit` holds alone, with gravity as in the scene, and is inf where nothing gives."""
+    """Each `.limit` holds alone, with gravity as in the scene, and is inf where nothing gives.
 
-    acceleration: Collapse  # rad/s^2 from rest, by the right-hand rule
-    rate: Collapse  # rad/s, steady, in either sense
+    Attributes:
+        acceleration: the largest angular acceleration from rest, in rad/s^2 by the right-hand rule.
+        rate: the largest steady rate in either sense, in rad/s.
+    """
+
+    acceleration: Collapse
+    rate: Collapse
 
 
 def rotation_limits(
     analysis: Analysis, axis: ArrayLike = (0.0, 0.0, 1.0), point: ArrayLike = _ZERO, mount: Pose = ORIGIN
 ) -> RotationLimits:
-    """The limits of turning about the line along `axis` through `point`, both in the base's frame."""
+    """Find how hard and how fast the base may turn about an axis.
+
+    Args:
+        analysis: the load, with its method and margins.
+        axis: (3,) the direction of the axis, in the base's frame.
+        point: (3,) a point on the axis, in metres in the base's frame.
+        mount: the pose of the scene frame in the base's frame. By default the two are the same.
+
+    Returns:
+        The largest angular acceleration and the largest steady rate, each with what gives way.
+    """
     require_carrier(analysis, mount)
     spin, pivot, none = unit_directions(axis), vectors(point, "the axis's point"), np.zeros((1, 3))
     if len(spin) != 1 or len(pivot) != 1:
@@ -47,9 +62,18 @@ def motion_margins(
     angular_velocities: ArrayLike = _ZERO,
     mount: Pose = ORIGIN,
 ) -> np.ndarray:
-    """(N,) the factor on each motion's inertial load that the scene sustains. From 1 up, the motion is safe.
+    """Check motions of the base, each at one instant. Each array is (N, 3), or one vector for all, in the base's
+    frame.
 
-    Each argument is (N, 3), or one vector for all, in the base's frame. `accelerations` are those of its origin.
+    Args:
+        analysis: the load, with its method and margins.
+        accelerations: of the base's origin, in m/s^2.
+        angular_accelerations: rad/s^2.
+        angular_velocities: rad/s.
+        mount: the pose of the scene frame in the base's frame. By default the two are the same.
+
+    Returns:
+        (N,) the factor on each motion's inertial load that the scene sustains. From 1 up, the motion is safe.
     """
     require_carrier(analysis, mount)
     parts = [

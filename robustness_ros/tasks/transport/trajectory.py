@@ -19,12 +19,22 @@ _SHORTEST_STEP = 1e-9  # seconds: the resolution of a ROS time
 
 @dataclass(frozen=True, eq=False, init=False)
 class Trajectory:
-    """The base's motion in a frame that stands still. Derivatives are in that frame too, and are optional."""
+    """The base's motion in a frame that stands still. Derivatives are in that frame too, and are optional.
 
-    times: np.ndarray  # (N,) seconds, rising
-    positions: np.ndarray  # (N, 3)
-    orientations: np.ndarray  # (N, 4) x y z w. Give None for a base that does not turn
-    velocities: np.ndarray | None  # (N, 3), as are the rest
+    Attributes:
+        times: (N,) seconds, rising.
+        positions: (N, 3) metres.
+        orientations: (N, 4) quaternions x y z w. Give None for a base that does not turn.
+        velocities: (N, 3) m/s.
+        angular_velocities: (N, 3) rad/s.
+        accelerations: (N, 3) m/s^2.
+        angular_accelerations: (N, 3) rad/s^2.
+    """
+
+    times: np.ndarray
+    positions: np.ndarray
+    orientations: np.ndarray
+    velocities: np.ndarray | None
     angular_velocities: np.ndarray | None
     accelerations: np.ndarray | None
     angular_accelerations: np.ndarray | None
@@ -66,14 +76,22 @@ class Trajectory:
 
 @dataclass(frozen=True, eq=False)
 class TrajectoryCheck:
-    """A margin is the factor on a sample's load, from motion and from tilt, that the scene sustains."""
+    """Whether the load stays put along a trajectory.
 
-    margins: np.ndarray  # (N,); below 1 the sample fails, and at rest it is inf
+    Attributes:
+        margins: (N,) the factor on each sample's load, from motion and from tilt, that the scene sustains. Below 1
+            the sample fails, and at rest it is inf.
+        first_failure: the index of the first sample that fails, or None.
+        collapse: what gives way at that sample, in the scene frame, or None.
+    """
+
+    margins: np.ndarray
     first_failure: int | None
-    collapse: Collapse | None  # what gives way at the first failure, in the scene frame
+    collapse: Collapse | None
 
     @property
     def safe(self) -> bool:
+        """Whether no sample fails."""
         return self.first_failure is None
 
 
@@ -85,8 +103,14 @@ def check_trajectory(
     The motion may begin and end at speed: to check a start or a stop, include it.
 
     Args:
+        analysis: the load, with its method and margins.
+        trajectory: the base's motion.
+        mount: the pose of the scene frame in the base's frame. By default the two are the same.
         gravity: m/s^2 in the trajectory's frame. By default it is along -z if the base ever tilts in that frame.
             Poses that are all level say nothing of the slope, so the scene's own gravity holds at the first one.
+
+    Returns:
+        Each sample's margin, the first failure, and what gives way there.
     """
     require_carrier(analysis, mount)
     if not isinstance(trajectory, Trajectory):

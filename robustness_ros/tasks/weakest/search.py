@@ -33,7 +33,13 @@ _WEAKEST_ACCELERATIONS = PileCache[float]()
 
 @dataclass(frozen=True)
 class WeakPoint:
-    """A push of just over `force` newtons at `point` along `direction`, straight into the surface, moves something."""
+    """Where an object is easiest to push, in the scene frame.
+
+    Attributes:
+        point: metres.
+        direction: a unit vector, straight into the surface.
+        force: newtons. A push of just over this moves something.
+    """
 
     point: tuple[float, float, float]
     direction: tuple[float, float, float]
@@ -43,14 +49,18 @@ class WeakPoint:
 def weakest_points(
     analysis: Analysis, *, progress: Callable[[int, int], None] | None = None
 ) -> dict[str, WeakPoint]:
-    """For each movable object, in the scene's order. Surface that a contact covers is left out.
+    """Find where each movable object is easiest to push. Surface that a contact covers is left out.
 
-    Each force is at most 2% below the least over the whole exposed surface, and not above it. That is proven for the
-    equilibrium method, and measured for the elastic one. A mesh of more than about 800 facets is searched instead,
-    which proves nothing; a further 2% is taken off for what that may miss.
+    Each force is at most 2% below the least over the whole exposed surface, and not above it. That is proven for
+    the equilibrium method, and measured for the elastic one. A mesh of more than about 800 facets is searched
+    instead, which proves nothing; a further 2% is taken off for what that may miss.
 
     Args:
+        analysis: the scene, with its method and margins.
         progress: called with the number of objects done and their total.
+
+    Returns:
+        The weakest point of each object by name, in the scene's order.
     """
     if not isinstance(analysis, Analysis):
         raise QueryError(f"Expected an Analysis, not {type(analysis).__name__}; use Analysis(scene).")
