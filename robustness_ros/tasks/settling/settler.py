@@ -42,7 +42,8 @@ class Settling:
 
     Attributes:
         scene: the objects at rest.
-        moves: by name, for each object that is not fixed.
+        moves: for each object that is not fixed, by name, the `distance` in metres and the `angle` in radians that
+            it moved.
         unexplained: the objects that are further from rest than the noise explains. They keep their poses.
         warnings: the same in sentences.
     """
@@ -60,8 +61,12 @@ def settle(scene: Scene, position: float = POSITION_NOISE, angle: float = ANGLE_
     explains keeps its pose, and gets a `SceneWarning`. `settle_with_report` also tells how far each object moved.
 
     Args:
-        scene: with measured poses. Fixed objects are taken to be exact.
-        position, angle: the noise, as one standard deviation an axis, in metres and radians.
+        scene: the scene with measured poses. Fixed objects are taken to be exact.
+        position: the noise in position, as one standard deviation along each axis, in metres.
+        angle: the noise in orientation, as one standard deviation about each axis, in radians.
+
+    Returns:
+        The same scene with the settled poses.
     """
     settling = settle_with_report(scene, position, angle)
     for message in settling.warnings:
@@ -72,7 +77,16 @@ def settle(scene: Scene, position: float = POSITION_NOISE, angle: float = ANGLE_
 def settle_with_report(
     scene: Scene, position: float = POSITION_NOISE, angle: float = ANGLE_NOISE
 ) -> Settling:
-    """As `settle`, with each object's move. The warnings are returned, and not raised."""
+    """Settle a scene as `settle` does, and report how far each object moved. Warnings are returned, and not raised.
+
+    Args:
+        scene: the scene with measured poses. Fixed objects are taken to be exact.
+        position: the noise in position, as one standard deviation along each axis, in metres.
+        angle: the noise in orientation, as one standard deviation about each axis, in radians.
+
+    Returns:
+        The settled scene, each object's move, and the objects that could not be settled.
+    """
     if not isinstance(scene, Scene):
         raise SceneError(f"Expected a Scene, not {type(scene).__name__}; read a file with load_scene.")
     for name, value, units in (("position", position, "metres"), ("angle", angle, "radians")):
