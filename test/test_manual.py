@@ -42,3 +42,10 @@ def test_the_page_on_poses_runs(monkeypatch):
     assert run_examples("docs/poses.md", monkeypatch)["report"].moves["top"] == pytest.approx(
         (0.004, 0.02), abs=1e-5
     )
+
+
+def test_the_messages_on_the_status_page_are_in_the_code():
+    page = (ROOT / "docs" / "status.md").read_text()
+    quoted = re.findall(r"`(.*?)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)))
+    code = "".join(file.read_text() for file in (ROOT / "robustness_ros").rglob("*.py"))
+    assert len(quoted) > 30 and [text for text in quoted if text not in code] == []

@@ -106,3 +106,14 @@ def test_every_command_in_the_manual_and_the_help_runs(robustness):
     lines = sorted(set(re.findall(r"^ *robustness (\w+ example:.*)", text, re.MULTILINE)))
     assert len(lines) > 10
     assert {line: robustness(line).code for line in lines} == dict.fromkeys(lines, 0)
+
+
+def test_the_tutorial_gives_the_answers_that_it_promises(robustness):
+    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    Path("load.yaml").write_text(page.split("```yaml\n")[1].split("```")[0])
+    lines = re.findall(r"^robustness ((?!view)\w+ load.yaml.*)", page, re.MULTILINE)
+    answers = {line.split()[0]: robustness(f"{line} --json").json for line in lines}
+    # The bottle tips about an edge that is 0.04 m from its middle.
+    assert answers["query"]["force"] == pytest.approx(9.81 * 0.04 / 0.3, rel=1e-3)
+    assert answers["msa"]["horizontal_limit"] == pytest.approx(9.81 * 0.04 / 0.15, rel=0.02)
+    assert answers["check"]["stable"] and Path("load.png").exists()
