@@ -50,6 +50,7 @@ nav:
       - The nodes: ros.md
       - Clients: clients.md
       - Planners and Nav2: planners.md
+      - MoveIt and detections: manipulation.md
       - Status messages: status.md
   - API reference:
       - analysis: api/analysis.md

@@ -18,7 +18,9 @@ def public_interface():
                 yield name, value
             for key, member in vars(value).items() if inspect.isclass(value) else ():
                 member = getattr(member, "__func__", member)
-                if key[0] != "_" and (inspect.isfunction(member) or isinstance(member, property | cached_property)):
+                if key[0] != "_" and (
+                    inspect.isfunction(member) or isinstance(member, property | cached_property)
+                ):
                     yield f"{name}.{key}", member
 
 

@@ -29,11 +29,13 @@ class Placement:
     """A pose of the item in the scene frame, and the whole scene with the item there.
 
     Attributes:
+        pose: the item's pose.
         collides: the item, or the clearance around it, reaches into something by more than the contact tolerance.
-        stable: it does not collide, and everything stands. Otherwise both limits are 0, and `reason` says why.
+        stable: it does not collide, and everything stands. Otherwise both limits are 0.
         robustness: newtons, the weakest push straight into any exposed surface of any movable object.
         max_acceleration: m/s^2 that the carrier may have in every direction at right angles to gravity.
-        touching: the objects that the item touches.
+        reason: what collides or falls, if the pose is not stable.
+        touching: the names of the objects that the item touches.
     """
 
     pose: Pose
@@ -46,6 +48,7 @@ class Placement:
 
     @property
     def position(self) -> tuple[float, ...]:
+        """The item's position, in metres."""
         return self.pose.position
 
     @property
@@ -65,12 +68,15 @@ def check_placement(
     """Judge each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
 
     Args:
-        scene: an Analysis brings its method and margins, and what it already knows.
+        scene: a Scene, or an Analysis, which brings its method, its margins and what it has already computed.
         item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
-        poses: one or many. Each is a Pose, a Placement, a (position, orientation) pair, x y z,
-            x y z with a quaternion x y z w, or a (4, 4) matrix.
+        poses: one or many, in metres in the scene frame. Each is a Pose, a Placement, a (position, orientation)
+            pair, x y z, x y z with a quaternion x y z w, or a (4, 4) matrix.
         clearance: metres that must be free around the item's sides, for a gripper.
         progress: called with the number of poses done and their total.
+
+    Returns:
+        The outcome of each pose, in the given order.
     """
     candidates, checker = _poses(poses), PlacementChecker(scene, item, clearance)
     placements = []

@@ -28,8 +28,9 @@ class Placements(Sequence[Placement]):
     """Verified poses, best first.
 
     Attributes:
+        placements: the poses. Indexing or iterating over this object gives them too.
         reason: why there are none, or that the time budget cut the search short; else empty.
-        timed_out: the latter. Only then can the same input give another result.
+        timed_out: whether the time budget ran out. Only then can the same input give another result.
         tries: how many poses were tried.
     """
 
@@ -67,17 +68,21 @@ def plan_placement(
     """Find poses at which the item rests and everything stands. A scene that does not stand without it gets none.
 
     Args:
-        scene: an Analysis brings its method and margins, and what it already knows.
+        scene: a Scene, or an Analysis, which brings its method, its margins and what it has already computed.
         item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
+        seed: the seed of the random search.
         count: the most poses to return.
         time_budget: seconds after which no new try begins. The first run's compiling does not count.
-        region: the lower and upper corner of a box in the scene frame, for the item's centre of mass.
+        region: the lower and upper corner of a box, in metres in the scene frame, for the item's centre of mass.
         on: the objects that the item may rest on; by default, all.
         rank_by: "robustness", or "acceleration" for a load that will travel.
         clear_approach: nothing may be in the way of lowering the item straight down.
         upright: the item's own z axis must point against gravity, to within 5 degrees.
         clearance: metres to keep free around the item's sides, for a gripper.
         progress: called with the number of tries made and the most that there can be.
+
+    Returns:
+        Poses that have passed `check_placement`, best first. If there are none, its `reason` says why.
     """
     started, checker = working_clock(), PlacementChecker(scene, item, clearance)
     supports = checked_supports(on, checker.before.scene)
