@@ -46,6 +46,7 @@ class MoveGroup:
 
     def __init__(self, node, *objects):
         self._node, self.world, self._attached = node, {item.id: item for item in objects}, {}
+        self._carried = []
         self.publisher = node.create_publisher(PlanningScene, "monitored_planning_scene", 100)
         self._service = node.create_service(GetPlanningScene, "get_planning_scene", self._answer)
         self.publisher.publish(self._whole())
@@ -63,6 +64,11 @@ class MoveGroup:
         item = self.world[name]
         self.world = {key: other for key, other in self.world.items() if key != name}
         self._attached = {**self._attached, name: item}
+        self.publisher.publish(planning_scene(attached=self._attachments(typed=False)))
+
+    def carry(self, *attachments):
+        """Attach objects that were never in the world."""
+        self._carried = list(attachments)
         self.publisher.publish(planning_scene(attached=self._attachments(typed=False)))
 
     def move_arm(self):
@@ -83,7 +89,7 @@ class MoveGroup:
         ]
         for attached in found if typed else ():
             attached.object.type = self._attached[attached.object.id].type
-        return found
+        return found + self._carried
 
     def _whole(self):
         return planning_scene(*self.world.values(), attached=self._attachments(typed=True), diff=False)

@@ -14,7 +14,7 @@ from robustness_ros.nodes.runtime.jobs import Progress, Snapshot
 from robustness_ros.nodes.runtime.status import make_status
 from robustness_ros.nodes.server.progress import ProgressBoard
 
-_RESULT_LIFE = 60  # seconds for which a client can fetch a result
+_RESULT_LIFE = 300  # seconds for which a client can fetch a result
 
 
 class PlanAction:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from nodes.detector import Detector, detection, detections
-from nodes.move_group import MoveGroup, collision_object, planning_scene
+from nodes.move_group import MoveGroup, attachment, collision_object, planning_scene
 from nodes.rig import CUBE, NAMESPACE, OK, SCENE, TOWER_MSA, TRACKER, TRAY, box_message
 from pytest import approx
 from scenes import G
@@ -115,6 +115,19 @@ def test_a_pick_and_place_in_moveit(rig):
             rig.expect_failure(Status.FAILED, "cannot be read", "carton_2")
             moveit.remove("carton_2")
             expect(rig, ["table", "carton_1"], ALONE)
+
+
+def test_a_tray_that_the_arm_carries_keeps_its_load(rig):
+    riding = [attachment("table", (1, 1, 0.02), (0, 0, -0.01)), attachment("carton_1", CARTON, (0, 0, 0.1))]
+    with (
+        following(rig, Scene([], frame="hand"), planning_scene_topic="monitored_planning_scene"),
+        Client("move_group", NAMESPACE) as host,
+    ):
+        rig.tf.links = {"hand": ("base", Pose((0, 0, 1)))}
+        moveit = MoveGroup(host.node, collision_object("cabinet", (0.5, 0.5, 2), (2, 0, 0)))
+        rig.graph(lambda graph: "support 'table'" in graph.status.message)
+        moveit.carry(*riding)
+        expect(rig, ["table", "carton_1"], ALONE)
 
 
 def test_a_pick_and_place_before_a_detector(rig):

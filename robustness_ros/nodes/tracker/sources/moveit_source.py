@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Collection
-from contextlib import suppress
 from typing import Any
 
 from rclpy.qos import QoSProfile
@@ -28,8 +27,10 @@ _MOST_BYTES = 64 * 2**20
 _WATCH_PERIOD = 0.2  # seconds between looks at who publishes
 _RETRY_DELAY = 3.0  # seconds after which a request that has no answer is sent again
 _LEAST_DELAY = 1.0  # seconds between requests, however many messages are bad
-# The whole scene is fetched every so many seconds, in case a diff was lost; less often if it is slow to read.
-_REFRESH_PERIOD, _SECONDS_A_TRIANGLE = 5.0, 0.001
+_UNREADABLE_DELAY = 30.0  # seconds before a scene that was refused is asked for again, unless it changes
+# The whole scene is fetched every so many seconds, in case a diff was lost. One with more triangles is not:
+# unpacking it would hold up the limits.
+_REFRESH_PERIOD, _MOST_REFRESHED_TRIANGLES = 5.0, 20_000
 
 
 class MoveItSource(TopicSource):
@@ -54,7 +55,7 @@ class MoveItSource(TopicSource):
         self._pending: Future | None = None
         self._since_asking: list[Any] = []
         self._watched_at = self._asked_at = self._ask_at = -math.inf
-        self._reported: tuple[PlanningWorld, Pose, tuple[Reported, ...]] | None = None
+        self._reported: tuple[tuple[PlanningWorld, str], Pose, tuple[Reported, ...]] | None = None
 
     @property
     def frame(self) -> str:
@@ -73,9 +74,9 @@ class MoveItSource(TopicSource):
             raise Refusal(Status.STALE, f"waiting for a whole planning scene from {self._service}")
         pose = self._frames.pose(frame, self.frame) if frame and self.frame else Pose()
         thresholds = self._node.settings.position_threshold, self._node.settings.angle_threshold
-        last = self._reported
-        if last is None or last[0] is not self._world or has_moved(last[1], pose, *thresholds):
-            last = self._reported = self._world, pose, self._world.reported(pose)
+        last, made_from = self._reported, (self._world, frame or self.frame)
+        if last is None or last[0] != made_from or has_moved(last[1], pose, *thresholds):
+            last = self._reported = made_from, pose, self._world.reported(made_from[1], pose)
         return Report(last[2], warning=self.warning)
 
     def close(self) -> None:
@@ -114,30 +115,34 @@ class MoveItSource(TopicSource):
             world = PlanningWorld(self.frame).after(answer.scene, self._frames.pose)
         except RobustnessError as error:
             self._unreadable = str(error)
+            changed = any(_has_objects(message) for message in later)
+            self._ask_at = time.monotonic() + (_LEAST_DELAY if changed else _UNREADABLE_DELAY)
             return
+        is_small = world.triangles <= _MOST_REFRESHED_TRIANGLES
+        self._ask_at = time.monotonic() + _REFRESH_PERIOD if is_small else math.inf
         # These may be newer than the answer. Any that is older is put right by a diff that is yet to come.
         for message in later:
-            with suppress(RobustnessError):
+            try:
                 world = world.after(message, self._frames.pose)
+            except RobustnessError:
+                self._ask_soon()
         self._adopt(world, whole=True)
-        self._ask_at = time.monotonic() + _REFRESH_PERIOD + _SECONDS_A_TRIANGLE * world.triangles
 
     def _accept(self, message: Any) -> None:
         if not message.is_diff:
             self._watch()  # now, or a new publisher would be noticed after its first scene, and void it
         if self._pending is not None:
             self._since_asking = [*self._since_asking[-_QOS.depth :], message]
+        if self._unreadable and _has_objects(message):
+            self._ask_soon()
         if self._whole or not message.is_diff:
             self._adopt(self._world.after(message, self._frames.pose), whole=not message.is_diff)
 
     def _adopt(self, world: PlanningWorld, whole: bool) -> None:
-        changed = world != self._world
-        if changed:
+        if world != self._world:
             self._world = world
         if whole:
             self._whole, self._unreadable = True, ""
-        elif changed and self._unreadable:
-            self._ask_soon()
 
     def _refused(self, error: Exception) -> None:
         """MoveIt may have taken what was refused here, so ask what it has now."""
@@ -146,3 +151,7 @@ class MoveItSource(TopicSource):
 
     def _ask_soon(self) -> None:
         self._ask_at = min(self._ask_at, self._asked_at + _LEAST_DELAY)
+
+
+def _has_objects(message: Any) -> bool:
+    return bool(message.world.collision_objects or message.robot_state.attached_collision_objects)

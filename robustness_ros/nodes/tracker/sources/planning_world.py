@@ -81,25 +81,29 @@ class PlanningWorld:
         check_object_count(len(edit.world.bodies) + len(attached))
         return edit.world
 
-    def reported(self, frame_in_scene: Pose) -> tuple[Reported, ...]:
-        """Every object, given the pose of the planning frame."""
+    def reported(self, scene_frame: str, frame_in_scene: Pose) -> tuple[Reported, ...]:
+        """Every object, given the pose of the planning frame.
+
+        What is attached to the scene frame's own link rides on the carrier. It is load, and is not held.
+        """
         places = [body.pose.position for body in self.bodies.values() if body.pose and body.parts]
-        middle = np.median(places, axis=0) if places else np.array([0.0, 0.0, 1.0])
+        middle = frame_in_scene.apply(np.median(places, axis=0) if places else (0, 0, 1))
         found = []
-        for name, body in {**self.attached, **self.bodies}.items():
-            pose = Pose() if body.link or body.pose is None else body.pose
-            own_middle = pose.inverse().apply(middle) if body.planes else middle
-            parts = [
-                *body.parts,
-                *(slab(*posed_plane(*plane), own_middle, _PLANE_SIZE) for plane in body.planes),
-            ]
-            shape = parts[0].shape if len(parts) == 1 and parts[0].pose == Pose() else Parts(parts)
-            found.append(
-                Reported(
-                    name, body.class_id, shape, frame_in_scene @ pose, bool(body.link), bool(body.planes)
+        for name, body in sorted({**self.attached, **self.bodies}.items()):
+            held = body.link not in ("", scene_frame)
+            pose = Pose() if held else body.pose
+            if pose is None:
+                raise SceneError(
+                    f"object {shown(name)} is attached to the carrier at a pose that is not known"
                 )
+            pose = pose if body.link else frame_in_scene @ pose
+            slabs = (
+                slab(*posed_plane(*plane), pose.inverse().apply(middle), _PLANE_SIZE) for plane in body.planes
             )
-        return tuple(sorted(found, key=lambda item: item.name))
+            parts = [*body.parts, *slabs]
+            shape = parts[0].shape if len(parts) == 1 and parts[0].pose == Pose() else Parts(parts)
+            found.append(Reported(name, body.class_id, shape, pose, held, bool(body.planes)))
+        return tuple(found)
 
 
 class _Edit:

@@ -51,7 +51,7 @@ class TopicSource:
         self._fault, self._fault_at = "", -math.inf
         try:
             self._subscription = node.create_subscription(kind, topic, self._receive, qos, raw=True)
-        except InvalidTopicNameException:
+        except (InvalidTopicNameException, ValueError):
             raise ParameterError(f"{shown(topic)} is not a valid topic name") from None
         self.topic = self._subscription.topic_name
 

@@ -22,11 +22,11 @@ def lookup(target, source):
     return Pose((0, 0, 5))
 
 
-def after(*messages):
+def after(*messages, scene_frame="base", base=(0, 0, 0)):
     world = PlanningWorld()
     for message in (START, *messages):
         world = world.after(message, lookup)
-    return {item.name: item for item in world.reported(Pose())}
+    return {item.name: item for item in world.reported(scene_frame, Pose(base))}
 
 
 def held(found):
@@ -106,6 +106,13 @@ def test_every_kind_of_shape():
 def test_an_attached_object_stays_held_through_diffs_of_the_joints():
     found = after(planning_scene(attached=[attachment("a", SIZE)]), planning_scene())
     assert held(found) == ["a"] and found["a"].class_id == "box"
+
+
+def test_what_is_attached_to_the_scene_frame_is_load():
+    attached = [attachment("a", SIZE, (0, 0, 1), link="tray"), attachment("c", SIZE)]
+    found = after(planning_scene(attached=attached), scene_frame="tray", base=(0, 7, 0))
+    assert held(found) == ["c"]
+    assert (found["a"].pose.position, found["b"].pose.position) == ((0, 0, 1), (2, 7, 0))
 
 
 def test_a_whole_robot_state_lists_all_that_is_attached():
