@@ -1,4 +1,4 @@
-"""One scene in, answers out."""
+"""Queries about one scene: whether it stands, and which forces and accelerations it takes."""
 
 from robustness_ros.analysis.facade import METHODS, Analysis
 from robustness_ros.analysis.margins import Margins

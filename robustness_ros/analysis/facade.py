@@ -22,6 +22,7 @@ from robustness_ros.statics.collapse import Collapse
 from robustness_ros.statics.model_warnings import model_warnings
 
 METHODS = ("elastic", "equilibrium", "graph")
+"""The names of the methods. The first is the default."""
 
 Objects = str | Sequence[str] | None
 

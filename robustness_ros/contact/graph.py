@@ -6,7 +6,8 @@ import networkx as nx
 
 from robustness_ros.contact.interface import Interface
 
-FIXED = ""  # the node of all fixed objects; no object can have this name
+FIXED = ""
+"""The contact graph's node for all fixed objects. No object can have this name."""
 
 
 def contact_graph(movable: Collection[str], interfaces: Sequence[Interface]) -> nx.Graph:

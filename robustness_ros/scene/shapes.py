@@ -95,6 +95,7 @@ class Parts:
 
 
 Shape = Box | Cylinder | Sphere | Mesh | Parts
+"""Any shape that an object can have."""
 
 
 def check_shape(shape: object) -> None:

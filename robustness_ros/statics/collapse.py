@@ -15,7 +15,16 @@ Vector = tuple[float, float, float]
 
 
 class Mode(IntEnum):
-    """How something gives way. TOPPLE includes rolling; FALL is an unstable scene, which needs no load."""
+    """How something gives way.
+
+    Attributes:
+        NONE: nothing gives way.
+        SLIDE: it slides on its support.
+        LIFT: it lifts off.
+        TOPPLE: it tips over, or rolls.
+        SPIN: it turns on the spot.
+        FALL: the scene is unstable, and moves with no load on it.
+    """
 
     NONE = 0
     SLIDE = 1

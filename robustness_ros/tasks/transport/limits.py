@@ -14,7 +14,8 @@ from robustness_ros.errors import QueryError
 from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.solved_pile import SolvedPile
 
-ACCELERATION_CAP = 30.0  # m/s^2 along each axis of the scene frame, where nothing else limits it
+ACCELERATION_CAP = 30.0
+"""The limit in m/s^2 along each axis of the scene frame, where nothing else sets one."""
 
 _HORIZONTAL_ACCURACY = 0.01  # leaves room within 2% for a tilted frame, and within 5% at 1 g upward
 _ACCURACY = 0.04  # elsewhere
