@@ -10,7 +10,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
-from robustness_ros.cli import check, convert, disassemble, examples, heat_map, msa, options, place, query
+from robustness_ros.cli import (
+    check,
+    convert,
+    disassemble,
+    examples,
+    heat_map,
+    msa,
+    options,
+    place,
+    query,
+    view,
+)
 from robustness_ros.cli.report import Report, printable, strict_json
 from robustness_ros.errors import RobustnessError, SceneWarning, SolverError
 
@@ -23,6 +34,7 @@ _COMMANDS = {
     "msa": msa,
     "place": place,
     "disassemble": disassemble,
+    "view": view,
     "import": convert,
     "examples": examples,
 }

@@ -46,8 +46,7 @@ def draw_collapse(
     """The movers a little way into their motion, with outlines where they were, their axes and the loads."""
     before = _solids(scene, collapse.moving)
     movers = [before[motion.name] for motion in collapse.motions]
-    time = _time_to_draw(collapse.motions, movers)
-    after = before | {motion.name: _moved(before[motion.name], motion, time) for motion in collapse.motions}
+    after = before | dict(zip(collapse.moving, displaced(movers, collapse.motions), strict=True))
     size = np.ptp(corners(before.values()), axis=0).max()
     arrows = [arrow for load in loads for arrow in _arrows(scene, load, _ARROW * size)]
     hinges = [_hinge(m, before[m.name]) for m in collapse.motions if m.axis_point is not None]
@@ -61,6 +60,12 @@ def draw_collapse(
         stage.arrow(axes, *arrow)
     stage.compass(axes)
     return figure
+
+
+def displaced(movers: list[Solid], motions: Sequence[Motion]) -> list[Solid]:
+    """Each solid a little way into its motion."""
+    time = _time_to_draw(motions, movers)
+    return [_moved(solid, motion, time) for solid, motion in zip(movers, motions, strict=True)]
 
 
 def _solids(scene: Scene, marked: Collection[str]) -> dict[str, Solid]:

@@ -1,0 +1,32 @@
+"""The friction coefficients that a scene states: its default, those of objects, and those of pairs."""
+
+from dataclasses import replace
+
+from robustness_ros.scene import FrictionPair, Scene
+
+DEFAULT = "scene default"
+
+
+def coefficients(scene: Scene) -> dict[str, float]:
+    """Each coefficient, by a label that says whose it is."""
+    own = {repr(item.name): item.friction for item in scene.objects if item.friction is not None}
+    return {DEFAULT: scene.friction} | own | {_label(pair): pair.friction for pair in scene.friction_pairs}
+
+
+def with_coefficient(scene: Scene, label: str, value: float) -> Scene:
+    """The scene with one of its `coefficients` changed."""
+    return replace(
+        scene,
+        friction=value if label == DEFAULT else scene.friction,
+        objects=[
+            replace(item, friction=value) if repr(item.name) == label else item for item in scene.objects
+        ],
+        friction_pairs=[
+            FrictionPair(pair.objects, value) if _label(pair) == label else pair
+            for pair in scene.friction_pairs
+        ],
+    )
+
+
+def _label(pair: FrictionPair) -> str:
+    return " with ".join(map(repr, pair.objects))
