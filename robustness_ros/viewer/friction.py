@@ -15,17 +15,12 @@ def coefficients(scene: Scene) -> dict[str, float]:
 
 def with_coefficient(scene: Scene, label: str, value: float) -> Scene:
     """The scene with one of its `coefficients` changed."""
-    return replace(
-        scene,
-        friction=value if label == DEFAULT else scene.friction,
-        objects=[
-            replace(item, friction=value) if repr(item.name) == label else item for item in scene.objects
-        ],
-        friction_pairs=[
-            FrictionPair(pair.objects, value) if _label(pair) == label else pair
-            for pair in scene.friction_pairs
-        ],
+    objects = (replace(item, friction=value) if repr(item.name) == label else item for item in scene.objects)
+    pairs = (
+        replace(pair, friction=value) if _label(pair) == label else pair for pair in scene.friction_pairs
     )
+    default = value if label == DEFAULT else scene.friction
+    return replace(scene, friction=default, objects=tuple(objects), friction_pairs=tuple(pairs))
 
 
 def _label(pair: FrictionPair) -> str:

@@ -153,13 +153,16 @@ class Stage:
         nodes: list = [
             self._api.add_arrows("/push/arrow", np.array([[tail, head]]), _INK, **sizes),
             self._api.add_label(
-                "/push/force", amount(state.collapse.limit, "N"), position=tail, anchor="bottom-center"
+                "/push/force",
+                amount(state.collapse.limit, "N"),
+                position=tail + 0.2 * (tail - head),
+                anchor="center-center",
             ),
         ]
         if motions := state.collapse.motions:
             movers = displaced([solid_of(state.scene.object(motion.name)) for motion in motions], motions)
             vertices, faces = joined((self.display.show(solid.vertices), solid.faces) for solid in movers)
-            ghost = shaded_glb(vertices, faces, (*ACTIVE_COLOR[:3], 0.12), Pose().rotation)
+            ghost = shaded_glb(vertices, faces, (*ACTIVE_COLOR[:3], 0.22), Pose().rotation)
             nodes.append(self._api.add_glb("/push/movers", ghost))
             nodes.append(self._lines("/push/edges", creases(vertices, faces), _MOVER_INK, 2.0))
         return nodes

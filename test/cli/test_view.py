@@ -1,0 +1,22 @@
+import socket
+import sys
+
+import pytest
+
+
+def test_without_viser_the_error_says_what_to_install(robustness, monkeypatch):
+    monkeypatch.setitem(sys.modules, "viser", None)
+    code, out, err = robustness("view example:cube")
+    assert (code, out, err.count("\n")) == (2, "", 1) and "pip install viser" in err
+
+
+def test_a_bad_scene_and_a_taken_port_each_end_with_one_error(robustness):
+    pytest.importorskip("viser", reason="the viewer needs viser")
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        for scene, cause in (
+            ("missing.yaml", "no such file"),
+            ("example:cube", f"port {port}: Address already"),
+        ):
+            code, out, err = robustness(f"view {scene} --port {port} --no-browser")
+            assert (code, out, err.count("\n")) == (2, "", 1) and cause in err
