@@ -39,6 +39,7 @@ nav:
       - Glossary: glossary.md
       - Upgrading to 0.2.0: upgrading.md
   - Without ROS:
+      - The viewer: viewer.md
       - Scene files: scenes.md
       - The library: python.md
       - The command: command.md
