@@ -27,9 +27,13 @@ def timed(
 
 
 def empty_caches() -> None:
-    """Forget what contact detection has memoised about shapes."""
+    """Forget what the library has memoised about shapes and directions."""
     for name, module in list(sys.modules.items()):
-        for value in vars(module).values() if name.startswith("robustness_ros.contact") else ():
+        for value in (
+            vars(module).values()
+            if name.startswith(("robustness_ros.contact", "robustness_ros.statics"))
+            else ()
+        ):
             if hasattr(value, "cache_clear"):
                 value.cache_clear()
 

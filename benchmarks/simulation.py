@@ -81,14 +81,14 @@ class Simulation:
         weight = item.mass_properties.mass * np.linalg.norm(self._gravity)
         return self._limit(apply, weight / 4, ceiling * weight)
 
-    def acceleration_limit(self, direction, ceiling: float = 100.0) -> float:
+    def acceleration_limit(self, direction, ceiling: float = 100.0, accuracy: float = 0.005) -> float:
         """m/s^2 of the carrier at which the pile gives, simulated as a change of gravity; inf past `ceiling`."""
         unit = np.array(direction) / np.linalg.norm(direction)
 
         def apply(size: float) -> None:
             self.model.opt.gravity[:] = self._gravity - size * unit
 
-        return self._limit(apply, 2.0, ceiling)
+        return self._limit(apply, 2.0, ceiling, accuracy)
 
     def drive(self, times, places, speeds, accelerations) -> float:
         """Move the base through (N, 3) values of x, y and yaw, from rest, and return the largest shift."""

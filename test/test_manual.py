@@ -49,3 +49,9 @@ def test_the_messages_on_the_status_page_are_in_the_code():
     quoted = re.findall(r"`(.*?)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)))
     code = "".join(file.read_text() for file in (ROOT / "robustness_ros").rglob("*.py"))
     assert len(quoted) > 30 and [text for text in quoted if text not in code] == []
+
+
+def test_the_page_on_risk_prints_what_it_says(monkeypatch):
+    risk = run_examples("docs/risk.md", monkeypatch)["risk"]
+    assert risk.max_acceleration([1, 0, 0]) == pytest.approx(3.4, abs=0.1)
+    assert risk.what_to_measure()[0].describe() == "the friction of cube on floor: 1.4 m/s^2"

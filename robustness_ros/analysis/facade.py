@@ -231,11 +231,6 @@ class Analysis:
         tolerance: float,
         standing: Sequence[Load],
     ) -> Answers:
-        points, directions = queries.vectors(points, "the points"), queries.unit_directions(directions)
         tolerance = queries.checked_tolerance(tolerance)
-        if len(points) != len(directions):
-            raise QueryError(
-                f"There are {len(points)} points and {len(directions)} directions; give one for each."
-            )
-        rows = queries.rows_by_object(self.scene, objects, points)
+        points, directions, rows = queries.checked_pushes(self.scene, objects, points, directions)
         return self.piles.pushes(rows, points, directions, tolerance, standing)

@@ -73,6 +73,16 @@ def checked_tolerance(tolerance: float) -> float:
     return float(tolerance)
 
 
+def checked_pushes(
+    scene: Scene, objects: str | Sequence[str] | None, points: ArrayLike, directions: ArrayLike
+) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+    """(N, 3) points and unit directions, and which rows are on each object."""
+    at, along = vectors(points, "the points"), unit_directions(directions)
+    if len(at) != len(along):
+        raise QueryError(f"There are {len(at)} points and {len(along)} directions; give one for each.")
+    return at, along, rows_by_object(scene, objects, at)
+
+
 def rows_by_object(
     scene: Scene, objects: str | Sequence[str] | None, points: np.ndarray
 ) -> dict[str, np.ndarray]:

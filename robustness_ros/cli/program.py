@@ -32,6 +32,7 @@ _COMMANDS = {
     "query": query,
     "map": heat_map,
     "msa": msa,
+    "risk": risk,
     "place": place,
     "disassemble": disassemble,
     "view": view,

@@ -23,7 +23,7 @@ from robustness_ros.errors import QueryError
 if TYPE_CHECKING:
     from robustness_ros.analysis import Analysis, Collapse, Load
 
-_FORCE = "OBJECT FX FY FZ [X Y Z]"
+FORCE = "OBJECT FX FY FZ [X Y Z]"
 _TORQUE = "OBJECT TX TY TZ"
 _UPPER_BOUND = "upper bound, by the equilibrium method"
 
@@ -36,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--direction", **options.vectors("which way; any length"))
     add = parser.add_argument_group("loads, each of which may be repeated").add_argument
     load: dict[str, Any] = {"nargs": "+", "action": "append", "default": [], "metavar": ("OBJECT", "N")}
-    add("--force", **load, help=f"{_FORCE}: newtons, at a point or else at the centre of mass")
+    add("--force", **load, help=f"{FORCE}: newtons, at a point or else at the centre of mass")
     add("--torque", **load, help=f"{_TORQUE}: newton metres")
     add("--hold", **load, help="as --force, but it does not grow")
     add("--hold-torque", **load, help="as --torque, but it does not grow")
@@ -44,8 +44,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Report:
-    standing = _loads(arguments.hold, arguments.hold_torque, "--hold", "--hold-torque")
-    growing = _loads(arguments.force, arguments.torque, "--force", "--torque")
+    standing = loads_of(arguments.hold, arguments.hold_torque, "--hold", "--hold-torque")
+    growing = loads_of(arguments.force, arguments.torque, "--force", "--torque")
     if growing and (arguments.point or arguments.direction or arguments.object):
         raise QueryError(
             "--force and --torque name their own object and point; drop --object, --point, --direction"
@@ -121,14 +121,14 @@ def _each(values: list, count: int, option: str) -> list:
     return values * (count // len(values))
 
 
-def _loads(
+def loads_of(
     forces: list[list[str]], torques: list[list[str]], force_option: str, torque_option: str
 ) -> list[Load]:
     from robustness_ros.analysis import Load
 
     loads = []
     for name, *words in forces:
-        values = _numbers(words, (3, 6), f"{force_option} takes {_FORCE}")
+        values = _numbers(words, (3, 6), f"{force_option} takes {FORCE}")
         loads.append(Load(name, values[:3], values[3:] or None))
     for name, *words in torques:
         loads.append(Load(name, torque=_numbers(words, (3,), f"{torque_option} takes {_TORQUE}")))

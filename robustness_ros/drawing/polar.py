@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -21,8 +22,12 @@ def draw_polar(
     limits: Mapping[str, ArrayLike],
     gravity: ArrayLike = (0, 0, -9.81),
     title: str = "",
+    bands: Mapping[str, ArrayLike] | None = None,
 ) -> Figure:
-    """A curve for each named set of limits (N,) in m/s^2, along the level directions (N, 3)."""
+    """A curve for each named set of limits (N,) in m/s^2, along the level directions (N, 3).
+
+    `bands` are further limits, the widest first, which are filled in ever darker shades.
+    """
     level = level_axes(gravity)
     x, y, _ = level @ np.asarray(directions, dtype=float).T
     order = np.argsort(np.arctan2(y, x))
@@ -35,10 +40,15 @@ def draw_polar(
     handles, labels = [], []
     for name, values in curves.items():
         (line,) = axes.plot(angles, np.minimum(values, rim), lw=2)
-        axes.fill(angles, np.minimum(values, rim), color=line.get_color(), alpha=0.12)
+        axes.fill(angles, np.minimum(values, rim), color=line.get_color(), alpha=0.12 * (not bands))
         handles.append(line)
-        least = f"at least {values.min():.3g} m/s²" if np.isfinite(values.min()) else "unlimited"
-        labels.append(f"{literal(name)}: {least}")
+        labels.append(_label(name, values))
+    for shade, (name, band) in zip(
+        np.linspace(0.15, 0.65, len(bands or {})), (bands or {}).items(), strict=True
+    ):
+        values = np.asarray(band, dtype=float)[order]
+        handles += axes.fill(angles, np.minimum(values, rim), color=colormaps["Greens"](shade), lw=0)
+        labels.append(_label(name, values))
     if (past := np.any([values > rim for values in curves.values()], axis=0)).any():
         handles += axes.plot(angles[past], np.full(past.sum(), rim), "k.", clip_on=False)
         labels.append("past the rim, or unlimited")
@@ -47,6 +57,11 @@ def draw_polar(
     axes.grid(color="0.85")
     axes.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.06), frameon=False)
     return figure
+
+
+def _label(name: str, values: np.ndarray) -> str:
+    least = f"at least {values.min():.3g} m/s²" if np.isfinite(values.min()) else "unlimited"
+    return f"{literal(name)}: {least}"
 
 
 def _rim(values: np.ndarray) -> float:

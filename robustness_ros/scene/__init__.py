@@ -11,6 +11,7 @@ from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, leaves
 from robustness_ros.scene.triangulation import triangulate
+from robustness_ros.scene.uncertainty import Uncertainty
 
 __all__ = [
     "Box",
@@ -27,6 +28,7 @@ __all__ = [
     "SceneWarning",
     "Shape",
     "Sphere",
+    "Uncertainty",
     "import_moveit",
     "leaves",
     "load_scene",

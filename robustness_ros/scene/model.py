@@ -14,6 +14,7 @@ from robustness_ros.scene import checks
 from robustness_ros.scene.checks import Vector, shown
 from robustness_ros.scene.limits import MAX_OBJECTS
 from robustness_ros.scene.objects import SceneObject
+from robustness_ros.scene.uncertainty import Uncertainty, checked_uncertainty
 
 
 @dataclass(frozen=True, init=False)
@@ -46,6 +47,7 @@ class Scene:
         friction: the coefficient of objects that state none.
         friction_pairs: coefficients for particular pairs of objects.
         contact_tolerance: metres. Gaps and overlaps up to this size count as contact.
+        uncertainty: the spreads of objects that state none, for `assess_risk`. None means the defaults.
     """
 
     objects: tuple[SceneObject, ...]
@@ -54,6 +56,7 @@ class Scene:
     friction: float
     friction_pairs: tuple[FrictionPair, ...]
     contact_tolerance: float
+    uncertainty: Uncertainty | None
 
     def __init__(
         self,
@@ -64,6 +67,7 @@ class Scene:
         friction: float = 0.5,
         friction_pairs: Iterable[FrictionPair] = (),
         contact_tolerance: float = 0.001,
+        uncertainty: Uncertainty | None = None,
     ) -> None:
         checks.store(
             self,
@@ -73,6 +77,7 @@ class Scene:
             friction=checks.not_negative(friction, "friction"),
             friction_pairs=_tuple_of(friction_pairs, FrictionPair, "friction_pairs"),
             contact_tolerance=checks.positive(contact_tolerance, "contact_tolerance"),
+            uncertainty=checked_uncertainty(uncertainty),
         )
         if not any(self.gravity):
             raise SceneError("gravity must not be zero: without weight, nothing rests on anything")

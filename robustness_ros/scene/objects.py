@@ -16,6 +16,7 @@ from robustness_ros.scene.mass import MassProperties, distribution
 from robustness_ros.scene.mesh import Mesh
 from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Parts, Shape, check_shape
+from robustness_ros.scene.uncertainty import Uncertainty, checked_uncertainty
 
 
 @dataclass(frozen=True, init=False)
@@ -33,6 +34,7 @@ class SceneObject:
         center_of_mass: metres, in the object's frame. None means that of uniform density.
         friction: Coulomb's coefficient. None means the scene's.
         frame: the TF frame that tracks the object. With None, it stays at the given pose.
+        uncertainty: its own spreads, for `assess_risk`. None means the scene's.
         pose: `position` and `orientation` as one value.
     """
 
@@ -46,6 +48,7 @@ class SceneObject:
     center_of_mass: Vector | None
     friction: float | None
     frame: str | None
+    uncertainty: Uncertainty | None
     pose: Pose = field(init=False, repr=False, compare=False)
 
     def __init__(
@@ -61,6 +64,7 @@ class SceneObject:
         center_of_mass: ArrayLike | None = None,
         friction: float | None = None,
         frame: str | None = None,
+        uncertainty: Uncertainty | None = None,
     ) -> None:
         checks.store(self, name=checks.label(name, "an object's name"))
         try:
@@ -77,6 +81,7 @@ class SceneObject:
                 ),
                 friction=None if friction is None else checks.not_negative(friction, "friction"),
                 frame=None if frame is None else checks.frame_name(frame, "frame"),
+                uncertainty=checked_uncertainty(uncertainty),
             )
             self._place(Pose(position, orientation))
             self._check_material()
@@ -122,6 +127,15 @@ class SceneObject:
 
     def _place(self, pose: Pose) -> None:
         checks.store(self, pose=pose, position=pose.position, orientation=pose.orientation)
+
+
+def reweighed(item: SceneObject, factor: float, offset: np.ndarray) -> SceneObject:
+    """A movable object with its mass multiplied, and its centre of mass moved by metres in its own frame."""
+    own, other = item.mass_properties, item.moved(item.pose)
+    weighed = MassProperties(factor * own.mass, own.center + offset, factor * own.inertia)
+    center = tuple(weighed.center.tolist())
+    checks.store(other, mass=weighed.mass, density=None, center_of_mass=center, mass_properties=weighed)
+    return other
 
 
 def _check_weight(mass: float | None, density: float | None, fixed: bool) -> None:

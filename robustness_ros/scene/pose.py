@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -122,3 +123,14 @@ class Pose:
 
     def __reduce__(self) -> tuple:
         return Pose, (self.position, self.orientation)
+
+
+def displaced(pose: Pose, pivot: np.ndarray, shift: Iterable[float], turn: Iterable[float]) -> Pose:
+    """After a shift, and a rotation vector about a point of the object's own frame."""
+    angle = math.hypot(*turn)
+    (x, y, z), w = (value * math.sin(angle / 2) / (angle or 1.0) for value in turn), math.cos(angle / 2)
+    product = np.array([[w, -z, y, x], [z, w, -x, y], [-y, x, w, z], [-x, -y, -z, w]]) @ pose.orientation
+    moved = Pose([a + b for a, b in zip(pose.position, shift, strict=True)], product.tolist())
+    if pivot.any():
+        return Pose(moved.position + (pose.rotation - moved.rotation) @ pivot, moved.orientation)
+    return moved

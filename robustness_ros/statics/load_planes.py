@@ -1,6 +1,7 @@
 """A batch of queries, sorted into planes of loads. Neighbours in a plane have similar limits, and can share solves."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,17 +42,22 @@ def push_planes(pile: Pile, bodies: np.ndarray, points: np.ndarray, directions: 
 
 def acceleration_planes(pile: Pile, directions: np.ndarray) -> LoadPlanes:
     """Each unit direction is scaled to reach a cube that stands upright. Its six faces are the planes."""
-    frame = np.vstack([pile.up, tangents(pile.up)])
-    local = directions @ frame.T
+    order, starts, places, lengths, wrenches = _cube_faces(directions.tobytes(), pile.up.tobytes())
+    size = pile.unit_force / pile.masses.max()
+    return LoadPlanes(
+        order, starts, places, size * lengths, wrenches, np.tile(size * pile.masses, (len(wrenches), 1))
+    )
+
+
+@lru_cache(maxsize=8)
+def _cube_faces(directions: bytes, up: bytes) -> tuple[np.ndarray, ...]:
+    """Every pile of a scene, and of the scenes after it, is asked about the same directions."""
+    frame = np.vstack([np.frombuffer(up), tangents(np.frombuffer(up))])
+    local = np.frombuffer(directions).reshape(-1, 3) @ frame.T
     axes = np.abs(local).argmax(axis=1)
     local = np.take_along_axis(local, (axes[:, None] + np.arange(3)) % 3, axis=1)
     order, starts = sorted_by_row((2 * axes + (local[:, 0] > 0))[:, None])
     first, local = order[starts[:-1]], local[order]
     wrenches = np.zeros((len(first), 3, 6))
-    wrenches[..., :3] = -frame[(axes[first, None] + np.arange(3)) % 3]
-    wrenches *= np.sign(local[starts[:-1], :1, None])
-    size = pile.unit_force / pile.masses.max()
-    shares = np.tile(size * pile.masses, (len(first), 1))
-    return LoadPlanes(
-        order, starts, local[:, 1:] / local[:, :1], size / np.abs(local[:, 0]), wrenches, shares
-    )
+    wrenches[..., :3] = -frame[(axes[first, None] + np.arange(3)) % 3] * np.sign(local[starts[:-1], :1, None])
+    return order, starts, local[:, 1:] / local[:, :1], 1 / np.abs(local[:, 0]), wrenches

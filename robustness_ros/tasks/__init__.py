@@ -1,8 +1,10 @@
 """What a robot does with an analysis: map it, drive with it, place on it and take it apart."""
 
+from robustness_ros.scene import Uncertainty
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
 from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
+from robustness_ros.tasks.risk import Risk, UnknownCost, assess_risk
 from robustness_ros.tasks.settling import Settling, settle, settle_with_report
 from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits
 from robustness_ros.tasks.transport.limits import (
@@ -25,13 +27,17 @@ __all__ = [
     "DriveLimits",
     "Placement",
     "Placements",
+    "Risk",
     "RotationLimits",
     "Settling",
     "SurfaceMap",
     "Trajectory",
     "TrajectoryCheck",
+    "Uncertainty",
+    "UnknownCost",
     "WeakPoint",
     "acceleration_limits",
+    "assess_risk",
     "best_orientation",
     "check_placement",
     "check_trajectory",

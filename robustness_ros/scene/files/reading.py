@@ -27,8 +27,17 @@ from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, check_part_count
 from robustness_ros.scene.triangulation import triangulate
+from robustness_ros.scene.uncertainty import SPREADS, Uncertainty, only
 
 VERSION = 1
+
+
+def _uncertainty(entry: Fields, key: str) -> Uncertainty:
+    with within(key):
+        spreads = Fields(entry.node(key), SPREADS)
+        given = {name: spreads.number(name) for name in SPREADS if name in spreads}
+    return only(given)
+
 
 _Readers = dict[str, Callable[[Fields, str], Any]]
 _SCENE_VALUES: _Readers = {
@@ -36,6 +45,7 @@ _SCENE_VALUES: _Readers = {
     "gravity": Fields.numbers,
     "friction": Fields.number,
     "contact_tolerance": Fields.number,
+    "uncertainty": _uncertainty,
 }
 OBJECT_VALUES: _Readers = {
     "mass": Fields.number,
@@ -44,6 +54,7 @@ OBJECT_VALUES: _Readers = {
     "center_of_mass": Fields.numbers,
     "friction": Fields.number,
     "frame": Fields.text,
+    "uncertainty": _uncertainty,
 }
 SHAPES = ("box", "cylinder", "sphere", "mesh", "parts")
 _PART_KEYS = (*SHAPES, "position", "orientation", "rpy")

@@ -16,6 +16,7 @@ from robustness_ros.scene.model import Scene
 from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Box, Cylinder, Shape, Sphere, leaves
+from robustness_ros.scene.uncertainty import stated
 
 
 def save_scene(scene: Scene, path: str | os.PathLike[str]) -> None:
@@ -56,6 +57,7 @@ def _document(scene: Scene, folder: str) -> dict[str, Any]:
         "friction": scene.friction,
         **({"friction_pairs": pairs} if pairs else {}),
         "contact_tolerance": scene.contact_tolerance,
+        **({"uncertainty": stated(scene.uncertainty)} if scene.uncertainty else {}),
         "objects": [_object(item, folder) for item in scene.objects],
     }
 
@@ -69,6 +71,7 @@ def _object(item: SceneObject, folder: str) -> dict[str, Any]:
         "density": item.density,
         "center_of_mass": item.center_of_mass and list(item.center_of_mass),
         "friction": item.friction,
+        "uncertainty": item.uncertainty and stated(item.uncertainty),
         **_shape(item.shape, folder),
         **_pose(item.pose),
     }

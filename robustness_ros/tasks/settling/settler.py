@@ -17,8 +17,9 @@ from robustness_ros.contact.pair import millimetres
 from robustness_ros.contact.proximity import overlapping
 from robustness_ros.contact.vectors import tangents, unit
 from robustness_ros.errors import QueryError, SceneError, SceneWarning
-from robustness_ros.scene import Pose, Scene
+from robustness_ros.scene import Scene
 from robustness_ros.scene.checks import shown
+from robustness_ros.scene.pose import displaced
 from robustness_ros.tasks.settling import columns as c
 from robustness_ros.tasks.settling.pile import Measured, SettledPile, settle_pile
 from robustness_ros.tasks.settling.shapes import shapes_of
@@ -123,7 +124,7 @@ class Settler:
             ):
                 if any(shift) or any(turn):
                     item = objects[body]
-                    pose = _moved(item.pose, measured.shapes.pivots[body], shift, turn)
+                    pose = displaced(item.pose, measured.shapes.pivots[body], shift, turn)
                     objects[body], moves[item.name] = (
                         item.moved(pose),
                         Move(math.hypot(*shift), math.hypot(*turn)),
@@ -189,17 +190,6 @@ def _piles(measured: Measured) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         if members:
             own = [pair for body in members for pair in pairs[body]]
             yield np.array(members), np.array(own, dtype=np.int64).reshape(-1, 2)
-
-
-def _moved(pose: Pose, pivot: np.ndarray, shift: list[float], turn: list[float]) -> Pose:
-    """After a shift, and a rotation vector about a point of the object's own frame."""
-    angle = math.hypot(*turn)
-    (x, y, z), w = (value * math.sin(angle / 2) / (angle or 1.0) for value in turn), math.cos(angle / 2)
-    product = np.array([[w, -z, y, x], [z, w, -x, y], [-y, x, w, z], [-x, -y, -z, w]]) @ pose.orientation
-    moved = Pose([a + b for a, b in zip(pose.position, shift, strict=True)], product.tolist())
-    if pivot.any():
-        return Pose(moved.position + (pose.rotation - moved.rotation) @ pivot, moved.orientation)
-    return moved
 
 
 @lru_cache(maxsize=1)

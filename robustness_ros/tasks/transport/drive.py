@@ -8,6 +8,7 @@ at the middle of each edge and face.
 import math
 from collections.abc import Callable
 from dataclasses import astuple, dataclass
+from itertools import product
 
 import numpy as np
 
@@ -84,13 +85,24 @@ def drive_limits(
     return DriveLimits(*np.min(boxes, axis=0).tolist())
 
 
-def _usage_of(solved: SolvedPile, method: str, mount: Pose) -> Usage:
+def share_of_box(analysis: Analysis, box: DriveLimits, mount: Pose, speed: float) -> float:
+    """The share, up to 1, of the worst load within a box that a scene takes. The scene must stand."""
+    outline = np.sign(_OCTAGON) * [box.x, box.y] + box.yaw_rate * speed * _OCTAGON
+    corners = product(outline.tolist(), (box.yaw, -box.yaw), (0.0, box.yaw_rate**2))
+    terms = np.array(list(dict.fromkeys((*place, yaw, square) for place, yaw, square in corners)))
+    return 1 / max(
+        [1.0, *(_usage_of(solved, analysis.method, mount, 1.0)(terms) for solved in analysis.piles)]
+    )
+
+
+def _usage_of(solved: SolvedPile, method: str, mount: Pose, ceiling: float = math.inf) -> Usage:
+    """A usage below 1 / ceiling is of no interest."""
     basis = unit_loads(solved.pile, mount)[_PLANAR_TERMS].reshape(len(_PLANAR_TERMS), -1)
 
     def usage(terms: np.ndarray) -> float:
         loads = (terms @ basis[: terms.shape[1]]).reshape(len(terms), -1, 6)
         if method == "elastic":
-            limit = least_load(solved, len(loads), loads.__getitem__).limit
+            limit = least_load(solved, len(loads), loads.__getitem__, ceiling).limit
         else:
             limit = float(solved.method.loads(loads).values.min())
         return 1 / limit if limit else math.inf

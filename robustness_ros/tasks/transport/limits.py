@@ -12,6 +12,7 @@ from robustness_ros.analysis.queries import unit_directions
 from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.errors import QueryError
 from robustness_ros.statics.cache import PileCache
+from robustness_ros.statics.polytope import Polytope
 from robustness_ros.statics.solved_pile import SolvedPile
 
 ACCELERATION_CAP = 30.0
@@ -25,6 +26,7 @@ _NEAR_FREE_FALL = (
 _ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
 _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
+_CUBE = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP)])
 
 _HALF_SPACES = PileCache[np.ndarray]()
 _MAGNITUDES = PileCache[np.ndarray]()
@@ -42,7 +44,7 @@ class AccelerationLimits:
 
     A: np.ndarray
     b: np.ndarray
-    up: tuple[float, float, float] = _VERTICAL
+    up: tuple[float, ...] = _VERTICAL
 
     def along(self, directions: ArrayLike) -> np.ndarray:
         """Find the largest acceleration within the limits along each direction.
@@ -103,13 +105,32 @@ def acceleration_limits(analysis: Analysis, safety_factor: float = 1.0) -> Accel
     """
     checked_safety_factor(safety_factor)
     up = tuple((-unit(np.array(analysis.scene.gravity))).tolist())
+    if not analysis.stable:
+        return AccelerationLimits(_CUBE[:, :3].copy(), np.zeros(len(_CUBE)), up)
     planes = [
-        np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP * analysis.stable)])
+        _HALF_SPACES.compute(solved, lambda solved: _half_spaces(solved, analysis.method))
+        for solved in analysis.piles
     ]
-    for solved in analysis.piles if analysis.stable else ():
-        planes.append(_HALF_SPACES.compute(solved, lambda solved: _half_spaces(solved, analysis.method)))
-    rows = _without_redundant(np.vstack(planes))
+    return capped_limits(planes, up, safety_factor)
+
+
+def capped_limits(
+    planes: list[np.ndarray], up: tuple[float, ...], safety_factor: float
+) -> AccelerationLimits:
+    """The limits within some sets of (H, 4) normals and offsets, and within the cap."""
+    rows = _without_redundant(np.vstack([_CUBE, *planes]))
     return AccelerationLimits(rows[:, :3], safety_factor * rows[:, 3], up)
+
+
+def cone_over(section: Polytope, reach: float, level: np.ndarray, up: np.ndarray, g: float) -> np.ndarray:
+    """(H, 4) from the level accelerations `reach * x @ level`, for each x of a section.
+
+    What stands under some gravity stands under any multiple of it, so the whole set is a cone from free fall.
+    """
+    offsets = reach * section.offsets
+    rows = np.column_stack([section.normals @ level - np.outer(offsets / g, up), offsets])
+    rows = np.vstack([rows, np.append(-up, g)])
+    return rows / np.linalg.norm(rows[:, :3], axis=1, keepdims=True)
 
 
 def capped_accelerations(analysis: Analysis, directions: np.ndarray) -> np.ndarray:
@@ -163,11 +184,7 @@ def _half_spaces(solved: SolvedPile, method: str) -> np.ndarray:
         reach, is_cut_off = _NEAR_FREE_FALL * reach, False
         section = solved.method.acceleration_region(reach * level, _HORIZONTAL_ACCURACY)
     if is_cone and not is_cut_off:
-        # What stands under some gravity stands under any multiple of it: the set is a cone from free fall.
-        offsets = reach * section.offsets
-        rows = np.column_stack([section.normals @ level - np.outer(offsets / pile.g, pile.up), offsets])
-        rows = np.vstack([rows, np.append(-pile.up, pile.g)])
-        return rows / np.linalg.norm(rows[:, :3], axis=1, keepdims=True)
+        return cone_over(section, reach, level, pile.up, pile.g)
     whole = solved.method.acceleration_region(
         ACCELERATION_CAP * np.eye(3), _ACCURACY, section.vertices @ level
     )

@@ -10,11 +10,20 @@ from robustness_ros.analysis import Analysis, Collapse
 from robustness_ros.analysis.queries import vectors
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Pose
+from robustness_ros.statics.least_load import least_load
 from robustness_ros.tasks.transport.derivatives import rates_of
-from robustness_ros.tasks.transport.inertia import ORIGIN, collapse_of, margins_of, require_carrier, terms_of
+from robustness_ros.tasks.transport.inertia import (
+    ORIGIN,
+    collapse_of,
+    margins_of,
+    require_carrier,
+    terms_of,
+    unit_loads,
+)
 from robustness_ros.tasks.transport.poses import checked_poses, gravity_along
 
 _SHORTEST_STEP = 1e-9  # seconds: the resolution of a ROS time
+_DECIMALS = 7  # of m/s^2. Less is the rounding of a difference
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -112,12 +121,7 @@ def check_trajectory(
     Returns:
         Each sample's margin, the first failure, and what gives way there.
     """
-    require_carrier(analysis, mount)
-    if not isinstance(trajectory, Trajectory):
-        raise QueryError(f"Expected a Trajectory, not {type(trajectory).__name__}.")
-    turns = Rotation.from_quat(trajectory.orientations.copy())
-    terms = _terms(trajectory, turns, gravity_along(analysis, mount, turns, gravity))
-    terms[..., :3] += mount.rotation @ analysis.scene.gravity
+    terms = _loads_along(analysis, trajectory, mount, gravity)
     found = margins_of(analysis, np.concatenate(terms), mount).reshape(terms.shape[:2])
     margins = found.min(axis=0)
     if (margins >= 1).all():
@@ -125,6 +129,33 @@ def check_trajectory(
     first = int(np.argmin(margins >= 1))
     collapse = collapse_of(analysis, terms[found[:, first].argmin(), first], mount)
     return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])))
+
+
+def holds_along(analysis: Analysis, trajectory: Trajectory, mount: Pose) -> bool:
+    """Whether `check_trajectory` would find the motion safe, for less work than its margins."""
+    terms = np.unique(
+        np.concatenate(_loads_along(analysis, trajectory, mount, None)).round(_DECIMALS), axis=0
+    )
+    if analysis.method != "elastic" or not analysis.stable:
+        return bool((margins_of(analysis, terms, mount) >= 1).all())
+    for solved in analysis.piles:
+        basis = unit_loads(solved.pile, mount)
+        if least_load(solved, len(terms), lambda rows: np.tensordot(terms[rows], basis, 1), 1.0).limit < 1:  # noqa: B023
+            return False
+    return True
+
+
+def _loads_along(
+    analysis: Analysis, trajectory: Trajectory, mount: Pose, gravity: ArrayLike | None
+) -> np.ndarray:
+    """(3, N, 12) the terms of the load that comes on top of the weight."""
+    require_carrier(analysis, mount)
+    if not isinstance(trajectory, Trajectory):
+        raise QueryError(f"Expected a Trajectory, not {type(trajectory).__name__}.")
+    turns = Rotation.from_quat(trajectory.orientations.copy())
+    terms = _terms(trajectory, turns, gravity_along(analysis, mount, turns, gravity))
+    terms[..., :3] += mount.rotation @ analysis.scene.gravity
+    return terms
 
 
 def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.ndarray:

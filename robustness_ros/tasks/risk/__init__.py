@@ -1,0 +1,6 @@
+"""Limits at a stated confidence, from many worlds drawn around a scene."""
+
+from robustness_ros.tasks.risk.assessment import Risk, assess_risk
+from robustness_ros.tasks.risk.costs import UnknownCost
+
+__all__ = ["Risk", "UnknownCost", "assess_risk"]

@@ -1,0 +1,231 @@
+"""The questions that a user can ask at a confidence."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustness_ros.analysis import Analysis, Collapse, Load, Mode, queries
+from robustness_ros.errors import QueryError
+from robustness_ros.scene import Pose, Uncertainty
+from robustness_ros.statics.solvers.threads import side_by_side
+from robustness_ros.tasks.risk.costs import UnknownCost, costs_of
+from robustness_ros.tasks.risk.quantiles import checked_confidence, safe_rank, samples_needed
+from robustness_ros.tasks.risk.worlds import Worlds, drawn_errors
+from robustness_ros.tasks.transport.inertia import ORIGIN
+from robustness_ros.tasks.transport.limits import horizontal_directions
+from robustness_ros.tasks.transport.trajectory import Trajectory, holds_along
+
+MOST_SAMPLES = 20_000  # each world keeps some tens of kilobytes
+
+Progress = Callable[[int, int], None]
+
+_BATCH = 8  # worlds that a thread takes at once
+_LEVEL_DIRECTIONS = 16
+_TOLERANCE = (
+    0.01  # the fraction by which a limit in one world may fall short: far less than the sampling error
+)
+
+
+def assess_risk(
+    analysis: Analysis,
+    spread: Uncertainty | None = None,
+    samples: int = 300,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+) -> "Risk":
+    """Draw worlds around a scene, each with its own friction, masses and poses. The same seed gives the same worlds.
+
+    Args:
+        analysis: of the scene as it is believed to be. Every world has its method and its margins.
+        spread: for all objects. None: the scene's own `uncertainty`, or else the defaults. An object's own comes first.
+        samples: the number of worlds. A confidence of 0.95 needs 59, and one of 0.99 needs 299.
+        seed: a whole number of 0 or more.
+        progress: called with the number of worlds done and their total, here and in each question to the result.
+
+    Returns:
+        The worlds, to ask for limits and probabilities.
+    """
+    if not isinstance(analysis, Analysis):
+        raise QueryError(f"Expected an Analysis, not {type(analysis).__name__}; write Analysis(scene).")
+    if not (spread is None or isinstance(spread, Uncertainty)):
+        raise QueryError(f"Expected an Uncertainty, not {type(spread).__name__}.")
+    if not (isinstance(samples, Integral) and 1 <= samples <= MOST_SAMPLES):
+        raise QueryError(
+            f"The number of samples must be a whole number from 1 to {MOST_SAMPLES}, not {samples!r}."
+        )
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise QueryError(f"The seed must be a whole number of 0 or more, not {seed!r}.")
+    return Risk(analysis, Worlds(analysis, spread), int(samples), int(seed), progress)
+
+
+def samples_for(confidence: float, least: int = 100) -> int:
+    """Enough samples for a caller that has no say in their number."""
+    if (needed := samples_needed(confidence)) > MOST_SAMPLES:
+        raise QueryError(
+            f"A confidence of {confidence:g} needs {needed} samples, and the most is {MOST_SAMPLES}."
+        )
+    return max(least, needed)
+
+
+class Risk:
+    """Worlds drawn around a scene, from `assess_risk`. A world that falls has limits of zero.
+
+    A limit at a confidence holds with at least that probability, each on its own. It allows for the error of
+    sampling, on the safe side. A confidence that needs more samples raises a `QueryError` with their number.
+
+    Attributes:
+        samples: the number of worlds.
+    """
+
+    def __init__(
+        self, analysis: Analysis, worlds: Worlds, samples: int, seed: int, progress: Progress | None
+    ) -> None:
+        self.samples, self._analysis, self._worlds, self._progress = samples, analysis, worlds, progress
+        self._errors = drawn_errors(seed, samples)
+        self._drawn: dict[int, Analysis | None] = {}  # None for one that falls
+        self._last: tuple[tuple, np.ndarray] | None = (
+            None  # accelerations, which are asked at several confidences
+        )
+        analysis.interfaces  # noqa: B018 (a deep overlap is an error here, and not a fall in every world)
+
+    @property
+    def standing_probability(self) -> float:
+        """The share of the worlds that stand with no load on them."""
+        return float(self._each(lambda _: 1.0, ()).mean())
+
+    def max_acceleration(self, directions: ArrayLike, confidence: float = 0.95) -> np.ndarray:
+        """The carrier's largest acceleration that holds with at least a given probability.
+
+        Args:
+            directions: (N, 3) in the scene frame, of any length.
+            confidence: above 0 and below 1.
+
+        Returns:
+            (N,) m/s^2; inf where nothing gives.
+        """
+        rank, units = safe_rank(self.samples, confidence), queries.unit_directions(directions)
+        if self._last is None or self._last[0] != (units.tobytes(),):
+            found = self._each(
+                lambda world: world.piles.accelerations(units, _TOLERANCE).values, (len(units),)
+            )
+            self._last = (units.tobytes(),), np.sort(found, axis=0)
+        return self._last[1][rank].copy()
+
+    def robustness(
+        self,
+        objects: str | Sequence[str] | None,
+        points: ArrayLike,
+        directions: ArrayLike,
+        confidence: float = 0.95,
+        standing: Sequence[Load] = (),
+    ) -> np.ndarray:
+        """The largest force at each point that holds with at least a given probability.
+
+        Args:
+            objects: one name, a name for each point, or None for the nearest surface.
+            points: (N, 3) metres in the scene frame. They stay there, wherever a world has the object.
+            directions: (N, 3) of any length.
+            confidence: above 0 and below 1.
+            standing: loads that stay on.
+
+        Returns:
+            (N,) newtons; inf where nothing gives.
+        """
+        at, along, rows = queries.checked_pushes(self._analysis.scene, objects, points, directions)
+        self._analysis.piles.under(standing)
+        return self.quantile(
+            lambda world: world.piles.pushes(rows, at, along, _TOLERANCE, standing).values, confidence
+        )
+
+    def quantile(self, limits_in: Callable[[Analysis], ArrayLike], confidence: float = 0.95) -> np.ndarray:
+        """Any other limits at a confidence.
+
+        Args:
+            limits_in: gives the limits in one world, from its analysis. Two threads call it at once.
+            confidence: above 0 and below 1.
+
+        Returns:
+            The values that those limits reach with at least that probability, in their shape and units.
+        """
+        rank = safe_rank(self.samples, confidence)
+        return np.sort(self._each(limits_in, np.shape(limits_in(self._analysis))), axis=0)[rank]
+
+    def moving_probability(self, load: Load | Sequence[Load] | Trajectory, mount: Pose = ORIGIN) -> float:
+        """The probability that something moves, or falls anyway.
+
+        Args:
+            load: a push, several loads at once, or a trajectory of the carrier.
+            mount: for a trajectory, the pose of the scene frame in the frame of the base.
+
+        Returns:
+            The share of the worlds in which it does, from 0 to 1.
+        """
+
+        def holds(world: Analysis) -> bool:
+            if isinstance(load, Trajectory):
+                return holds_along(world, load, mount)
+            return world.load_factor([load] if isinstance(load, Load) else load).limit >= 1
+
+        holds(self._analysis)  # bad input is an error, even if every world falls
+        return float((self._each(holds, ()) == 0).mean())
+
+    def what_to_measure(
+        self, directions: ArrayLike | None = None, confidence: float = 0.95
+    ) -> list[UnknownCost]:
+        """The unknowns, ranked by what each alone takes off the least acceleration limit at a confidence.
+
+        Args:
+            directions: (N, 3) of the acceleration. None: all round the level.
+            confidence: above 0 and below 1.
+
+        Returns:
+            A cost in m/s^2 for each unknown that is not exact, the highest first.
+        """
+        if directions is None:
+            directions = horizontal_directions(_LEVEL_DIRECTIONS, -np.array(self._analysis.scene.gravity))
+        units = queries.unit_directions(directions)
+        if not len(units):
+            raise QueryError("Expected at least one direction.")
+        return costs_of(self._analysis, self._worlds, units, checked_confidence(confidence), self._progress)
+
+    def _each(self, ask: Callable[[Analysis], ArrayLike], shape: tuple[int, ...]) -> np.ndarray:
+        """(samples, *shape) the answer in each world, and zero in those that fall."""
+        found = np.zeros((self.samples, *shape))
+
+        def fill(start: int) -> int:
+            end = min(start + _BATCH, self.samples)
+            for sample in range(start, end):
+                if sample not in self._drawn:
+                    drawn = self._worlds.world(self._errors(sample))
+                    self._drawn[sample] = drawn if drawn and drawn.stable else None
+                if world := self._drawn[sample]:
+                    found[sample] = ask(world)
+            return end
+
+        with side_by_side(fill, range(0, self.samples, _BATCH), worthwhile=True) as ends:
+            for end in ends:
+                if self._progress:
+                    self._progress(end, self.samples)
+        return found
+
+
+def explained(
+    risk: Risk, collapses_in: Callable[[Analysis], Sequence[Collapse]], confidence: float
+) -> list[Collapse]:
+    """Limits at a confidence, each with what gives way in the world that sets it."""
+    rank, seen = safe_rank(risk.samples, confidence), {}
+
+    def limits_in(world: Analysis) -> list[float]:
+        seen[world] = collapses_in(world)
+        return [collapse.limit for collapse in seen[world]]
+
+    count = len(collapses_in(risk._analysis))
+    setters = [
+        risk._drawn[sample] for sample in np.argsort(risk._each(limits_in, (count,)), 0, "stable")[rank]
+    ]
+    fall = Collapse(0.0, Mode.FALL)
+    return [replace(seen[world][row]) if world else fall for row, world in enumerate(setters)]

@@ -1,0 +1,130 @@
+"""The unknowns of a scene, and the world that each choice of their errors makes."""
+
+import hashlib
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.margins import is_movable
+from robustness_ros.contact import Interface, OverlapError
+from robustness_ros.errors import SceneWarning
+from robustness_ros.scene.objects import reweighed
+from robustness_ros.scene.pose import displaced
+from robustness_ros.scene.uncertainty import Uncertainty, combined, stated
+from robustness_ros.tasks.settling import Settler
+
+
+class Unknown(NamedTuple):
+    """A spread's name, and the object or the two objects that it is of."""
+
+    kind: str
+    objects: tuple[str, ...]
+
+
+Errors = Callable[[Unknown], np.ndarray]  # -> (3,) standard deviations; a single number is the first
+World = Analysis | None  # None where objects overlap and cannot be settled
+
+
+def drawn_errors(seed: int, samples: int) -> Callable[[int], Errors]:
+    """The errors of each sample. An unknown's draws depend only on the seed and on its names.
+
+    They form a Latin hypercube: one from each equally likely slice, which scatters less than independent draws.
+    """
+    tables: dict[Unknown, np.ndarray] = {}
+
+    def table(unknown: Unknown) -> np.ndarray:
+        if unknown not in tables:
+            name = int.from_bytes(hashlib.sha256(repr(tuple(unknown)).encode()).digest()[:8], "big")
+            rng = np.random.default_rng([seed, name])
+            strata = rng.permuted(np.tile(np.arange(samples), (3, 1)), axis=1).T
+            tables[unknown] = ndtri((strata + rng.uniform(1e-9, 1, strata.shape)) / samples)
+        return tables[unknown]
+
+    return lambda sample: lambda unknown: table(unknown)[sample]
+
+
+class Worlds:
+    """Makes worlds around one analysis, with its method and margins. Contacts are found again only if poses differ."""
+
+    def __init__(self, analysis: Analysis, spread: Uncertainty | None) -> None:
+        self._analysis, scene = analysis, analysis.scene
+        self._everywhere = combined(scene.uncertainty, spread)
+        # What counts as fixed stays so, whatever mass is drawn for it or for the others.
+        self._margins = replace(analysis.margins, fixed_above_mass=math.inf)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SceneWarning)  # given once already
+            heavy = [item for item in scene.objects if not (item.fixed or is_movable(item, analysis.margins))]
+            self._scene = scene.with_objects(*(replace(item, fixed=True) for item in heavy))
+        self._spreads = {
+            item.name: stated(combined(self._everywhere, item.uncertainty))
+            for item in self._scene.objects
+            if not item.fixed
+        }
+        self._noise = np.array(
+            [
+                [self._spreads.get(name, {}).get(key, 0.0) for name in scene.names]
+                for key in ("position", "angle")
+            ]
+        )
+        self._pair_spreads: dict[tuple[str, ...], float] = {}
+
+    @cached_property
+    def unknowns(self) -> list[Unknown]:
+        """Those that are not exact. Friction is listed for the pairs that touch in the scene as it is given."""
+        own = [
+            Unknown(key, (name,)) for name, keys in self._spreads.items() for key in keys if key != "friction"
+        ]
+        pairs = dict.fromkeys(map(_friction_of, self._analysis.interfaces))
+        return [unknown for unknown in (*pairs, *own) if self.spread(unknown)]
+
+    def spread(self, unknown: Unknown) -> float:
+        """A pair's is the larger that its objects state, or else the scene's."""
+        if unknown.kind != "friction":
+            return self._spreads[unknown.objects[0]][unknown.kind]
+        if unknown.objects not in self._pair_spreads:
+            own = [stated(self._scene.object(name).uncertainty).get("friction") for name in unknown.objects]
+            given = [value for value in own if value is not None]
+            self._pair_spreads[unknown.objects] = max(given, default=self._everywhere.friction or 0.0)
+        return self._pair_spreads[unknown.objects]
+
+    def world(self, errors: Errors) -> World:
+        def error(kind: str, name: str) -> np.ndarray:
+            return self._spreads[name][kind] * errors(Unknown(kind, (name,)))
+
+        objects, has_moved = [], False
+        for name in self._spreads:
+            item = self._scene.object(name)
+            shift, turn = error("position", name), error("angle", name)
+            offset = error("center_of_mass", name) @ item.pose.rotation
+            item = reweighed(item, math.exp(error("mass", name)[0]), offset)
+            if shift.any() or turn.any():
+                # About its centre of mass, since a mesh's own origin can be anywhere.
+                pose = displaced(item.pose, item.mass_properties.center, shift.tolist(), turn.tolist())
+                item, has_moved = item.moved(pose), True
+            objects.append(item)
+        scene = self._scene.with_objects(*objects)
+        try:
+            if has_moved:
+                scene = Settler().settle(scene, *self._noise).scene
+            interfaces = self._analysis.updated(scene).interfaces if has_moved else self._analysis.interfaces
+        except OverlapError:
+            return None
+        return Analysis(
+            scene, self._analysis.method, self._margins, [self._rubbed(face, errors) for face in interfaces]
+        )
+
+    def _rubbed(self, interface: Interface, errors: Errors) -> Interface:
+        unknown = _friction_of(interface)
+        factor = math.exp(self.spread(unknown) * errors(unknown)[0])
+        return interface if factor == 1 else replace(interface, friction=factor * interface.friction)
+
+
+def _friction_of(interface: Interface) -> Unknown:
+    return Unknown("friction", tuple(sorted((interface.first, interface.second))))
