@@ -46,6 +46,7 @@
     publish_rate: 10.0        # Hz at which the limits are repeated
     direction_count: 100      # horizontal directions that get an MSA
     safety_factor: 1.0        # multiplies every acceleration limit
+    confidence: 0.0           # such as 0.95: the probability with which limits must hold. 0: the plain limits
     max_speed: 0.5            # the base's top speed, m/s: the drive limits allow for its centripetal load
     max_yaw_rate: 1.0         # the base's top yaw rate, rad/s, likewise
 

@@ -18,3 +18,4 @@ float64[] offsets
 
 DriveLimits drive
 float64 safety_factor
+float64 confidence  # the probability with which each limit holds; 0 for the plain limits

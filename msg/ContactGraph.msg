@@ -15,3 +15,4 @@ float64 contact_tolerance    # metres
 Margins margins
 
 SceneObject[] held           # in a gripper, and so not among `objects`. Their poses mean nothing
+Uncertainty[] uncertainties  # those that the scene and its objects state

@@ -35,7 +35,7 @@ _FIELDS = (
     "touching",
     "reason",
 )
-_SETTINGS = ("count", "time_budget", "on", "rank_by", "clear_approach", "upright", "clearance")
+_SETTINGS = ("count", "time_budget", "on", "rank_by", "clear_approach", "upright", "clearance", "confidence")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -64,6 +64,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     room = "keep this much free around the item's sides, for a gripper"
     add("--clearance", type=options.number, default=0.0, metavar="METRES", help=room)
+    sure = "give and rank by the limits that hold with this probability, such as 0.95"
+    add("--confidence", type=options.number, metavar="P", help=sure)
     pose = "X Y Z [QX QY QZ QW]: check this pose instead of planning; may be repeated"
     add("--pose", nargs="+", type=options.number, action="append", default=[], metavar="N", help=pose)
     scene_file = options.new_file((".yaml", ".yml", ".json"))
@@ -84,7 +86,12 @@ def run(arguments: Namespace) -> Report:
         poses, reason = [_pose(values) for values in arguments.pose], ""
         with progress("checking") as update:
             placements = check_placement(
-                analysis, item, poses, clearance=arguments.clearance, progress=update
+                analysis,
+                item,
+                poses,
+                clearance=arguments.clearance,
+                confidence=arguments.confidence,
+                progress=update,
             )
     else:
         placements, reason = _plan(analysis, item, arguments)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -37,7 +38,8 @@ def draw_polar(
     rim = _rim(np.concatenate(list(curves.values())))
     figure = blank(wrapped(title or "Sustainable acceleration of the carrier (m/s²)", 6.0), 6.0, 6.5)
     axes = figure.add_subplot(projection="polar")
-    handles, labels = [], []
+    handles: list[Artist] = []
+    labels = []
     for name, values in curves.items():
         (line,) = axes.plot(angles, np.minimum(values, rim), lw=2)
         axes.fill(angles, np.minimum(values, rim), color=line.get_color(), alpha=0.12 * (not bands))

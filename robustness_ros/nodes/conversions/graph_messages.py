@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from robustness_ros.nodes.conversions.object_messages import object_message, rea
 from robustness_ros.nodes.runtime.jobs import Snapshot
 from robustness_ros.nodes.runtime.status import make_status
 from robustness_ros.scene import FrictionPair, Scene
+from robustness_ros.scene.uncertainty import SPREADS, only, stated
 
 
 def scene_message(scene: Scene, margins: Margins) -> msg.ContactGraph:
@@ -35,6 +37,10 @@ def scene_message(scene: Scene, margins: Margins) -> msg.ContactGraph:
             fixed_above_mass=float(heavy) if math.isfinite(heavy) else 0.0,
         ),
     )
+    owners = {"": scene.uncertainty} | {item.name: item.uncertainty for item in scene.objects}
+    message.uncertainties = [
+        msg.Uncertainty(object=name, **stated(own)) for name, own in owners.items() if own
+    ]
     message.header.frame_id = scene.frame
     return message
 
@@ -62,13 +68,19 @@ def read_pairs(pairs: Iterable[msg.FrictionPair]) -> list[FrictionPair]:
 
 
 def read_graph(message: msg.ContactGraph) -> Snapshot:
+    spreads = {
+        entry.object: only({key: getattr(entry, key) for key in SPREADS if not getattr(entry, key) < 0})
+        for entry in message.uncertainties
+    }
+    objects = map(read_object, message.objects)
     scene = Scene(
-        [read_object(item) for item in message.objects],
+        [replace(item, uncertainty=spreads[item.name]) if item.name in spreads else item for item in objects],
         frame=message.header.frame_id,
         gravity=geometry.xyz(message.gravity),
         friction=message.friction,
         friction_pairs=read_pairs(message.friction_pairs),
         contact_tolerance=message.contact_tolerance,
+        uncertainty=spreads.get(""),
     )
     interfaces = tuple(
         Interface(

@@ -17,6 +17,7 @@ from robustness_ros.nodes.runtime.status import failure_status, make_status
 from robustness_ros.nodes.tf.jitter import has_moved
 from robustness_ros.scene import Pose
 from robustness_ros.srv import CheckTrajectory
+from robustness_ros.tasks.risk.worlds import is_within_spread
 
 # Metres and radians by which the scene may shift in the output frame before the limits are computed again.
 # Either changes a limit by a few parts in a thousand.
@@ -69,6 +70,10 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
             self._mount = mount
         job = Job(transport.limits, snapshot, settings.method, (self._mount, settings))
         if job != self._asked:
+            # Drawing worlds takes seconds. Meanwhile, limits that may be higher must not stand in.
+            earlier = self._limits.result.job if self._limits.result else self._asked
+            if settings.confidence and earlier and not _covers(earlier, job):
+                self._limits.clear()
             self._asked = job
             self._limits.ask(job)
 
@@ -112,9 +117,17 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         self.check_batch(request.trajectory.points)
         carrier = Header(frame_id=request.carrier_frame or self.settings.output_frame)
         mount = self.frames.of_request(snapshot.scene.frame, carrier).inverse()
-        arguments = request.trajectory, mount, self.settings.safety_factor
+        arguments = request.trajectory, mount, self.settings
         job = Job(transport.check_trajectory, snapshot, self.method(), arguments)
         return await self.run(self._checker, job)
+
+
+def _covers(earlier: Job, later: Job) -> bool:
+    """Whether the worlds that were drawn for one job hold the scene of another."""
+    if earlier.arguments != later.arguments or not (earlier.snapshot and later.snapshot):
+        return False
+    same_margins = earlier.snapshot.margins == later.snapshot.margins
+    return same_margins and is_within_spread(earlier.snapshot.scene, later.snapshot.scene)
 
 
 def _zero_margins(request: CheckTrajectory.Request, response: CheckTrajectory.Response) -> None:

@@ -20,6 +20,8 @@ from robustness_ros.nodes.runtime.jobs import require_stable
 from robustness_ros.nodes.runtime.settings import LimitsSettings
 from robustness_ros.scene import Pose
 from robustness_ros.srv import CheckTrajectory
+from robustness_ros.tasks.risk.assessment import risk_for
+from robustness_ros.tasks.risk.transport import confident_drive_limits, confident_limits
 from robustness_ros.tasks.transport.limits import capped_accelerations
 
 _Z = np.array([0.0, 0.0, 1.0])
@@ -31,9 +33,17 @@ def limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Acceler
     # A base drives in its own xy plane, on a ramp too. With no base named, horizontal goes by gravity.
     up = _Z if settings.output_frame else geometry.up_of(analysis.scene)
     directions = tasks.horizontal_directions(settings.direction_count, up)
-    polytope = tasks.acceleration_limits(analysis, factor).rotated(mount.rotation)
-    magnitudes = capped_accelerations(analysis, directions @ mount.rotation)
-    box = tasks.drive_limits(analysis, mount, settings.max_yaw_rate, settings.max_speed, factor)
+    motion, along = (mount, settings.max_yaw_rate, settings.max_speed, factor), directions @ mount.rotation
+    if confidence := settings.confidence:
+        risk = risk_for(analysis, confidence)
+        polytope = confident_limits(analysis, risk, confidence, factor)
+        box = confident_drive_limits(analysis, risk, confidence, *motion)
+        # The half-spaces are within a per cent or two, and a second batch would cost as much again.
+        magnitudes = np.minimum(polytope.along(along) / factor, tasks.ACCELERATION_CAP)
+    else:
+        polytope, box = tasks.acceleration_limits(analysis, factor), tasks.drive_limits(analysis, *motion)
+        magnitudes = capped_accelerations(analysis, along)
+    polytope = polytope.rotated(mount.rotation)
     return AccelerationLimits(
         up=geometry.vector(up),
         directions=geometry.vectors(directions),
@@ -49,6 +59,7 @@ def limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Acceler
             yaw_rate=float(box.yaw_rate),
         ),
         safety_factor=factor,
+        confidence=settings.confidence,
     )
 
 
@@ -61,15 +72,21 @@ def zero_limits(settings: LimitsSettings) -> AccelerationLimits:
         normals=geometry.vectors(np.vstack([np.eye(3), -np.eye(3)])),
         offsets=[0.0] * 6,
         safety_factor=settings.safety_factor,
+        confidence=settings.confidence,
     )
 
 
 def check_trajectory(
-    analysis: Analysis, message: MultiDOFJointTrajectory, mount: Pose, safety_factor: float
+    analysis: Analysis, message: MultiDOFJointTrajectory, mount: Pose, settings: LimitsSettings
 ) -> CheckTrajectory.Response:
     require_stable(analysis)
-    check = tasks.check_trajectory(analysis, _read_trajectory(message), mount)
-    margins = safety_factor * check.margins
+    trajectory = _read_trajectory(message)
+    check = tasks.check_trajectory(analysis, trajectory, mount)
+    margins = settings.safety_factor * check.margins
+    if confidence := settings.confidence:
+        margins = settings.safety_factor * risk_for(analysis, confidence).quantile(
+            lambda world: tasks.check_trajectory(world, trajectory, mount).margins, confidence
+        )
     response = CheckTrajectory.Response(safe=bool((margins >= 1).all()), margins=geometry.floats(margins))
     if not response.safe:
         response.first_failure = int(np.argmin(margins >= 1))

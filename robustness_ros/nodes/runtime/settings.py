@@ -82,5 +82,8 @@ class LimitsSettings(ConsumerSettings):
     publish_rate: float = parameter(10.0, "How often the limits are repeated, Hz.", (0.1, 200.0))
     direction_count: int = parameter(100, "How many horizontal directions get an MSA.", (1, 3600))
     safety_factor: float = parameter(1.0, "Multiplies every acceleration limit.", (0.01, 1.0))
+    confidence: float = parameter(
+        0.0, "The probability with which limits must hold, such as 0.95. 0: the plain limits.", (0.0, 0.999)
+    )
     max_speed: float = parameter(0.5, "The base's top speed, m/s, for the centripetal load.", (0.0, 100.0))
     max_yaw_rate: float = parameter(1.0, "The base's top yaw rate, rad/s.", (0.0, 100.0))

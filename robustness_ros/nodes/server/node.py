@@ -110,9 +110,13 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
         arguments = request, self._frame(request, snapshot)
         return await self.run(worker, Job(function, snapshot, self.method(method), arguments))
 
+    def _worker_for(self, count: int, request: Any) -> Worker:
+        is_quick = count + len(request.standing) <= _SMALL_BATCH and not request.confidence
+        return self._quick if is_quick else self._batches
+
     async def _query_robustness(self, request: srv.QueryRobustness.Request, snapshot: Snapshot) -> Any:
         self.check_batch(request.points, request.directions, request.objects, request.standing)
-        worker = self._quick if len(request.points) + len(request.standing) <= _SMALL_BATCH else self._batches
+        worker = self._worker_for(len(request.points), request)
         return await self._query(worker, queries.robustness, request, snapshot, request.method)
 
     def _zero_forces(
@@ -125,7 +129,7 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
 
     async def _query_loads(self, request: srv.QueryLoads.Request, snapshot: Snapshot) -> Any:
         self.check_batch(request.loads, request.standing)
-        worker = self._quick if len(request.loads) + len(request.standing) <= _SMALL_BATCH else self._batches
+        worker = self._worker_for(len(request.loads), request)
         # The graph method takes no standing load.
         method = "elastic" if self.method() == "elastic" else "equilibrium"
         return await self._query(worker, queries.loads, request, snapshot, method)

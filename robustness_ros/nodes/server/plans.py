@@ -31,7 +31,14 @@ def check_placement(
     require_stable(analysis)
     item = read_object(request.item, Pose())
     poses = [frame @ geometry.read_pose(pose) for pose in request.poses]
-    found = tasks.check_placement(analysis, item, poses, clearance=request.clearance, progress=progress)
+    found = tasks.check_placement(
+        analysis,
+        item,
+        poses,
+        clearance=request.clearance,
+        confidence=request.confidence or None,
+        progress=progress,
+    )
     response = CheckPlacement.Response(placements=_placements(found, frame))
     return response, answer_markers.placements(marker_frame, item, found)
 
@@ -59,6 +66,7 @@ def plan_placement(
         clear_approach=request.clear_approach,
         upright=request.upright,
         clearance=request.clearance,
+        confidence=request.confidence or None,
         progress=progress,
     )
     response = PlanPlacement.Response(placements=_placements(found, frame), reason=found.reason or "")

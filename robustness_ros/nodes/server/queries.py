@@ -6,19 +6,22 @@ here, and all methods share that verdict.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Twist
 
 from robustness_ros import msg
 from robustness_ros.analysis import Analysis, Collapse, Load
+from robustness_ros.analysis.queries import checked_pushes, checked_tolerance
 from robustness_ros.errors import QueryError
 from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.runtime.jobs import require_stable
 from robustness_ros.scene import Pose
 from robustness_ros.srv import QueryLoads, QueryRobustness, WeakestPoints
 from robustness_ros.tasks import weakest_points
+from robustness_ros.tasks.risk.assessment import explained, risk_for
 
 
 def warm_up(analysis: Analysis) -> bool:
@@ -34,13 +37,22 @@ def robustness(analysis: Analysis, request: QueryRobustness.Request, frame: Pose
     points, directions = geometry.array(request.points), geometry.array(request.directions)
     if not np.isfinite([points, directions]).all():
         raise QueryError("the points and directions must be finite")
-    collapses = analysis.explain(
+    pushes = (
         names[0] if len(names) == 1 else names or None,
         frame.apply(points),
         directions @ frame.rotation.T,
-        tolerance=request.tolerance,
-        standing=_loads(request.standing, frame),
     )
+    standing = _loads(request.standing, frame)
+    if request.confidence:  # a point belongs to the object that it is on as given, wherever a world has that
+        at, along, rows = checked_pushes(analysis.scene, *pushes)
+        tolerance = checked_tolerance(request.tolerance)
+        collapses = _collapses(
+            analysis,
+            request,
+            lambda world: world.piles.pushes(rows, at, along, tolerance, standing).collapses(),
+        )
+    else:
+        collapses = analysis.explain(*pushes, request.tolerance, standing)
     detailed = len(collapses) <= QueryRobustness.Request.MOTION_BATCH
     results = [
         msg.Robustness(
@@ -56,7 +68,8 @@ def robustness(analysis: Analysis, request: QueryRobustness.Request, frame: Pose
 
 def loads(analysis: Analysis, request: QueryLoads.Request, frame: Pose) -> QueryLoads.Response:
     analysis.piles.assume_standing()
-    collapse = analysis.load_factor(_loads(request.loads, frame), _loads(request.standing, frame))
+    growing, standing = _loads(request.loads, frame), _loads(request.standing, frame)
+    (collapse,) = _collapses(analysis, request, lambda world: [world.load_factor(growing, standing)])
     return QueryLoads.Response(
         factor=float(collapse.limit),
         mode=int(collapse.mode),
@@ -67,17 +80,31 @@ def loads(analysis: Analysis, request: QueryLoads.Request, frame: Pose) -> Query
 
 def weakest(analysis: Analysis, request: WeakestPoints.Request, frame: Pose) -> WeakestPoints.Response:
     require_stable(analysis)
-    back = frame.inverse()
+    back, weakest = frame.inverse(), weakest_points(analysis)
+    forces = [weak.force for weak in weakest.values()]
+    if request.confidence:
+        risk = risk_for(analysis, request.confidence)
+        found = risk.quantile(
+            lambda world: [weak.force for weak in weakest_points(world).values()], request.confidence
+        )
+        forces = found.tolist()
     points = [
         msg.WeakPoint(
             object=name,
             point=geometry.point(back.apply(weak.point)),
             direction=geometry.vector(back.rotation @ weak.direction),
-            force=float(weak.force),
+            force=float(force),
         )
-        for name, weak in weakest_points(analysis).items()
+        for (name, weak), force in zip(weakest.items(), forces, strict=True)
     ]
     return WeakestPoints.Response(points=points)
+
+
+def _collapses(analysis: Analysis, request: Any, ask: Callable[[Analysis], list[Collapse]]) -> list[Collapse]:
+    """At the request's confidence, if it has one."""
+    if not request.confidence:
+        return ask(analysis)
+    return explained(risk_for(analysis, request.confidence), ask, request.confidence)
 
 
 def _loads(messages: Iterable[msg.Load], frame: Pose) -> list[Load]:

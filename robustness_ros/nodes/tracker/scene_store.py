@@ -26,8 +26,8 @@ from robustness_ros.srv import UpdateScene
 
 Value = TypeVar("Value")
 
-# An empty list, serialised. It completes a state file from before `ContactGraph` ended in `held`.
-_NO_HELD = bytes(4)
+# Two empty lists, serialised. They complete a state file from before `ContactGraph` had `held` and `uncertainties`.
+_LATER_FIELDS = bytes(8)
 _RETRY_DELAY = 1.0  # seconds before a file that failed is read again
 _RETRY_SHARE = 0.1  # the most of the node's time that those tries may take
 
@@ -98,7 +98,7 @@ class SceneStore:
 
     def _resume(self) -> Scene:
         try:
-            state = deserialize_message(Path(self._state_file).read_bytes() + _NO_HELD, ContactGraph)
+            state = deserialize_message(Path(self._state_file).read_bytes() + _LATER_FIELDS, ContactGraph)
             scene, notes = read_graph(state).scene, json.loads(state.status.message or "{}")
         except (OSError, RuntimeError, ValueError) as error:
             raise SceneError(f"cannot resume from state_file {shown(self._state_file)}: {error}") from None

@@ -1,7 +1,7 @@
 """What a scene would be like with one more item in it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +19,8 @@ from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.tasks.placement.clearance import gripper_space
 from robustness_ros.tasks.placement.collision import Obstacles
 from robustness_ros.tasks.placement.request import checked_clearance
+from robustness_ros.tasks.risk.assessment import risk_for
+from robustness_ros.tasks.risk.quantiles import checked_confidence
 from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
 
 _SAME_MASS = 1e-6  # share by which two masses may differ: one may come from a density
@@ -63,6 +65,7 @@ def check_placement(
     poses: Pose | Iterable[Any],
     *,
     clearance: float = 0.0,
+    confidence: float | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Placement]:
     """Judge each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
@@ -73,12 +76,16 @@ def check_placement(
         poses: one or many, in metres in the scene frame. Each is a Pose, a Placement, a (position, orientation)
             pair, x y z, x y z with a quaternion x y z w, or a (4, 4) matrix.
         clearance: metres that must be free around the item's sides, for a gripper.
+        confidence: if given, the limits are those that hold with this probability, under the `uncertainty` of the
+            scene and the item. That takes about a second a pose.
         progress: called with the number of poses done and their total.
 
     Returns:
         The outcome of each pose, in the given order.
     """
     candidates, checker = _poses(poses), PlacementChecker(scene, item, clearance)
+    if confidence is not None:
+        return checker.at_confidence(list(map(checker.placement, candidates)), confidence, progress)
     placements = []
     with side_by_side(checker.placement, candidates, worthwhile=True) as outcomes:
         for placement in outcomes:
@@ -155,6 +162,31 @@ class PlacementChecker:
             for least in (weakest_push, weakest_acceleration)
         )
         return Placement(pose, False, True, push, acceleration, "", touching)
+
+    def at_confidence(
+        self,
+        placements: Sequence[Placement],
+        confidence: float,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> list[Placement]:
+        """Each with the limits that hold with at least that probability. All poses are judged on the same draws."""
+
+        def limits_in(world: Analysis) -> tuple[float, float]:
+            outcome = self.outcome(world)
+            return outcome.robustness, outcome.max_acceleration
+
+        found, confidence = [], checked_confidence(confidence)
+        for placement in placements:
+            if placement.stable:
+                risk = risk_for(self.after(self.item.moved(placement.pose)), confidence)
+                push, acceleration = risk.quantile(limits_in, confidence).tolist()
+                falls = 1 - risk.standing_probability
+                reason = f"Something falls in {falls:.0%} of the drawn worlds." if falls else placement.reason
+                placement = replace(placement, robustness=push, max_acceleration=acceleration, reason=reason)
+            found.append(placement)
+            if progress:
+                progress(len(found), len(placements))
+        return found
 
 
 def own_pile(after: Analysis, name: str) -> SolvedPile:

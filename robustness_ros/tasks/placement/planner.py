@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import overload
 
 from numpy.typing import ArrayLike
@@ -13,8 +14,10 @@ from robustness_ros.tasks.placement.check import Placement, PlacementChecker
 from robustness_ros.tasks.placement.clock import working_clock
 from robustness_ros.tasks.placement.request import Request, checked_region, checked_supports
 from robustness_ros.tasks.placement.search import PlacementSearch
+from robustness_ros.tasks.risk.quantiles import checked_confidence
 
 _TRIES = 500
+_RANKED_AGAIN = 4  # poses beyond the count, which may come first at a confidence
 _TRIES_A_POSE = 20  # for a large count
 # So that there is a best to choose: once the search has spent this effort, so many poses beyond the count will do,
 # if they make at least so many in all.
@@ -63,6 +66,7 @@ def plan_placement(
     clear_approach: bool = False,
     upright: bool = False,
     clearance: float = 0.0,
+    confidence: float | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Placements:
     """Find poses at which the item rests and everything stands. A scene that does not stand without it gets none.
@@ -79,6 +83,9 @@ def plan_placement(
         clear_approach: nothing may be in the way of lowering the item straight down.
         upright: the item's own z axis must point against gravity, to within 5 degrees.
         clearance: metres to keep free around the item's sides, for a gripper.
+        confidence: if given, the limits are those that hold with this probability, under the `uncertainty` of the
+            scene and the item. The best poses are ranked again by those, which takes about a second each, past the
+            time budget.
         progress: called with the number of tries made and the most that there can be.
 
     Returns:
@@ -89,11 +96,21 @@ def plan_placement(
     request = Request(
         seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports, upright
     )
-    return _plan(checker, request, started, progress)
+    if confidence is None:
+        return _plan(checker, request, started, progress, count)
+    confidence = checked_confidence(confidence)
+    plan = _plan(checker, request, started, progress, count + _RANKED_AGAIN)
+    key = "max_acceleration" if rank_by == "acceleration" else "robustness"
+    ranked = sorted(checker.at_confidence(plan, confidence), key=attrgetter(key), reverse=True)
+    return Placements(tuple(ranked[:count]), plan.reason, plan.timed_out, plan.tries)
 
 
 def _plan(
-    checker: PlacementChecker, request: Request, started: float, progress: Callable[[int, int], None] | None
+    checker: PlacementChecker,
+    request: Request,
+    started: float,
+    progress: Callable[[int, int], None] | None,
+    most: int,
 ) -> Placements:
     name = checker.item.name
     if not checker.before.stable:
@@ -112,7 +129,7 @@ def _plan(
             progress(search.tries, total)
     # A pose on the verge of rolling or tipping is offered only where there is no other kind.
     steady = [(key, placement) for key, placement in search.found if key[1] > 0]
-    ranked = sorted(steady or search.found, key=lambda entry: entry[0], reverse=True)[: request.count]
+    ranked = sorted(steady or search.found, key=lambda entry: entry[0], reverse=True)[:most]
     sentences = [f"The time budget of {request.time_budget:g} s cut the search short."] * timed_out
     if not ranked:
         causes = ", ".join(f"{number} {cause}" for cause, number in search.failures.most_common())

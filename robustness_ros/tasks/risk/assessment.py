@@ -22,6 +22,7 @@ MOST_SAMPLES = 20_000  # each world keeps some tens of kilobytes
 
 Progress = Callable[[int, int], None]
 
+_USUAL_SAMPLES = 100
 _BATCH = 8  # worlds that a thread takes at once
 _LEVEL_DIRECTIONS = 16
 _TOLERANCE = (
@@ -62,13 +63,13 @@ def assess_risk(
     return Risk(analysis, Worlds(analysis, spread), int(samples), int(seed), progress)
 
 
-def samples_for(confidence: float, least: int = 100) -> int:
-    """Enough samples for a caller that has no say in their number."""
+def risk_for(analysis: Analysis, confidence: float) -> "Risk":
+    """Under the scene's own uncertainty, with enough samples, for a caller that has no say in their number."""
     if (needed := samples_needed(confidence)) > MOST_SAMPLES:
         raise QueryError(
             f"A confidence of {confidence:g} needs {needed} samples, and the most is {MOST_SAMPLES}."
         )
-    return max(least, needed)
+    return assess_risk(analysis, samples=max(_USUAL_SAMPLES, needed))
 
 
 class Risk:

@@ -47,7 +47,7 @@ def costs_of(
         ndtri(confidence),
     )
     level = horizontal_directions(8, up)
-    ways = {"center_of_mass": [*level, up], "position": level, "angle": [up, -up]}
+    ways = {"center_of_mass": np.vstack([level, up]), "position": level, "angle": np.array([up, -up])}
     trials = [
         (unknown, deviations * way)
         for unknown in worlds.unknowns

@@ -15,6 +15,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
 from robustness_ros.errors import SceneWarning
+from robustness_ros.scene import Scene
 from robustness_ros.scene.objects import reweighed
 from robustness_ros.scene.pose import displaced
 from robustness_ros.scene.uncertainty import Uncertainty, combined, stated
@@ -124,6 +125,22 @@ class Worlds:
         unknown = _friction_of(interface)
         factor = math.exp(self.spread(unknown) * errors(unknown)[0])
         return interface if factor == 1 else replace(interface, friction=factor * interface.friction)
+
+
+def is_within_spread(scene: Scene, other: Scene) -> bool:
+    """Whether two scenes differ only in their poses, each by at most a standard deviation."""
+    if scene.names != other.names:
+        return False
+    for item, later in zip(scene.objects, other.objects, strict=True):
+        spread = {} if item.fixed else stated(combined(scene.uncertainty, item.uncertainty))
+        turn = 2 * math.acos(min(abs(np.dot(item.orientation, later.orientation)), 1.0))
+        is_near = math.dist(item.position, later.position) <= spread.get(
+            "position", 0
+        ) and turn <= spread.get("angle", 0)
+        if item.pose != later.pose and not is_near:
+            return False
+    moved_back = [later.moved(item.pose) for item, later in zip(scene.objects, other.objects, strict=True)]
+    return other.with_objects(*moved_back) == scene
 
 
 def _friction_of(interface: Interface) -> Unknown:
