@@ -47,6 +47,7 @@ nav:
       - Transport: transport.md
       - Placement: placement.md
       - Poses from a camera: poses.md
+      - Limits at a confidence: risk.md
   - With ROS 2:
       - The nodes: ros.md
       - Clients: clients.md

@@ -20,6 +20,7 @@ from robustness_ros.cli import (
     options,
     place,
     query,
+    risk,
     view,
 )
 from robustness_ros.cli.report import Report, printable, strict_json

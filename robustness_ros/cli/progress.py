@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 _QUIET_SECONDS = 1.0  # A run shorter than this shows nothing.
 _TERMINAL_SECONDS, _LOG_SECONDS = 0.1, 5.0  # between updates
@@ -28,3 +29,25 @@ def progress(task: str) -> Iterator[Callable[[float, float], None]]:
     finally:
         if terminal and width:
             print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+
+
+@cache
+def announce_compiling() -> None:
+    """On a terminal, say once why the first run after installing is slow."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        is_due = sys.stderr.isatty()
+
+        def on_start(self, _: event.Event) -> None:
+            if self.is_due:
+                self.is_due = False
+                print(
+                    "robustness: compiling for this computer; only the first run waits for that",
+                    file=sys.stderr,
+                )
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())

@@ -113,7 +113,7 @@ def _with_grips(pile: Pile, grips: np.ndarray) -> Pile:
 
 def _locked(pile: Pile) -> np.ndarray:
     """(q,) the gripping interfaces that no motion can open. By duality, exactly those can be squeezed."""
-    count, size = len(pile.interfaces), pile.weight.size
+    count, size = len(pile.interfaces), 6 * len(pile.names)
     grips = pile.per_interface(pile.frictions) > 0
     if not grips.any() or _opens_upward(pile):
         return np.zeros(count, dtype=bool)

@@ -41,9 +41,9 @@ class Pile:
         self.points = np.concatenate([np.zeros((0, 3)), *(face.points for face in interfaces)])
         self.frictions = np.array([face.friction for face in interfaces])[self.interface_of]
         # (m, 3, 3): the normal and two tangents of each point.
-        self.frames = np.concatenate([self.normals[:, None], tangents(self.normals)], axis=1)[
-            self.interface_of
-        ]
+        self.frames = np.concatenate([self.normals[:, None], tangents(self.normals)], axis=1).take(
+            self.interface_of, 0
+        )
 
     def with_interfaces(self, interfaces: Sequence[Interface]) -> "Pile":
         return Pile(self.objects, interfaces, tuple(self.gravity))
@@ -71,13 +71,15 @@ class Pile:
     @cached_property
     def carried(self) -> np.ndarray:
         """(n,) newtons, roughly what rests on each body with its own weight. Used for scaling only."""
-        rises = self.normals @ self.up
-        upper, lower = np.where((rises > 0)[:, None], self.sides, self.sides[:, ::-1]).T
-        loads = np.append(self.masses * self.g, 0.0)
-        for body in np.argsort(-self.centers @ self.up):
-            shares = np.abs(rises[upper == body])
-            np.add.at(loads, lower[upper == body], loads[body] * shares / max(shares.sum(), 1.0))
-        return loads[:-1]
+        seats: list[list[tuple[int, float]]] = [[] for _ in range(len(self.names) + 1)]
+        for (first, second), rise in zip(self.sides.tolist(), (self.normals @ self.up).tolist(), strict=True):
+            seats[first if rise > 0 else second].append((second if rise > 0 else first, abs(rise)))
+        loads = [*(self.masses * self.g).tolist(), 0.0]
+        for body in np.argsort(-self.centers @ self.up).tolist():
+            each = loads[body] / max(sum(rise for _, rise in seats[body]), 1.0)
+            for lower, rise in seats[body]:
+                loads[lower] += each * rise
+        return np.array(loads[:-1])
 
     @cached_property
     def unit_force(self) -> float:

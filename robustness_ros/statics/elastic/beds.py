@@ -166,3 +166,63 @@ def _distance(corners: np.ndarray, a: int, b: int) -> float:
 def _area(corners: np.ndarray, a: int, b: int, x: float, y: float) -> float:
     """Of the triangle from corner a to corner b to (x, y); positive if that runs anticlockwise."""
     return ((corners[a, 0] - x) * (corners[b, 1] - y) - (corners[a, 1] - y) * (corners[b, 0] - x)) / 2
+
+
+@compiled
+def at_corners(
+    springs: Springs, starts: np.ndarray, f: np.ndarray, z_x: np.ndarray, z_y: np.ndarray
+) -> np.ndarray:
+    """(m, 3) forces at the corners with the wrenches of the springs' forces (f, -f z)."""
+    forces = np.zeros((len(springs.centroid_shares), 3))
+    for p in range(len(starts) - 1):
+        for axis in range(3):
+            at_centroid = 0.0
+            for i in range(springs.starts[p], springs.starts[p + 1]):
+                force = f[i] * (1.0, -z_x[i], -z_y[i])[axis]
+                at_centroid += force * (1 - springs.side_shares[i, 0] - springs.side_shares[i, 1])
+                for end in range(2):
+                    forces[springs.sides[i, end], axis] += force * springs.side_shares[i, end]
+            for corner in range(starts[p], starts[p + 1]):
+                forces[corner, axis] += at_centroid * springs.centroid_shares[corner]
+    return forces
+
+
+@compiled
+def patch_frames(
+    points: np.ndarray,
+    frames: np.ndarray,
+    starts: np.ndarray,
+    sides: np.ndarray,
+    centers: np.ndarray,
+    radii: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The (m, 2) corners about their patches' middles, and the (2 q, 6, 6) maps B from each side's twist.
+
+    The arguments are those of a `Pile`. A twist's rotation is multiplied by its body's radius.
+    """
+    corners, maps, arm, size = np.zeros((len(points), 2)), np.zeros((2 * len(sides), 6, 6)), np.zeros(3), 0.0
+    for radius in radii:
+        size += radius / len(radii)
+    for p in range(len(sides)):
+        first, end, middle = starts[p], starts[p + 1], np.zeros(3)
+        for axis in range(3):
+            for corner in range(first, end):
+                middle[axis] += (points[corner, axis] - points[first, axis]) / (end - first)
+            for corner in range(first, end):
+                offset = (points[corner, axis] - points[first, axis] - middle[axis]) / size
+                corners[corner, 0] += frames[first, 1, axis] * offset
+                corners[corner, 1] += frames[first, 2, axis] * offset
+        for side in range(2):
+            body, sign, block = sides[p, side], 1.0 - 2 * side, maps[2 * p + side]
+            for axis in range(3):
+                arm[axis] = (points[first, axis] - centers[body, axis] + middle[axis]) / radii[body]
+            # The gap and the slips are translations along the normal and tangents; the spin and slopes turn about them.
+            for k in range(3):
+                along, slide, turn = frames[first, k], (0, 3, 4)[k], (5, 2, 1)[k]
+                for axis in range(3):
+                    block[slide, axis] = sign * along[axis]
+                    block[slide, 3 + axis] = sign * (
+                        arm[axis - 2] * along[axis - 1] - arm[axis - 1] * along[axis - 2]
+                    )
+                    block[turn, 3 + axis] = (-sign if k == 2 else sign) * size / radii[body] * along[axis]
+    return corners, maps

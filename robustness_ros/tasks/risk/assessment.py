@@ -79,14 +79,18 @@ class Risk:
     sampling, on the safe side. A confidence that needs more samples raises a `QueryError` with their number.
 
     Attributes:
+        analysis: of the scene as it is given.
+        worlds: what draws them. It is no promise to users.
         samples: the number of worlds.
+        seed: of the draws.
+        progress: called with the number of worlds done and their total, or None.
     """
 
     def __init__(
         self, analysis: Analysis, worlds: Worlds, samples: int, seed: int, progress: Progress | None
     ) -> None:
-        self.samples, self._analysis, self._worlds, self._progress = samples, analysis, worlds, progress
-        self._errors = drawn_errors(seed, samples)
+        self.samples, self.analysis, self.worlds, self.progress = samples, analysis, worlds, progress
+        self.seed, self._errors = seed, drawn_errors(seed, samples)
         self._drawn: dict[int, Analysis | None] = {}  # None for one that falls
         self._last: tuple[tuple, np.ndarray] | None = (
             None  # accelerations, which are asked at several confidences
@@ -136,8 +140,8 @@ class Risk:
         Returns:
             (N,) newtons; inf where nothing gives.
         """
-        at, along, rows = queries.checked_pushes(self._analysis.scene, objects, points, directions)
-        self._analysis.piles.under(standing)
+        at, along, rows = queries.checked_pushes(self.analysis.scene, objects, points, directions)
+        self.analysis.piles.under(standing)
         return self.quantile(
             lambda world: world.piles.pushes(rows, at, along, _TOLERANCE, standing).values, confidence
         )
@@ -153,7 +157,7 @@ class Risk:
             The values that those limits reach with at least that probability, in their shape and units.
         """
         rank = safe_rank(self.samples, confidence)
-        return np.sort(self._each(limits_in, np.shape(limits_in(self._analysis))), axis=0)[rank]
+        return np.sort(self._each(limits_in, np.shape(limits_in(self.analysis))), axis=0)[rank]
 
     def moving_probability(self, load: Load | Sequence[Load] | Trajectory, mount: Pose = ORIGIN) -> float:
         """The probability that something moves, or falls anyway.
@@ -171,7 +175,7 @@ class Risk:
                 return holds_along(world, load, mount)
             return world.load_factor([load] if isinstance(load, Load) else load).limit >= 1
 
-        holds(self._analysis)  # bad input is an error, even if every world falls
+        holds(self.analysis)  # bad input is an error, even if every world falls
         return float((self._each(holds, ()) == 0).mean())
 
     def what_to_measure(
@@ -187,11 +191,11 @@ class Risk:
             A cost in m/s^2 for each unknown that is not exact, the highest first.
         """
         if directions is None:
-            directions = horizontal_directions(_LEVEL_DIRECTIONS, -np.array(self._analysis.scene.gravity))
+            directions = horizontal_directions(_LEVEL_DIRECTIONS, -np.array(self.analysis.scene.gravity))
         units = queries.unit_directions(directions)
         if not len(units):
             raise QueryError("Expected at least one direction.")
-        return costs_of(self._analysis, self._worlds, units, checked_confidence(confidence), self._progress)
+        return costs_of(self.analysis, self.worlds, units, checked_confidence(confidence), self.progress)
 
     def _each(self, ask: Callable[[Analysis], ArrayLike], shape: tuple[int, ...]) -> np.ndarray:
         """(samples, *shape) the answer in each world, and zero in those that fall."""
@@ -201,7 +205,7 @@ class Risk:
             end = min(start + _BATCH, self.samples)
             for sample in range(start, end):
                 if sample not in self._drawn:
-                    drawn = self._worlds.world(self._errors(sample))
+                    drawn = self.worlds.world(self._errors(sample))
                     self._drawn[sample] = drawn if drawn and drawn.stable else None
                 if world := self._drawn[sample]:
                     found[sample] = ask(world)
@@ -209,8 +213,8 @@ class Risk:
 
         with side_by_side(fill, range(0, self.samples, _BATCH), worthwhile=True) as ends:
             for end in ends:
-                if self._progress:
-                    self._progress(end, self.samples)
+                if self.progress:
+                    self.progress(end, self.samples)
         return found
 
 
@@ -224,7 +228,7 @@ def explained(
         seen[world] = collapses_in(world)
         return [collapse.limit for collapse in seen[world]]
 
-    count = len(collapses_in(risk._analysis))
+    count = len(collapses_in(risk.analysis))
     setters = [
         risk._drawn[sample] for sample in np.argsort(risk._each(limits_in, (count,)), 0, "stable")[rank]
     ]

@@ -30,7 +30,11 @@ class UnknownCost:
     cost: float
 
     def describe(self) -> str:
-        """The cost as a phrase, such as "the friction of tea on carton: 1.3 m/s^2"."""
+        """Put the cost in words.
+
+        Returns:
+            A phrase such as "the friction of tea on carton: 1.3 m/s^2".
+        """
         return f"the {_WORDS.get(self.kind, self.kind)} of {' on '.join(self.objects)}: {self.cost:.2g} m/s^2"
 
 

@@ -12,7 +12,7 @@ from robustness_ros.analysis.queries import unit_directions
 from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.errors import QueryError
 from robustness_ros.statics.cache import PileCache
-from robustness_ros.statics.polytope import Polytope
+from robustness_ros.statics.polytope import Polytope, from_rays
 from robustness_ros.statics.solved_pile import SolvedPile
 
 ACCELERATION_CAP = 30.0
@@ -28,6 +28,10 @@ _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
 _CUBE = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP)])
 
+_TURNS = np.linspace(0, 2 * np.pi, 720, endpoint=False)
+_NEXT_TO_NOTHING = 1e-12  # m/s^2. Stands in for a limit of zero, whose inverse could not be interpolated
+
+_LEVEL = PileCache[np.ndarray]()
 _HALF_SPACES = PileCache[np.ndarray]()
 _MAGNITUDES = PileCache[np.ndarray]()
 
@@ -137,7 +141,9 @@ def capped_accelerations(analysis: Analysis, directions: np.ndarray) -> np.ndarr
     """(N,) `max_acceleration` along (N, 3) unit directions, up to the cap. A move costs only the pile that moved."""
 
     def find(solved: SolvedPile) -> np.ndarray:
-        return solved.method.accelerations(directions, _MAGNITUDE_TOLERANCE).values
+        if analysis.method != "elastic" or np.abs(directions @ solved.pile.up).max(initial=0) > _ALONG_FACET:
+            return solved.method.accelerations(directions, _MAGNITUDE_TOLERANCE).values
+        return _level_limits(solved, directions @ horizontal_directions(4, solved.pile.up)[:2].T)
 
     least = np.full(len(directions), ACCELERATION_CAP * analysis.stable)
     for solved in analysis.piles if analysis.stable else ():
@@ -172,19 +178,38 @@ def horizontal_directions(count: int = 100, up: ArrayLike = _VERTICAL) -> np.nda
     return np.cos(angles) * first + np.sin(angles) * cross(normal, first)
 
 
+def _level_limits(solved: SolvedPile, rays: np.ndarray) -> np.ndarray:
+    """(N,) m/s^2 along (N, 2) level directions, from one batch all round that every such question shares."""
+
+    def find(solved: SolvedPile) -> np.ndarray:
+        directions = horizontal_directions(len(_TURNS), solved.pile.up)
+        limits = solved.method.accelerations(directions, _MAGNITUDE_TOLERANCE).values
+        return 1 / np.maximum(limits, _NEXT_TO_NOTHING)
+
+    inverses = np.interp(
+        np.arctan2(rays[:, 1], rays[:, 0]), _TURNS, _LEVEL.compute(solved, find), period=2 * np.pi
+    )
+    limits = np.divide(1.0, inverses, np.full(len(rays), np.inf), where=inverses > 0)
+    return np.where(limits > _NEXT_TO_NOTHING**0.5, limits, 0.0)
+
+
 def _half_spaces(solved: SolvedPile, method: str) -> np.ndarray:
     """(H, 4) the normals and offsets of one pile's limits."""
     pile = solved.pile
     level = horizontal_directions(4, pile.up)[:2]
-    reach = ACCELERATION_CAP
-    section = solved.method.acceleration_region(reach * level, _HORIZONTAL_ACCURACY)
     is_cone = method != "graph" and not solved.friction.locked.any()
-    is_cut_off = np.abs(section.vertices).max() >= 0.99
-    if is_cone and is_cut_off and method == "elastic":
-        reach, is_cut_off = _NEAR_FREE_FALL * reach, False
-        section = solved.method.acceleration_region(reach * level, _HORIZONTAL_ACCURACY)
-    if is_cone and not is_cut_off:
+    if is_cone and method == "elastic":
+        is_open = (
+            _level_limits(solved, np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])).max() > ACCELERATION_CAP
+        )
+        reach = ACCELERATION_CAP * (_NEAR_FREE_FALL if is_open else 1)
+        section = from_rays(
+            lambda rays: _level_limits(solved, rays) / reach, 2, _HORIZONTAL_ACCURACY, nearly_convex=True
+        )
         return cone_over(section, reach, level, pile.up, pile.g)
+    section = solved.method.acceleration_region(ACCELERATION_CAP * level, _HORIZONTAL_ACCURACY)
+    if is_cone and np.abs(section.vertices).max() < 0.99:
+        return cone_over(section, ACCELERATION_CAP, level, pile.up, pile.g)
     whole = solved.method.acceleration_region(
         ACCELERATION_CAP * np.eye(3), _ACCURACY, section.vertices @ level
     )

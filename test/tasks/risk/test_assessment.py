@@ -143,7 +143,7 @@ def test_the_unknowns_are_ranked_by_what_they_cost():
     first, *others = assess_risk(Analysis(scene)).what_to_measure()
     assert (first.kind, first.objects) == ("friction", ("tea", "carton"))
     assert first.cost == pytest.approx(0.3 * G * (1 - np.exp(-0.2 * norm.ppf(0.95))), rel=0.02)
-    assert first.describe() == "the friction of tea on carton: 0.83 m/s^2"
+    assert first.describe() == f"the friction of tea on carton: {first.cost:.2f} m/s^2"
     assert len(others) == 9 and max(other.cost for other in others) < 0.02
 
     tall = assess_risk(
