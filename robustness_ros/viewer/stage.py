@@ -162,7 +162,13 @@ class Stage:
         if motions := state.collapse.motions:
             movers = displaced([solid_of(state.scene.object(motion.name)) for motion in motions], motions)
             vertices, faces = joined((self.display.show(solid.vertices), solid.faces) for solid in movers)
-            ghost = shaded_glb(vertices, faces, (*ACTIVE_COLOR[:3], 0.22), Pose().rotation)
+            inner = np.concatenate([_shrunk(self.display.show(solid.vertices)) for solid in movers])
+            ghost = shaded_glb(inner, faces, (*ACTIVE_COLOR[:3], 0.22), Pose().rotation)
             nodes.append(self._api.add_glb("/push/movers", ghost))
             nodes.append(self._lines("/push/edges", creases(vertices, faces), _MOVER_INK, 2.0))
         return nodes
+
+
+def _shrunk(vertices: np.ndarray) -> np.ndarray:
+    """A little smaller, so that the faces of an object that slides do not flicker through its heat map."""
+    return vertices + 0.03 * (vertices.mean(axis=0) - vertices)

@@ -51,11 +51,15 @@ def drop(scene: Scene, name: str, climb: bool = False) -> Scene:
     # An overlap begins to count at a depth of one tolerance, so the surfaces meet that much higher.
     rise = _last_free(overlaps, free, free - step, _ACCURACY * tolerance) + tolerance
     landed = item if abs(rise) < TOUCH * tolerance else raised(rise)
-    if name in Analysis(scene.with_objects(landed)).falling:
+    if _falls(scene, landed):
         friction = max(scene.friction_between(name, other) for other in others.names)
         tipped = _tipped(upright, landed, friction)
-        landed = landed if obstacles.overlap(tipped, tolerance) else tipped
+        landed = landed if obstacles.overlap(tipped, tolerance) or _falls(scene, tipped) else tipped
     return scene.with_objects(landed)
+
+
+def _falls(scene: Scene, item: SceneObject) -> bool:
+    return item.name in Analysis(scene.with_objects(item)).falling
 
 
 def _last_free(overlaps: Callable[[float], bool], free: float, blocked: float, accuracy: float) -> float:

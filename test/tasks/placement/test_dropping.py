@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Box, Cylinder, Pose, Scene, SceneObject, Sphere, load_scene
 from robustness_ros.tasks.placement.dropping import drop
 
+EXAMPLES = Path(__file__).parents[3] / "config" / "examples"
 FLOOR = SceneObject("floor", Box((2, 2, 0.02)), fixed=True, position=(0, 0, -0.01))
 SHELF = SceneObject("shelf", Box((0.4, 0.4, 0.004)), fixed=True, position=(0.5, 0, 0.298))
 SHAPES = [Box((0.1, 0.1, 0.1)), Cylinder(0.04, 0.1), Sphere(0.05)]
@@ -31,6 +33,14 @@ def test_at_rest_or_overlapping_or_over_nothing_it_stays(position):
     assert drop(scene, "item") == scene
 
 
+def test_a_slab_that_finds_no_rest_stays_where_it_first_touches():
+    scene = load_scene(EXAMPLES / "table.yaml")
+    scene = replace(scene, friction=0.3).with_objects(scene.object("slab").moved(Pose((0.1, 0, 0.3))))
+    landed = drop(scene, "slab")
+    assert landed.object("slab").pose.matrix == pytest.approx(Pose((0.1, 0, 0.21)).matrix, abs=1e-5)
+    assert "slab" in Analysis(landed).falling
+
+
 def test_a_tilted_cube_tips_onto_a_face_whichever_way_is_up():
     turn = Pose.from_rpy((0, 0, 0), (1.0, 0.5, 0))
     level = scene_with(SHAPES[0], Pose.from_rpy((0, 0, 0.3), (0.2, -0.1, 0.4)))
@@ -46,7 +56,7 @@ def test_a_tilted_cube_tips_onto_a_face_whichever_way_is_up():
     [("mug", (0.05, -0.05, 0.2), 0), ("mug", (0.28, -0.17, 0), 0.064), ("ball", (-0.18, -0.14, 0.2), 0.0457)],
 )
 def test_meshes_land_and_are_landed_in(name, position, height):
-    scene = load_scene(Path(__file__).parents[3] / "config" / "examples" / "workbench.yaml")
+    scene = load_scene(EXAMPLES / "workbench.yaml")
     landed = drop(scene.with_objects(scene.object(name).moved(Pose(position))), name, climb=True)
     assert landed.object(name).position[2] == pytest.approx(height, abs=0.001)
     assert Analysis(landed).stable
