@@ -1,6 +1,7 @@
 """Where one of a scene's objects comes to rest when it is let go."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
 
 _STEP = 0.25  # of the item's height: the longest step, which is too short to pass through a shelf
+_STEEPEST = 5.0  # tolerances of rise that halve an overlap, on a slope of 84 degrees
 _ACCURACY = 1e-4  # tolerances, of the height at which the item lands
 
 
@@ -35,8 +37,8 @@ def drop(scene: Scene, name: str, climb: bool = False) -> Scene:
     def raised(rise: float) -> SceneObject:
         return item.moved(Pose(item.position + rise * upright.axes[2], item.orientation))
 
-    def overlaps(rise: float) -> bool:
-        return obstacles.overlap(raised(rise), tolerance) is not None
+    def overlaps(rise: float, depth: float = tolerance) -> bool:
+        return obstacles.overlap(raised(rise), depth) is not None
 
     free = 0.0
     while overlaps(free):
@@ -48,8 +50,14 @@ def drop(scene: Scene, name: str, climb: bool = False) -> Scene:
         free -= step
         if free < lowest:
             return scene
-    # An overlap begins to count at a depth of one tolerance, so the surfaces meet that much higher.
-    rise = _last_free(overlaps, free, free - step, _ACCURACY * tolerance) + tolerance
+    # Depths near zero cannot be told from touches, so the height of no overlap is extrapolated from two depths.
+    deep = _last_free(overlaps, free, free - step, _ACCURACY * tolerance)
+    rise, above = deep + tolerance, deep + _STEEPEST * tolerance
+    if deep < 0 < above and not overlaps(0.0, tolerance / 2):  # Something may lie on top of it.
+        above = 0.0
+    if not overlaps(above, tolerance / 2):
+        shallow = _last_free(partial(overlaps, depth=tolerance / 2), above, deep, _ACCURACY * tolerance)
+        rise = 2 * shallow - deep
     landed = item if abs(rise) < TOUCH * tolerance else raised(rise)
     if _falls(scene, landed):
         friction = max(scene.friction_between(name, other) for other in others.names)

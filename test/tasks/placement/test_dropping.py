@@ -33,6 +33,19 @@ def test_at_rest_or_overlapping_or_over_nothing_it_stays(position):
     assert drop(scene, "item") == scene
 
 
+@pytest.mark.parametrize(("example", "name"), [("arch", "keystone"), ("slant", "cube")])
+def test_lifted_off_a_slope_it_lands_where_it_was(example, name):
+    scene = load_scene(EXAMPLES / f"{example}.yaml")
+    item = scene.object(name)
+    landed = drop(scene.with_objects(item.moved(Pose((0, 0, 0.07)) @ item.pose)), name)
+    assert landed.object(name).position == pytest.approx(item.position, abs=1e-5)
+
+
+def test_what_rests_between_others_stays():
+    scene = load_scene(EXAMPLES / "arch.yaml")
+    assert drop(scene, "left_3") == scene
+
+
 def test_a_slab_that_finds_no_rest_stays_where_it_first_touches():
     scene = load_scene(EXAMPLES / "table.yaml")
     scene = replace(scene, friction=0.3).with_objects(scene.object("slab").moved(Pose((0.1, 0, 0.3))))
