@@ -203,11 +203,19 @@ def _settle(
         row = rows[index]
         a, b, c = weights[row, 0], weights[row, 1], weights[row, 2]
         chord, tangent, highest = a * heights[0] + b * heights[1] + c * heights[2], -np.inf, 0
+        # A tangent's misses above and below the corners are kept apart, or they would cancel along some line.
+        over, under = 0.0, np.inf
         for k in range(3):
-            value = a * tangents[k][0] + b * tangents[k][1] + c * tangents[k][2]
-            if value > tangent:
-                tangent, highest = value, k
-        upper, doubt = max(chord, tangent), abs(chord - tangent)
+            x, y, z = (
+                a * (tangents[k][0] - heights[0]),
+                b * (tangents[k][1] - heights[1]),
+                c * (tangents[k][2] - heights[2]),
+            )
+            above = max(x, 0.0) + max(y, 0.0) + max(z, 0.0)
+            over, under = max(over, above), min(under, above - (x + y + z))
+            if chord + x + y + z > tangent:
+                tangent, highest = chord + x + y + z, k
+        upper, doubt = chord + over, over + under
         if found.inverses[cell[highest]] == np.inf and tangent > 1 / NEVER:
             upper, doubt = np.inf, 0.0
         if doubt <= tolerance * upper or upper == 0:
