@@ -165,6 +165,8 @@ STAGE_NOISE = 3e-3
 YIELD_RANGE = (2.0, 3000.0)
 # Scaled force. A pile that takes this much takes any load: its weight no longer matters.
 UNLIMITED = 1e4
+# Share of an inverse limit. A warm start may end this far under its neighbour's tangent and be the same mechanism.
+DENT = 0.03
 # Share of an edge. A split stays this far from its ends, or a crease near one would only shave it.
 SPLIT_MARGIN = 0.05
 # The largest ratio of a load that a pile has held on the way to its limit. Few paths drop further after their peak.

@@ -48,7 +48,7 @@ from robustness_ros.statics.tolerances import (
 )
 
 ROUNDS = 30  # of Newton's method in one stage
-_WARM_ROUNDS = 12  # from a neighbour's collapse, before starting again from rest
+_WARM_ROUNDS = 16  # from a neighbour's collapse, before starting again from rest
 _STAGES = 60
 _FIRST_REACH = 0.25  # sags: within the linear range of any pile
 _EASY = 2  # rounds. After a stage that took no more, the next is longer

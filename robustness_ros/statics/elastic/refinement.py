@@ -13,7 +13,7 @@ import numpy as np
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.statics.elastic.newton import Beds, Work, copy_into, copy_rows, inner, new_work, restore
 from robustness_ros.statics.elastic.solutions import Solutions, solve_load
-from robustness_ros.statics.tolerances import FLAT_LOADS, NEVER, SPLIT_MARGIN
+from robustness_ros.statics.tolerances import DENT, FLAT_LOADS, NEVER, SPLIT_MARGIN
 
 _FEW = 5  # up to this many loads, the corners and the middle would cost as much as solving them all
 _DEPTH = 40  # of splits
@@ -313,7 +313,7 @@ def _solve_at(
     expected = np.nan
     if neighbour >= max(vertex - kept, 0) and found.inverses[neighbour] < np.inf:
         restore(work, mesh.states[neighbour % kept])
-        expected = (1 - tolerance) * highest
+        expected = (1 - tolerance - DENT) * highest
     solve_load(beds, work, rest, mesh.load, np.inf, expected, rounds, found, vertex)
     copy_into(mesh.states[vertex % kept], work.state)
     mesh.vertices[vertex, 0], mesh.vertices[vertex, 1], mesh.parents[vertex, 0] = x, y, -1
