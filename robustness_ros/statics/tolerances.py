@@ -169,5 +169,6 @@ UNLIMITED = 1e4
 DENT = 0.03
 # Share of an edge. A split stays this far from its ends, or a crease near one would only shave it.
 SPLIT_MARGIN = 0.05
-# The largest ratio of a load that a pile has held on the way to its limit. Few paths drop further after their peak.
-SOFTENING = 1.5
+# The largest ratio of a load that a pile has held to its limit. A rising load starts the motion at its peak, but the
+# peak depends a little on stiffnesses that nobody knows, so a drop after it counts up to this much.
+SOFTENING = 1.05

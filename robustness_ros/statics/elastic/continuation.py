@@ -6,7 +6,7 @@ stage. A pile that stands soon stops moving. One that falls moves in inverse pro
 Collapse. The length of the pile's displacement, its reach, is prescribed and multiplied stage by stage. The factor on
 the load rises, and levels off at the limit. The load's own displacement would not do: a box that is eased off a slope
 slides against the load. A stage that does not converge is tried again, shorter. Friction can make the factor peak and
-then drop. The level after the peak is the safer limit, and counts unless it is far below the peak.
+then drop. The level after the peak is the safer limit, and counts down to a little below the peak.
 """
 
 import numpy as np

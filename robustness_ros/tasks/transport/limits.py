@@ -26,6 +26,7 @@ _NEAR_FREE_FALL = (
 _ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
 _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
+_SLOPE_ERROR = 1e-4  # taken off a limit that lies between solves, whose tangents are true only to about 1e-5
 _CUBE = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP)])
 
 _TURNS = np.linspace(0, 2 * np.pi, 720, endpoint=False)
@@ -184,7 +185,7 @@ def _level_limits(solved: SolvedPile, rays: np.ndarray) -> np.ndarray:
     def find(solved: SolvedPile) -> np.ndarray:
         directions = horizontal_directions(len(_TURNS), solved.pile.up)
         limits = solved.method.accelerations(directions, _MAGNITUDE_TOLERANCE).values
-        return 1 / np.maximum(limits, _NEXT_TO_NOTHING)
+        return (1 + _SLOPE_ERROR) / np.maximum(limits, _NEXT_TO_NOTHING)
 
     inverses = np.interp(
         np.arctan2(rays[:, 1], rays[:, 0]), _TURNS, _LEVEL.compute(solved, find), period=2 * np.pi

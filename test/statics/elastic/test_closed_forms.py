@@ -90,3 +90,17 @@ def test_a_flat_box_near_its_friction_limit_has_the_friction_cone_in_every_direc
         holds = np.hypot(felt[:, 0], felt[:, 1]) <= -0.5 * felt[:, 2]
         low, high = np.where(holds, middle, low), np.where(holds, high, middle)
     assert np.minimum(Analysis(scene).max_acceleration(directions, 0), 1e3) == pytest.approx(low, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_wall_whose_bricks_are_a_little_out_of_line_tips_near_the_limit_of_a_true_one(seed):
+    """Once it has begun to move, a part of the wall lifts clear of the rest and needs a fifth less to go on."""
+    rng = np.random.default_rng(seed)
+    places = [(0.21 * (k + row / 2), 0.05 + 0.1 * row) for row in range(4) for k in range(4 - row)]
+    bricks = [
+        body(f"brick{k}", (0.2, 0.1, 0.1), (x, rng.uniform(-0.001, 0.001), z))
+        for k, (x, z) in enumerate(places)
+    ]
+    limits = Analysis(on_floor(*bricks)).max_acceleration([(0, 1, 0), (0, -1, 0)], 0)
+    shares = limits / (G * 0.05 / 0.15)
+    assert (shares > 0.9).all() and (shares < 1.02).all()
