@@ -175,6 +175,11 @@ def _follow(
             return True, stumbled, peak
         else:
             copy_into(saved, work.state)
+            if factor > max(peak, noise) and accuracy < STAGE_ACCURACY:
+                # This peak may become the answer, and a stage's own error could raise a small limit by a tenth.
+                _, error = converge(beds, work, load, 0.0, cap, LIMIT_ACCURACY, rounds)
+                factor = scalars[FACTOR] if error <= LIMIT_ACCURACY else 0.0
+                restore(work, saved)
             peak = max(peak, factor) if factor > noise else peak
             reached, stride = reach, min(2 * stride, growth**2) if used <= _EASY else min(stride**1.5, growth)
     return False, True, peak
