@@ -35,7 +35,8 @@ def test_limits_at_a_confidence_are_never_preceded_by_higher_ones(rig):
     assert allows_nothing(stream[0])
     for found in stream:
         assert found.confidence == 0.95 and found.horizontal_limit <= limits.horizontal_limit
-        assert allows_nothing(found) or found.age == 0
+        # Loading can make two revisions of one scene. The limits of the first may stand in for the second alone.
+        assert found.age == 0 or found.horizontal_limit <= slippery.horizontal_limit
 
 
 def test_queries_take_a_confidence(rig):
