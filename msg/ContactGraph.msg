@@ -16,3 +16,4 @@ Margins margins
 
 SceneObject[] held           # in a gripper, and so not among `objects`. Their poses mean nothing
 Uncertainty[] uncertainties  # those that the scene and its objects state
+string[] averaging           # objects that have just appeared or moved, and whose noise has not averaged out yet

@@ -34,7 +34,7 @@ _PARAMETERS = {
     **dict.fromkeys(["max_age", "heat_map_max_age"], 60.0),
 }
 _NEAR = 0.004  # metres between a filtered pose and the true one
-_AVERAGING = 1.5  # seconds for which the tracker is left to average the noise
+_FIRST_FRAMES = 1.0  # seconds, in which the tracker finds out that the poses are noisy
 _RESEND_AFTER = 10.0  # seconds. A request is lost if the server has not discovered its client yet
 
 
@@ -76,7 +76,7 @@ def _play(client: Client) -> dict[str, MarkerArray]:
 
 
 def _report(client: Client, tin: Pose) -> MarkerArray:
-    """Wait for the scene that has the tin at a pose, and print its answers."""
+    """Wait for the scene that has the tin at a pose, with its noise averaged out, and print its answers."""
 
     def tracked(graph: ContactGraph) -> bool:
         places = [geometry.xyz(item.pose.position) for item in graph.objects if item.name == MOVED]
@@ -87,8 +87,8 @@ def _report(client: Client, tin: Pose) -> MarkerArray:
         return any(np.allclose((m.min(axis=0) + m.max(axis=0)) / 2, tin.position, atol=_NEAR) for m in maps)
 
     client.expect("contact_graph", tracked)
-    time.sleep(_AVERAGING)
-    revision = client.expect("contact_graph", tracked).revision
+    time.sleep(_FIRST_FRAMES)
+    revision = client.expect("contact_graph", lambda graph: tracked(graph) and not graph.averaging).revision
     limits = client.expect(
         "acceleration_limits", lambda m: m.status.code == Status.OK and m.revision >= revision
     )

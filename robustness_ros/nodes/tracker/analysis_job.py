@@ -15,15 +15,17 @@ _settler = Settler()
 _last: list[Analysis] = []
 
 
-def settled_graph(measured: Analysis, position: ArrayLike, angle: ArrayLike) -> ContactGraph:
+def settled_graph(
+    measured: Analysis, position: ArrayLike, angle: ArrayLike, averaging: list[str]
+) -> ContactGraph:
     """The contact graph of the scene once settled, with each object's noise in metres and radians."""
     settling = _settler.settle(measured.scene, position, angle)
-    last = (
-        _last.pop() if _last else measured
-    )  # taken out, as a job that is interrupted leaves it half updated
+    # Taken out, as a job that is interrupted leaves it half updated.
+    last = _last.pop() if _last else measured
     alike = (last.method, last.margins) == (measured.method, measured.margins)
     analysis = (last if alike else measured).updated(settling.scene)
     graph = graph_message(analysis)
+    graph.averaging = averaging
     graph.status = make_status(
         graph.status.code, " ".join([graph.status.message, *settling.warnings]).strip()
     )

@@ -116,11 +116,12 @@ class SceneTracker(BaseNode[TrackerSettings]):
             self._follower.follow(described, self._inventory.filters, settings, exactly)
         )
         margins = graph_messages.read_margins(settings)
-        noise = self._inventory.noise(scene)
-        if (scene, margins, settings.method, noise) != self._asked:
-            job = Job(analysis_job.settled_graph, Snapshot(scene, margins), settings.method, noise)
+        averaging = [name for name in self._follower.averaging if name in scene.names]
+        arguments = *self._inventory.noise(scene), averaging
+        if (scene, margins, settings.method, arguments) != self._asked:
+            job = Job(analysis_job.settled_graph, Snapshot(scene, margins), settings.method, arguments)
             self._analyses.ask(job, drop_running=self._asked is None)
-            self._asked = scene, margins, settings.method, noise
+            self._asked = scene, margins, settings.method, arguments
 
     def _analysed(self, attempt: Attempt) -> None:
         if attempt.error is not None:

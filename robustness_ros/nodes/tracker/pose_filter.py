@@ -59,6 +59,12 @@ class PoseFilter:
         """Whether more frames would not make the estimate much better."""
         return self._count >= _CONVERGED
 
+    @property
+    def averaging(self) -> bool:
+        """Whether the frames have shown jitter, which takes three, and the estimate has not converged yet."""
+        noisy = max(self._jitter) > _ROUNDING and any(max(error) > _ROUNDING for error in self._errors)
+        return noisy and not self.converged
+
     def restart(self, pose: Pose) -> None:
         """Take a pose as it is, and forget the mean."""
         self._mean = self._lately = _numbers(pose)

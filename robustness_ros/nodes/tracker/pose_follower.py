@@ -31,10 +31,12 @@ class PoseFollower:
 
     Attributes:
         hidden: the objects whose transforms are older than `pose_timeout`, and which keep their poses for now.
+        averaging: the objects whose noise has not averaged out since they appeared or moved.
     """
 
     def __init__(self, frames: Frames) -> None:
         self.hidden: tuple[str, ...] = ()
+        self.averaging: tuple[str, ...] = ()
         self._frames, self._steady = frames, SteadyScene()
         self._tracks: dict[tuple[str, str], _Track] = {}
         self._described: Scene | None = None
@@ -81,6 +83,7 @@ class PoseFollower:
                 hidden += [item.name] * is_old
         gravity = self._present_gravity(described, settings.gravity_frame)
         self._tracks, self.hidden = tracks, tuple(hidden)
+        self.averaging = tuple(name for name, own in filters.items() if own.averaging)
         thresholds = (0.0, 0.0) if exactly else (settings.position_threshold, settings.angle_threshold)
         self._steady.update(described, filters, *thresholds)
         most = settings.gravity_threshold * math.hypot(*described.gravity)
@@ -102,9 +105,8 @@ def _fed(track: _Track | None, pose: Pose, stamp: int, settings: TrackerSettings
         if track.filter.doubtful and now - track.given_at > PATIENCE:
             track.filter.restart(pose)
         return track
-    if (
-        track is None or not 0 < track.stamp <= stamp
-    ):  # a new frame, a static one, or time that has jumped back
+    # A new frame, a static one, or time that has jumped back.
+    if track is None or not 0 < track.stamp <= stamp:
         return _Track(PoseFilter(pose, stamp / 1e9), pose, stamp, now)
     track.filter.add(pose, stamp / 1e9, settings.position_noise, settings.angle_noise)
     return _Track(track.filter, pose, stamp, now)

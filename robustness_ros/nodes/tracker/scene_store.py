@@ -26,8 +26,8 @@ from robustness_ros.srv import UpdateScene
 
 Value = TypeVar("Value")
 
-# Two empty lists, serialised. They complete a state file from before `ContactGraph` had `held` and `uncertainties`.
-_LATER_FIELDS = bytes(8)
+# Empty lists, serialised: four zeros each. They complete a state file from before `ContactGraph` had its last fields.
+_LATER_FIELDS = bytes(4 * len(ContactGraph.get_fields_and_field_types()))
 _RETRY_DELAY = 1.0  # seconds before a file that failed is read again
 _RETRY_SHARE = 0.1  # the most of the node's time that those tries may take
 

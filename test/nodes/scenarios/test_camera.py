@@ -27,7 +27,8 @@ def test_a_noisy_and_biased_camera_gives_steady_and_true_limits(rig):
         # The filter counts frames, of which a busy computer sends fewer in a second.
         start = rig.tf.sent
         wait_for(lambda: rig.tf.sent > start + 150, "five seconds of frames")
-        before = rig.revision
+        before = rig.settle(rig.graph(lambda graph: not graph.averaging).revision - 1).revision
+        assert ["cube0", "cube1", "cube2"] in [list(graph.averaging) for graph in rig.graphs]
         rig.stream.clear()
         time.sleep(2)
     finally:
@@ -49,7 +50,8 @@ def test_a_false_ledge_does_not_raise_the_limits(rig):
 
 def test_a_small_exact_move_is_followed_exactly(rig):
     rig.tf.move("cube", Pose((0.302, 0, 0.05)))
-    assert rig.graph(lambda graph: graph.objects[2].pose.position.x == 0.302).status.code == OK
+    graph = rig.graph(lambda graph: graph.objects[2].pose.position.x == 0.302)
+    assert (graph.status.code, list(graph.averaging)) == (OK, [])
 
 
 def test_an_object_too_far_from_rest_is_named(rig):

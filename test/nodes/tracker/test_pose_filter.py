@@ -49,6 +49,19 @@ def test_a_move_well_past_the_noise_is_followed_at_the_second_frame():
     assert followed(frames)[-1] == frames[-1]
 
 
+def test_the_filter_tells_while_it_is_averaging():
+    def averaging(frames):
+        own = PoseFilter(frames[0], 0.0)
+        for number, frame in enumerate(frames[1:], 1):
+            own.add(frame, number / 30, *NOISE)
+            if own.averaging:
+                yield number
+
+    # Noise shows at the third frame, and a move at its second. Each average is done with its 90th frame.
+    assert list(averaging(camera(3, [0] * 200 + [0.05] * 200))) == [*range(2, 89), *range(201, 290)]
+    assert list(averaging([HOME] * 20 + [Pose((0.05, 0, 0.05))] * 20)) == []
+
+
 def test_a_move_within_the_noise_is_followed_within_a_second():
     for seed in range(10):
         assert followed(camera(seed, [0] * 100 + [0.006] * 30))[-1].position[0] == approx(0.006, abs=0.002)
