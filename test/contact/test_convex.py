@@ -108,6 +108,27 @@ def test_cylinders_that_cross_at_a_shallow_angle_touch_once(degrees):
     assert face.points == pytest.approx(np.array([[0, 0, 0.0199]]), abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("shape", "top"),
+    [
+        (Cylinder(0.03, 0.1), shapely.Point(0, 0).buffer(0.03, 64)),
+        (Box((0.06, 0.06, 0.1)), shapely.box(-0.03, -0.03, 0.03, 0.03)),
+    ],
+    ids=["can", "box"],
+)
+def test_a_long_edge_across_a_face_touches_from_rim_to_rim(shape, top):
+    """It is level to 0.7 degrees, and does not run along a straight rim, where it would truly touch at one point."""
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        tilt, offset, roll, yaw = rng.uniform((-0.012, -0.025, 0.15, 0.5), (0.012, 0.025, 1.4, 1.05))
+        edge = Pose.from_rpy((0, 0, 0), (0, 0, yaw)) @ Pose.from_rpy((0, offset, -1e-4), (roll, tilt, 0))
+        bar = body("bar", (0.2, 0.04, 0.04)).moved(edge @ Pose((0, 0.02, 0.02)))
+        faces = Analysis(Scene([bar, body("base", shape, (0, 0, -0.05))])).interfaces
+        found = shapely.MultiPoint(np.concatenate([face.points[:, :2] for face in faces])).convex_hull
+        chord = shapely.LineString(edge.apply([(-0.1, 0, 0), (0.1, 0, 0)])[:, :2]) & top
+        assert found.hausdorff_distance(chord) < 1.5 * TOLERANCE
+
+
 def test_cans_side_by_side_touch_along_their_common_height():
     cans = [body("a", Cylinder(0.03, 0.1), (0, 0, 0.05)), body("b", Cylinder(0.02, 0.2), (0.03, 0.04, 0.1))]
     face = Analysis(on_floor(*cans)).interfaces[0]

@@ -35,9 +35,10 @@ from robustness_ros.contact.tolerances import DEEP, DEEPEST_POINT, LEVEL, PASSIN
 NOTHING = 0
 ON_RIM = 1  # a face or an edge lies along the facet's rim alone
 MAY_SETTLE = 2  # a face is tilted on the facet, and the bodies really meet at another angle
-UNEVEN = 3  # the bodies meet on the facet, at points that are not level
-RESTING = 4  # a level patch
-APART = 5
+MAY_CROSS = 3  # an edge may lie across the facet, among corners of the facet that are near the edge's faces
+UNEVEN = 4  # the bodies meet on the facet, at points that are not level
+RESTING = 5  # a level patch
+APART = 6
 
 
 @compiled_step
@@ -205,8 +206,11 @@ def _on_facet(
     if not (leading or is_face):
         return NOTHING, samples, normal, gap
     if slope > LEVEL and not (lying and is_deepest):
-        found = UNEVEN if is_deepest or is_face else MAY_SETTLE if cosine > math.cos(SETTLE) else NOTHING
-        return found, samples, normal, gap
+        if is_deepest or is_face:
+            return UNEVEN, samples, normal, gap
+        if confirmed and not lying:
+            return MAY_CROSS, samples, normal, gap
+        return MAY_SETTLE if cosine > math.cos(SETTLE) else NOTHING, samples, normal, gap
     margin = rim_margin(edges, own.planes[facet, 6], tolerance)
     kept = supported(samples, sources, edges, own.convex, other, margin, tolerance)
     samples, sources = selected(samples, sources, kept)

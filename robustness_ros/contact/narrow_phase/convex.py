@@ -16,6 +16,9 @@ from robustness_ros.scene import Cylinder
 
 Line = tuple[np.ndarray, np.ndarray, float]  # two ends, and the radius of the material around them
 
+# What the general path must find on a facet to confirm each finding: a touch, a line, or a face.
+_FEWEST_POINTS = {convex.UNEVEN: 1, convex.MAY_CROSS: 2, convex.MAY_SETTLE: 3}
+
 
 def convex_patches(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
     """The patches of two convex pieces, already reduced to their outlines. Normals point into the first."""
@@ -43,12 +46,12 @@ def _on_facets(
     )
     if found == convex.RESTING:
         return [Patch(points, np.array(normal), gap)]
-    if found in (convex.UNEVEN, convex.MAY_SETTLE):
+    if found in _FEWEST_POINTS:
         piece, facet, other = (b, row, a) if row < len(second.planes) else (a, row - len(second.planes), b)
         patches = patches_on_facet(piece, facet, other, other.surface.arrays.members, tolerance)
         patches = [on_true_cylinders(patch if piece is b else patch.flipped(), a, b) for patch in patches]
         patches = tidied(patches, tolerance)
-        if any(found == convex.UNEVEN or len(patch.points) > 2 for patch in patches):
+        if any(len(patch.points) >= _FEWEST_POINTS[found] for patch in patches):
             return patches
     return [] if on_rim or found == convex.APART else None
 
