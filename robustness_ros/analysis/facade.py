@@ -105,7 +105,7 @@ class Analysis:
     def warnings(self) -> tuple[str, ...]:
         """Where the answers depend on something that the scene does not say."""
         piles = self.piles if self.stable else ()
-        return tuple(text for solved in piles for text in model_warnings(solved.friction, self.method))
+        return tuple(text for solved in piles for text in model_warnings(solved, self.method))
 
     @cached_property
     def rest_forces(self) -> tuple[np.ndarray, ...]:

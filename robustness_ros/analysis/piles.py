@@ -62,6 +62,11 @@ class Piles:
         motions = tuple(motion for solved in self if solved.fall for motion in solved.fall.motions)
         return Collapse(0.0, Mode.FALL, motions) if motions else None
 
+    @cached_property
+    def precarious(self) -> frozenset[str]:
+        """The objects that stand only if their patches bear on the corners. No plan may count on that."""
+        return frozenset(name for solved in self for name in solved.precarious)
+
     def assume_standing(self) -> None:
         """Take another analysis's word that nothing falls, so that a question solves only the piles that it touches."""
         vars(self).setdefault("fall", None)

@@ -6,11 +6,18 @@ from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.statics.collapse import listed
 from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.rest import round_radii
+from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.tolerances import LEANING_TORQUE, UNEQUAL_FRICTION
 
 
-def model_warnings(friction: FrictionState, method: str) -> list[str]:
-    pile, found = friction.pile, []
+def model_warnings(solved: SolvedPile, method: str) -> list[str]:
+    friction, found = solved.friction, []
+    pile = friction.pile
+    if solved.precarious:
+        found.append(
+            f"{listed(list(solved.precarious))} can stand only on the very corners of the contacts, and may slip "
+            "at a touch. The elastic method finds no margin in that pile."
+        )
     if friction.locked.any():
         names = [pile.names[body] for body in np.unique(pile.sides[friction.locked]) if body >= 0]
         found.append(

@@ -23,7 +23,8 @@ _OCTAGON = np.array([(np.cos(turn), np.sin(turn)) for turn in np.arange(8) * np.
 class Rest:
     """Either `forces` (m, 3), newtons along each point's normal and tangents, or the `twists` (n, 6) of a fall.
 
-    `balanced` is the pile's own springs at rest, if the forces are theirs.
+    `balanced` is the pile's own springs at rest, if the forces are theirs. A precarious pile has both forces and
+    twists: it stands if its patches bear on their corners, and falls in that way if they spread the load.
     """
 
     forces: np.ndarray | None = None
@@ -49,14 +50,18 @@ def rest_of(pile: Pile) -> Rest:
             forces = np.zeros_like(pile.points)
             forces[seats[pile.interface_of]] = seated.forces
             return Rest(forces)
-    return rest_on_springs(pile)
+    spread = rest_on_springs(pile)
+    if spread.stands or len(pile.points) == len(pile.interfaces):
+        return spread
+    # Corners resist spinning better. Parts that slid to rest in a bin often need that.
+    return Rest(rest_on_springs(pile, on_corners=True).forces, spread.twists)
 
 
-def rest_on_springs(pile: Pile, clearances: np.ndarray | None = None) -> Rest:
+def rest_on_springs(pile: Pile, clearances: np.ndarray | None = None, on_corners: bool = False) -> Rest:
     """The state at rest on all the interfaces, each of which closes only after its (q,) clearance in sags."""
     if not (pile.sides == GROUND).any():
         return Rest(twists=pile.weight / pile.masses[:, None])
-    exact = _solved(pile, clearances)
+    exact = _solved(pile, clearances, on_corners)
     if exact.stands or not (levers := _rolling_levers(pile)).any():
         return exact
     # A ball or a can balances exactly or not at all. Give it a foot as wide as the error in its support's slope.
@@ -66,7 +71,7 @@ def rest_on_springs(pile: Pile, clearances: np.ndarray | None = None) -> Rest:
         else face
         for face, lever in zip(pile.interfaces, levers, strict=True)
     ]
-    footed = _solved(pile.with_interfaces(feet), clearances)
+    footed = _solved(pile.with_interfaces(feet), clearances, on_corners)
     if footed.forces is None:
         return footed
     copies = np.where(levers > 0, len(_OCTAGON), 1)[pile.interface_of]
@@ -87,8 +92,8 @@ def round_radii(pile: Pile) -> np.ndarray:
     )
 
 
-def _solved(pile: Pile, clearances: np.ndarray | None) -> Rest:
-    model = SpringModel(pile, pile.weight, clearances)
+def _solved(pile: Pile, clearances: np.ndarray | None, on_corners: bool) -> Rest:
+    model = SpringModel(pile, pile.weight, clearances, on_corners)
     stands, work = continuation.find_rest(model.beds, continuation.ROUNDS)
     if not stands:
         twists = work.twists * (model.unit_force / model.scales)

@@ -34,7 +34,14 @@ class SolvedPile:
     @cached_property
     def fall(self) -> Collapse | None:
         """What falls unaided, if anything does."""
-        return None if self.rest.twists is None else fall_of(self.pile, self.rest.twists)
+        rest = self.rest
+        return None if rest.stands or rest.twists is None else fall_of(self.pile, rest.twists)
+
+    @cached_property
+    def precarious(self) -> tuple[str, ...]:
+        """The objects that stand only if their patches bear on the corners."""
+        rest = self.rest
+        return fall_of(self.pile, rest.twists).moving if rest.stands and rest.twists is not None else ()
 
     @cached_property
     def friction(self) -> FrictionState:

@@ -6,6 +6,7 @@ from robustness_ros.statics.elastic.beds import at_corners, patch_frames, spring
 from robustness_ros.statics.elastic.block_lu import pattern_of
 from robustness_ros.statics.elastic.newton import Beds, Work
 from robustness_ros.statics.pile import Pile
+from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS
 
 
 class SpringModel:
@@ -16,13 +17,28 @@ class SpringModel:
         scales: (n, 6) the newtons and newton metres of a scaled load of 1.
     """
 
-    def __init__(self, pile: Pile, base: np.ndarray, clearances: np.ndarray | None = None) -> None:
-        """`base` (n, 6) is the load at rest. Each interface carries load once it has closed its (q,) clearance."""
+    def __init__(
+        self, pile: Pile, base: np.ndarray, clearances: np.ndarray | None = None, on_corners: bool = False
+    ) -> None:
+        """Put the pile on its springs.
+
+        Args:
+            base: (n, 6) the load at rest.
+            clearances: (q,) the gap that each interface must close before it carries load.
+            on_corners: moves each patch's stiffness to its corners, as if its faces were a little hollow.
+        """
         self.pile, count = pile, len(pile.interfaces)
         self._starts = starts = np.searchsorted(pile.interface_of, np.arange(count + 1))
         corners, maps = patch_frames(pile.points, pile.frames, starts, pile.sides, pile.centers, pile.radii)
         self._springs = springs = springs_under(corners, starts)
         stiffness = springs.stiffness * (count / springs.stiffness.sum())
+        firsts = springs.starts[:-1].astype(np.intp)
+        totals = np.add.reduceat(stiffness, firsts)
+        if on_corners:
+            shares = np.where(springs.side_shares.max(axis=1) == 1, 1.0, HOLLOW_STIFFNESS)
+            stiffness = shares * np.repeat(
+                totals / np.add.reduceat(shares, firsts), np.diff(firsts, append=len(shares))
+            )
 
         lengths = np.ones_like(base)
         lengths[:, 3:] = pile.radii[:, None]
@@ -34,7 +50,7 @@ class SpringModel:
             maps,
             pile.frictions[starts[:-1]].astype(float),
             np.zeros(count) if clearances is None else clearances,
-            loads / np.add.reduceat(stiffness, springs.starts[:-1].astype(np.intp)),
+            loads / totals,
             springs.starts,
             springs.x,
             springs.y,

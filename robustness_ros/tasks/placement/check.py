@@ -14,6 +14,7 @@ from robustness_ros.contact.detection import Contacts
 from robustness_ros.contact.pair import millimetres
 from robustness_ros.errors import QueryError, SceneError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
+from robustness_ros.statics.collapse import listed
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.tasks.placement.clearance import gripper_space
@@ -147,13 +148,22 @@ class PlacementChecker:
         overlap = self.obstacles.overlap(space, self._scene.contact_tolerance)
         return overlap[0] if overlap else None
 
+    def falling(self, after: Analysis) -> tuple[str, ...]:
+        """What falls in an analysis from `after`, or else what the item makes precarious."""
+        if after.falling or not after.piles.precarious:
+            return after.falling
+        return tuple(sorted(after.piles.precarious - self.before.piles.precarious))
+
     def outcome(self, after: Analysis) -> Placement:
         """The placement that an analysis from `after` stands for."""
         name, pose = self.item.name, after.scene.object(self.item.name).pose
         own = [face for face in after.interfaces if _touches(face, name)]
         touching = tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
-        if not after.stable:
-            return Placement(pose, False, False, reason=after.verdict, touching=touching)
+        if falling := self.falling(after):
+            reason = (
+                f"{listed(list(falling))} would have no margin at all." if after.stable else after.verdict
+            )
+            return Placement(pose, False, False, reason=reason, touching=touching)
         others = [solved for solved in after.piles if name not in solved.pile.names]
         push, acceleration = (
             least(

@@ -147,8 +147,8 @@ class PlacementSearch:
             return "had too little clearance"
         self._verifying += _PILE_EFFORT + _POINT_EFFORT * len(own_pile(after, item.name).pile.points)
         try:
-            if not after.stable:
-                return "fell" if after.falling == (item.name,) else "made something fall"
+            if falling := checker.falling(after):
+                return "fell" if falling == (item.name,) else "made something fall"
             placement = checker.outcome(after)
         except SolverError:
             return "could not be verified"

@@ -206,7 +206,9 @@ class Risk:
             for sample in range(start, end):
                 if sample not in self._drawn:
                     drawn = self.worlds.world(self._errors(sample))
-                    self._drawn[sample] = drawn if drawn and drawn.stable else None
+                    self._drawn[sample] = (
+                        drawn if drawn and drawn.stable and not drawn.piles.precarious else None
+                    )
                 if world := self._drawn[sample]:
                     found[sample] = ask(world)
             return end
