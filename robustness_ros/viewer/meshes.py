@@ -13,9 +13,8 @@ from robustness_ros.drawing.mesh_files import glb_bytes, linear_rgb
 from robustness_ros.drawing.solids import corners, solid_of
 from robustness_ros.scene import Pose, Scene
 
-_LIGHT = np.array(
-    [-0.2, -0.65, 1.0]
-)  # towards the light, in the display frame. A level face has its full colour.
+# Towards the light, in the display frame. A level face has its full colour.
+_LIGHT = np.array([-0.2, -0.65, 1.0])
 _AMBIENT = 0.72  # the brightness of a face turned from the light; high, as colours are read off the legend
 _CREASE = np.radians(28)
 

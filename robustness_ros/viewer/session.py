@@ -188,9 +188,8 @@ class Session:
 
 
 def _failed(state: State, reason: str) -> State:
-    if (
-        state.missing == "scene"
-    ):  # The object stays where it was let go, and the verdict says what is wrong there.
+    if state.missing == "scene":
+        # The object stays where it was let go, and the verdict says what is wrong there.
         return replace(state, moving=None)
     changes: dict[str, Any] = {
         str(state.missing): Verdict(False, reason) if state.verdict is None else reason

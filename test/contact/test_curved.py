@@ -139,9 +139,8 @@ def test_a_ball_in_a_bowl_stands_lifts_at_its_weight_and_rolls(shell, ball, meth
         < analysis.robustness("ball", [0, 0, 0.06], [0, 0, 1]) / G
         < 1.001
     )
-    assert analysis.max_acceleration(AROUND).max() < G * np.radians(
-        6
-    )  # the angle of one facet of the coarse bowl
+    # The angle of one facet of the coarse bowl.
+    assert analysis.max_acceleration(AROUND).max() < G * np.radians(6)
 
 
 @pytest.mark.parametrize("shell", [bowl(), bowl(128, 64)])

@@ -161,9 +161,8 @@ def rim_margin(edges: np.ndarray, area: float, tolerance: float) -> float:
     perimeter = 0.0
     for k in range(0, len(edges), 2):
         perimeter += 0.0 if edges[k, 2] == INNER else span(row(edges, k), row(edges, k + 1))
-    return min(
-        RIM_MARGIN * tolerance, 0.5 * area / perimeter
-    )  # 2 area / perimeter is at least half the width
+    # 2 area / perimeter is at least half the width.
+    return min(RIM_MARGIN * tolerance, 0.5 * area / perimeter)
 
 
 @compiled_step

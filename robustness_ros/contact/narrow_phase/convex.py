@@ -84,9 +84,8 @@ def _with_straight_sides(touch: Patch, a: Piece, b: Piece, tolerance: float) -> 
     if cosine > math.cos(LEVEL) and gaps.max() + min(touch.gap, 0) <= LEVEL_REACH * tolerance:
         line = points[:2] - np.outer((points[:2] - points[2]) @ normals[2], normals[2])
         return [Patch(line, normals[2], touch.gap, off_faces=True)]
-    distances = np.maximum(
-        *(np.abs(piece.closest(points)[1]) for piece in (a, b))
-    )  # an end may lie past a cap
+    # An end may lie past a cap.
+    distances = np.maximum(*(np.abs(piece.closest(points)[1]) for piece in (a, b)))
     ends = [
         k
         for k in range(2)

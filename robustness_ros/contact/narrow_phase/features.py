@@ -76,12 +76,9 @@ def _patch(samples: Samples, sources: np.ndarray, centers: np.ndarray, tolerance
     if foot.sum() >= FEWEST_SAMPLES:
         spreads, directions = np.linalg.eigh(np.cov(points.T))
         whole = np.linalg.eigvalsh(np.cov(samples.points.T))[1]
-        if spreads[1] > max(FLAT_FOOT**2 * whole, tolerance**2) and abs(directions[:, 0] @ normal) > np.cos(
-            SPREAD
-        ):
-            normal = directions[:, 0] * np.sign(
-                directions[:, 0] @ normal
-            )  # a flat foot's plane, not a bump's
+        is_flat = spreads[1] > max(FLAT_FOOT**2 * whole, tolerance**2)
+        if is_flat and abs(directions[:, 0] @ normal) > np.cos(SPREAD):
+            normal = directions[:, 0] * np.sign(directions[:, 0] @ normal)  # its plane's, and not a bump's
     return Patch(points, normal, samples.gaps[foot].min(), bumpy=True)
 
 

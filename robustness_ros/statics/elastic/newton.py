@@ -58,9 +58,8 @@ class Work(NamedTuple):
     state: np.ndarray
     scalars: np.ndarray  # at FACTOR, REACH, BARRIER and FACTOR_LENGTH
     twists: np.ndarray  # (n, 6) u; under a load, from where the pile rested
-    motions: (
-        np.ndarray
-    )  # (q, 6) xi. Kept by increments: a light body's gaps would drown in the rounding of B u
+    # (q, 6) xi. Kept by increments: a light body's gaps would drown in the rounding of B u.
+    motions: np.ndarray
     f: np.ndarray
     s: np.ndarray
     z_x: np.ndarray
@@ -70,9 +69,8 @@ class Work(NamedTuple):
     matrix: np.ndarray  # K, then its factors
     step: np.ndarray  # (n, 6) r, then du
     rate: np.ndarray  # (n, 6) K^-1 p, which at a limit is the collapse motion
-    imbalance: (
-        np.ndarray
-    )  # (n, 8) the left side of (3); the error in (1) and (2); the sum of the body's forces
+    # (n, 8) the left side of (3); the error in (1) and (2); the sum of the body's forces.
+    imbalance: np.ndarray
     unit_load: np.ndarray  # (n, 6) room for p
     changes: np.ndarray  # (q, 6) B du
     patch: np.ndarray  # (6, 6) the stiffness of one patch

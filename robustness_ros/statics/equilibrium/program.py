@@ -51,10 +51,8 @@ class LoadProgram:
         cost = np.concatenate([-load / size, np.zeros(self._locks)])
         result = self._program.solve(cost)
         if result.outcome is Outcome.SOLVED and size * result.z[0] < 100 * size * NEVER and size > 100:
-            cost, size = (
-                cost * size,
-                1.0,
-            )  # a light body that leans on a heavy one: solve at the heavy one's scale
+            # A light body leans on a heavy one: solve at the heavy one's scale.
+            cost, size = cost * size, 1.0
             result = self._program.solve(cost)
         if result.outcome in (Outcome.FAILED, Outcome.INFEASIBLE):
             result = self._bounded_program.solve(cost).required("the limit of a load")

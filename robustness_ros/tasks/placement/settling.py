@@ -16,10 +16,8 @@ from robustness_ros.tasks.settling.program import nearest_motion
 
 _MAX_STEPS = 25  # on the rough surfaces, and again on the fine ones
 _STEP = 0.15  # radians, and item radii: the longest step
-_FINE_STEPS = (
-    0.015,
-    0.06,
-)  # the first and the longest on fine surfaces: a short step looks at fewer triangles
+# The first and the longest on fine surfaces: a short step looks at fewer triangles.
+_FINE_STEPS = (0.015, 0.06)
 _AT_REST = 0.05  # tolerances. A step this short is the last: what it leaves is of second order
 _ROUGHLY_AT_REST = 0.01  # item radii, likewise
 _PULL = 10.0  # item radii that the item would fall in one step, were nothing in the way

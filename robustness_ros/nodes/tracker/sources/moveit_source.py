@@ -47,10 +47,8 @@ class MoveItSource(TopicSource):
         self._service = self.topic.rpartition("/")[0] + "/get_planning_scene"
         self._client = node.create_client(services.GetPlanningScene, self._service)
         self._world = PlanningWorld()
-        self._whole, self._unreadable = (
-            False,
-            "",
-        )  # whether the world is all there; why the whole scene is not
+        self._whole = False  # whether the world is all there
+        self._unreadable = ""  # why the whole scene is not
         self._publishers: set[bytes] = set()
         self._pending: Future | None = None
         self._since_asking: list[Any] = []

@@ -180,9 +180,8 @@ def _read_body(item: Any, earlier: Body | None) -> tuple[Pose, Body]:
     if not solids and not planes:
         raise SceneError("has no shape")
     pose = read_pose(item.pose)
-    if (
-        len(solids) + len(planes) == 1 and pose == Pose()
-    ):  # MoveIt then takes the shape's pose for the object's
+    if len(solids) + len(planes) == 1 and pose == Pose():
+        # MoveIt then takes the shape's pose for the object's.
         only = solids or planes
         pose, only[0] = only[0][1], (only[0][0], Pose())
     class_id = item.type.key or (earlier.class_id if earlier else "")

@@ -76,9 +76,8 @@ class Track:
         ):
             self.noise = detection.noise
         if detection.size and not self.filter.doubtful:
-            if (
-                self.filter.pose is detection.pose
-            ):  # it has jumped, and the box's axes may have changed places
+            if self.filter.pose is detection.pose:
+                # It has jumped, and the box's axes may have changed places.
                 self._sizes.clear()
             self._sizes.append(detection.size)
             mean = np.mean(self._sizes, axis=0)
