@@ -24,8 +24,9 @@ _OPTIONS = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": 
 def compiled(function: Function) -> Function:
     """Compile at the first call, or load from the cache. The code releases the GIL, and divides by zero as numpy does.
 
-    A compiled function may call those of its own folder, and read the `tolerances.py` there or one folder up.
-    Each new combination of argument types, read-only and non-contiguous arrays included, is compiled anew.
+    A compiled function may call those of its own folder and of `compiled_vectors.py`, and read the `tolerances.py`
+    in its folder or one up. Each new combination of argument types, read-only and non-contiguous arrays included,
+    is compiled anew.
     """
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if _cache_root() is not None:
@@ -89,9 +90,8 @@ def _fingerprint(source: Path) -> str:
     texts += [
         file.read_bytes() for folder in (source, source.parent) for file in folder.glob("tolerances.py")
     ]
-    return hashlib.sha256(
-        b"".join([*texts, Path(__file__).read_bytes(), numba.__version__.encode()])
-    ).hexdigest()[:16]
+    texts += [Path(__file__).with_name(name).read_bytes() for name in ("compiling.py", "compiled_vectors.py")]
+    return hashlib.sha256(b"".join([*texts, numba.__version__.encode()])).hexdigest()[:16]
 
 
 @cache

@@ -17,9 +17,8 @@ from robustness_ros.scene.topology import components
 
 _FEW_TRIANGLES = 600  # up to here, trying every triangle beats a call to FCL
 _SAMPLES_ACROSS = 48  # samples along the diagonal of a large triangle's mesh
-_SLIVER = (
-    12  # a triangle with less area than a square this many times shorter than asked is not split further
-)
+# A triangle with less area than a square this many times shorter than asked is not split further.
+_SLIVER = 12
 _MAX_CONVEX_FACETS = 200  # past this, separating axes cost more than the general search
 
 

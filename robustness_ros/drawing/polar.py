@@ -41,7 +41,10 @@ def draw_polar(
     handles: list[Artist] = []
     labels = []
     for name, values in curves.items():
-        (line,) = axes.plot(angles, np.minimum(values, rim), lw=2)
+        # Later curves are dashed, so that the first shows where they agree.
+        (line,) = axes.plot(
+            angles, np.minimum(values, rim), **({"lw": 1.5, "ls": "--"} if handles else {"lw": 2.5})
+        )
         axes.fill(angles, np.minimum(values, rim), color=line.get_color(), alpha=0.12 * (not bands))
         handles.append(line)
         labels.append(_label(name, values))

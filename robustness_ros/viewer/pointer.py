@@ -8,9 +8,8 @@ from robustness_ros.viewer.picking import pick
 from robustness_ros.viewer.session import Session, State
 from robustness_ros.viewer.stage import Stage
 
-_FURTHEST = (
-    10.0  # display units in one drag. Towards the horizon, the pointer's ray meets the level far away.
-)
+# Display units in one drag. Towards the horizon, the pointer's ray meets the level far away.
+_FURTHEST = 10.0
 
 
 class Pointer:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import put, row
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.contact.kernels.frames import plane_frame, put, relative, row, to_parent
+from robustness_ros.contact.kernels.frames import plane_frame, relative, to_parent
 from robustness_ros.contact.kernels.polygons import clip, distance_to_segment, left_of, span
 from robustness_ros.contact.tolerances import (
     CREASE_REACH,

@@ -4,21 +4,11 @@ import math
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, cross, dot, plus, put, row, unit
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.contact.kernels.clipping import SurfaceArrays
 from robustness_ros.contact.kernels.convex import extreme, facet_table
-from robustness_ros.contact.kernels.frames import (
-    Vector,
-    cross,
-    dot,
-    plus,
-    put,
-    relative,
-    row,
-    to_local,
-    to_parent,
-    unit,
-)
+from robustness_ros.contact.kernels.frames import relative, to_local, to_parent
 from robustness_ros.contact.tolerances import CLEARANCE, PARALLEL_EDGES, ROUNDING
 
 _MAX_STEPS = 100  # of the search for the closest points. Each halves the error on a curved body

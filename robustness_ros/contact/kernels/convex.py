@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, dot, plus, put, row, unit
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.contact.kernels.clipping import (
     TRIANGLE,
@@ -17,17 +18,7 @@ from robustness_ros.contact.kernels.clipping import (
     supported,
     touching,
 )
-from robustness_ros.contact.kernels.frames import (
-    Vector,
-    dot,
-    plus,
-    put,
-    relative,
-    row,
-    to_local,
-    to_parent,
-    unit,
-)
+from robustness_ros.contact.kernels.frames import relative, to_local, to_parent
 from robustness_ros.contact.kernels.polygons import outline
 from robustness_ros.contact.tolerances import DEEP, DEEPEST_POINT, LEVEL, PASSING, RIM_MARGIN, SETTLE
 

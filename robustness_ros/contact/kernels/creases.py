@@ -4,18 +4,9 @@ import math
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, cross, dot, plus, put, row, unit
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.contact.kernels.frames import (
-    Vector,
-    cross,
-    dot,
-    plus,
-    put,
-    row,
-    to_local,
-    to_parent,
-    unit,
-)
+from robustness_ros.contact.kernels.frames import to_local, to_parent
 from robustness_ros.contact.tolerances import COLLINEAR, DEEP, LEVEL, SETTLE
 
 IS_SHARP, TELLING = 2, 3  # columns of a surface's `crease_kinds`

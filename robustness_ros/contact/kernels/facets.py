@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import dot, put, row
 from robustness_ros.compiling import compiled
 from robustness_ros.contact.kernels.clipping import (
     TRIANGLE,
@@ -17,7 +18,7 @@ from robustness_ros.contact.kernels.clipping import (
 )
 from robustness_ros.contact.kernels.convex import shared_normal
 from robustness_ros.contact.kernels.foot import foot_of
-from robustness_ros.contact.kernels.frames import dot, put, relative, row, to_local, to_parent
+from robustness_ros.contact.kernels.frames import relative, to_local, to_parent
 from robustness_ros.contact.kernels.polygons import span
 from robustness_ros.contact.tolerances import DEEP, FACING, ROUNDING, SETTLE
 

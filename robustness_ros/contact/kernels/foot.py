@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, cross, dot, plus, put, row, unit
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.contact.kernels.clipping import flatness
-from robustness_ros.contact.kernels.frames import Vector, cross, dot, plus, put, row, unit
 from robustness_ros.contact.kernels.polygons import hull, left_of, span
 from robustness_ros.contact.tolerances import COLLINEAR, FLATNESS, LEVEL, ROUNDING, SETTLE
 

@@ -1,48 +1,12 @@
-"""Single vectors as tuples, and frames.
+"""Frames in compiled code.
 
 A frame is a (4, 3) array: its three axes, and then its origin, in its parent's coordinates.
 """
 
-import math
-
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, cross, dot, put, row, unit
 from robustness_ros.compiling import compiled, compiled_step
-
-Vector = tuple[float, float, float]
-
-
-@compiled_step
-def row(array: np.ndarray, index: int) -> Vector:
-    return array[index, 0], array[index, 1], array[index, 2]
-
-
-@compiled_step
-def put(array: np.ndarray, index: int, vector: Vector) -> None:
-    array[index, 0], array[index, 1], array[index, 2] = vector
-
-
-@compiled_step
-def dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@compiled_step
-def cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@compiled_step
-def plus(a: Vector, factor: float, b: Vector) -> Vector:
-    """a + factor b."""
-    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
-
-
-@compiled_step
-def unit(a: Vector) -> Vector:
-    """A zero vector stays zero."""
-    length = max(math.sqrt(dot(a, a)), 1e-300)
-    return a[0] / length, a[1] / length, a[2] / length
 
 
 @compiled_step

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, plus, put, row
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.contact.kernels.frames import Vector, plane_frame, plus, put, row, to_local, to_parent
+from robustness_ros.contact.kernels.frames import plane_frame, to_local, to_parent
 from robustness_ros.contact.tolerances import (
     COLLINEAR,
     MAX_PATCH_POINTS,

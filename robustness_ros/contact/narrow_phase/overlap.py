@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector
 from robustness_ros.contact.kernels.closest import closest_approach
-from robustness_ros.contact.kernels.frames import Vector
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.proximity import crossing_triangles, within_bounds
 from robustness_ros.contact.tolerances import DEEP, PARALLEL_EDGES, SHARP

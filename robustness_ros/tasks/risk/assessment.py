@@ -25,9 +25,8 @@ Progress = Callable[[int, int], None]
 _USUAL_SAMPLES = 100
 _BATCH = 8  # worlds that a thread takes at once
 _LEVEL_DIRECTIONS = 16
-_TOLERANCE = (
-    0.01  # the fraction by which a limit in one world may fall short: far less than the sampling error
-)
+# The fraction by which a limit in one world may fall short: far less than the sampling error.
+_TOLERANCE = 0.01
 
 
 def assess_risk(
@@ -92,9 +91,8 @@ class Risk:
         self.samples, self.analysis, self.worlds, self.progress = samples, analysis, worlds, progress
         self.seed, self._errors = seed, drawn_errors(seed, samples)
         self._drawn: dict[int, Analysis | None] = {}  # None for one that falls
-        self._last: tuple[tuple, np.ndarray] | None = (
-            None  # accelerations, which are asked at several confidences
-        )
+        # Accelerations, which are asked at several confidences.
+        self._last: tuple[tuple, np.ndarray] | None = None
         analysis.interfaces  # noqa: B018 (a deep overlap is an error here, and not a fall in every world)
 
     @property

@@ -8,38 +8,32 @@ import math
 
 import numpy as np
 
-from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.tasks.settling import columns as c
-from robustness_ros.tasks.settling.round_gaps import Round, round_on_round, round_on_triangle
-from robustness_ros.tasks.settling.tolerances import DEEPEST, FACING, PARALLEL, ROUNDING, SIDE
-from robustness_ros.tasks.settling.triangles import corners_of, facing_gaps, note, triangles_near, way_out
-from robustness_ros.tasks.settling.vectors import (
-    Frame,
+from robustness_ros.compiled_vectors import (
     Vector,
     across,
-    along,
     cross,
     dot,
-    into,
     minus,
     norm,
-    out_of,
-    placed,
+    plus,
     read,
-    seen_from,
     times,
     turned,
     unit,
     write,
 )
+from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.tasks.settling import columns as c
+from robustness_ros.tasks.settling.frames import Frame, into, out_of, placed, seen_from
+from robustness_ros.tasks.settling.round_gaps import Round, round_on_round, round_on_triangle
+from robustness_ros.tasks.settling.tolerances import DEEPEST, FACING, PARALLEL, ROUNDING, SIDE
+from robustness_ros.tasks.settling.triangles import corners_of, facing_gaps, note, triangles_near, way_out
 
-_CELLS = (
-    5  # along each side of the space that two pieces share. A cell keeps two gaps for each way that they face
-)
+# Along each side of the space that two pieces share. A cell keeps two gaps for each way that they face.
+_CELLS = 5
 _SLOTS = 2 * 6 * _CELLS**3
-_OUTWARD_BIAS = (
-    0.05  # of a gap's width, for each metre from the middle: the second gap of a cell is an outer one
-)
+# Of a gap's width, for each metre from the middle: the second gap of a cell is an outer one.
+_OUTWARD_BIAS = 0.05
 _AT_ONCE = 15  # the most gaps between two triangles
 _GRAZING = 0.6  # reaches. Hulls that overlap by less sideways may only stand side by side
 _FINE = 500  # triangles
@@ -89,7 +83,7 @@ def find_gaps(
         around_a, around_b = _extent(frame, half_a, reach), _extent(reverse, half_b, reach)
         grid = _shared_space(frame[3], around_a, half_b, reach)
         if pieces[a, c.KIND] == c.SPHERE:  # whose gaps to a bowl all lie close together
-            grid = along(frame[3], half_a, -0.5), half_a
+            grid = plus(frame[3], -0.5, half_a), half_a
         for slot in range(_SLOTS):
             scores[slot] = np.inf
 
@@ -108,7 +102,7 @@ def find_gaps(
                 number = round_on_triangle(body_b, triangles, i, found)
                 for m in range(number):
                     normal, width = out_of(frame, read(found, m, c.NORMAL)), found[m, c.WIDTH]
-                    point = along(placed(frame, read(found, m, c.POINT)), normal, -width)
+                    point = plus(placed(frame, read(found, m, c.POINT)), -width, normal)
                     note(found, m, point, times(normal, -1.0), width, 0.0)
                 _keep(found, number, least, reach, grid, kept, scores)
             local, outward = corners_of(triangles, i), out_of(frame, read(triangles, i, c.OUTWARD))
@@ -137,7 +131,7 @@ def find_gaps(
             elif width < 0 and not convex:
                 # The far sides of two thin walls seem to overlap by both their thicknesses.
                 inward, most = times(read(kept, slot, c.NORMAL), -1.0), -4 * width
-                start = along(point, inward, width)
+                start = plus(point, width, inward)
                 walls = _thickness(pieces, halves, triangles, boxes, b, start, inward, most, near)
                 walls += _thickness(pieces, halves, triangles, boxes, a, point_in_a, heading, most, near)
                 if -2 * width > walls:
@@ -154,7 +148,7 @@ def moved_point(point: Vector, bodies: np.ndarray, motions: np.ndarray, body: in
     """Where a body's motion takes one of its points."""
     pivot = read(bodies, body, c.PIVOT)
     arm = turned(minus(point, pivot), read(motions, body, c.TURN))
-    return along(along(pivot, arm, 1.0), read(motions, body, c.SHIFT), 1.0)
+    return plus(plus(pivot, 1.0, arm), 1.0, read(motions, body, c.SHIFT))
 
 
 @compiled_step
@@ -255,7 +249,7 @@ def _extent(frame: Frame, half: Vector, padding: float) -> Vector:
     """Half the size of the padded bounds of a box that has this frame."""
     extent = padding, padding, padding
     for k in range(3):
-        extent = along(extent, (abs(frame[k][0]), abs(frame[k][1]), abs(frame[k][2])), half[k])
+        extent = plus(extent, half[k], (abs(frame[k][0]), abs(frame[k][1]), abs(frame[k][2])))
     return extent
 
 
@@ -274,7 +268,7 @@ def _swept(corners: tuple[Vector, Vector, Vector], start: Vector, end: Vector) -
         max(a[2], b[2], d[2]) + max(start[2], end[2]),
     )
     half = times(minus(high, low), 0.5)
-    return along(low, half, 1.0), half
+    return plus(low, 1.0, half), half
 
 
 @compiled_step
@@ -282,7 +276,7 @@ def _shared_space(middle: Vector, half: Vector, other: Vector, reach: float) -> 
     """The lowest corner and the size of what a box shares with a padded one about the origin."""
     low, high, x, y, z = (
         minus(middle, half),
-        along(middle, half, 1.0),
+        plus(middle, 1.0, half),
         other[0] + reach,
         other[1] + reach,
         other[2] + reach,
@@ -318,7 +312,7 @@ def _keep(
             axis = k if abs(normal[k]) > abs(normal[axis]) else axis
         for outer in range(2):
             slot = 2 * (6 * cell + 2 * axis + (normal[axis] > 0)) + outer
-            score = found[row, c.WIDTH] - outer * _OUTWARD_BIAS * norm(along(offset, grid[1], -0.5))
+            score = found[row, c.WIDTH] - outer * _OUTWARD_BIAS * norm(plus(offset, -0.5, grid[1]))
             if score < scores[slot]:
                 scores[slot] = score
                 for column in range(c.FLAT + 1):

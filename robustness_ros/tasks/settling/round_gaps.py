@@ -5,17 +5,16 @@ Both are a `Round`: a middle, an axis, half a length and a radius. A sphere has 
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, across, dot, minus, norm, plus, read, unit
 from robustness_ros.compiling import compiled_step
 from robustness_ros.tasks.settling.columns import BENT, OUTWARD
 from robustness_ros.tasks.settling.tolerances import PARALLEL, ROUNDING
 from robustness_ros.tasks.settling.triangles import corners_of, depths, inward, note
-from robustness_ros.tasks.settling.vectors import Vector, across, along, dot, minus, norm, read, unit
 
 Round = tuple[Vector, Vector, float, float]
 
-_TOWARD_FACE = (
-    0.15  # sine by which a cylinder's normal at an edge may lean over the face, which it may yet lie on
-)
+# Sine by which a cylinder's normal at an edge may lean over the face, which it may yet lie on.
+_TOWARD_FACE = 0.15
 
 
 @compiled_step
@@ -25,7 +24,7 @@ def round_on_triangle(body: Round, triangles: np.ndarray, row: int, found: np.nd
     corners, normal, count = corners_of(triangles, row), read(triangles, row, OUTWARD), 0
     edges, sideways = inward(corners, normal), across(normal, axis)
     for end in range(2 if half else 1):
-        point = along(along(middle, axis, half * (2 * end - 1)), unit(sideways), -radius)
+        point = plus(plus(middle, half * (2 * end - 1), axis), -radius, unit(sideways))
         if norm(sideways) > 1 - PARALLEL and min(depths(corners, edges, point)) >= -ROUNDING * radius:
             count = note(found, count, point, normal, dot(minus(point, corners[0]), normal), 0.0)
     for k in range(3):
@@ -34,13 +33,13 @@ def round_on_triangle(body: Round, triangles: np.ndarray, row: int, found: np.nd
         start, span = minus(corners[k], middle), minus(corners[(k + 1) % 3], corners[k])
         shares = _nearest_shares(start, span, axis, half)
         for share in shares:
-            offset = along(start, span, share)
-            away = unit(across(minus(middle, along(middle, offset, 1.0)), axis))
+            offset = plus(start, share, span)
+            away = unit(across(minus(middle, plus(middle, 1.0, offset)), axis))
             width = norm(across(offset, axis)) - radius
             outside = dot(away, normal) > 0 and dot(away, edges[k]) <= (_TOWARD_FACE if half else 0.0)
             under_cap = half > 0 and width < min(abs(dot(offset, axis)) - half, 0.0) and shares[1] < 0
             if share >= 0 and outside and not under_cap:
-                count = note(found, count, along(along(middle, offset, 1.0), away, width), away, width, 0.0)
+                count = note(found, count, plus(plus(middle, 1.0, offset), width, away), away, width, 0.0)
     return count
 
 
@@ -49,16 +48,16 @@ def round_on_round(first: Round, second: Round, found: np.ndarray) -> int:
     """The gaps between two round surfaces. If only one is a sphere, it must be the second."""
     middle, axis, half, radius = first
     start, span = (
-        minus(along(second[0], second[1], -second[2]), middle),
-        along((0.0, 0.0, 0.0), second[1], 2 * second[2]),
+        minus(plus(second[0], -second[2], second[1]), middle),
+        plus((0.0, 0.0, 0.0), 2 * second[2], second[1]),
     )
     shares, count = _nearest_shares(start, span, axis, half), 0
     for share in shares:
-        offset = along(start, span, share)
+        offset = plus(start, share, span)
         toward = unit(across(offset, axis))
         # Where the way between the axes is not square to both, a rim is nearer than the side.
         if share >= 0 and dot(toward, second[1]) ** 2 <= 1 - PARALLEL**2:
-            point = along(along(middle, axis, dot(offset, axis)), toward, radius)
+            point = plus(plus(middle, dot(offset, axis), axis), radius, toward)
             width = norm(across(offset, axis)) - radius - second[3]
             count = note(found, count, point, minus((0.0, 0.0, 0.0), toward), width, 0.0)
     return count

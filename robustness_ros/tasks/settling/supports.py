@@ -10,12 +10,12 @@ import math
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import across, cross, dot, minus, plus, read, times, unit, write
 from robustness_ros.compiling import compiled
 from robustness_ros.tasks.settling import columns as c
 from robustness_ros.tasks.settling import tolerances as t
 from robustness_ros.tasks.settling.gaps import moved_point
 from robustness_ros.tasks.settling.triangles import note
-from robustness_ros.tasks.settling.vectors import across, along, cross, dot, minus, read, times, unit, write
 
 Program = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
@@ -122,7 +122,7 @@ def trial_drop(
         uphill = unit(across((1e-3, 0.0, 1.0), normal))
         doubtful = abs(normal[2]) < t.SIDE and not touching
         friction = 0.0 if doubtful else min(max(frictions[pair], t.FRICTIONS[0]), t.FRICTIONS[1])
-        force = along(normal, cross(normal, uphill) if edge // 2 else uphill, friction * (1 - 2 * (edge % 2)))
+        force = plus(normal, friction * (1 - 2 * (edge % 2)), cross(normal, uphill) if edge // 2 else uphill)
         widths[row] = 0.0 if touching else max(gaps[gap, c.WIDTH] / reach, 0.0 if doubtful else -np.inf)
         for side in range(2):
             body = owners[pair, side]
@@ -193,7 +193,7 @@ def fit(
             if slot < 0:
                 continue
             push = times(read(gaps, row, c.NORMAL), scale * (1 - 2 * side))
-            pivot = along(read(bodies, body, c.PIVOT), read(motions, body, c.SHIFT), 1.0)
+            pivot = plus(read(bodies, body, c.PIVOT), 1.0, read(motions, body, c.SHIFT))
             turn = times(cross(minus(read(gaps, row, c.POINT), pivot), push), 1 - gaps[row, c.OFF_LEDGE])
             for k in range(6):
                 rate = push[k] if k < 3 else turn[k - 3]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from robustness_ros.compiled_vectors import Vector, cross, dot, minus, plus, read, times, unit, write
 from robustness_ros.compiling import compiled_step
 from robustness_ros.tasks.settling.columns import (
     BOXES,
@@ -17,7 +18,6 @@ from robustness_ros.tasks.settling.columns import (
     WIDTH,
 )
 from robustness_ros.tasks.settling.tolerances import DEEPEST, FACING, PARALLEL, ROUNDING
-from robustness_ros.tasks.settling.vectors import Vector, along, cross, dot, minus, read, times, unit, write
 
 Corners = tuple[Vector, Vector, Vector]
 
@@ -110,12 +110,12 @@ def facing_gaps(
             count = note(found, count, a[k], normal, dot(minus(a[k], b[0]), normal), flat)
         if min(in_a[k]) >= -slack and triangles[j, CREASE + k] + triangles[j, CREASE + before]:
             width = dot(minus(a[0], b[k]), back)
-            count = note(found, count, along(b[k], back, width), back, width, flat)
+            count = note(found, count, plus(b[k], width, back), back, width, flat)
         for m in range(3):
             a0, a1, b0, b1 = in_b[k][m], in_b[after][m], in_a[m][k], in_a[(m + 1) % 3][k]
             if a0 * a1 < 0 and b0 * b1 < 0 and triangles[i, CREASE + k] * triangles[j, CREASE + m]:
                 first, second = minus(a[after], a[k]), minus(b[(m + 1) % 3], b[m])
-                point, under = along(a[k], first, a0 / (a0 - a1)), along(b[m], second, b0 / (b0 - b1))
+                point, under = plus(a[k], a0 / (a0 - a1), first), plus(b[m], b0 / (b0 - b1), second)
                 between = _crossing_normal(first, second, back, normal)
                 count = note(found, count, point, between, dot(minus(point, under), between), flat)
     for k in range(count):
@@ -139,7 +139,7 @@ def _covered(inside: Corners, triangles: np.ndarray, row: int, slack: float) -> 
 @compiled_step
 def _crossing_normal(first: Vector, second: Vector, back: Vector, normal: Vector) -> Vector:
     """Square to two edges; but where they or their faces are nearly parallel, midway between the faces' normals."""
-    mean, square = unit(along(back, normal, 1.0)), cross(unit(first), unit(second))
+    mean, square = unit(plus(back, 1.0, normal)), cross(unit(first), unit(second))
     if dot(back, normal) > PARALLEL or abs(dot(square, mean)) < FACING:
         return mean
     return times(unit(square), 1.0 if dot(square, mean) > 0 else -1.0)

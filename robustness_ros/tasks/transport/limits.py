@@ -20,9 +20,8 @@ ACCELERATION_CAP = 30.0
 
 _HORIZONTAL_ACCURACY = 0.01  # leaves room within 2% for a tilted frame, and within 5% at 1 g upward
 _ACCURACY = 0.04  # elsewhere
-_NEAR_FREE_FALL = (
-    20.0  # a level section this many caps wide gives the cone out to the cap at a twentieth of g
-)
+# A level section this many caps wide gives the cone out to the cap at a twentieth of g.
+_NEAR_FREE_FALL = 20.0
 _ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
 _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short

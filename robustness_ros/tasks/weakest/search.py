@@ -22,9 +22,8 @@ _TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 _MOST_PUSHES = 2500  # on one object. Of more, as on a scan, those that do most work on some motion are tried
 _TRIAL_MOTIONS = 384
 _UNSEARCHED = 0.02  # share taken off after such a search: twice the most that it was seen to miss
-_NOT_CONVEX = (
-    0.01  # share taken off with the elastic method, whose weakest push can lie a little way from a corner
-)
+# Share taken off with the elastic method, whose weakest push can lie a little way from a corner.
+_NOT_CONVEX = 0.01
 _ROUNDS = 8  # of adding the pushes that do most work on the collapse motions found
 
 _WEAKEST_PUSHES = PileCache[float]()
