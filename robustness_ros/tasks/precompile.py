@@ -4,7 +4,18 @@ from functools import cache
 
 from robustness_ros.analysis import Analysis, Load, Margins
 from robustness_ros.compiling import one_compiler
-from robustness_ros.scene import Box, Cylinder, Mesh, Pose, Scene, SceneObject, Sphere, triangulate
+from robustness_ros.scene import (
+    Box,
+    Cylinder,
+    Mesh,
+    Part,
+    Parts,
+    Pose,
+    Scene,
+    SceneObject,
+    Sphere,
+    triangulate,
+)
 from robustness_ros.statics.graph.least_squares import sampled
 from robustness_ros.tasks.placement import check_placement
 from robustness_ros.tasks.settling import settle
@@ -15,6 +26,7 @@ def precompile() -> None:
     """Compile the code, or load it from the cache, by asking about one small scene with every kind of shape."""
     box = SceneObject("box", Box((0.1, 0.1, 0.1)), mass=1.0, position=(0, 0, 0.05))
     rod, pebble = Cylinder(0.01, 0.1), Mesh(*triangulate(Sphere(0.05), 24))
+    halves = Parts([Part(box.shape, Pose((x, 0, 0))) for x in (-0.05, 0.05)])
     scene = Scene(
         [
             SceneObject("floor", Box((2, 2, 0.1)), fixed=True, position=(0, 0, -0.05)),
@@ -27,15 +39,16 @@ def precompile() -> None:
         SceneObject("crossed", rod, mass=1.0).moved(Pose.from_rpy((0.3, 0, 0.03), (0, 1.5708, 0))),
         SceneObject("pebble", pebble, mass=1.0, position=(-0.3, 0, 0.05)),
         SceneObject("upper", pebble, mass=1.0, position=(-0.3, 0, 0.15)),
+        SceneObject("pair", halves, mass=1.0, position=(0, 0.3, 0.05)),
         SceneObject("ball", Sphere(0.02), mass=1.0, position=(-0.3, 0, 0.22)),
     )
     with one_compiler():
         analysis = Analysis(scene, margins=Margins(patch_inset=0.001))
         analysis.max_acceleration([1, 0, 0])
         analysis.load_factor([Load("box", (1, 0, 0))])
-        check_placement(scene.without("can"), box, box.pose)
-        settle(scene)
-        sampled(analysis.interfaces[0])
+        check_placement(scene.without("can"), box, [box.pose, Pose()])
+        settle(scene.with_objects(box.moved(Pose((0, 0, 0.052)))))  # exact poses would skip its solver
+        sampled(analysis.interfaces[-1])
         Analysis(awkward).stable  # noqa: B018
 
 
