@@ -152,9 +152,8 @@ class Rig:
     @staticmethod
     def _at_poses(graph, scene):
         places = [geometry.xyz(item.pose.position) for item in graph.objects]
-        return len(places) == len(scene.objects) and np.allclose(
-            places, [item.position for item in scene.objects]
-        )
+        complete = len(places) == len(scene.objects) and not graph.averaging
+        return complete and np.allclose(places, [item.position for item in scene.objects])
 
     def settle(self, after=0):
         """Wait until all three nodes answer for the same revision past `after`, and return its limits."""

@@ -116,7 +116,7 @@ class SceneTracker(BaseNode[TrackerSettings]):
             self._follower.follow(described, self._inventory.filters, settings, exactly)
         )
         margins = graph_messages.read_margins(settings)
-        averaging = [name for name in self._follower.averaging if name in scene.names]
+        averaging = sorted(self._follower.averaging.intersection(scene.names))
         arguments = *self._inventory.noise(scene), averaging
         if (scene, margins, settings.method, arguments) != self._asked:
             job = Job(analysis_job.settled_graph, Snapshot(scene, margins), settings.method, arguments)

@@ -60,8 +60,13 @@ class PoseFilter:
         return self._count >= _CONVERGED
 
     @property
+    def is_new(self) -> bool:
+        """Whether it has had fewer than the three frames in which jitter can show."""
+        return not self._errors
+
+    @property
     def averaging(self) -> bool:
-        """Whether the frames have shown jitter, which takes three, and the estimate has not converged yet."""
+        """Whether the frames have shown jitter, and the estimate has not converged yet."""
         noisy = max(self._jitter) > _ROUNDING and any(max(error) > _ROUNDING for error in self._errors)
         return noisy and not self.converged
 

@@ -31,12 +31,10 @@ class PoseFollower:
 
     Attributes:
         hidden: the objects whose transforms are older than `pose_timeout`, and which keep their poses for now.
-        averaging: the objects whose noise has not averaged out since they appeared or moved.
     """
 
     def __init__(self, frames: Frames) -> None:
         self.hidden: tuple[str, ...] = ()
-        self.averaging: tuple[str, ...] = ()
         self._frames, self._steady = frames, SteadyScene()
         self._tracks: dict[tuple[str, str], _Track] = {}
         self._described: Scene | None = None
@@ -46,6 +44,11 @@ class PoseFollower:
     def in_doubt(self) -> bool:
         """Whether the next frame will tell a move from a wild frame."""
         return any(track.filter.doubtful for track in self._tracks.values())
+
+    @property
+    def averaging(self) -> set[str]:
+        """The objects whose noise has not averaged out since they appeared or moved."""
+        return self._steady.averaging
 
     def note_contacts(self, scene: Scene, pairs: Iterable[tuple[str, str]]) -> None:
         """Learn which objects form a pile."""
@@ -83,7 +86,6 @@ class PoseFollower:
                 hidden += [item.name] * is_old
         gravity = self._present_gravity(described, settings.gravity_frame)
         self._tracks, self.hidden = tracks, tuple(hidden)
-        self.averaging = tuple(name for name, own in filters.items() if own.averaging)
         thresholds = (0.0, 0.0) if exactly else (settings.position_threshold, settings.angle_threshold)
         self._steady.update(described, filters, *thresholds)
         most = settings.gravity_threshold * math.hypot(*described.gravity)

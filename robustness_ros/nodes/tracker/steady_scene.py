@@ -11,14 +11,19 @@ from robustness_ros.scene import Scene
 
 
 class SteadyScene:
-    """Poses are compared with those last accepted, not those last seen, so that slow drift adds up."""
+    """Poses are compared with those last accepted, not those last seen, so that slow drift adds up.
+
+    Attributes:
+        averaging: the objects whose accepted poses are averages of too few noisy frames.
+    """
 
     def __init__(self) -> None:
         self._scene: Scene | None = None
         self._described: Scene | None = None
         self._touching = nx.Graph()
         self._averaged: set[str] = set()
-        self._early: set[str] = set()  # of those, the ones whose average had few frames in it
+        self.averaging: set[str] = set()
+        self._new: set[str] = set()  # the objects whose first frames have not yet shown if they are noisy
 
     def note_contacts(self, scene: Scene, pairs: Iterable[tuple[str, str]]) -> None:
         """Learn which objects form a pile."""
@@ -33,20 +38,21 @@ class SteadyScene:
     ) -> Scene:
         """The described scene, within two thresholds of the poses that `filters` has by object."""
         if self._scene is None or described is not self._described:
-            scene, moved = described, set(filters)
+            scene, moved, self.averaging = described, set(filters), set()
         else:
             scene = self._scene
             moved = {n for n, own in filters.items() if own.has_left(scene.object(n).pose, metres, radians)}
             # An average that was taken just before the poses turned out to be exact is not left standing.
             moved |= {name for name in self._averaged & set(filters) if filters[name].exact}
-            # Nor is an early one: it lies near a threshold, which jitter would cross at any time.
-            moved |= {name for name in self._early & set(filters) if filters[name].converged}
+            # Nor is an early one, or a first frame: it lies near a threshold, which jitter would cross at any time.
+            moved |= {name for name in self.averaging & set(filters) if filters[name].converged}
+            moved |= {name for name in self._new & set(filters) if filters[name].averaging}
             moved = self._with_their_piles(scene, moved) & set(filters)
         if moved:
             scene = scene.with_objects(*(scene.object(name).moved(filters[name].pose) for name in moved))
-            averaged = {name for name in moved if not filters[name].exact}
-            self._averaged = (self._averaged - moved) | averaged
-            self._early = (self._early - moved) | {name for name in averaged if not filters[name].converged}
+            self._averaged = (self._averaged - moved) | {name for name in moved if not filters[name].exact}
+            self.averaging = (self.averaging - moved) | {name for name in moved if filters[name].averaging}
+        self._new = {name for name, own in filters.items() if own.is_new}
         self._scene, self._described = scene, described
         return scene
 

@@ -20,14 +20,17 @@ def camera(seed, xs):
     return [Pose.from_rpy(rng.normal((x, 0, 0.05), NOISE[0]), rng.normal(0, NOISE[1], 3)) for x in xs]
 
 
-def followed(frames, noise=NOISE):
-    """The pose that is accepted after each frame."""
-    scene, steady, own, accepted = on_floor(cube()), SteadyScene(), PoseFilter(frames[0], 0.0), []
+def tracked(frames, noise=NOISE):
+    """After each frame: the pose that is accepted, and whether it is said to be an early average."""
+    scene, steady, own = on_floor(cube()), SteadyScene(), PoseFilter(frames[0], 0.0)
     for number, frame in enumerate(frames):
         if number:
             own.add(frame, number / 30, *noise)
-        accepted.append(steady.update(scene, {"cube": own}, 0.001, 0.01).object("cube").pose)
-    return accepted
+        yield steady.update(scene, {"cube": own}, 0.001, 0.01).object("cube").pose, "cube" in steady.averaging
+
+
+def followed(frames, noise=NOISE):
+    return [pose for pose, _ in tracked(frames, noise)]
 
 
 def test_a_still_object_is_averaged_and_then_left_alone():
@@ -49,17 +52,14 @@ def test_a_move_well_past_the_noise_is_followed_at_the_second_frame():
     assert followed(frames)[-1] == frames[-1]
 
 
-def test_the_filter_tells_while_it_is_averaging():
+def test_an_early_average_is_named_until_it_is_replaced():
     def averaging(frames):
-        own = PoseFilter(frames[0], 0.0)
-        for number, frame in enumerate(frames[1:], 1):
-            own.add(frame, number / 30, *NOISE)
-            if own.averaging:
-                yield number
+        return [number for number, (_, early) in enumerate(tracked(frames)) if early]
 
     # Noise shows at the third frame, and a move at its second. Each average is done with its 90th frame.
-    assert list(averaging(camera(3, [0] * 200 + [0.05] * 200))) == [*range(2, 89), *range(201, 290)]
-    assert list(averaging([HOME] * 20 + [Pose((0.05, 0, 0.05))] * 20)) == []
+    assert averaging(camera(3, [0] * 200 + [0.05] * 200)) == [*range(2, 89), *range(201, 290)]
+    assert averaging([HOME] * 20 + [Pose((0.05, 0, 0.05))] * 20) == []
+    assert averaging([HOME] * 20 + [Pose((0.0003 * (-1) ** k, 0, 0.05)) for k in range(40)]) == []
 
 
 def test_a_move_within_the_noise_is_followed_within_a_second():
