@@ -151,7 +151,8 @@ def _plan(analysis: Analysis, item: SceneObject, arguments: Namespace) -> tuple[
 
 
 def _table(placements: Sequence[Placement]) -> list[str]:
-    rows = [["", "position (m)", "orientation (x y z w)", "weakest push", "level acceleration", "touches"]]
+    last = "touches, or what is wrong" if any(found.reason for found in placements) else "touches"
+    rows = [["", "position (m)", "orientation (x y z w)", "weakest push", "level acceleration", last]]
     for rank, found in enumerate(placements, 1):
         limits = [amount(found.robustness, "N"), amount(found.max_acceleration, "m/s^2")]
         rows.append(

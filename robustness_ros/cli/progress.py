@@ -33,7 +33,7 @@ def progress(task: str) -> Iterator[Callable[[float, float], None]]:
 
 @cache
 def announce_compiling() -> None:
-    """On a terminal, say once why the first run after installing is slow."""
+    """On a terminal, say once why a run is slow: it is the first to need some solver."""
     from numba.core import event
 
     class Announcer(event.Listener):
@@ -43,7 +43,7 @@ def announce_compiling() -> None:
             if self.is_due:
                 self.is_due = False
                 print(
-                    "robustness: compiling for this computer; only the first run waits for that",
+                    "robustness: compiling a solver for this computer; it is kept for later runs",
                     file=sys.stderr,
                 )
 

@@ -72,17 +72,21 @@ def run(arguments: Namespace) -> Report:
     directions = arguments.direction or level
     with progress("worlds") as show:
         risk = assess_risk(analysis, spread, arguments.samples, arguments.seed, progress=show)
-        limits, nominal = risk.max_acceleration(directions, confidence), analysis.max_acceleration(directions)
+        limits = risk.max_acceleration(directions, confidence)
         moving = risk.moving_probability(loads) if loads else None
         standing = risk.standing_probability
+    with progress("trials of single unknowns") as risk.progress:
         costs = risk.what_to_measure(arguments.direction or None, confidence)
+    nominal, risk.progress = analysis.max_acceleration(directions, 0), None
 
     shown = range(len(directions)) if arguments.direction else range(0, len(level), len(level) // 4)
     rows = [
         [coordinates(directions[k], 3), amount(nominal[k], _UNIT), amount(limits[k], _UNIT)] for k in shown
     ]
     if not arguments.direction:
-        rows.append(["the weakest", amount(nominal.min(), _UNIT), amount(limits.min(), _UNIT)])
+        rows.append(
+            [f"the weakest of {len(level)}", amount(nominal.min(), _UNIT), amount(limits.min(), _UNIT)]
+        )
     lines = [f"It stands in {standing:.1%} of {risk.samples} worlds.", ""]
     lines += table([["direction", "as given", f"at {100 * confidence:g}% confidence"], *rows])
     if moving is not None:

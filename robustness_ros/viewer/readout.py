@@ -139,4 +139,4 @@ def _polar_plot(envelope: Envelope, level: np.ndarray) -> str:
         <polygon points="{outline}" fill="#228be6" fill-opacity="0.18" stroke="#228be6" stroke-width="1.5"/>
         <circle cx="{weakest[0]:.1f}" cy="{weakest[1]:.1f}" r="3" fill="#d9480f"/>
         <text x="{_RIM + 5}" y="3">{right}</text><text y="-{_RIM + 6}" text-anchor="middle">{top}</text>
-        <text x="{0.75 * _RIM}" y="{0.85 * _RIM}">{amount(rim, "m/s²")}</text></svg>"""
+        <text x="{0.6 * _RIM}" y="{_RIM}">rim: {amount(rim, "m/s²")}</text></svg>"""
