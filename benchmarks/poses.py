@@ -59,6 +59,9 @@ KINDS: dict[str, Callable[[], Scene]] = {
     "cartons": lambda: on_floor(
         Box((0.3, 0.2, 0.25)), [(0, 0.2 * k, 0.125 + 0.25 * row) for row in range(5) for k in range(2)]
     ),
+    "large cartons": lambda: on_floor(
+        Box((0.3, 0.4, 0.3)), [(0.3 * k, 0, 0.15 + 0.3 * row) for row in range(3) for k in range(4)]
+    ),
     "scans": lambda: scans(("003_cracker_box",), ("006_mustard_bottle",), ("025_mug",)),
     "stacked scans": lambda: scans(
         ("002_master_chef_can", "008_pudding_box"), ("036_wood_block", "005_tomato_soup_can")

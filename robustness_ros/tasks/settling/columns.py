@@ -23,5 +23,6 @@ POINT, NORMAL, WIDTH, FLAT, PAIR, OFF_LEDGE, GAP_COLUMNS = 0, 3, 6, 7, 8, 9, 10
 
 # Ledges, one row for each pair of pieces: the level direction that parts them best, into the first; their clearance
 # along it; +1 if the first piece lies flat just above the second, -1 if just below, or else 0; and the lesser of their
-# widths along that direction.
-AWAY, CLEARANCE, ABOVE, NARROWEST, LEDGE_COLUMNS = 0, 3, 4, 5, 6
+# widths along that direction. If one lies above the other, the two ends of the rim that they share follow: first the
+# points, and then the clearances there.
+AWAY, CLEARANCE, ABOVE, NARROWEST, END_POINTS, END_CLEARANCES, LEDGE_COLUMNS = 0, 3, 4, 5, 6, 12, 14

@@ -10,8 +10,6 @@ import numpy as np
 
 from robustness_ros.compiled_vectors import (
     Vector,
-    across,
-    cross,
     dot,
     minus,
     norm,
@@ -19,14 +17,13 @@ from robustness_ros.compiled_vectors import (
     read,
     times,
     turned,
-    unit,
-    write,
 )
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.tasks.settling import columns as c
 from robustness_ros.tasks.settling.frames import Frame, into, out_of, placed, seen_from
+from robustness_ros.tasks.settling.parting import UPRIGHT, parting_of
 from robustness_ros.tasks.settling.round_gaps import Round, round_on_round, round_on_triangle
-from robustness_ros.tasks.settling.tolerances import DEEPEST, FACING, PARALLEL, ROUNDING, SIDE
+from robustness_ros.tasks.settling.tolerances import DEEPEST, FACING, ROUNDING, SIDE
 from robustness_ros.tasks.settling.triangles import corners_of, facing_gaps, note, triangles_near, way_out
 
 # Along each side of the space that two pieces share. A cell keeps two gaps for each way that they face.
@@ -37,7 +34,6 @@ _OUTWARD_BIAS = 0.05
 _AT_ONCE = 15  # the most gaps between two triangles
 _GRAZING = 0.6  # reaches. Hulls that overlap by less sideways may only stand side by side
 _FINE = 500  # triangles
-_LEVEL, _UPRIGHT = 0.5, 0.7  # cosines with the vertical, of directions that part pieces sideways and upward
 
 
 @compiled
@@ -68,7 +64,7 @@ def find_gaps(
         reach = math.hypot(bodies[pieces[a, c.OWNER], c.REACH], bodies[pieces[b, c.OWNER], c.REACH])
         base = _moved_frame(frames, b, bodies, motions, pieces[b, c.OWNER])
         own = _moved_frame(frames, a, bodies, motions, pieces[a, c.OWNER])
-        clearance, parting = _parting(pieces, halves, hulls, a, b, own, base, reach, ledges, pair)
+        clearance, parting = parting_of(pieces, halves, hulls, a, b, own, base, reach, ledges, pair)
         if clearance > reach:
             continue
         frame, reverse = seen_from(base, own), seen_from(own, base)
@@ -123,10 +119,10 @@ def find_gaps(
             normal = out_of(base, normal)
             if bumpy:
                 # Scans meet along one direction. Or their lips would carry each other, and their bumps mesh.
-                if dot(normal, parting) < _UPRIGHT:
+                if dot(normal, parting) < UPRIGHT:
                     continue
                 normal, width = parting, max(width / dot(normal, parting), clearance)
-            elif width < 0 and apart and dot(normal, parting) < (FACING if convex else -_UPRIGHT):
+            elif width < 0 and apart and dot(normal, parting) < (FACING if convex else -UPRIGHT):
                 continue
             elif width < 0 and not convex:
                 # The far sides of two thin walls seem to overlap by both their thicknesses.
@@ -136,7 +132,7 @@ def find_gaps(
                 walls += _thickness(pieces, halves, triangles, boxes, a, point_in_a, heading, most, near)
                 if -2 * width > walls:
                     continue
-            if count + len(pairs) >= len(gaps):
+            if count + 2 * len(pairs) >= len(gaps):
                 return -1
             gaps[count, c.PAIR], gaps[count, c.OFF_LEDGE] = pair, 0.0
             count = note(gaps, count, placed(base, point), normal, width, kept[slot, c.FLAT])
@@ -161,76 +157,6 @@ def _moved_frame(frames: np.ndarray, piece: int, bodies: np.ndarray, motions: np
         turned(z, turn),
         moved_point(read(frames, piece, 9), bodies, motions, body),
     )
-
-
-@compiled_step
-def _parting(
-    pieces: np.ndarray,
-    halves: np.ndarray,
-    hulls: np.ndarray,
-    a: int,
-    b: int,
-    first: Frame,
-    second: Frame,
-    reach: float,
-    ledges: np.ndarray,
-    pair: int,
-) -> tuple[float, Vector]:
-    """The best clearance of two pieces' hulls along their axes, between them and across their edges.
-
-    Also returns its direction, into the first piece, and fills their row of `ledges`.
-    """
-    offset = minus(first[3], second[3])
-    upright = first[2] if pieces[a, c.KIND] == c.CYLINDER else (0.0, 0.0, 1.0)
-    directions = first[0], first[1], first[2], second[0], second[1], second[2], unit(across(offset, upright))
-    best, above, sideways, side = -np.inf, -np.inf, -np.inf, 0.0
-    parting = offset
-    for k in range(7 if pieces[a, c.KIND] == c.MESH else 16):
-        direction = directions[k] if k < 7 else unit(cross(first[k % 3], second[(k - 7) // 3]))
-        away = times(direction, 1.0 if dot(direction, offset) >= 0 else -1.0)
-        if norm(away) < 0.5:
-            continue
-        extent_a = _support(pieces, halves, hulls, a, into(first, times(away, -1.0)))
-        extent_b = _support(pieces, halves, hulls, b, into(second, away))
-        clearance, rise = dot(offset, away) - extent_a - extent_b, away[2]
-        if clearance > best:
-            best, parting = clearance, away
-        if k < 7 and abs(rise) > _UPRIGHT and clearance > above:
-            above = clearance
-            side = math.copysign(1.0, rise) if _is_axis(first, away) and _is_axis(second, away) else 0.0
-        if k < 7 and abs(rise) < _LEVEL and clearance > sideways:
-            sideways = clearance
-            write(ledges, pair, c.AWAY, away)
-            ledges[pair, c.NARROWEST] = 2 * min(extent_a, extent_b)
-    ledges[pair, c.CLEARANCE] = sideways
-    ledges[pair, c.ABOVE] = side if abs(above) <= reach and sideways <= reach else 0.0
-    return best, parting
-
-
-@compiled_step
-def _is_axis(frame: Frame, direction: Vector) -> bool:
-    x, y, z = into(frame, direction)
-    return max(abs(x), abs(y), abs(z)) > PARALLEL
-
-
-@compiled_step
-def _support(
-    pieces: np.ndarray, halves: np.ndarray, hulls: np.ndarray, piece: int, direction: Vector
-) -> float:
-    """How far a piece extends along a direction of its own frame."""
-    kind, (x, y, z) = pieces[piece, c.KIND], read(halves, piece, 0)
-    if kind == c.BOX:
-        return x * abs(direction[0]) + y * abs(direction[1]) + z * abs(direction[2])
-    if kind == c.CYLINDER:
-        return x * math.hypot(direction[0], direction[1]) + z * abs(direction[2])
-    if kind == c.SPHERE:
-        return x
-    extent, first = -np.inf, pieces[piece, c.FIRST_VERTEX]
-    for row in range(first, first + pieces[piece, c.VERTICES]):
-        extent = max(
-            extent, hulls[row, 0] * direction[0] + hulls[row, 1] * direction[1] + hulls[row, 2] * direction[2]
-        )
-    return extent
 
 
 @compiled_step

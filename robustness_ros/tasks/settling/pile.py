@@ -126,10 +126,8 @@ class _Descent:
         return count
 
     def _off_ledges(self, count: int, flush: bool) -> np.ndarray:
-        bodies, share = self._measured.bodies, t.FLUSH_LEDGE if flush else 1.0
-        count = supports.leave_ledges(
-            self._room, count, self._ledges, self._owners, bodies, self._motions, share
-        )
+        bodies, motions = self._measured.bodies, self._motions
+        count = supports.leave_ledges(self._room, count, self._ledges, self._owners, bodies, motions, flush)
         return self._room[:count]
 
     def _drop(self, gaps: np.ndarray, touching: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

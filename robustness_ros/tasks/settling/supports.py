@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from robustness_ros.compiled_vectors import across, cross, dot, minus, plus, read, times, unit, write
+from robustness_ros.compiled_vectors import across, cross, dot, minus, norm, plus, read, times, unit, write
 from robustness_ros.compiling import compiled
 from robustness_ros.tasks.settling import columns as c
 from robustness_ros.tasks.settling import tolerances as t
@@ -49,9 +49,9 @@ def leave_ledges(
     owners: np.ndarray,
     bodies: np.ndarray,
     motions: np.ndarray,
-    share: float,
+    flush: bool,
 ) -> int:
-    """Replace the gaps on each false ledge by one that keeps the two bodies apart sideways. Returns the new count.
+    """Replace the gaps on each false ledge by two that keep the two bodies apart sideways. Returns the new count.
 
     A ledge is false if noise explains its width, and the upper body's other seats reach under its centre of mass.
     """
@@ -62,9 +62,14 @@ def leave_ledges(
         turning = max(
             bodies[a, c.ANGLE_NOISE] * bodies[a, c.RADIUS], bodies[b, c.ANGLE_NOISE] * bodies[b, c.RADIUS]
         )
-        widest = share * (t.LEDGE_DEVIATIONS * noise + min(turning, noise))
+        widest = (t.FLUSH_LEDGE if flush else 1.0) * (t.LEDGE_DEVIATIONS * noise + min(turning, noise))
         widest = min(widest, t.WIDEST_LEDGE * ledges[pair, c.NARROWEST])
-        narrow[pair] = ledges[pair, c.ABOVE] != 0 and ledges[pair, c.CLEARANCE] >= -widest
+        # A turn about the vertical widens one end of a long ledge by more than any shift does.
+        start, end = ledges[pair, c.END_CLEARANCES], ledges[pair, c.END_CLEARANCES + 1]
+        length = norm(minus(read(ledges, pair, c.END_POINTS), read(ledges, pair, c.END_POINTS + 3)))
+        turn = t.LEDGE_DEVIATIONS * math.hypot(bodies[a, c.ANGLE_NOISE], bodies[b, c.ANGLE_NOISE])
+        skew = 0.0 if flush else min(abs(start - end), turn * length) / 2
+        narrow[pair] = ledges[pair, c.ABOVE] != 0 and ledges[pair, c.CLEARANCE] + skew >= -widest
     for pair in range(len(owners)):
         above = ledges[pair, c.ABOVE]
         upper, away = owners[pair, int(above < 0)], times(read(ledges, pair, c.AWAY), above)
@@ -81,11 +86,10 @@ def leave_ledges(
                 gaps[kept, column] = gaps[row, column]
             kept += 1
     for pair in range(len(owners)):
-        if narrow[pair] == 2:
+        for k in range(2 if narrow[pair] == 2 else 0):
+            point, away = read(ledges, pair, c.END_POINTS + 3 * k), read(ledges, pair, c.AWAY)
             gaps[kept, c.PAIR], gaps[kept, c.OFF_LEDGE] = pair, 1.0
-            kept = note(
-                gaps, kept, (0.0, 0.0, 0.0), read(ledges, pair, c.AWAY), ledges[pair, c.CLEARANCE], 0.0
-            )
+            kept = note(gaps, kept, point, away, ledges[pair, c.END_CLEARANCES + k], 0.0)
     return kept
 
 
@@ -194,7 +198,9 @@ def fit(
                 continue
             push = times(read(gaps, row, c.NORMAL), scale * (1 - 2 * side))
             pivot = plus(read(bodies, body, c.PIVOT), 1.0, read(motions, body, c.SHIFT))
-            turn = times(cross(minus(read(gaps, row, c.POINT), pivot), push), 1 - gaps[row, c.OFF_LEDGE])
+            turn = cross(minus(read(gaps, row, c.POINT), pivot), push)
+            if gaps[row, c.OFF_LEDGE]:  # A body slides or turns off a ledge, and does not tilt off it.
+                turn = 0.0, 0.0, turn[2]
             for k in range(6):
                 rate = push[k] if k < 3 else turn[k - 3]
                 widths[row] -= firmness * rate * motions[body, k]

@@ -200,6 +200,16 @@ def test_a_false_ledge_does_not_bond_two_columns(offset):
     assert limit(settle(columns(offset))) == approx(G * 0.1 / 0.625, rel=0.04)
 
 
+@pytest.mark.parametrize("grid", [(4, 1), (2, 2)])
+def test_large_cartons_are_turned_off_their_false_ledges(grid):
+    """One degree moves their corners further than the noise in position does."""
+    size = np.array([0.3, 0.4, 0.3])
+    places = [size * (x, y, z + 0.5) for x, y, z in np.ndindex(*grid, 3)]
+    scene = on_floor(*(body(f"carton{k}", tuple(size), place) for k, place in enumerate(places)))
+    for seed in range(20):
+        assert limit(settle(seen(scene, seed))) == approx(G * 0.15 / 0.45, rel=0.2)
+
+
 def test_a_narrow_support_that_is_needed_stays():
     piers = [cube(f"pier{side}", (side * 0.146, 0, 0.05)) for side in (-1, 1)]
     scene = on_floor(*piers, body("lintel", (0.2, 0.1, 0.02), (0, 0, 0.11)))
