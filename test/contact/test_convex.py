@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from scenes import CASES, body, cube, moved, on_floor, random_pose
+from scenes import CASES, G, body, cube, moved, on_floor, random_pose
 from scipy.optimize import minimize
 
 from robustness_ros.analysis import Analysis
@@ -127,6 +127,19 @@ def test_a_long_edge_across_a_face_touches_from_rim_to_rim(shape, top):
         found = shapely.MultiPoint(np.concatenate([face.points[:, :2] for face in faces])).convex_hull
         chord = shapely.LineString(edge.apply([(-0.1, 0, 0), (0.1, 0, 0)])[:, :2]) & top
         assert found.hausdorff_distance(chord) < 1.5 * TOLERANCE
+
+
+@pytest.mark.parametrize("fixed", [True, False])
+@pytest.mark.parametrize("degrees", [3.5, 4, 5, 5.9, 7])
+def test_a_thin_board_that_leans_a_little_stands_on_its_edge(degrees, fixed):
+    sin, cos = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
+    height = 0.2 * cos + 0.01 * sin
+    board = body("board", (0.02, 0.2, 0.4), (0, 0, height), (0, np.radians(degrees), 0))
+    wall = body("wall", (0.1, 1, 0.8), (0.2 * sin + 0.01 * cos + 0.05, 0, 0.41), fixed=True)
+    base = body("base", (0.1, 0.4, 0.02), (-0.015, 0, -0.01), fixed=fixed, **({} if fixed else {"mass": 9}))
+    floor = body("floor", (1, 1, 0.02), (0, 0, -0.03), fixed=True)
+    (limit,) = Analysis(Scene([floor, base, wall, board], friction=0.8)).max_acceleration([1, 0, 0])
+    assert limit == pytest.approx(G * (0.2 * sin - 0.01 * cos) / height, rel=0.01)
 
 
 def test_cans_side_by_side_touch_along_their_common_height():

@@ -21,7 +21,8 @@ _MAX_EXCHANGES = 200  # of a base's corners. A dozen is usual
 def foot_of(samples: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which samples form the foot, and (N, 3) the samples moved to where each bears once the body has settled.
 
-    `samples` (N, 3) and the bodies' `centers` (C, 3) are in the plane's axes: u, v and the gap.
+    `samples` (N, 3) and the bodies' `centers` (C, 3) are in the plane's axes: u, v and the gap. The first centre is
+    that of the samples' own body.
     """
     foot, bearing = np.empty(len(samples), np.bool_), np.empty((len(samples), 3))
     radius, middle = 0.0, (0.0, 0.0, 0.0)
@@ -34,7 +35,8 @@ def foot_of(samples: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.nd
     if slope <= LEVEL:
         return foot, bearing
     slack, corners = ROUNDING * max(extent, radius), hull(samples, ROUNDING * extent)
-    for k in range(len(centers) + 1):
+    # A flat face at a slant settles only if its own body's centre is over it. Otherwise the body leans on its edge.
+    for k in range(len(centers) + 1 if slope == np.inf else 1):
         center = row(centers, k) if k < len(centers) else middle
         base = _base_under(center, samples, corners, COLLINEAR * extent)
         if len(base) == 0:
