@@ -3,12 +3,15 @@
 Cleaning a clean surface changes nothing, so a mesh survives a file or a message unchanged.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from robustness_ros.errors import SceneError
 from robustness_ros.scene import topology
 from robustness_ros.scene.limits import MAX_PARTS
+from robustness_ros.scene.overlap import protrudes
 
 # Vertices within this fraction of the mesh's size are one: a few steps of the float32 that most formats use.
 _MERGE_FRACTION = 1e-6
@@ -35,7 +38,7 @@ def merged(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndar
     labels = topology.components(len(first), *pairs.T)[rows]
     faces = np.unique(labels, return_index=True)[1][labels[faces]]
     faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
-    return compacted(vertices, _without_repeats(faces) if len(faces) else faces)
+    return compacted(vertices, _without_repeats(vertices, faces) if len(faces) else faces)
 
 
 def compacted(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -51,9 +54,12 @@ def outward(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     surfaces = [capped(vertices, faces[shell]) for shell in shells]
     inverted = [_faces_inward(surface) for surface in surfaces]
     flip = np.zeros(len(faces), dtype=bool)
-    turns = [inverted[outer] for outer in outermost(surfaces)]
+    turns = [inverted[outer] for outer in holders(surfaces, largest=True)]
     for shell, turn in zip(shells, turns, strict=True):
         flip[shell] = turn
+    cavities = {k for k, turn in enumerate(turns) if turn != inverted[k]}
+    for k in _in_cavities(surfaces, cavities) if len(cavities) > 1 else ():
+        flip[shells[k]] = inverted[k]
     # Beside closed bodies, scraps have no inside to go by, and follow the rest of the file.
     flip[loose] = all(turns) if shells else _faces_inward(vertices[faces])
     return _flipped(faces, flip)
@@ -83,18 +89,37 @@ def capped(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     return np.concatenate([vertices[faces], topology.hole_caps(vertices, faces)])
 
 
-def outermost(surfaces: list[np.ndarray]) -> list[int]:
-    """For each closed surface (F, 3, 3), the index of the largest one around it, or else its own."""
+def holders(surfaces: list[np.ndarray], largest: bool) -> list[int]:
+    """For each closed surface (F, 3, 3), the index of the largest or the smallest one around it, or else its own."""
     lower = np.array([surface.min(axis=(0, 1)) for surface in surfaces])
     upper = np.array([surface.max(axis=(0, 1)) for surface in surfaces])
     result = []
     for index, surface in enumerate(surfaces):
         around = np.flatnonzero((lower < lower[index]).all(axis=1) & (upper > upper[index]).all(axis=1))
-        around = around[np.argsort(-(upper[around] - lower[around]).sum(axis=1), kind="stable")]
+        sizes = (upper[around] - lower[around]).sum(axis=1)
+        around = around[np.argsort(-sizes if largest else sizes, kind="stable")]
         samples = _spread_over(surface) if len(around) else ()
-        holders = (i for i in around if all(topology.encloses(surfaces[i], point) for point in samples))
-        result.append(int(next(holders, index)))
+        result.append(int(next((i for i in around if _holds(surfaces[i], surface, samples)), index)))
     return result
+
+
+def _holds(outer: np.ndarray, inner: np.ndarray, samples: Iterable[np.ndarray]) -> bool:
+    """The samples of the inner surface rule most out. They miss a hole that passes through it."""
+    return all(topology.encloses(outer, point) for point in samples) and not protrudes(inner, outer)
+
+
+def _in_cavities(surfaces: list[np.ndarray], cavities: set[int]) -> list[int]:
+    """Those of the cavities that lie right inside another one, where they can only be loose bodies."""
+    lower, upper = (np.array([end(surface, axis=(0, 1)) for surface in surfaces]) for end in (np.min, np.max))
+    sizes, loose = [abs(topology.signed_volume(surface)) for surface in surfaces], []
+    for k in sorted(cavities, key=lambda k: -sizes[k]):
+        slack = _MERGE_FRACTION * (upper[k] - lower[k]).max()
+        boxes = np.flatnonzero(((lower <= lower[k] + slack) & (upper >= upper[k] - slack)).all(axis=1))
+        around = sorted((i for i in boxes.tolist() if sizes[i] > sizes[k]), key=lambda i: sizes[i])
+        if cavities.intersection(around):
+            holder = next((i for i in around if not protrudes(surfaces[k], surfaces[i])), k)
+            loose += [k] * (holder != k and holder in cavities and holder not in loose)
+    return loose
 
 
 def _spread_over(surface: np.ndarray) -> np.ndarray:
@@ -123,7 +148,7 @@ def _flipped(faces: np.ndarray, which: np.ndarray) -> np.ndarray:
     return np.where(which[:, None], faces[:, ::-1], faces)
 
 
-def _without_repeats(faces: np.ndarray) -> np.ndarray:
+def _without_repeats(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """Keep one of each face.
 
     Copies are the wall between two bodies if the surface is closed without them, however each body is wound,
@@ -142,8 +167,24 @@ def _without_repeats(faces: np.ndarray) -> np.ndarray:
     for label in np.unique(labels[is_wall]):
         body = np.flatnonzero(labels == label)
         if topology.is_sealed(faces[body[~is_wall[body]]]):
-            keep[body] = ~is_wall[body]
+            keep[body] = ~_inside_at_wall(vertices, faces[body], is_wall[body])
     return faces[keep]
+
+
+def _inside_at_wall(vertices: np.ndarray, faces: np.ndarray, is_wall: np.ndarray) -> np.ndarray:
+    """(F,) the faces that are buried where two bodies share a wall: the wall, unless one body lies in the other."""
+    sheets = topology.sheet_labels(faces)
+    sides = [sheets == label for label in np.unique(sheets[~is_wall])]
+    if len(sides) == 2:
+        bodies = [faces[side | is_wall] for side in sides]
+        surfaces = [vertices[_flipped(body, _against_neighbours(vertices, body))] for body in bodies]
+        inner = int(abs(topology.signed_volume(surfaces[1])) < abs(topology.signed_volume(surfaces[0])))
+        middle = surfaces[inner].mean(axis=(0, 1))
+        if topology.encloses(surfaces[1 - inner], middle) and not protrudes(
+            surfaces[inner], surfaces[1 - inner]
+        ):
+            return sides[inner]
+    return is_wall
 
 
 def _without_clashes_at_walls(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:

@@ -99,7 +99,9 @@ def _of_mesh(mesh: Mesh) -> Distribution:
     triangles, caps = mesh.vertices[mesh.faces], topology.hole_caps(mesh.vertices, mesh.faces)
     solid = _enclosed(np.concatenate([triangles, caps]))
     if mesh.closed and solid.volume > 0:
-        whole = _sum([solid, *_overlap_corrections(solids := _solids(mesh))])
+        solids = _solids(mesh)
+        shared = [piece for body in solids for piece in _shared_by_cavities(*body)]
+        whole = _sum([solid, *_overlap_corrections(solids), *shared])
         return replace(whole, guess=_BURIED) if _has_buried_body(solids) else whole
     hull = _of_hull(mesh.vertices)
     if hull is None:
@@ -116,16 +118,27 @@ def _solids(mesh: Mesh) -> list[Triangles]:
     surfaces = [mesh.vertices[mesh.faces[shell]] for shell in shells]
     owners = [
         outer if topology.signed_volume(surfaces[index]) < 0 else index
-        for index, outer in enumerate(cleaning.outermost(surfaces))
+        for index, outer in enumerate(cleaning.holders(surfaces, largest=False))
     ]
     bodies = (np.concatenate([shells[i] for i in group]) for group in topology.groups(np.array(owners)))
     return [cleaning.compacted(mesh.vertices, mesh.faces[body]) for body in bodies]
 
 
+def _shared_by_cavities(vertices: np.ndarray, faces: np.ndarray) -> list[Distribution]:
+    """What to add back where one body's cavities overlap, and were taken away twice."""
+    shells = (faces[shell] for shell in cleaning.split_bodies(vertices, faces)[0])
+    cavities = [
+        cleaning.compacted(vertices, shell[:, ::-1])
+        for shell in shells
+        if topology.signed_volume(vertices[shell]) < 0
+    ]
+    return [replace(piece, volume=-piece.volume) for piece in _overlap_corrections(cavities)]
+
+
 def _has_buried_body(solids: list[Triangles]) -> bool:
     """Whether a body lies wholly in the material of another, where a cavity may have been meant."""
     surfaces = [_triangles(solid) for solid in solids]
-    return any(index != outer for index, outer in enumerate(cleaning.outermost(surfaces)))
+    return any(index != outer for index, outer in enumerate(cleaning.holders(surfaces, largest=False)))
 
 
 def _overlap_corrections(solids: list[Triangles]) -> list[Distribution]:

@@ -7,6 +7,8 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
+Triangles = tuple[np.ndarray, np.ndarray]
+
 # Shares of a triangle's two sides: where a line crosses it, and how far the line leans.
 _ASKEW = np.array([[0.2713, 0.3571], [0.0137, 0.0291]])
 # Crossings within this share of a triangle's size are in one place.

@@ -8,8 +8,7 @@ import numpy as np
 from robustness_ros.errors import QueryError
 from robustness_ros.scene.mesh import Mesh
 from robustness_ros.scene.shapes import Box, Cylinder, Parts, Shape, leaves
-
-Triangles = tuple[np.ndarray, np.ndarray]
+from robustness_ros.scene.topology import Triangles
 
 _BOX_CORNERS = np.array(list(product((-0.5, 0.5), repeat=3)))
 _BOX_FACES = np.reshape(

@@ -145,3 +145,39 @@ def test_a_nearly_convex_scan_has_its_centre_near_that_of_its_hull(name, tmp_pat
     hull = trimesh.load(path).convex_hull
     assert 0.85 < found.mass / hull.volume <= 1
     assert np.linalg.norm(found.center - hull.center_mass) < 0.02 * hull.extents.max()
+
+
+CUBE, CAVITY = block((0, 0, 0), (10, 10, 10)), inverted(block((2, 2, 2), (8, 8, 8)))
+
+
+@pytest.mark.parametrize(
+    ("surfaces", "volume"),
+    [
+        ((CUBE, CAVITY, inverted(block((3, 3, 3), (9, 9, 9)))), 1000 - 2 * 216 + 125),
+        ((CUBE, CAVITY, inverted(block((3, 3, 2), (7, 7, 6)))), 1000 - 216 + 64),
+        (
+            (CUBE, CAVITY, block((3, 3, 3), (7, 7, 7)), inverted(block((4, 4, 4), (6, 6, 6)))),
+            1000 - 216 + 64 - 8,
+        ),
+        ((CUBE, block((0, 0, 5), (10, 10, 10))), 1000),
+        ((CUBE, inverted(block((0, 0, 5), (10, 10, 10)))), 1000),
+    ],
+    ids=[
+        "cavities overlap",
+        "loose in a cavity",
+        "hollow in a cavity",
+        "flush inside",
+        "flush and inside out",
+    ],
+)
+def test_bodies_within_bodies(surfaces, volume):
+    mesh = Mesh(*together(*surfaces))
+    assert at_unit_density(mesh).mass == pytest.approx(volume)
+    assert Mesh(mesh.vertices, mesh.faces) == mesh
+
+
+def test_an_inside_out_plug_that_crosses_a_hole_is_no_cavity():
+    ring, plug = trimesh.creation.annulus(2, 5, 5, sections=32), trimesh.creation.cylinder(3, 4, sections=32)
+    mesh = Mesh(*together((ring.vertices, ring.faces), inverted((plug.vertices, plug.faces))))
+    disc = 16 * np.sin(np.pi / 16)  # the area of a polygon of 32 sides and unit radius
+    assert at_unit_density(mesh).mass == pytest.approx(disc * ((25 - 4) * 5 + 4 * 4))
