@@ -284,6 +284,12 @@ def test_a_scene_pasted_from_a_web_page_gets_the_cause_named(read, text, cause):
         read(text)
 
 
+def test_a_name_in_curly_quotes_is_kept_with_a_warning(read):
+    with pytest.warns(SceneWarning, match="line 1 has curly quotes"):
+        scene = read("frame: \u201ctray\u201d\nobjects: [{name: floor, fixed: true, box: [1, 1, 1]}]")
+    assert scene.frame == "\u201ctray\u201d"
+
+
 def test_a_no_break_space_in_a_comment_is_not_blamed(read):
     with pytest.raises(SceneError, match=r"mass must be positive, not -3$"):
         read(CLEAN.replace("mass: 0.3", "mass: -3  # 3\xa0kg"))

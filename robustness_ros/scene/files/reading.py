@@ -103,13 +103,21 @@ def scene_and_mesh_files(path: str | os.PathLike[str]) -> tuple[Scene, set[Path]
             raise
     if guessed:
         warn_of_code_page(file, scene)
+    if name := next((name for name in _names_in(scene) if not name.isascii() and pasting_fault(name)), None):
+        cause = pasting_fault(text) or "it may have been pasted"
+        warnings.warn(
+            f"{file}: the name {shown(name)} was read as it stands, but {cause}", SceneWarning, stacklevel=3
+        )
     return scene, reader.mesh_files
+
+
+def _names_in(scene: Scene) -> list[str]:
+    return [scene.frame, *scene.names, *(item.frame or "" for item in scene.objects)]
 
 
 def warn_of_code_page(file: Path, scene: Scene) -> None:
     """Say so if a name depends on the guess that the file is in Windows-1252."""
-    names = [scene.frame, *scene.names, *(item.frame or "" for item in scene.objects)]
-    if name := next((name for name in names if not name.isascii()), None):
+    if name := next((name for name in _names_in(scene) if not name.isascii()), None):
         message = (
             f"{file}: not UTF-8, so read as Windows-1252; if {shown(name)} is misspelt, save it as UTF-8"
         )
