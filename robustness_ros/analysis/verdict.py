@@ -37,7 +37,8 @@ def why_unstable(
         falling, key=lambda name: (bool(touching[name]), name not in first, -_along_gravity(scene, name))
     )
     for name in by_height[:_EXPLAINED]:
-        sentences.append(_gap(scene, name, touching[name], held=bool(touching[name] - set(falling))))
+        held = name not in first or bool(touching[name] - set(falling))
+        sentences.append(_gap(scene, name, touching[name], held))
     return " ".join(filter(None, sentences))
 
 

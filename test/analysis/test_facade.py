@@ -191,5 +191,5 @@ def test_when_much_of_a_pile_falls_the_verdict_names_what_goes_first():
     ]
     analysis = Analysis(on_floor(*tower))
     assert len(analysis.falling) == 10
-    assert "'c2' goes first" in analysis.verdict
+    assert analysis.verdict.endswith("'c2' goes first, and the rest follow.")
     assert "first" not in Analysis(case("overhang")).verdict
