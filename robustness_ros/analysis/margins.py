@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 
 from robustness_ros.contact import Interface
-from robustness_ros.contact.ledge import is_ledge
+from robustness_ros.contact.ledge import without_ledges
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Scene, SceneObject
 
@@ -43,7 +43,7 @@ def is_movable(item: SceneObject, margins: Margins) -> bool:
 
 def with_margins(interfaces: Iterable[Interface], scene: Scene, margins: Margins) -> list[Interface]:
     """What is left of a scene's interfaces: less friction, smaller patches, and no ledge within the inset."""
-    kept = [face for face in interfaces if not is_ledge(face, scene, margins.patch_inset)]
+    kept = [left for face in interfaces if (left := without_ledges(face, scene, margins.patch_inset))]
     if margins.friction_scale != 1:
         kept = [replace(face, friction=face.friction * margins.friction_scale) for face in kept]
     return [face.inset(margins.patch_inset) for face in kept]

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from robustness_ros.contact.hidden import without_hidden
 from robustness_ros.contact.interface import Interface, sound_interface
 from robustness_ros.contact.pair import patches_between
 from robustness_ros.contact.piece import Piece, pieces_of
@@ -34,7 +35,10 @@ class Contacts:
                     for patch in patches_between(near, tolerance)
                 ]
             )
-        self.interfaces = tuple(interface for found in self._pairs.values() for interface in found)
+        interfaces = [interface for found in self._pairs.values() for interface in found]
+        self.interfaces = without_hidden(
+            interfaces, {item.name: own for item, own in self._pieces.items()}, tolerance
+        )
 
     def _near_pairs(self) -> dict[tuple[str, str], list[tuple[Piece, Piece]]]:
         pieces = [piece for own in self._pieces.values() for piece in own]

@@ -83,6 +83,8 @@ LONG_EDGE = 0.04
 PARALLEL_EDGES = 1e-6
 # Tolerances. Opposed patches whose gaps sum to less cannot both be real.
 BACK_TO_BACK = -0.1
+# Tolerances. Surfaces that are this close are drawn in one place.
+SAME_HEIGHT = 0.01
 # Slides. Two objects' shapes are compared this far around a narrow patch, to see whether a slide parts them.
 LEDGE_SURROUNDINGS = 4.0
 # Tolerances. A patch with a shorter outline is one point.

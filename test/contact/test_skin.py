@@ -1,12 +1,14 @@
 """Open meshes with no thickness."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import trimesh
 from mesh_samples import block, inverted
 from scenes import G, body, cube, on_floor
 
-from robustness_ros.analysis import Analysis
+from robustness_ros.analysis import Analysis, Margins
 from robustness_ros.scene import Cylinder, Mesh, Scene, SceneError, Sphere
 
 pytestmark = pytest.mark.filterwarnings("ignore::robustness_ros.errors.SceneWarning")
@@ -88,3 +90,37 @@ def test_a_mesh_with_a_pinhole_is_solid_and_the_error_says_so():
     ball = trimesh.creation.icosphere(3, 0.5)
     with pytest.raises(SceneError, match="'a' has small holes, and was taken as solid"):
         Analysis(Scene([body("a", Mesh(ball.vertices, ball.faces[1:]), fixed=True), cube()])).stable  # noqa: B018
+
+
+@pytest.mark.parametrize(("slippery", "expected"), [("wall", 0.1), ("floor", 0.5)])
+@pytest.mark.parametrize("thickness", [0, 0.0005])
+def test_nothing_is_touched_through_a_thin_wall(thickness, slippery, expected):
+    shape, place = ((0.4, 0.4, thickness), (0, 0, thickness / 2)) if thickness else (open_bin(), (0, 0, 0))
+    wall = body("wall", shape, place, fixed=True)
+    scene = on_floor(wall, cube(position=(0, 0, 0.05 + thickness)), friction=0.5)
+    analysis = Analysis(scene.with_objects(replace(scene.object(slippery), friction=0.1)))
+    assert [(face.first, face.second) for face in analysis.interfaces] == [("cube", "wall")]
+    assert analysis.max_acceleration([1, 0, 0]) == pytest.approx(expected * G, rel=0.01)
+
+
+def test_a_pillar_in_a_bin_is_not_hidden_by_the_rim_around_it():
+    pillar = body("pillar", (0.05, 0.05, 0.2), (0, 0, 0.1), fixed=True)
+    scene = Scene([body("bin", open_bin(), fixed=True), pillar, body("lid", (0.5, 0.4, 0.02), (0, 0, 0.21))])
+    assert ("lid", "pillar") in [(face.first, face.second) for face in Analysis(scene).interfaces]
+
+
+@pytest.mark.parametrize(
+    ("shift", "inset", "stands"),
+    [(0, 0.001, True), (0, 0.005, False), (0, 0.03, False), (0.05, 0.005, False)],
+)
+def test_a_plank_that_barely_spans_a_bin_falls_with_the_margin(shift, inset, stands):
+    """It reaches 3 mm past the edge at one end, or at both."""
+    plank = body("plank", (0.406 + 2 * shift, 0.1, 0.02), (shift, 0, 0.21))
+    scene = Scene([body("bin", open_bin(), fixed=True), plank])
+    assert Analysis(scene).stable and Analysis(scene, margins=Margins(patch_inset=inset)).stable == stands
+
+
+@pytest.mark.parametrize("size", [(0.5, 0.1), (0.406, 0.306)], ids=["long plank", "lid"])
+def test_what_cannot_slide_into_a_bin_stays_with_the_margin(size):
+    scene = Scene([body("bin", open_bin(), fixed=True), body("top", (*size, 0.02), (0, 0, 0.21))])
+    assert Analysis(scene, margins=Margins(patch_inset=0.005)).stable
