@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
+from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SceneWarning
 from robustness_ros.scene import Scene
 from robustness_ros.scene.objects import reweighed
@@ -96,6 +97,25 @@ class Worlds:
         return self._pair_spreads[unknown.objects]
 
     def world(self, errors: Errors) -> World:
+        """Tilts and heights can put a thin object through its support. If so, only the level errors count."""
+        for only_level in (False, True):
+            scene, has_moved = self._drawn(errors, only_level)
+            interfaces = self._analysis.interfaces
+            if has_moved:
+                settling = Settler().settle(scene, *self._noise)
+                if settling.unexplained and not only_level:
+                    continue
+                try:
+                    scene, interfaces = settling.scene, self._analysis.updated(settling.scene).interfaces
+                except OverlapError:
+                    continue
+            rubbed = [self._rubbed(face, errors) for face in interfaces]
+            return Analysis(scene, self._analysis.method, self._margins, rubbed)
+        return None
+
+    def _drawn(self, errors: Errors, only_level: bool) -> tuple[Scene, bool]:
+        """The scene with its errors, and whether any is in a pose."""
+
         def error(kind: str, name: str) -> np.ndarray:
             return self._spreads[name][kind] * errors(Unknown(kind, (name,)))
 
@@ -103,6 +123,9 @@ class Worlds:
         for name in self._spreads:
             item = self._scene.object(name)
             shift, turn = error("position", name), error("angle", name)
+            if only_level:
+                up = unit(np.array(self._scene.gravity))
+                shift, turn = shift - (shift @ up) * up, (turn @ up) * up
             offset = error("center_of_mass", name) @ item.pose.rotation
             item = reweighed(item, math.exp(error("mass", name)[0]), offset)
             if shift.any() or turn.any():
@@ -110,16 +133,7 @@ class Worlds:
                 pose = displaced(item.pose, item.mass_properties.center, shift.tolist(), turn.tolist())
                 item, has_moved = item.moved(pose), True
             objects.append(item)
-        scene = self._scene.with_objects(*objects)
-        try:
-            if has_moved:
-                scene = Settler().settle(scene, *self._noise).scene
-            interfaces = self._analysis.updated(scene).interfaces if has_moved else self._analysis.interfaces
-        except OverlapError:
-            return None
-        return Analysis(
-            scene, self._analysis.method, self._margins, [self._rubbed(face, errors) for face in interfaces]
-        )
+        return self._scene.with_objects(*objects), has_moved
 
     def _rubbed(self, interface: Interface, errors: Errors) -> Interface:
         unknown = _friction_of(interface)
