@@ -17,7 +17,7 @@ from robustness_ros.scene import FrictionPair, Pose, Scene
 from robustness_ros.tasks import Uncertainty, assess_risk, horizontal_directions
 
 _LOADS = ("cube", "stack", "table", "tray")
-_SPREAD, _CONFIDENCE = Uncertainty(), 0.95
+_SPREAD, _CONFIDENCE = Uncertainty(0.2, 0.1, 0.005, 0.002, 0.017), 0.95
 _DIRECTIONS = horizontal_directions(16)
 
 

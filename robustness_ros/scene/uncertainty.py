@@ -14,23 +14,24 @@ _UNITS = {"friction": "a fraction", "mass": "a fraction", "angle": "in radians"}
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """One standard deviation of each unknown. Zero means exact, and None on an object means as for the scene.
+    """One standard deviation of each unknown. Zero means exact, and None leaves a spread open.
 
-    The defaults suit household goods, with friction from a table, masses from their labels, and an ordinary camera.
+    An object's open spread comes from the call, or else from the scene, or else from the defaults. Those suit household
+    goods, with friction from a table, masses from their labels, and an ordinary camera.
 
     Attributes:
-        friction: each pair's coefficient is multiplied by exp(N(0, friction)), so 0.2 is about a fifth.
-        mass: each object's mass is multiplied in the same way.
-        center_of_mass: metres along each axis.
-        position: metres along each axis. A drawn pose is settled onto its supports.
-        angle: radians about each axis.
+        friction: each pair's coefficient is multiplied by exp(N(0, friction)), so 0.2 is about a fifth. Default: 0.2.
+        mass: each object's mass is multiplied in the same way. Default: 0.1.
+        center_of_mass: metres along each axis. Default: 0.005.
+        position: metres along each axis. A drawn pose is settled onto its supports. Default: 0.002.
+        angle: radians about each axis. Default: 0.017.
     """
 
-    friction: float | None = 0.2
-    mass: float | None = 0.1
-    center_of_mass: float | None = 0.005
-    position: float | None = 0.002
-    angle: float | None = 0.017
+    friction: float | None = None
+    mass: float | None = None
+    center_of_mass: float | None = None
+    position: float | None = None
+    angle: float | None = None
 
     def __post_init__(self) -> None:
         for key, value in self._given().items():
@@ -47,11 +48,7 @@ class Uncertainty:
 
 
 SPREADS = tuple(field.name for field in fields(Uncertainty))
-
-
-def only(spreads: dict[str, float]) -> Uncertainty:
-    """An uncertainty that states these spreads, and leaves the others open."""
-    return Uncertainty(**dict.fromkeys(SPREADS) | spreads)
+_DEFAULTS = Uncertainty(friction=0.2, mass=0.1, center_of_mass=0.005, position=0.002, angle=0.017)
 
 
 def stated(uncertainty: Uncertainty | None) -> dict[str, float]:
@@ -61,7 +58,7 @@ def stated(uncertainty: Uncertainty | None) -> dict[str, float]:
 
 def combined(*levels: Uncertainty | None) -> Uncertainty:
     """Each spread from the last level that states it, or else the default."""
-    return replace(Uncertainty(), **{key: value for level in levels for key, value in stated(level).items()})
+    return replace(_DEFAULTS, **{key: value for level in levels for key, value in stated(level).items()})
 
 
 def checked_uncertainty(uncertainty: Uncertainty | None) -> Uncertainty | None:

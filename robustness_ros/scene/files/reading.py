@@ -27,7 +27,7 @@ from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, check_part_count
 from robustness_ros.scene.triangulation import triangulate
-from robustness_ros.scene.uncertainty import SPREADS, Uncertainty, only
+from robustness_ros.scene.uncertainty import SPREADS, Uncertainty
 
 VERSION = 1
 
@@ -36,7 +36,7 @@ def _uncertainty(entry: Fields, key: str) -> Uncertainty:
     with within(key):
         spreads = Fields(entry.node(key), SPREADS)
         given = {name: spreads.number(name) for name in SPREADS if name in spreads}
-    return only(given)
+    return Uncertainty(**given)
 
 
 _Readers = dict[str, Callable[[Fields, str], Any]]

@@ -41,7 +41,7 @@ def assess_risk(
 
     Args:
         analysis: of the scene as it is believed to be. Every world has its method and its margins.
-        spread: for all objects. None: the scene's own `uncertainty`, or else the defaults. An object's own comes first.
+        spread: for all objects. An object's own comes first. What it leaves open comes from the scene, or the defaults.
         samples: the number of worlds. A confidence of 0.95 needs 59, and one of 0.99 needs 299.
         seed: a whole number of 0 or more.
         progress: called with the number of worlds done and their total, here and in each question to the result.

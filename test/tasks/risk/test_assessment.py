@@ -96,6 +96,18 @@ def test_drawn_poses_are_settled_so_that_a_sound_stack_stands():
     assert 0.8 * G / 3 < risk.max_acceleration(X)[0] < 0.98 * G / 3
 
 
+def test_thin_plates_stand_although_their_noise_exceeds_their_thickness():
+    plates = on_floor(*(body(f"plate{k}", (0.2, 0.2, 0.004), (0, 0, 0.002 + 0.004 * k)) for k in range(4)))
+    assert assess_risk(Analysis(plates), Uncertainty(0, 0, 0), 60).standing_probability == 1
+
+
+def test_a_spread_that_is_left_open_does_not_reset_one_that_is_stated():
+    loose, light = replace(EXACT, friction=0.5), Uncertainty(mass=0)
+    own = PLATE.with_objects(replace(PLATE.object("plate"), uncertainty=light))
+    for scene, spread in ((replace(PLATE, uncertainty=loose), light), (own, loose)):
+        assert 0.95 <= held(assess_risk(Analysis(scene), spread).max_acceleration(X)[0], 0.5 * G, 0.5) <= 0.99
+
+
 def test_the_same_seed_gives_the_same_answer_in_any_order_of_objects():
     scene = case("stack")
     first, again, other = (
