@@ -1,9 +1,11 @@
 """The interfaces of a whole scene, found again only where objects moved."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
+from robustness_ros.contact.footprint import spread_of
 from robustness_ros.contact.hidden import without_hidden
 from robustness_ros.contact.interface import Interface, sound_interface
 from robustness_ros.contact.pair import patches_between
@@ -27,14 +29,7 @@ class Contacts:
         for (first, second), near in self._near_pairs().items():
             friction = scene.friction_between(first, second)
             key = *near[0], friction
-            self._pairs[key] = (
-                old_pairs[key]
-                if key in old_pairs
-                else [
-                    sound_interface(first, second, patch.points, patch.normal, friction)
-                    for patch in patches_between(near, tolerance)
-                ]
-            )
+            self._pairs[key] = old_pairs[key] if key in old_pairs else _interfaces(near, friction, tolerance)
         interfaces = [interface for found in self._pairs.values() for interface in found]
         self.interfaces = without_hidden(
             interfaces, {item.name: own for item, own in self._pieces.items()}, tolerance
@@ -50,3 +45,12 @@ class Contacts:
             if i < j and a.owner is not b.owner and not (a.owner.fixed and b.owner.fixed):
                 near[a.owner.name, b.owner.name].append((a, b))
         return near
+
+
+def _interfaces(near: list[tuple[Piece, Piece]], friction: float, tolerance: float) -> list[Interface]:
+    items, found = (near[0][0].owner, near[0][1].owner), []
+    for patch in patches_between(near, tolerance):
+        face = sound_interface(items[0].name, items[1].name, patch.points, patch.normal, friction)
+        spread = 1.0 if patch.bumpy else spread_of(face, items, tolerance)
+        found.append(face if spread == 1 else replace(face, spread=spread))
+    return found

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
+from robustness_ros.contact.footprint import footprint, is_convex, plane_of, polygons_along
 from robustness_ros.contact.interface import Interface
 from robustness_ros.contact.kernels.polygons import outline
 from robustness_ros.contact.patch import corners_of, hull_of
-from robustness_ros.contact.piece import pieces_of
-from robustness_ros.contact.tolerances import FACING, LEDGE_SURROUNDINGS, LEVEL_REACH, ROUNDING, SAME_HEIGHT
-from robustness_ros.contact.vectors import as_tuple, bounds_of, extremes, tangents, unit
-from robustness_ros.scene import Mesh, Parts, Scene, SceneObject, Sphere
+from robustness_ros.contact.tolerances import LEDGE_SURROUNDINGS, ROUNDING, SAME_HEIGHT
+from robustness_ros.contact.vectors import as_tuple, unit
+from robustness_ros.scene import Scene, Sphere
 
 _WAYS = 32  # in which a concave object is slid
 
@@ -23,19 +23,16 @@ def without_ledges(interface: Interface, scene: Scene, error: float) -> Interfac
         return interface
     tolerance, slide = scene.contact_tolerance, 2 * error * (1 + ROUNDING)
     items = scene.object(interface.first), scene.object(interface.second)
-    convex = [item for item in items if _is_convex(item, tolerance)]
+    convex = [item for item in items if is_convex(item, tolerance)]
     if len(convex) == 2 or any(isinstance(item.shape, Sphere) for item in convex):
         return None if is_ledge(interface, scene, error) else interface
-    origin, axes = _plane_of(interface)
+    origin, axes = plane_of(interface)
     patch, seam = hull_of((interface.points - origin) @ axes[:2].T), SAME_HEIGHT * tolerance
     window = patch.buffer(2 * slide, quad_segs=2)
 
-    def footprint(item: SceneObject) -> shapely.Geometry:
-        return shapely.union_all(_polygons(item, origin, axes, window, tolerance)).buffer(seam, quad_segs=1)
-
-    if any(footprint(item).contains(patch.buffer(slide)) for item in convex):
+    if any(footprint(item, origin, axes, window, tolerance).contains(patch.buffer(slide)) for item in convex):
         return interface
-    first, second = map(footprint, items)
+    first, second = (footprint(item, origin, axes, window, tolerance) for item in items)
     regions = [region for region in shapely.get_parts(first & second & patch.buffer(seam)) if region.area]
     kept = [region for region in regions if not _slides_off(first, second, region, slide + 2 * seam)]
     if len(kept) == len(regions):
@@ -60,17 +57,6 @@ def _slides_off(
     )
 
 
-def _is_convex(item: SceneObject, tolerance: float) -> bool:
-    if isinstance(item.shape, Mesh):
-        return pieces_of(item, tolerance)[0].surface.convex
-    return not isinstance(item.shape, Parts)
-
-
-def _plane_of(interface: Interface) -> tuple[np.ndarray, np.ndarray]:
-    """An origin, and (3, 3) axes of which the last is the normal."""
-    return interface.points.mean(axis=0), np.vstack([tangents(interface.normal), interface.normal])
-
-
 def is_ledge(interface: Interface, scene: Scene, error: float) -> bool:
     """Whether two convex objects could lose a patch, if each slid along it by `error` metres.
 
@@ -79,47 +65,19 @@ def is_ledge(interface: Interface, scene: Scene, error: float) -> bool:
     slide = 2 * error * (1 + ROUNDING)
     if error == 0 or interface.is_wider_than(slide):
         return False
-    origin, axes = _plane_of(interface)
+    origin, axes = plane_of(interface)
     patch = hull_of((interface.points - origin) @ axes[:2].T)
     window = patch.buffer(LEDGE_SURROUNDINGS * slide, quad_segs=2)
     first, second = (
-        shapely.get_coordinates(_polygons(scene.object(name), origin, axes, window, scene.contact_tolerance))
+        shapely.get_coordinates(
+            polygons_along(scene.object(name), origin, axes, window, scene.contact_tolerance)
+        )
         for name in (interface.first, interface.second)
     )
     # An interface that was given by hand may lie off the shapes, and is then taken at its word.
     if not (len(first) and len(second)):
         return False
     return _parting_distance(corners_of(hull_of(first)), corners_of(hull_of(second))) <= slide
-
-
-def _polygons(
-    item: SceneObject, origin: np.ndarray, axes: np.ndarray, window: shapely.Geometry, tolerance: float
-) -> np.ndarray:
-    """(N,) polygons: the parts of an object's surface, within the window, that lie along the patch's plane."""
-    reach, (left, bottom, right, top) = LEVEL_REACH * tolerance, window.bounds
-    lower, upper = np.array([[left, bottom, -reach], [right, top, reach]])
-    found = [np.zeros((0, 3, 3))]
-    for piece in pieces_of(item, tolerance):
-        vertices = (piece.vertices - origin) @ axes.T
-        least, most = bounds_of(vertices)
-        if (least <= upper).all() and (most >= lower).all():
-            along = np.abs(piece.surface.normals @ (axes[2] @ piece.rotation)) > FACING
-            found.append(vertices[piece.surface.faces[along]])
-    triangles = np.concatenate(found)
-    least, most = extremes(triangles)
-    triangles = triangles[((least <= upper) & (most >= lower)).all(axis=1)]
-    return shapely.intersection(_between_heights(triangles, reach), window)
-
-
-def _between_heights(triangles: np.ndarray, reach: float) -> np.ndarray:
-    """(N,) polygons: the part of each of (N, 3, 3) triangles that is within `reach` of z = 0, seen from above."""
-    sides = np.roll(triangles, -1, axis=1) - triangles
-    rises = np.where(sides[..., 2:] == 0, np.inf, sides[..., 2:])
-    crossings = [triangles + np.clip((z - triangles[..., 2:]) / rises, 0, 1) * sides for z in (-reach, reach)]
-    points = np.concatenate(crossings, axis=1)
-    inside = np.abs(points[..., 2]) <= reach * (1 + ROUNDING)
-    spare = points[np.arange(len(points)), inside.argmax(axis=1), None]
-    return shapely.convex_hull(shapely.linestrings(np.where(inside[..., None], points, spare)[..., :2]))
 
 
 def _parting_distance(first: np.ndarray, second: np.ndarray) -> float:

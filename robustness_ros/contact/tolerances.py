@@ -85,6 +85,8 @@ PARALLEL_EDGES = 1e-6
 BACK_TO_BACK = -0.1
 # Tolerances. Surfaces that are this close are drawn in one place.
 SAME_HEIGHT = 0.01
+# Share of its outline. A region of contact that fills this much spreads the load as the outline would.
+COMPACT = 0.98
 # Slides. Two objects' shapes are compared this far around a narrow patch, to see whether a slide parts them.
 LEDGE_SURROUNDINGS = 4.0
 # Tolerances. A patch with a shorter outline is one point.

@@ -134,6 +134,8 @@ RIM_SPANS = 6
 THIN_PATCH = 1e-6
 # Share of a corner spring's stiffness that the others keep in a patch that bears on its corners. None may have none.
 HOLLOW_STIFFNESS = 1e-4
+# Exponent by which a patch's stiffness may fade from its middle to its rim. With more, it would tip short of the rim.
+MOST_INWARD = 8.0
 # Sags of slip over which friction builds up. Real contacts are about as stiff in shear as in compression.
 FRICTION_SLIP = 0.5
 # Shares of its body's load with which a patch pushes at a gap of zero: to begin with, and in every answer.

@@ -16,7 +16,7 @@ from robustness_ros.nodes.conversions.object_messages import object_message, rea
 from robustness_ros.nodes.runtime.jobs import Snapshot
 from robustness_ros.nodes.runtime.status import make_status
 from robustness_ros.scene import FrictionPair, Scene
-from robustness_ros.scene.uncertainty import SPREADS, only, stated
+from robustness_ros.scene.uncertainty import SPREADS, Uncertainty, stated
 
 
 def scene_message(scene: Scene, margins: Margins) -> msg.ContactGraph:
@@ -69,7 +69,9 @@ def read_pairs(pairs: Iterable[msg.FrictionPair]) -> list[FrictionPair]:
 
 def read_graph(message: msg.ContactGraph) -> Snapshot:
     spreads = {
-        entry.object: only({key: getattr(entry, key) for key in SPREADS if not getattr(entry, key) < 0})
+        entry.object: Uncertainty(
+            **{key: getattr(entry, key) for key in SPREADS if not getattr(entry, key) < 0}
+        )
         for entry in message.uncertainties
     }
     objects = map(read_object, message.objects)
@@ -89,6 +91,7 @@ def read_graph(message: msg.ContactGraph) -> Snapshot:
             geometry.array(item.points),
             geometry.array(item.normals)[0],
             item.friction,
+            item.spread,
         )
         for item in message.interfaces
     )
@@ -103,4 +106,5 @@ def _interface_message(interface: Interface, forces: np.ndarray) -> msg.ContactI
         normals=[geometry.vector(interface.normal)] * len(interface.points),
         friction=float(interface.friction),
         forces=geometry.vectors(forces),
+        spread=float(interface.spread),
     )

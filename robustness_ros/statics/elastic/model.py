@@ -6,7 +6,7 @@ from robustness_ros.statics.elastic.beds import at_corners, patch_frames, spring
 from robustness_ros.statics.elastic.block_lu import pattern_of
 from robustness_ros.statics.elastic.newton import Beds, Work
 from robustness_ros.statics.pile import Pile
-from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS
+from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD
 
 
 class SpringModel:
@@ -34,6 +34,12 @@ class SpringModel:
         stiffness = springs.stiffness * (count / springs.stiffness.sum())
         firsts = springs.starts[:-1].astype(np.intp)
         totals = np.add.reduceat(stiffness, firsts)
+        for p, face in enumerate(pile.interfaces):
+            if face.spread < 1 and len(face.points) > 2:
+                own = slice(springs.starts[p], springs.starts[p + 1])
+                stiffness[own] = _drawn_inward(
+                    stiffness[own], springs.side_shares[own].sum(axis=1), face.spread
+                )
         if on_corners:
             shares = np.where(springs.side_shares.max(axis=1) == 1, 1.0, HOLLOW_STIFFNESS)
             stiffness = shares * np.repeat(
@@ -66,3 +72,12 @@ class SpringModel:
         forces = self.unit_force * at_corners(self._springs, self._starts, work.f, work.z_x, work.z_y)
         forces[:, 1:] *= self.pile.frictions[:, None]
         return forces
+
+
+def _drawn_inward(stiffness: np.ndarray, radii: np.ndarray, spread: float) -> np.ndarray:
+    """A patch's stiffness, moved toward its middle until the mean of the springs' radii is `spread` times as large."""
+    rates = np.linspace(MOST_INWARD, 0, 100)
+    weighted = stiffness * np.exp(-np.outer(rates, radii))
+    means = weighted @ radii / weighted.sum(axis=1)
+    moved = stiffness * np.exp(-np.interp(spread * means[-1], means, rates) * radii)
+    return moved * (stiffness.sum() / moved.sum())

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from scenes import G, body, case, cube, on_floor
 from scipy.optimize import minimize_scalar
+from scipy.spatial import ConvexHull
 
 from robustness_ros.analysis import Analysis, Load, Mode
 from robustness_ros.contact import Interface
-from robustness_ros.scene import Cylinder
+from robustness_ros.scene import Box, Cylinder, Part, Parts, Pose
 
 
 def spin_limit(scene, name, interfaces=None):
@@ -20,6 +21,28 @@ def test_a_disc_spins_at_two_thirds_of_mu_w_r():
     collapse = spin_limit(on_floor(body("disc", Cylinder(0.1, 0.02), (0, 0, 0.01), mass=2.0)), "disc")
     assert collapse.mode is Mode.SPIN
     assert collapse.limit == pytest.approx(2 / 3 * 0.5 * 2 * G * 0.1, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "bars",
+    [
+        [(0.1, 0.1, 0), (0.3, 0.005, 0), (0.005, 0.3, 0)],
+        [(0.3, 0.06, 0), (0.06, 0.3, 0)],
+        [(0.2, 0.05, 0), (0.05, 0.2, 0.075)],
+    ],
+    ids=["hub and spokes", "cross", "T"],
+)
+def test_a_concave_foot_spins_at_its_own_mean_radius_and_tips_at_its_outline(bars):
+    x, y = np.meshgrid(*[np.linspace(-0.2, 0.2, 1600)] * 2)
+    inside = np.any([(abs(x - shift) < a / 2) & (abs(y) < b / 2) for a, b, shift in bars], axis=0)
+    center = x[inside].mean()
+    shape = Parts([Part(Box((a, b, 0.02)), Pose((shift, 0, 0))) for a, b, shift in bars])
+    scene = on_floor(body("foot", shape, (0, 0, 0.01)))
+    assert 0.85 < spin_limit(scene, "foot").limit / (0.5 * G * np.hypot(x - center, y)[inside].mean()) < 1.03
+    hull = ConvexHull(np.column_stack([x[inside], y[inside]])).equations
+    side = hull[(hull[:, 0] * center + hull[:, 2]).argmax()]
+    tipping = Analysis(scene).load_factor([Load("foot", torque=[-side[1], side[0], 0])]).limit
+    assert tipping == pytest.approx(-G * (side[0] * center + side[2]), rel=0.015)
 
 
 def test_a_square_spins_at_its_mean_radius():
