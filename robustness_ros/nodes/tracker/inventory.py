@@ -41,6 +41,7 @@ class Inventory:
         self._planned = self._detected = _NOTHING
         self._joined: tuple[tuple, Joined] | None = None  # each of these two with what it was made from
         self._counted: tuple[Scene, Joined, Scene] | None = None
+        self._warnings: list[str] = []  # on what is counted
         self._saved: Scene | None = None
         self._save_at, self._resumed = 0.0, False
         for name, apply in (
@@ -98,11 +99,14 @@ class Inventory:
         joined = self._joined[1]
         if self._counted is None or self._counted[0] != posed or self._counted[1] is not joined:
             self._counted = posed, joined, joined.counted(posed)
+            self._warnings = joined.warnings(posed, self._counted[2].names)
         scene = self._counted[2]
         if self._detector:
-            self._detector.tracks.forget(
-                joined.reported.intersection(self._detected.hidden) - set(scene.names)
-            )
+            # What a held object carries does not count for now, and does again if that is put back.
+            if not self._store.held:
+                self._detector.tracks.forget(
+                    joined.reported.intersection(self._detected.hidden) - set(scene.names)
+                )
             if scene != self._saved and time.monotonic() >= self._save_at:
                 self._save(self._own_scene(""), self._store.held)
                 self._saved, self._save_at = scene, time.monotonic() + _SAVE_PERIOD
@@ -128,10 +132,10 @@ class Inventory:
         """What the status should add to an analysis, given the objects that are hidden from TF."""
         if self._counted is None:
             return ""
-        _, joined, scene = self._counted
+        scene = self._counted[2]
         names = [*hidden, *(name for name in self._detected.hidden if name in scene.names)]
         texts = [f"Hidden, and taken to be where last seen: {', '.join(map(shown, names))}."] * bool(names)
-        texts += [*joined.warnings(scene.names), self._planned.warning, self._detected.warning]
+        texts += [*self._warnings, self._planned.warning, self._detected.warning]
         return " ".join(filter(None, texts))
 
     def edit(self, request: UpdateScene.Request) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,8 @@ import numpy as np
 from robustness_ros.errors import SceneError
 from robustness_ros.nodes.conversions.geometry import read_pose, xyz
 from robustness_ros.nodes.tracker.sources.tracks import MAX_TRACKS, Detection
-from robustness_ros.scene import Pose
-from robustness_ros.scene.checks import label, positive, vector
+from robustness_ros.scene import Pose, Shape, triangulate
+from robustness_ros.scene.checks import Vector, label, positive, vector
 from robustness_ros.scene.files.catalogue import Catalogue
 from robustness_ros.scene.files.fields import within
 
@@ -54,6 +55,8 @@ def _read(item: Any, frame: Pose, catalogue: Catalogue, noise: tuple[float, floa
     entry = catalogue.entry(item.id or f"{class_id}_1", class_id)
     if size is None or (entry and entry.shape):
         poses.reverse()
+    if size is None and entry and entry.shape:
+        size = _size_of(entry.shape)
     pose = next((pose for pose in poses if pose != type(pose)()), poses[0])
     if best:
         covariance = np.reshape(best.pose.covariance, (6, 6))
@@ -62,6 +65,13 @@ def _read(item: Any, frame: Pose, catalogue: Catalogue, noise: tuple[float, floa
             _deviation(covariance[3:, 3:], noise[1], _MOST_NOISE[1]),
         )
     return Detection(item.id, class_id, frame @ read_pose(pose), size, noise)
+
+
+@lru_cache(maxsize=256)
+def _size_of(shape: Shape) -> Vector | None:
+    """Of its bounding box, unless that is flat."""
+    size = np.ptp(triangulate(shape)[0], axis=0)
+    return tuple(size.tolist()) if size.all() else None
 
 
 def _deviation(covariance: np.ndarray, unstated: float, most: float) -> float:

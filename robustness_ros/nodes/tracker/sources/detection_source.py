@@ -87,7 +87,7 @@ class DetectionSource(TopicSource):
                 given_id, class_id, Pose(position, orientation), size and Box(size).size, (noise[0], noise[1])
             )
             track = self.tracks.by_name[name] = Track(detection, now, confirmed=True)
-            track.missed, track.lost = 1, lost
+            track.missed, track.lost, track.companions = 1, lost, set(saved["objects"])
 
     @property
     def _timeout(self) -> float:

@@ -10,7 +10,7 @@ from robustness_ros.errors import SceneError
 from robustness_ros.msg import Status
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tracker.sources.report import Reported
-from robustness_ros.nodes.tracker.sources.selection import counted_names
+from robustness_ros.nodes.tracker.sources.selection import counted_names, hovering_names
 from robustness_ros.scene import Pose, Scene, SceneObject, Sphere
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
@@ -48,11 +48,17 @@ class Joined:
             raise Refusal(Status.FAILED, f"catalogue_file does not cover every object: {_some(faults, '; ')}")
         return posed if len(names) == len(posed.names) else posed.without(*set(posed.names) - names)
 
-    def warnings(self, counted: Collection[str]) -> list[str]:
-        """Sentences on what is not known of the objects that count, and of those that are held."""
+    def warnings(self, posed: Scene, counted: Collection[str]) -> list[str]:
+        """Sentences on what is not known of the objects that count, of those that are held, and of those that hover."""
         guessed = sorted(self.guessed.intersection(counted))
         unknown = [name for name in self.uncovered if name not in self.scene.names]
-        lists = {"The mass is the catalogue's default": guessed, "Held, and not in the catalogue": unknown}
+        lists = {
+            "The mass is the catalogue's default": guessed,
+            "Held, and not in the catalogue": unknown,
+            "Not counted, though in the air above a support": hovering_names(
+                posed, self.catalogue.supports, set(posed.names).difference(counted, self.uncovered)
+            ),
+        }
         return [f"{text}: {_some(list(map(shown, names)), ', ')}." for text, names in lists.items() if names]
 
 

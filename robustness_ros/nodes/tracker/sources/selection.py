@@ -29,12 +29,7 @@ def counted_names(
     """
     if not optional or (catalogue.region is None and not catalogue.supports):
         return set(scene.names)
-    parts = [
-        (item.name, part) for item in scene.objects for part in _prisms(item.shape, item.pose, scene.gravity)
-    ]
-    owners = np.array([name for name, _ in parts], dtype=object)
-    outlines = np.array([prism[0] for _, prism in parts], dtype=object)
-    bottoms, tops = np.array([prism[1] for _, prism in parts]).T
+    owners, outlines, bottoms, tops = _all_prisms(scene)
     counted = set(scene.names) - set(optional) | set(catalogue.supports)
     if catalogue.region is not None:
         outline, (bottom, top) = _prism(
@@ -57,6 +52,32 @@ def counted_names(
             pending += touching - counted
             counted |= touching
     return counted
+
+
+def hovering_names(scene: Scene, supports: Collection[str], left_out: Collection[str]) -> list[str]:
+    """Those left out that are movable, over a support, and on nothing. They may stand on something unseen."""
+    movable = [name for name in left_out if not scene.object(name).fixed] if supports else []
+    if not movable:
+        return []
+    owners, outlines, bottoms, tops = _all_prisms(scene)
+    is_support, found = np.array([name in supports for name in owners]), []
+    for name in sorted(movable):
+        own = owners == name
+        bottom = bottoms[own].min()
+        under = (bottoms < bottom) & shapely.intersects(outlines, shapely.union_all(outlines[own]))
+        found += [name] * bool((under & is_support).any() and tops[under].max() < bottom - _VERTICAL_REACH)
+    return found
+
+
+def _all_prisms(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """For each part of each object: its object's name, its outline, and its lowest and highest level."""
+    parts = [
+        (item.name, part) for item in scene.objects for part in _prisms(item.shape, item.pose, scene.gravity)
+    ]
+    owners = np.array([name for name, _ in parts], dtype=object)
+    outlines = np.array([prism[0] for _, prism in parts], dtype=object)
+    bottoms, tops = np.array([prism[1] for _, prism in parts]).T
+    return owners, outlines, bottoms, tops
 
 
 @lru_cache(maxsize=4096)

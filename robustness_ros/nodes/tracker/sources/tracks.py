@@ -52,13 +52,15 @@ class Track:
         confirmed: whether it is part of the scene yet.
         missed: how many messages have come since the last that had it.
         since: when it appeared or was last let go.
-        lost: it was let go while hidden, so nobody knows where it is.
+        lost: it was let go while hidden, and has not been seen twice in one place since.
+        companions: the objects that were seen together with it in its very place, as a ball in a bowl is.
     """
 
     def __init__(self, detection: Detection, now: float, confirmed: bool) -> None:
         self.last, self.size, self.noise = detection, detection.size, detection.noise
         self.filter = PoseFilter(detection.pose, now)
         self.confirmed, self.missed, self.since, self.seen_at, self.lost = confirmed, 0, now, now, False
+        self.companions: set[str] = set()
         self._sizes = deque([detection.size] if detection.size else [], maxlen=_SIZE_FRAMES)
 
     @property
@@ -66,10 +68,21 @@ class Track:
         """Metres within which no second object like it has room."""
         return max(min(self.size or (0.0,)) / 2, _GATE * self.noise[0], _SIZE_STEP)
 
+    def shares_place_with(self, other: Track) -> bool:
+        return math.dist(self.filter.pose.position, other.filter.pose.position) < min(self.gate, other.gate)
+
+    def jump(self) -> None:
+        """Take the last detection as it is. The axes of its box may have changed places."""
+        self.filter.restart(self.last.pose)
+        self.size = self.last.size or self.size
+        self._sizes.clear()
+
     def see(self, detection: Detection, now: float) -> None:
+        again = self.missed == 1 and math.dist(self.last.pose.position, detection.pose.position) < self.gate
+        self.last, self.seen_at, self.missed, self.confirmed = detection, now, 0, True
         if self.lost:
-            self.filter.restart(detection.pose)
-        self.last, self.seen_at, self.missed, self.confirmed, self.lost = detection, now, 0, True, False
+            self.jump()
+            self.lost = not again
         self.filter.add(detection.pose, now, *detection.noise)
         if any(
             abs(new - old) > _NOISE_STEP * old for new, old in zip(detection.noise, self.noise, strict=True)
@@ -77,8 +90,7 @@ class Track:
             self.noise = detection.noise
         if detection.size and not self.filter.doubtful:
             if self.filter.pose is detection.pose:
-                # It has jumped, and the box's axes may have changed places.
-                self._sizes.clear()
+                self.jump()
             self._sizes.append(detection.size)
             mean = np.mean(self._sizes, axis=0)
             unsure = 3 * np.std(self._sizes, axis=0) / math.sqrt(len(self._sizes))
@@ -112,18 +124,25 @@ class Tracks:
             else:
                 self.by_name[name] = Track(detection, now, confirmed=not self._started)
         self._started = True
+        self._note_companions(list(matched))
         self._drop(
             lambda name, track: name not in held and (self._is_ghost(track, now) or self._is_replaced(track))
         )
+
+    def _note_companions(self, seen: list[str]) -> None:
+        tracks = [self.by_name[name] for name in seen]
+        places = np.array([track.last.pose.position for track in tracks]).reshape(-1, 3)
+        for i, j in np.argwhere(cdist(places, places) < [track.gate for track in tracks]).tolist():
+            tracks[i].companions.add(seen[j])
 
     def age(self, now: float, forget_after: float, held: Collection[str] = ()) -> None:
         """Let time pass. An object that has been hidden for `forget_after` seconds leaves; 0: none does."""
         for track in self.by_name.values():
             # What waits for the next message to confirm it counts if none comes.
             if not track.missed and now - track.seen_at > PATIENCE:
-                track.confirmed = True
+                track.confirmed, track.lost = True, False
                 if track.filter.doubtful:
-                    track.filter.restart(track.last.pose)
+                    track.jump()
         if forget_after:
             self._drop(
                 lambda name, track: (
@@ -138,8 +157,9 @@ class Tracks:
         """A gripper has let go: at `pose`, or else where the object was seen in the last `timeout` seconds."""
         track = self.by_name[name]
         track.since, track.lost = now, pose is None and track.missed > 0 and now - track.seen_at > timeout
-        track.filter.restart(pose or track.last.pose)
+        track.jump()
         if pose is not None:
+            track.filter.restart(pose)
             track.seen_at = now
 
     def _new_name(self, stem: str, taken: Collection[str]) -> str:
@@ -154,8 +174,8 @@ class Tracks:
         """Add to `matched` the detections that are of known objects of their class, and return the others."""
         gates: list[Callable[[str, Track], float]] = [
             lambda name, track: track.gate,
-            lambda name, track: _JUMP * (not track.missed),
             lambda name, track: math.inf if name in held or track.lost else 0.0,
+            lambda name, track: _JUMP * (not track.missed),
         ]
         for gate in gates:
             free = {
@@ -181,14 +201,16 @@ class Tracks:
         return not track.confirmed and track.missed >= _GHOST_MESSAGES and now - track.seen_at > _GHOST_TIME
 
     def _is_replaced(self, track: Track) -> bool:
-        """Whether another object has come to stand in its place since it was last seen."""
+        """Whether another object is seen in its place: a newer one, or one that was there when it was mislabelled."""
         return track.missed > 0 and any(
             other.confirmed
             and not other.missed
-            and other.since > track.seen_at
-            and math.dist(other.filter.pose.position, track.filter.pose.position)
-            < min(track.gate, other.gate)
-            for other in self.by_name.values()
+            and (
+                other.since > track.seen_at
+                or (name not in track.companions and track.missed >= _GHOST_MESSAGES)
+            )
+            and other.shares_place_with(track)
+            for name, other in self.by_name.items()
         )
 
     def _drop(self, leaves: Callable[[str, Track], bool]) -> None:

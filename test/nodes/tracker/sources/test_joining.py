@@ -53,10 +53,20 @@ def test_an_object_that_is_not_covered_is_named():
         counted(ROOM, supports=("shelf",))
 
 
+def test_an_object_in_the_air_above_a_support_is_told():
+    shelf = [box("floor", 0.3, 0.5, (0.2, 0.2, 0.02)), box("box_on_the_shelf", 0.3, 0.56)]
+    scene, joined = counted(
+        [ROOM[0], box("box", 0, 0.11), box("box_beside", 2, 0.5), *shelf], supports=("table",)
+    )
+    assert joined.warnings(joined.scene, scene.names) == [
+        "Not counted, though in the air above a support: 'box'."
+    ]
+
+
 def test_a_default_mass_is_told():
     scene, joined = counted([box("mug", 0, 0)], default=Entry({"density": 500.0}, guessed=True))
     assert scene.object("mug").mass_properties.mass == pytest.approx(0.5)
-    assert joined.warnings(scene.names) == ["The mass is the catalogue's default: 'mug'."]
+    assert joined.warnings(joined.scene, scene.names) == ["The mass is the catalogue's default: 'mug'."]
 
 
 def test_held_objects_are_set_apart():
@@ -64,7 +74,7 @@ def test_held_objects_are_set_apart():
         [box("box0", 0, 1, held=True), box("box1", 0, 2), box("tool", 0, 3, held=True)], marked=["box1"]
     )
     assert not scene.objects and [item.name for item in joined.held] == ["box0", "box1"]
-    assert "'tool'" in joined.warnings(())[0]
+    assert "'tool'" in joined.warnings(joined.scene, ())[0]
 
 
 def test_a_name_in_two_places():

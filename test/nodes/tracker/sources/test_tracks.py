@@ -91,10 +91,34 @@ def test_a_held_object_is_recognised_anywhere_and_lost_if_let_go_unseen():
     camera.show(at(1), frames=10, held=["cube_1"])
     camera.release("cube_1", camera.now, 0.5)
     assert camera.by_name["cube_1"].lost
-    assert (
-        camera.show(at(1), at(2), frames=1) == {"cube_1": 2, "cube_2": 1}
-        and not camera.by_name["cube_1"].lost
-    )
+    camera.show(at(1), at(5), frames=1)  # a false detection
+    camera.show(at(1), frames=10)
+    assert camera.by_name["cube_1"].lost
+    assert camera.show(at(1), at(2), frames=2) == {"cube_1": 2, "cube_2": 1}
+    assert not camera.by_name["cube_1"].lost
+
+
+def test_a_held_object_that_comes_into_view_is_not_taken_for_one_that_is_just_hidden():
+    camera = Camera(at(0), at(1))
+    camera.show(at(1), held=["cube_1"])
+    assert camera.show(at(1.2), held=["cube_1"]) == {"cube_1": 1.2, "cube_2": 1}
+
+
+def test_a_wrong_label_in_two_frames_leaves_nothing_behind():
+    camera = Camera(at(0))
+    for _ in range(2):
+        camera.show(at(0, kind="can"), frames=1)
+        found = camera.show(at(0), frames=4)
+    assert found == {"cube_1": 0}
+
+
+def test_a_slow_detector_may_swap_the_axes_of_a_box():
+    camera = Camera(at(0, size=(0.06, 0.2, 0.2)))
+    turned = Detection("", "cube", Pose.from_rpy((0, 0, 0), (0, 0, np.pi / 2)), (0.2, 0.06, 0.2), NOISE)
+    for now in range(1, 5):
+        camera.update([turned], now)
+        camera.age(now + 0.7, 0)
+        assert camera.by_name["cube_1"].size == pytest.approx(turned.size)
 
 
 def test_a_noisy_box_gets_a_steady_size():
@@ -129,6 +153,11 @@ def test_the_best_result_gives_the_class_and_the_noise():
     assert (read(item).class_id, read(item).noise) == ("can", pytest.approx((0.005, 0.2)))
     assert read(item).pose.position == (1, 0, 1)
     assert read(item, Catalogue(classes={"can": Entry({"mass": 1}, Sphere(1))})).pose.position == (2, 0, 1)
+
+
+def test_without_a_box_the_catalogues_shape_gives_the_size():
+    catalogue = Catalogue(classes={"ball": Entry({"mass": 1}, Sphere(0.1))})
+    assert read(detection("ball", Pose()), catalogue).size == pytest.approx([0.2] * 3, rel=0.02)
 
 
 def test_a_bad_detection_is_named():
