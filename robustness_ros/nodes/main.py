@@ -21,6 +21,7 @@ EXECUTABLES = {
 }
 _WORKERS = {_TRACKER: 1, _SERVER: 4, _LIMITS: 2}
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_PUTTING_AWAY = 4  # seconds; less than launch waits before it reports a node that does not stop
 
 
 def main(executable: str) -> int:
@@ -47,6 +48,7 @@ def _run(executable: str) -> int:
 
     from robustness_ros.errors import RobustnessError
     from robustness_ros.nodes.runtime.base import BaseNode
+    from robustness_ros.nodes.runtime.exit_timer import exit_after
     from robustness_ros.nodes.runtime.loop import Loop
 
     kinds = [_load(path) for path in EXECUTABLES[executable]]
@@ -63,7 +65,7 @@ def _run(executable: str) -> int:
     except RuntimeError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    loop, nodes = Loop(), []
+    loop, nodes, code = Loop(), [], 1
     try:
         for kind in kinds:
             nodes.append(kind(loop=loop) if issubclass(kind, BaseNode) else kind())
@@ -71,15 +73,17 @@ def _run(executable: str) -> int:
         loop.run(lambda: stop)
         for node in nodes:
             node.farewell()
-        return 0
+        code = 0
     except RobustnessError as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        code = 2
     finally:
+        exit_after(_PUTTING_AWAY, code)
         loop.abandon()
         for node in nodes:
             node.destroy_node()
         rclpy.try_shutdown()
+    return code
 
 
 def _load(path: str) -> Any:
