@@ -1,28 +1,50 @@
 """The true region in which two objects meet. A patch is only its convex outline."""
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 
 from robustness_ros.contact.interface import Interface
 from robustness_ros.contact.patch import hull_of
 from robustness_ros.contact.piece import pieces_of
+from robustness_ros.contact.surface import surface_of
 from robustness_ros.contact.tolerances import COMPACT, FACING, LEVEL_REACH, ROUNDING, SAME_HEIGHT
 from robustness_ros.contact.vectors import bounds_of, extremes, tangents, unit
-from robustness_ros.scene import Mesh, Parts, SceneObject
+from robustness_ros.scene import Mesh, Parts, SceneObject, Shape
 
 
 def spread_of(interface: Interface, items: tuple[SceneObject, SceneObject], tolerance: float) -> float:
     """The `spread` of a flat patch between two objects: below 1 for a foot such as a cross or a star."""
-    concave = [item for item in items if not is_convex(item, tolerance)] if len(interface.points) > 2 else []
+    concave = [item for item in items if len(interface.points) > 2 and has_concave_face(item.shape)]
     if not concave:
         return 1.0
     origin, axes = plane_of(interface)
     region = patch = hull_of((interface.points - origin) @ axes[:2].T)
     for item in concave:
-        region &= footprint(item, origin, axes, patch, tolerance)
+        polygons = polygons_along(item, origin, axes, patch, tolerance)
+        # One face that fills the outline needs no union. Both faces of a thin wall would add up to more.
+        if not COMPACT * patch.area <= shapely.area(polygons).sum() <= (1 + ROUNDING) * patch.area:
+            region &= _united(polygons, tolerance)
     if not 0 < region.area < COMPACT * patch.area:
         return 1.0
-    return min(_mean_radius(region) / _mean_radius(patch), 1.0)
+    return min(float(_mean_radius(region) / _mean_radius(patch)), 1.0)
+
+
+@lru_cache(maxsize=2048)
+def has_concave_face(shape: Shape) -> bool:
+    """Parts may form one between them."""
+    if not isinstance(shape, Mesh):
+        return isinstance(shape, Parts)
+    surface = surface_of(shape)
+    for facet in np.flatnonzero(surface.broad & (np.bincount(surface.facet_of) > 1)):
+        corners = surface.triangles[surface.facet_of == facet].reshape(-1, 3)
+        if (
+            surface.facet_areas[facet]
+            < COMPACT * hull_of(corners @ tangents(surface.facet_normals[facet]).T).area
+        ):
+            return True
+    return False
 
 
 def _mean_radius(region: shapely.Geometry) -> float:
@@ -44,8 +66,12 @@ def footprint(
     item: SceneObject, origin: np.ndarray, axes: np.ndarray, window: shapely.Geometry, tolerance: float
 ) -> shapely.Geometry:
     """The union of `polygons_along`, with its seams closed."""
-    polygons = polygons_along(item, origin, axes, window, tolerance)
-    return shapely.union_all(polygons).buffer(SAME_HEIGHT * tolerance, quad_segs=1)
+    return _united(polygons_along(item, origin, axes, window, tolerance), tolerance)
+
+
+def _united(polygons: np.ndarray, tolerance: float) -> shapely.Geometry:
+    """Each is widened first: GEOS can fail on a union of slivers and lines."""
+    return shapely.union_all(shapely.buffer(polygons, SAME_HEIGHT * tolerance, quad_segs=1))
 
 
 def is_convex(item: SceneObject, tolerance: float) -> bool:
@@ -75,7 +101,7 @@ def polygons_along(
     triangles = np.concatenate(found)
     least, most = extremes(triangles)
     triangles = triangles[((least <= upper) & (most >= lower)).all(axis=1)]
-    return shapely.intersection(_between_heights(triangles, reach), window)
+    return shapely.intersection(shapely.make_valid(_between_heights(triangles, reach)), window)
 
 
 def _between_heights(triangles: np.ndarray, reach: float) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from robustness_ros.contact.footprint import footprint, is_convex, plane_of, polygons_along
+from robustness_ros.contact.footprint import footprint, has_concave_face, is_convex, plane_of, polygons_along
 from robustness_ros.contact.interface import Interface
 from robustness_ros.contact.kernels.polygons import outline
 from robustness_ros.contact.patch import corners_of, hull_of
@@ -26,6 +26,8 @@ def without_ledges(interface: Interface, scene: Scene, error: float) -> Interfac
     convex = [item for item in items if is_convex(item, tolerance)]
     if len(convex) == 2 or any(isinstance(item.shape, Sphere) for item in convex):
         return None if is_ledge(interface, scene, error) else interface
+    if interface.is_wider_than(slide) and not any(has_concave_face(item.shape) for item in items):
+        return interface
     origin, axes = plane_of(interface)
     patch, seam = hull_of((interface.points - origin) @ axes[:2].T), SAME_HEIGHT * tolerance
     window = patch.buffer(2 * slide, quad_segs=2)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import manifold3d
 import numpy as np
 import pytest
 from scenes import G, body, case, cube, on_floor
@@ -10,7 +11,7 @@ from scipy.spatial import ConvexHull
 
 from robustness_ros.analysis import Analysis, Load, Mode
 from robustness_ros.contact import Interface
-from robustness_ros.scene import Box, Cylinder, Part, Parts, Pose
+from robustness_ros.scene import Box, Cylinder, Mesh, Part, Parts, Pose
 
 
 def spin_limit(scene, name, interfaces=None):
@@ -43,6 +44,15 @@ def test_a_concave_foot_spins_at_its_own_mean_radius_and_tips_at_its_outline(bar
     side = hull[(hull[:, 0] * center + hull[:, 2]).argmax()]
     tipping = Analysis(scene).load_factor([Load("foot", torque=[-side[1], side[0], 0])]).limit
     assert tipping == pytest.approx(-G * (side[0] * center + side[2]), rel=0.015)
+
+
+def test_a_star_spins_at_the_mean_radius_of_its_points():
+    turns = np.arange(8) * np.pi / 4
+    outline = np.tile([0.15, 0.03], 4)[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
+    star = manifold3d.CrossSection([outline]).extrude(0.02).to_mesh()
+    scene = on_floor(body("star", Mesh(star.vert_properties, star.tri_verts)))
+    inside = np.random.default_rng(0).dirichlet([1, 1, 1], 100_000)[:, :2] @ outline[:2]
+    assert spin_limit(scene, "star").limit == pytest.approx(0.5 * G * np.hypot(*inside.T).mean(), rel=0.025)
 
 
 def test_a_square_spins_at_its_mean_radius():
