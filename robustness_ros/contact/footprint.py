@@ -23,8 +23,7 @@ def spread_of(interface: Interface, items: tuple[SceneObject, SceneObject], tole
     region = patch = hull_of((interface.points - origin) @ axes[:2].T)
     for item in concave:
         polygons = polygons_along(item, origin, axes, patch, tolerance)
-        # One face that fills the outline needs no union. Both faces of a thin wall would add up to more.
-        if not COMPACT * patch.area <= shapely.area(polygons).sum() <= (1 + ROUNDING) * patch.area:
+        if not _fills(polygons, patch):
             region &= _united(polygons, tolerance)
     if not 0 < region.area < COMPACT * patch.area:
         return 1.0
@@ -37,7 +36,9 @@ def has_concave_face(shape: Shape) -> bool:
     if not isinstance(shape, Mesh):
         return isinstance(shape, Parts)
     surface = surface_of(shape)
-    for facet in np.flatnonzero(surface.broad & (np.bincount(surface.facet_of) > 1)):
+    for facet in (
+        () if surface.convex else np.flatnonzero(surface.broad & (np.bincount(surface.facet_of) > 1))
+    ):
         corners = surface.triangles[surface.facet_of == facet].reshape(-1, 3)
         if (
             surface.facet_areas[facet]
@@ -67,6 +68,11 @@ def footprint(
 ) -> shapely.Geometry:
     """The union of `polygons_along`, with its seams closed."""
     return _united(polygons_along(item, origin, axes, window, tolerance), tolerance)
+
+
+def _fills(polygons: np.ndarray, outline: shapely.Geometry) -> bool:
+    """Whether one face covers an outline, which spares their union. Both faces of a thin wall would add up to more."""
+    return bool(COMPACT * outline.area <= shapely.area(polygons).sum() <= (1 + ROUNDING) * outline.area)
 
 
 def _united(polygons: np.ndarray, tolerance: float) -> shapely.Geometry:

@@ -8,7 +8,7 @@ import numpy as np
 from robustness_ros.contact.interface import Interface
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import DEEP, LEVEL, LEVEL_REACH, SAME_HEIGHT
-from robustness_ros.contact.vectors import bounds_of
+from robustness_ros.contact.vectors import bounds_of, dot
 from robustness_ros.scene import Box, Cylinder, Mesh
 
 
@@ -39,7 +39,11 @@ def without_hidden(
 
 def _may_be_thin(piece: Piece, tolerance: float) -> bool:
     if isinstance(piece.shape, Mesh):
-        return True
+        surface = piece.surface
+        if not surface.convex:
+            return True
+        depths = dot(surface.facet_centers - surface.vertices.mean(axis=0), surface.facet_normals)
+        return bool(2 * depths.min() <= DEEP * tolerance)
     if isinstance(piece.shape, Box):
         return min(piece.shape.size) <= DEEP * tolerance
     return isinstance(piece.shape, Cylinder) and piece.shape.height <= DEEP * tolerance

@@ -12,9 +12,10 @@ from robustness_ros.contact.kernels.polygons import outline
 from robustness_ros.contact.patch import corners_of, hull_of
 from robustness_ros.contact.tolerances import LEDGE_SURROUNDINGS, ROUNDING, SAME_HEIGHT
 from robustness_ros.contact.vectors import as_tuple, unit
-from robustness_ros.scene import Scene, Sphere
+from robustness_ros.scene import Mesh, Scene, Shape, Sphere
 
 _WAYS = 32  # in which a concave object is slid
+_SCAN_TRIANGLES = 2000
 
 
 def without_ledges(interface: Interface, scene: Scene, error: float) -> Interface | None:
@@ -26,7 +27,7 @@ def without_ledges(interface: Interface, scene: Scene, error: float) -> Interfac
     convex = [item for item in items if is_convex(item, tolerance)]
     if len(convex) == 2 or any(isinstance(item.shape, Sphere) for item in convex):
         return None if is_ledge(interface, scene, error) else interface
-    if interface.is_wider_than(slide) and not any(has_concave_face(item.shape) for item in items):
+    if interface.is_wider_than(slide) and any(_is_scan(item.shape) for item in items):
         return interface
     origin, axes = plane_of(interface)
     patch, seam = hull_of((interface.points - origin) @ axes[:2].T), SAME_HEIGHT * tolerance
@@ -43,6 +44,11 @@ def without_ledges(interface: Interface, scene: Scene, error: float) -> Interfac
         return None
     points = origin + shapely.get_coordinates(kept) @ axes[:2]
     return replace(interface, points=outline(points, as_tuple(interface.normal), tolerance, 0.0))
+
+
+def _is_scan(shape: Shape) -> bool:
+    """A fine mesh with no flat, concave face. Its footprint would take a tenth of a second to find."""
+    return isinstance(shape, Mesh) and len(shape.faces) > _SCAN_TRIANGLES and not has_concave_face(shape)
 
 
 def _slides_off(
