@@ -6,4 +6,4 @@ geometry_msgs/Point[] points
 geometry_msgs/Vector3[] normals   # one a point, from `second` into `first`
 float64 friction
 geometry_msgs/Vector3[] forces    # one a point: newtons on `first` at rest
-float64 spread 1.0                # the mean radius of the area that really touches, over that of the outline
+float64 radius_ratio 1.0          # the mean radius of the area that really touches, over that of the outline

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from robustness_ros.contact.footprint import spread_of
+from robustness_ros.contact.footprint import radius_ratio_of
 from robustness_ros.contact.hidden import without_hidden
 from robustness_ros.contact.interface import Interface, sound_interface
 from robustness_ros.contact.pair import patches_between
@@ -51,6 +51,6 @@ def _interfaces(near: list[tuple[Piece, Piece]], friction: float, tolerance: flo
     items, found = (near[0][0].owner, near[0][1].owner), []
     for patch in patches_between(near, tolerance):
         face = sound_interface(items[0].name, items[1].name, patch.points, patch.normal, friction)
-        spread = 1.0 if patch.bumpy else spread_of(face, items, tolerance)
-        found.append(face if spread == 1 else replace(face, spread=spread))
+        radius_ratio = 1.0 if patch.bumpy else radius_ratio_of(face, items, tolerance)
+        found.append(face if radius_ratio == 1 else replace(face, radius_ratio=radius_ratio))
     return found

@@ -14,8 +14,8 @@ from robustness_ros.contact.vectors import bounds_of, extremes, tangents, unit
 from robustness_ros.scene import Mesh, Parts, SceneObject, Shape
 
 
-def spread_of(interface: Interface, items: tuple[SceneObject, SceneObject], tolerance: float) -> float:
-    """The `spread` of a flat patch between two objects: below 1 for a foot such as a cross or a star."""
+def radius_ratio_of(interface: Interface, items: tuple[SceneObject, SceneObject], tolerance: float) -> float:
+    """The `radius_ratio` of a flat patch between two objects: below 1 for a foot such as a cross or a star."""
     concave = [item for item in items if len(interface.points) > 2 and has_concave_face(item.shape)]
     if not concave:
         return 1.0

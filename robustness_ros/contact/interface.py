@@ -20,8 +20,8 @@ class Interface:
         points: (K, 3) the patch's corners, in metres in the scene frame.
         normal: (3,) a unit vector that points from `second` into `first`.
         friction: Coulomb's coefficient.
-        spread: the mean radius of the area that really touches, over that of the whole outline; at most 1. A foot in
-            the shape of a cross has less, and so resists spinning less.
+        radius_ratio: the mean radius of the area that really touches, over that of the whole outline; at most 1.
+            A foot in the shape of a cross has less, and so resists spinning less.
     """
 
     first: str
@@ -29,7 +29,7 @@ class Interface:
     points: np.ndarray
     normal: np.ndarray
     friction: float
-    spread: float = 1.0
+    radius_ratio: float = 1.0
 
     def __post_init__(self) -> None:
         points, normal = np.array(self.points, dtype=float, order="C"), np.array(self.normal, dtype=float)
@@ -39,11 +39,11 @@ class Interface:
             and np.isfinite(points.sum() + normal.sum())
             and normal.any()
             and 0 <= self.friction < np.inf
-            and 0 < self.spread <= 1
+            and 0 < self.radius_ratio <= 1
         ):
             raise SceneError(
                 f"The interface of {self.first!r} and {self.second!r} needs finite points, "
-                "a non-zero normal, a friction of 0 or more, and a spread above 0 and at most 1."
+                "a non-zero normal, a friction of 0 or more, and a radius_ratio above 0 and at most 1."
             )
         if abs(normal @ normal - 1) > 1e-12:
             normal = unit(normal)
@@ -59,7 +59,7 @@ class Interface:
             self.points.tobytes(),
             self.normal.tobytes(),
             self.friction,
-            self.spread,
+            self.radius_ratio,
         )
 
     def __eq__(self, other: object) -> bool:
@@ -91,17 +91,22 @@ class Interface:
         if distance == 0 or len(self.points) == 1:
             return self
         points = shrunk(self.points.copy(), as_tuple(self.normal), float(distance))[0]
-        return sound_interface(self.first, self.second, points, self.normal, self.friction, self.spread)
+        return sound_interface(self.first, self.second, points, self.normal, self.friction, self.radius_ratio)
 
 
 def sound_interface(
-    first: str, second: str, points: np.ndarray, normal: np.ndarray, friction: float, spread: float = 1.0
+    first: str,
+    second: str,
+    points: np.ndarray,
+    normal: np.ndarray,
+    friction: float,
+    radius_ratio: float = 1.0,
 ) -> Interface:
     """An interface of the library's own making, with no checks. It takes over the arrays, and locks them."""
     points.setflags(write=False)
     normal.setflags(write=False)
     interface = object.__new__(Interface)
     vars(interface).update(
-        first=first, second=second, points=points, normal=normal, friction=friction, spread=spread
+        first=first, second=second, points=points, normal=normal, friction=friction, radius_ratio=radius_ratio
     )
     return interface

@@ -50,11 +50,11 @@ def rest_of(pile: Pile) -> Rest:
             forces = np.zeros_like(pile.points)
             forces[seats[pile.interface_of]] = seated.forces
             return Rest(forces)
-    spread = rest_on_springs(pile)
-    if spread.stands or len(pile.points) == len(pile.interfaces):
-        return spread
+    even = rest_on_springs(pile)
+    if even.stands or len(pile.points) == len(pile.interfaces):
+        return even
     # Corners resist spinning better. Parts that slid to rest in a bin often need that.
-    return Rest(rest_on_springs(pile, on_corners=True).forces, spread.twists)
+    return Rest(rest_on_springs(pile, on_corners=True).forces, even.twists)
 
 
 def rest_on_springs(pile: Pile, clearances: np.ndarray | None = None, on_corners: bool = False) -> Rest:

@@ -91,7 +91,7 @@ def read_graph(message: msg.ContactGraph) -> Snapshot:
             geometry.array(item.points),
             geometry.array(item.normals)[0],
             item.friction,
-            item.spread,
+            item.radius_ratio,
         )
         for item in message.interfaces
     )
@@ -106,5 +106,5 @@ def _interface_message(interface: Interface, forces: np.ndarray) -> msg.ContactI
         normals=[geometry.vector(interface.normal)] * len(interface.points),
         friction=float(interface.friction),
         forces=geometry.vectors(forces),
-        spread=float(interface.spread),
+        radius_ratio=float(interface.radius_ratio),
     )

@@ -35,10 +35,10 @@ class SpringModel:
         firsts = springs.starts[:-1].astype(np.intp)
         totals = np.add.reduceat(stiffness, firsts)
         for p, face in enumerate(pile.interfaces):
-            if face.spread < 1 and len(face.points) > 2:
+            if face.radius_ratio < 1 and len(face.points) > 2:
                 own = slice(springs.starts[p], springs.starts[p + 1])
                 stiffness[own] = _drawn_inward(
-                    stiffness[own], springs.side_shares[own].sum(axis=1), face.spread
+                    stiffness[own], springs.side_shares[own].sum(axis=1), face.radius_ratio
                 )
         if on_corners:
             shares = np.where(springs.side_shares.max(axis=1) == 1, 1.0, HOLLOW_STIFFNESS)
@@ -74,10 +74,10 @@ class SpringModel:
         return forces
 
 
-def _drawn_inward(stiffness: np.ndarray, radii: np.ndarray, spread: float) -> np.ndarray:
-    """A patch's stiffness, moved toward its middle until the mean of the springs' radii is `spread` times as large."""
+def _drawn_inward(stiffness: np.ndarray, radii: np.ndarray, radius_ratio: float) -> np.ndarray:
+    """A patch's stiffness, moved inward until the springs' mean radius is `radius_ratio` times as large."""
     rates = np.linspace(MOST_INWARD, 0, 100)
     weighted = stiffness * np.exp(-np.outer(rates, radii))
     means = weighted @ radii / weighted.sum(axis=1)
-    moved = stiffness * np.exp(-np.interp(spread * means[-1], means, rates) * radii)
+    moved = stiffness * np.exp(-np.interp(radius_ratio * means[-1], means, rates) * radii)
     return moved * (stiffness.sum() / moved.sum())
