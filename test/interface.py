@@ -12,6 +12,7 @@ import yaml
 
 RELEASED = Path(__file__).with_name("released_interface.yaml")
 MODULES = ("analysis", "cli", "contact", "errors", "scene", "tasks")
+PARTS = {"msg": [""], "srv": [" request", " response"], "action": [" goal", " result", " feedback"]}
 INTERNAL = {"robustness_ros.analysis.Analysis.piles"}
 
 
@@ -61,10 +62,10 @@ def _arguments(value):
 
 def _messages(root):
     found = {}
-    for file in sorted([*root.glob("msg/*.msg"), *root.glob("srv/*.srv")]):
+    for file in sorted(file for kind in PARTS for file in root.glob(f"{kind}/*.{kind}")):
         for index, part in enumerate(re.split(r"^---.*$", file.read_text(), flags=re.MULTILINE)):
             lines = [" ".join(line.partition("#")[0].split()) for line in part.splitlines()]
-            name = file.name + ("" if file.suffix == ".msg" else (" request", " response")[index])
+            name = file.name + PARTS[file.parent.name][index]
             found[name] = [" ".join(line.split()[:2]) for line in lines if line and "=" not in line]
             found |= {f"{name} {line}": [] for line in lines if "=" in line}
     return found

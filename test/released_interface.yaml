@@ -1,17 +1,18 @@
 ordered:
   AccelerationLimits.msg: [std_msgs/Header header, Status status, uint64 revision, float64 age, geometry_msgs/Vector3
       up, 'geometry_msgs/Vector3[] directions', 'float64[] magnitudes', float64 horizontal_limit, 'geometry_msgs/Vector3[]
-      normals', 'float64[] offsets', DriveLimits drive, float64 safety_factor]
-  CheckPlacement.srv request: [std_msgs/Header header, SceneObject item, 'geometry_msgs/Pose[] poses']
+      normals', 'float64[] offsets', DriveLimits drive, float64 safety_factor, float64 confidence]
+  CheckPlacement.srv request: [std_msgs/Header header, SceneObject item, 'geometry_msgs/Pose[] poses', float64 clearance,
+    float64 confidence]
   CheckPlacement.srv response: [Status status, uint64 revision, 'Placement[] placements']
   CheckTrajectory.srv request: [trajectory_msgs/MultiDOFJointTrajectory trajectory, string carrier_frame]
   CheckTrajectory.srv response: [Status status, uint64 revision, bool safe, 'float64[] margins', int32 first_failure,
     uint8 mode, 'string[] moving']
   ContactGraph.msg: [std_msgs/Header header, Status status, uint64 revision, 'SceneObject[] objects', 'ContactInterface[]
       interfaces', 'string[] falling', geometry_msgs/Vector3 gravity, float64 friction, 'FrictionPair[] friction_pairs',
-    float64 contact_tolerance, Margins margins]
+    float64 contact_tolerance, Margins margins, 'SceneObject[] held', 'Uncertainty[] uncertainties', 'string[] averaging']
   ContactInterface.msg: [string first, string second, 'geometry_msgs/Point[] points', 'geometry_msgs/Vector3[] normals',
-    float64 friction, 'geometry_msgs/Vector3[] forces']
+    float64 friction, 'geometry_msgs/Vector3[] forces', float64 radius_ratio]
   DriveLimits.msg: [float64 x, float64 y, float64 yaw, float64 speed, float64 yaw_rate]
   FrictionPair.msg: [string first, string second, float64 friction]
   Heartbeat.msg: [uint64 revision]
@@ -23,18 +24,26 @@ ordered:
   PackedMesh.msg: ['float64[] vertices', 'uint32[] triangles', geometry_msgs/Pose pose]
   Placement.msg: [geometry_msgs/Pose pose, bool collides, bool stable, float64 robustness, float64 max_acceleration,
     string reason]
+  PlanDisassembly.action feedback: [uint32 done, uint32 total]
+  PlanDisassembly.action goal: [string target]
+  PlanDisassembly.action result: [Status status, uint64 revision, 'string[] order', bool complete, string reason]
   PlanDisassembly.srv request: [string target]
   PlanDisassembly.srv response: [Status status, uint64 revision, 'string[] order', bool complete, string reason]
+  PlanPlacement.action feedback: [uint32 done, uint32 total]
+  PlanPlacement.action goal: [std_msgs/Header header, SceneObject item, uint32 seed, uint32 count, float64 time_budget,
+    'string[] on', string rank_by, bool clear_approach, bool upright, float64 clearance, float64 confidence]
+  PlanPlacement.action goal geometry_msgs/Point[<=2] region: []
+  PlanPlacement.action result: [Status status, uint64 revision, 'Placement[] placements', string reason]
   PlanPlacement.srv request: [std_msgs/Header header, SceneObject item, uint32 seed, uint32 count, float64 time_budget,
-    'string[] on', string rank_by, bool clear_approach]
+    'string[] on', string rank_by, bool clear_approach, bool upright, float64 clearance, float64 confidence]
   PlanPlacement.srv request geometry_msgs/Point[<=2] region: []
   PlanPlacement.srv response: [Status status, uint64 revision, 'Placement[] placements', string reason]
   Progress.msg: [string service, uint64 request, uint32 done, uint32 total, bool finished]
-  QueryLoads.srv request: [std_msgs/Header header, 'Load[] loads', 'Load[] standing']
+  QueryLoads.srv request: [std_msgs/Header header, 'Load[] loads', 'Load[] standing', float64 confidence]
   QueryLoads.srv response: [Status status, uint64 revision, float64 factor, uint8 mode, 'string[] moving', 'Motion[]
       motions']
   QueryRobustness.srv request: [std_msgs/Header header, 'string[] objects', 'geometry_msgs/Point[] points', 'geometry_msgs/Vector3[]
-      directions', string method, float64 tolerance, 'Load[] standing']
+      directions', string method, float64 tolerance, 'Load[] standing', float64 confidence]
   QueryRobustness.srv request uint32 MOTION_BATCH=100: []
   QueryRobustness.srv response: [Status status, uint64 revision, 'Robustness[] results']
   Robustness.msg: [float64 force, uint8 mode, 'string[] moving', 'Motion[] motions']
@@ -56,11 +65,13 @@ ordered:
   Status.msg uint8 OK=0: []
   Status.msg uint8 STALE=2: []
   Status.msg uint8 UNSTABLE=1: []
+  Uncertainty.msg: [string object, float64 friction, float64 mass, float64 center_of_mass, float64 position, float64
+      angle]
   UpdateScene.srv request: [std_msgs/Header header, 'string[] remove', 'SceneObject[] add', 'string[] fix', 'string[]
-      release', 'FrictionPair[] friction_pairs']
+      release', 'FrictionPair[] friction_pairs', 'string[] hold']
   UpdateScene.srv response: [Status status, uint64 revision, Status scene_status]
   WeakPoint.msg: [string object, geometry_msgs/Point point, geometry_msgs/Vector3 direction, float64 force]
-  WeakestPoints.srv request: [std_msgs/Header header, string method]
+  WeakestPoints.srv request: [std_msgs/Header header, string method, float64 confidence]
   WeakestPoints.srv response: [Status status, uint64 revision, 'WeakPoint[] points']
   robustness_ros.analysis.Analysis: [scene, method=, margins=, interfaces=]
   robustness_ros.analysis.Analysis.explain: [objects, points, directions, tolerance=, standing=]
@@ -109,12 +120,14 @@ ordered:
   robustness_ros.analysis.Motion.name: []
   robustness_ros.cli.main: [argv=]
   robustness_ros.contact.FIXED: []
-  robustness_ros.contact.Interface: [first, second, points, normal, friction]
+  robustness_ros.contact.Interface: [first, second, points, normal, friction, radius_ratio=]
   robustness_ros.contact.Interface.first: []
   robustness_ros.contact.Interface.friction: []
   robustness_ros.contact.Interface.inset: [distance]
+  robustness_ros.contact.Interface.is_wider_than: [width]
   robustness_ros.contact.Interface.normal: []
   robustness_ros.contact.Interface.points: []
+  robustness_ros.contact.Interface.radius_ratio: []
   robustness_ros.contact.Interface.second: []
   robustness_ros.contact.OverlapError: []
   robustness_ros.contact.distance_to_surface: [item, points]
@@ -154,7 +167,8 @@ ordered:
   robustness_ros.scene.Pose.orientation: []
   robustness_ros.scene.Pose.position: []
   robustness_ros.scene.Pose.rotation: []
-  robustness_ros.scene.Scene: [objects, '*frame=', '*gravity=', '*friction=', '*friction_pairs=', '*contact_tolerance=']
+  robustness_ros.scene.Scene: [objects, '*frame=', '*gravity=', '*friction=', '*friction_pairs=', '*contact_tolerance=',
+    '*uncertainty=']
   robustness_ros.scene.Scene.contact_tolerance: []
   robustness_ros.scene.Scene.frame: []
   robustness_ros.scene.Scene.friction: []
@@ -164,11 +178,12 @@ ordered:
   robustness_ros.scene.Scene.names: []
   robustness_ros.scene.Scene.object: [name]
   robustness_ros.scene.Scene.objects: []
+  robustness_ros.scene.Scene.uncertainty: []
   robustness_ros.scene.Scene.with_objects: [objects]
   robustness_ros.scene.Scene.without: [names]
   robustness_ros.scene.SceneError: []
   robustness_ros.scene.SceneObject: [name, shape, '*mass=', '*density=', '*fixed=', '*position=', '*orientation=',
-    '*center_of_mass=', '*friction=', '*frame=']
+    '*center_of_mass=', '*friction=', '*frame=', '*uncertainty=']
   robustness_ros.scene.SceneObject.center_of_mass: []
   robustness_ros.scene.SceneObject.density: []
   robustness_ros.scene.SceneObject.fixed: []
@@ -182,10 +197,17 @@ ordered:
   robustness_ros.scene.SceneObject.pose: []
   robustness_ros.scene.SceneObject.position: []
   robustness_ros.scene.SceneObject.shape: []
+  robustness_ros.scene.SceneObject.uncertainty: []
   robustness_ros.scene.SceneWarning: []
   robustness_ros.scene.Shape: []
   robustness_ros.scene.Sphere: [radius]
   robustness_ros.scene.Sphere.radius: []
+  robustness_ros.scene.Uncertainty: [friction=, mass=, center_of_mass=, position=, angle=]
+  robustness_ros.scene.Uncertainty.angle: []
+  robustness_ros.scene.Uncertainty.center_of_mass: []
+  robustness_ros.scene.Uncertainty.friction: []
+  robustness_ros.scene.Uncertainty.mass: []
+  robustness_ros.scene.Uncertainty.position: []
   robustness_ros.scene.import_moveit: [path, density, fixed=]
   robustness_ros.scene.leaves: [shape]
   robustness_ros.scene.load_scene: [path]
@@ -228,9 +250,21 @@ ordered:
   robustness_ros.tasks.Placements.reason: []
   robustness_ros.tasks.Placements.timed_out: []
   robustness_ros.tasks.Placements.tries: []
+  robustness_ros.tasks.Risk: [analysis, worlds, samples, seed, progress]
+  robustness_ros.tasks.Risk.max_acceleration: [directions, confidence=]
+  robustness_ros.tasks.Risk.moving_probability: [load, mount=]
+  robustness_ros.tasks.Risk.quantile: [limits_in, confidence=]
+  robustness_ros.tasks.Risk.robustness: [objects, points, directions, confidence=, standing=]
+  robustness_ros.tasks.Risk.standing_probability: []
+  robustness_ros.tasks.Risk.what_to_measure: [directions=, confidence=]
   robustness_ros.tasks.RotationLimits: [acceleration, rate]
   robustness_ros.tasks.RotationLimits.acceleration: []
   robustness_ros.tasks.RotationLimits.rate: []
+  robustness_ros.tasks.Settling: [scene, moves, unexplained=, warnings=]
+  robustness_ros.tasks.Settling.moves: []
+  robustness_ros.tasks.Settling.scene: []
+  robustness_ros.tasks.Settling.unexplained: []
+  robustness_ros.tasks.Settling.warnings: []
   robustness_ros.tasks.SurfaceMap: [name, vertices, normals, faces, forces]
   robustness_ros.tasks.SurfaceMap.faces: []
   robustness_ros.tasks.SurfaceMap.forces: []
@@ -252,13 +286,25 @@ ordered:
   robustness_ros.tasks.TrajectoryCheck.first_failure: []
   robustness_ros.tasks.TrajectoryCheck.margins: []
   robustness_ros.tasks.TrajectoryCheck.safe: []
+  robustness_ros.tasks.Uncertainty: [friction=, mass=, center_of_mass=, position=, angle=]
+  robustness_ros.tasks.Uncertainty.angle: []
+  robustness_ros.tasks.Uncertainty.center_of_mass: []
+  robustness_ros.tasks.Uncertainty.friction: []
+  robustness_ros.tasks.Uncertainty.mass: []
+  robustness_ros.tasks.Uncertainty.position: []
+  robustness_ros.tasks.UnknownCost: [kind, objects, cost]
+  robustness_ros.tasks.UnknownCost.cost: []
+  robustness_ros.tasks.UnknownCost.describe: []
+  robustness_ros.tasks.UnknownCost.kind: []
+  robustness_ros.tasks.UnknownCost.objects: []
   robustness_ros.tasks.WeakPoint: [point, direction, force]
   robustness_ros.tasks.WeakPoint.direction: []
   robustness_ros.tasks.WeakPoint.force: []
   robustness_ros.tasks.WeakPoint.point: []
   robustness_ros.tasks.acceleration_limits: [analysis, safety_factor=]
+  robustness_ros.tasks.assess_risk: [analysis, spread=, samples=, seed=, '*progress=']
   robustness_ros.tasks.best_orientation: [analysis, direction, mount=, braking=]
-  robustness_ros.tasks.check_placement: [scene, item, poses, '*progress=']
+  robustness_ros.tasks.check_placement: [scene, item, poses, '*clearance=', '*confidence=', '*progress=']
   robustness_ros.tasks.check_trajectory: [analysis, trajectory, mount=, gravity=]
   robustness_ros.tasks.drive_limits: [analysis, mount=, max_yaw_rate=, max_speed=, safety_factor=]
   robustness_ros.tasks.heat_map: [analysis, resolution=, tolerance=, progress=]
@@ -266,33 +312,48 @@ ordered:
   robustness_ros.tasks.motion_margins: [analysis, accelerations=, angular_accelerations=, angular_velocities=, mount=]
   robustness_ros.tasks.plan_disassembly: [scene, target=, '*progress=']
   robustness_ros.tasks.plan_placement: [scene, item, seed=, '*count=', '*time_budget=', '*region=', '*on=', '*rank_by=',
-    '*clear_approach=', '*progress=']
+    '*clear_approach=', '*upright=', '*clearance=', '*confidence=', '*progress=']
   robustness_ros.tasks.retime: [analysis, positions, orientations=, mount=, '*max_speed=', '*max_angular_speed=',
     '*max_acceleration=', '*max_angular_acceleration=', '*safety_factor=', '*ramp=', '*period=', '*gravity=']
   robustness_ros.tasks.rotation_limits: [analysis, axis=, point=, mount=]
+  robustness_ros.tasks.settle: [scene, position=, angle=]
+  robustness_ros.tasks.settle_with_report: [scene, position=, angle=]
   robustness_ros.tasks.weakest_points: [analysis, '*progress=']
 unordered:
   executables: [demo_tray, msa_publisher, nav2_limiter, robustness_server, robustness_suite, scene_tracker]
-  launch arguments: [gravity_frame, method, namespace, namespaced_tf, nav2, output_frame, params_file, respawn,
-    rviz, scene_file, single_process, state_directory, use_sim_time]
-  parameters of /**: [angle_threshold, base_frame, direction_count, fixed_above_mass, frame_locked, friction_scale,
-    gravity_frame, gravity_threshold, heat_map_high, heat_map_low, heat_map_max_age, heat_map_period, heat_map_resolution,
-    heat_map_tolerance, limits_timeout, max_age, max_batch, max_speed, max_yaw_rate, method, min_braking, output_frame,
-    patch_inset, pose_timeout, position_threshold, publish_rate, safety_factor, scene_file, smoother, solve_timeout,
+  launch arguments: [catalogue_file, detections_topic, gravity_frame, method, namespace, namespaced_tf, nav2, output_frame,
+    params_file, planning_scene_topic, respawn, rviz, scene_file, single_process, state_directory, use_sim_time]
+  parameters of /**: [angle_noise, angle_threshold, base_frame, catalogue_file, confidence, detections_topic, direction_count,
+    fixed_above_mass, forget_timeout, frame_locked, friction_scale, gravity_frame, gravity_threshold, heat_map_high,
+    heat_map_low, heat_map_max_age, heat_map_period, heat_map_resolution, heat_map_tolerance, hidden_timeout, limits_timeout,
+    max_age, max_batch, max_speed, max_yaw_rate, method, min_braking, output_frame, patch_inset, planning_scene_topic,
+    pose_timeout, position_noise, position_threshold, publish_rate, safety_factor, scene_file, smoother, solve_timeout,
     state_file, tracker_timeout, tracking_rate]
-  robustness check: [--contacts, --fixed-above-mass, --friction-scale, --help, --json, --method equilibrium, --method
-      graph, --output, --patch-inset, --view, --weakest, -h, -o, scene]
-  robustness disassemble: [--fixed-above-mass, --friction-scale, --help, --json, --method equilibrium, --method
-      graph, --output, --patch-inset, --target, --view, -h, -o, scene]
+  robustness check: [--angle-noise, --contacts, --fixed-above-mass, --friction-scale, --help, --json, --method elastic,
+    --method equilibrium, --method graph, --output, --patch-inset, --position-noise, --settle, --view, --weakest,
+    -h, -o, scene]
+  robustness disassemble: [--angle-noise, --fixed-above-mass, --friction-scale, --help, --json, --method elastic,
+    --method equilibrium, --method graph, --output, --patch-inset, --position-noise, --settle, --target, --view,
+    -h, -o, scene]
   robustness examples: [--help, --json, -h, folder]
   robustness import: [--density, --fixed, --frame, --friction, --help, --json, --output, --overwrite, -h, -o, source]
-  robustness map: [--fixed-above-mass, --friction-scale, --help, --json, --method equilibrium, --method graph, --output,
-    --patch-inset, --resolution, --tolerance, --view, -h, -o, scene]
-  robustness msa: [--count, --direction, --fixed-above-mass, --friction-scale, --half-spaces, --help, --json, --method
-      equilibrium, --method graph, --output, --patch-inset, --plot, --safety-factor, -h, -o, scene]
-  robustness place: [--clear-approach, --count, --fixed-above-mass, --friction-scale, --help, --item, --json, --method
-      equilibrium, --method graph, --object, --on, --output, --patch-inset, --pose, --rank-by acceleration, --rank-by
-      robustness, --region, --save, --seed, --time-budget, --view, -h, -o, scene]
-  robustness query: [--direction, --fixed-above-mass, --force, --friction-scale, --help, --hold, --hold-torque,
-    --json, --method equilibrium, --method graph, --object, --output, --patch-inset, --point, --torque, --view,
-    -h, -o, scene]
+  robustness map: [--angle-noise, --fixed-above-mass, --friction-scale, --help, --json, --method elastic, --method
+      equilibrium, --method graph, --output, --patch-inset, --position-noise, --resolution, --settle, --tolerance,
+    --view, -h, -o, scene]
+  robustness msa: [--angle-noise, --count, --direction, --fixed-above-mass, --friction-scale, --half-spaces, --help,
+    --json, --method elastic, --method equilibrium, --method graph, --output, --patch-inset, --plot, --position-noise,
+    --safety-factor, --settle, -h, -o, scene]
+  robustness place: [--angle-noise, --clear-approach, --clearance, --confidence, --count, --fixed-above-mass, --friction-scale,
+    --help, --item, --json, --method elastic, --method equilibrium, --method graph, --object, --on, --output, --patch-inset,
+    --pose, --position-noise, --rank-by acceleration, --rank-by robustness, --region, --save, --seed, --settle,
+    --time-budget, --upright, --view, -h, -o, scene]
+  robustness query: [--angle-noise, --direction, --fixed-above-mass, --force, --friction-scale, --help, --hold,
+    --hold-torque, --json, --method elastic, --method equilibrium, --method graph, --object, --output, --patch-inset,
+    --point, --position-noise, --settle, --torque, --view, -h, -o, scene]
+  robustness risk: [--angle-noise, --angle-spread, --center-of-mass-spread, --confidence, --direction, --fixed-above-mass,
+    --force, --friction-scale, --friction-spread, --help, --json, --mass-spread, --method elastic, --method equilibrium,
+    --method graph, --output, --patch-inset, --position-noise, --position-spread, --samples, --seed, --settle, -h,
+    -o, scene]
+  robustness view: [--angle-noise, --fixed-above-mass, --friction-scale, --help, --host, --json, --method elastic,
+    --method equilibrium, --method graph, --no-browser, --patch-inset, --port, --position-noise, --resolution, --settle,
+    -h, scene]
