@@ -125,6 +125,13 @@ class Pose:
         return Pose, (self.position, self.orientation)
 
 
+def angle_between(first: Pose, second: Pose) -> float:
+    """Radians by which two orientations differ, from 0 to pi."""
+    opposite = [-value for value in second.orientation]
+    chord = min(math.dist(first.orientation, second.orientation), math.dist(first.orientation, opposite))
+    return 4 * math.asin(chord / 2)
+
+
 def displaced(pose: Pose, pivot: np.ndarray, shift: Iterable[float], turn: Iterable[float]) -> Pose:
     """After a shift, and a rotation vector about a point of the object's own frame."""
     angle = math.hypot(*turn)

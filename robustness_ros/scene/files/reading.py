@@ -19,6 +19,7 @@ from robustness_ros.scene.files.disk import read_bytes
 from robustness_ros.scene.files.document import Node, parse
 from robustness_ros.scene.files.fields import Fields, within
 from robustness_ros.scene.files.locations import locate
+from robustness_ros.scene.files.plausibility import LIKELY_FIXED_SIZE, LIKELY_SIZE, doubts_about
 from robustness_ros.scene.formats import read_mesh
 from robustness_ros.scene.limits import MAX_SCENE_BYTES, MAX_SCENE_TRIANGLES
 from robustness_ros.scene.mesh import Mesh
@@ -59,8 +60,6 @@ OBJECT_VALUES: _Readers = {
 SHAPES = ("box", "cylinder", "sphere", "mesh", "parts")
 _PART_KEYS = (*SHAPES, "position", "orientation", "rpy")
 
-# Metres across, past which a mesh with no scale is likely in millimetres. A fixed one can be a whole hall.
-_LIKELY_SIZE, _LIKELY_FIXED_SIZE = 5.0, 50.0
 # An object that is under this many contact tolerances across touches on all sides at once.
 _FEWEST_TOLERANCES = 3
 # A quaternion further than this from unit length was not just rounded.
@@ -173,16 +172,20 @@ class SceneReader:
             values, pose = given_values(entry, OBJECT_VALUES), self._pose(entry)
             shape = self.object_shape(node, entry, self._place)
             item = SceneObject(entry.text("name"), shape, **values).moved(pose)
-        if item.center_of_mass is not None and not _in_bounds(item.center_of_mass, shape):
-            self._warn("center_of_mass lies outside the object; it is in metres, in the object's own frame")
+        self.warn_of_units(item, self._place)
         return item
+
+    def warn_of_units(self, item: SceneObject, place: str, has_shape: bool = True) -> None:
+        self._place = place
+        for doubt in doubts_about(item, has_shape):
+            self._warn(doubt)
 
     def object_shape(self, node: Node, entry: Fields, place: str) -> Shape:
         """The shape among an object's fields. Warnings name the `place`."""
         self._place = place
         check_part_count(_shape_count(node))
         fixed = "fixed" in entry and entry.flag("fixed")
-        return self._shape(entry, _LIKELY_FIXED_SIZE if fixed else _LIKELY_SIZE)
+        return self._shape(entry, LIKELY_FIXED_SIZE if fixed else LIKELY_SIZE)
 
     def _pose(self, entry: Fields) -> Pose:
         position = entry.numbers("position") if "position" in entry else (0, 0, 0)
@@ -282,8 +285,3 @@ def _scale(entry: Fields) -> Vector:
     if not all(scale):
         raise SceneError("scale must not be zero")
     return scale
-
-
-def _in_bounds(point: Vector, shape: Shape) -> bool:
-    vertices = triangulate(shape)[0]
-    return bool((vertices.min(axis=0) <= point).all() and (vertices.max(axis=0) >= point).all())

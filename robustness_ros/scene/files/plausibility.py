@@ -1,0 +1,60 @@
+"""Values that are legal, but were likely written in millimetres, grams or g/cm^3."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from robustness_ros.scene.mass import distribution
+from robustness_ros.scene.mesh import Mesh
+from robustness_ros.scene.objects import SceneObject
+from robustness_ros.scene.shapes import leaves
+from robustness_ros.scene.triangulation import triangulate
+
+# Metres across, past which a shape is likely in millimetres. A fixed mesh can be a whole hall, and a floor a field.
+LIKELY_SIZE = 5.0
+LIKELY_FIXED_SIZE = 50.0
+LIKELY_FLOOR_SIZE = 300.0
+
+_LIGHTEST = 0.5  # kg/m^3 over a whole shape: less than half of air
+_LIGHTEST_MATERIAL = 10.0  # kg/m^3: under any foam, and over most densities in g/cm^3
+_DENSEST = 25_000.0  # kg/m^3: more than any metal
+_ROUNDING = 0.001  # metres by which a centre of mass may lie outside a shape's box
+
+
+def doubts_about(item: SceneObject, has_shape: bool = True) -> list[str]:
+    """Phrases for warnings. Without `has_shape`, the shape is only a stand-in."""
+    doubts = []
+    if item.density and not _LIGHTEST_MATERIAL <= item.density <= _DENSEST:
+        doubts.append(f"density is {item.density:g}; it is in kg/m^3, in which water has 1000")
+    if has_shape:
+        doubts.append(_doubt_about_size(item))
+    if item.center_of_mass is not None and not _may_be_center(item, has_shape):
+        doubts.append("center_of_mass lies outside the object; it is in metres, in the object's own frame")
+    return [doubt for doubt in doubts if doubt]
+
+
+def _doubt_about_size(item: SceneObject) -> str:
+    """A mesh has a scale, by which its reader judges it."""
+    if any(isinstance(part.shape, Mesh) for part in leaves(item.shape)):
+        return ""
+    size = np.ptp(triangulate(item.shape, 4)[0], axis=0).max()
+    units = "lengths are in metres, and masses in kilograms"
+    if item.mass and not item.fixed:
+        density = item.mass / distribution(item.shape).volume
+        text = f"it is {size:.4g} m across and weighs {item.mass:g} kg, which makes {density:.2g} kg/m^3; {units}"
+        return "" if _LIGHTEST <= density <= _DENSEST else text
+    return (
+        f"it is {size:.4g} m across; {units}"
+        if size > (LIKELY_FLOOR_SIZE if item.fixed else LIKELY_SIZE)
+        else ""
+    )
+
+
+def _may_be_center(item: SceneObject, has_shape: bool) -> bool:
+    center = np.array(item.center_of_mass)
+    if not has_shape:
+        return bool(np.abs(center).max() < LIKELY_SIZE / 2)
+    vertices = triangulate(item.shape)[0]
+    return bool(
+        ((vertices.min(axis=0) - _ROUNDING <= center) & (center <= vertices.max(axis=0) + _ROUNDING)).all()
+    )
