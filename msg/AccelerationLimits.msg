@@ -19,3 +19,10 @@ float64[] offsets
 DriveLimits drive
 float64 safety_factor
 float64 confidence  # the probability with which each limit holds; 0 for the plain limits
+
+# For a base that turns about the z axis of the frame. Each holds alone, in both senses. Motions add up by the shares
+# that they use: max(dot(normals[i], a) / offsets[i]) + |alpha| / yaw_acceleration + (omega / yaw_rate)^2 <= 1 is safe.
+float64 yaw_acceleration    # rad/s^2
+float64 yaw_rate            # rad/s
+
+float64 max_yaw_rate        # rad/s: the base's top yaw rate, as the publisher was told it

@@ -17,3 +17,4 @@ Margins margins
 SceneObject[] held           # in a gripper, and so not among `objects`. Their poses mean nothing
 Uncertainty[] uncertainties  # those that the scene and its objects state
 string[] averaging           # objects that have just appeared or moved, and whose noise has not averaged out yet
+string gravity_frame         # gravity is along -z of this TF frame; empty: it never turns

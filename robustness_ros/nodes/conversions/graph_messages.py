@@ -95,7 +95,7 @@ def read_graph(message: msg.ContactGraph) -> Snapshot:
         )
         for item in message.interfaces
     )
-    return Snapshot(scene, read_margins(message.margins), interfaces, message.revision)
+    return Snapshot(scene, read_margins(message.margins), interfaces, message.revision, message.gravity_frame)
 
 
 def _interface_message(interface: Interface, forces: np.ndarray) -> msg.ContactInterface:

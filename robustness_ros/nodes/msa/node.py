@@ -2,41 +2,49 @@
 
 from __future__ import annotations
 
+import copy
+import math
+from dataclasses import replace
 from typing import Any
 
 from std_msgs.msg import Header
 
 from robustness_ros.msg import AccelerationLimits, Status
-from robustness_ros.nodes.msa import transport
+from robustness_ros.nodes.msa import limit_messages, transport
+from robustness_ros.nodes.msa.limit_messages import Attitude
 from robustness_ros.nodes.runtime.base import LATCHED, set_rate
 from robustness_ros.nodes.runtime.consumer import BACKGROUND, SceneConsumer
 from robustness_ros.nodes.runtime.jobs import Job, Snapshot
-from robustness_ros.nodes.runtime.latest_result import LatestResult
+from robustness_ros.nodes.runtime.latest_result import Attempt, LatestResult
 from robustness_ros.nodes.runtime.settings import LimitsSettings
-from robustness_ros.nodes.runtime.status import failure_status, make_status
+from robustness_ros.nodes.runtime.status import Refusal, failure_status, make_status
+from robustness_ros.nodes.tf.gravity import gravity_in
 from robustness_ros.nodes.tf.jitter import has_moved
-from robustness_ros.scene import Pose
+from robustness_ros.scene import Scene
 from robustness_ros.srv import CheckTrajectory
 from robustness_ros.tasks.risk.worlds import is_within_spread
 
-# Metres and radians by which the scene may shift in the output frame before the limits are computed again.
-# Either changes a limit by a few parts in a thousand.
-_MOUNT_THRESHOLDS = 0.002, 0.002
+# Limits follow a carrier that leans with no new solve, and lose a few per cent by it. They are solved again once the
+# scene has shifted in the output frame by so many metres, or it or gravity has turned by so many radians.
+_REFRESH_SHIFT = 0.005
+_REFRESH_ANGLE = 0.02
 
 
 class MsaPublisher(SceneConsumer[LimitsSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("msa_publisher", LimitsSettings, **options)
-        worker = self.worker(transport.__name__)
+        worker = self.worker(limit_messages.__name__)
         worker.start()
         self._limits = LatestResult(worker, lambda _: self._publish())
         self._checker = self.worker(transport.__name__, BACKGROUND)
         self._asked: Job | None = None
-        self._mount = Pose()
+        self._latest: Job | None = None  # what would be asked now
+        self._attitude: Attitude | None = None
         self._failure: Status | None = self.subscription.status
+        self._built: tuple[Attempt, Attitude, AccelerationLimits] | None = None
         self._published = AccelerationLimits(status=self.subscription.status)
         self._publisher = self.create_publisher(AccelerationLimits, "acceleration_limits", LATCHED)
-        self._timer = self.every(1 / self.settings.publish_rate, self._publish)
+        self._timer = self.every(1 / self.settings.publish_rate, self._repeat)
         self.offer(CheckTrajectory, "check_trajectory", self._check_trajectory, _zero_margins)
 
     def health(self) -> tuple[Status, dict[str, object]]:
@@ -49,67 +57,89 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         self._publish()
 
     def refresh(self) -> None:
+        self._follow()
+        # A failure goes out at once, however low the rate is.
+        limits = self._present_limits()
+        if limits.status != self._published.status:
+            self._send(limits)
+
+    def _repeat(self) -> None:
+        self.frames.listen()
+        self._follow()
+        self._publish()
+
+    def _follow(self) -> None:
         settings = self.settings
         set_rate(self._timer, settings.publish_rate)
-        self._limits.max_age, self._limits.timeout = settings.max_age, settings.solve_timeout
+        # At a confidence, limits stand in only for scenes that their worlds hold, and then for as long as it takes.
+        self._limits.max_age = math.inf if settings.confidence else settings.max_age
+        self._limits.timeout = settings.solve_timeout
         try:
             self._ask(self.subscription.require(), settings)
             self._failure = None
         except Exception as error:
             self._limits.clear()
-            self._asked, self._failure = None, failure_status(error)
+            self._asked = self._latest = None
+            self._failure = failure_status(error)
         self._limits.poll()
-        # A failure goes out at once, however low the rate is.
-        if self._status() != self._published.status:
-            self._publish()
 
     def _ask(self, snapshot: Snapshot, settings: LimitsSettings) -> None:
-        frame = snapshot.scene.frame
-        mount = self.frames.pose(settings.output_frame or frame, frame)
-        if has_moved(self._mount, mount, *_MOUNT_THRESHOLDS) or self._asked is None:
-            self._mount = mount
-        job = Job(transport.limits, snapshot, settings.method, (self._mount, settings))
-        if job != self._asked:
-            # Drawing worlds takes seconds. Meanwhile, limits that may be higher must not stand in.
-            earlier = self._limits.result.job if self._limits.result else self._asked
-            if settings.confidence and earlier and not _covers(earlier, job):
-                self._limits.clear()
-            self._asked = job
-            self._limits.ask(job)
+        scene = snapshot.scene
+        mount = self.frames.pose(settings.output_frame or scene.frame, scene.frame)
+        self._attitude = Attitude(gravity_in(scene, snapshot.gravity_frame, self.frames), mount)
+        job = self._latest = Job(limit_messages.find_limits, snapshot, settings.method, (mount, settings))
+        if self._asked and _is_same_load(self._asked, job):
+            result = self._limits.result
+            failed = result is not None and result.error is not None and snapshot is not result.job.snapshot
+            if not (self._limits.idle and (failed or _has_leaned(self._asked, job))):
+                return
+        # Drawing worlds takes seconds. Meanwhile, limits that may be higher must not stand in.
+        elif settings.confidence and not all(_covers(earlier, job) for earlier in self._limits.jobs):
+            self._limits.clear()
+        self._asked = job
+        self._limits.ask(job)
 
-    def _status(self) -> Status:
+    def _present_limits(self) -> AccelerationLimits:
+        status = self._failure
+        if status is None:
+            try:
+                return self._found_limits()
+            except Refusal as refusal:
+                status = failure_status(refusal)
+        limits = limit_messages.zero_limits(self.settings, self.subscription.snapshot)
+        limits.status = status
+        # While a revision's limits are awaited, nothing goes out under its number.
+        awaited = self._failure is None and status.code == Status.STALE
+        limits.revision = 0 if awaited else self.subscription.revision
+        return limits
+
+    def _found_limits(self) -> AccelerationLimits:
+        """The last result, as the carrier leans now, or a Refusal."""
         result = self._limits.result
-        if self._failure is not None:
-            return self._failure
-        if result is None:
-            return make_status(Status.STALE, "the limits are being computed")
-        if self._limits.overdue:
-            text = (
-                f"the scene has changed, and its limits take longer than max_age, {self.settings.max_age:g} s"
+        if result is None or self._latest is None or self._attitude is None:
+            raise Refusal(Status.STALE, "the limits are being computed")
+        is_current = _is_same_load(result.job, self._latest)
+        if self._limits.overdue and not is_current:
+            seconds = self.settings.max_age
+            raise Refusal(
+                Status.STALE, f"the scene has changed, and its limits take longer than max_age, {seconds:g} s"
             )
-            return make_status(Status.STALE, text)
-        return (
-            failure_status(result.error)
-            if result.error
-            else make_status(Status.OK, self.subscription.warnings)
-        )
+        if result.error:
+            status = failure_status(result.error)
+            raise Refusal(status.code, status.message)
+        if self._built is None or self._built[:2] != (result, self._attitude):
+            self._built = result, self._attitude, limit_messages.limits_message(result.value, self._attitude)
+        limits = copy.copy(self._built[2])
+        limits.status = make_status(Status.OK, self.subscription.warnings)
+        limits.revision = (self._latest if is_current else result.job).snapshot.revision
+        limits.age = 0.0 if is_current else result.age
+        return limits
 
     def _publish(self) -> None:
-        status, result = self._status(), self._limits.result
-        snapshot: Snapshot | None
-        if status.code == Status.OK and result is not None:
-            limits, settings, snapshot = result.value, result.job.arguments[1], result.job.snapshot
-            limits.revision, limits.age = snapshot.revision, result.age
-        else:
-            settings, snapshot = self.settings, self.subscription.snapshot
-            limits = transport.zero_limits(settings)
-            # While a revision's limits are awaited, nothing goes out under its number.
-            awaited = self._failure is None and (result is None or self._limits.overdue)
-            limits.revision = 0 if awaited else self.subscription.revision
-        limits.status, limits.header.stamp = status, self.get_clock().now().to_msg()
-        limits.header.frame_id = settings.output_frame.lstrip("/") or (
-            snapshot.scene.frame if snapshot else ""
-        )
+        self._send(self._present_limits())
+
+    def _send(self, limits: AccelerationLimits) -> None:
+        limits.header.stamp = self.get_clock().now().to_msg()
         self._published = limits
         self._publisher.publish(limits)
 
@@ -122,12 +152,37 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         return await self.run(self._checker, job)
 
 
+def _is_same_load(earlier: Job, later: Job) -> bool:
+    """Whether two jobs differ at most in how the carrier leans."""
+    if not _is_same_question(earlier, later):
+        return False
+    old, new = earlier.snapshot, later.snapshot
+    return old is new or (old.interfaces == new.interfaces and _under_gravity_of(old, new) == new.scene)
+
+
 def _covers(earlier: Job, later: Job) -> bool:
     """Whether the worlds that were drawn for one job hold the scene of another."""
-    if earlier.arguments != later.arguments or not (earlier.snapshot and later.snapshot):
-        return False
-    same_margins = earlier.snapshot.margins == later.snapshot.margins
-    return same_margins and is_within_spread(earlier.snapshot.scene, later.snapshot.scene)
+    scene = _under_gravity_of(earlier.snapshot, later.snapshot)
+    return _is_same_question(earlier, later) and is_within_spread(scene, later.snapshot.scene)
+
+
+def _is_same_question(earlier: Job, later: Job) -> bool:
+    same_settings = earlier.arguments[1] == later.arguments[1]
+    return same_settings and earlier.snapshot.margins == later.snapshot.margins
+
+
+def _under_gravity_of(snapshot: Snapshot, other: Snapshot) -> Scene:
+    """A gravity of another strength is another scene, and not a lean."""
+    scene = snapshot.scene
+    is_lean = math.isclose(math.hypot(*scene.gravity), math.hypot(*other.scene.gravity))
+    return replace(scene, gravity=other.scene.gravity) if is_lean else scene
+
+
+def _has_leaned(earlier: Job, later: Job) -> bool:
+    gravity = earlier.snapshot.scene.gravity
+    turn = math.dist(gravity, later.snapshot.scene.gravity) / math.hypot(*gravity)
+    mounts = earlier.arguments[0], later.arguments[0]
+    return turn > _REFRESH_ANGLE or has_moved(*mounts, _REFRESH_SHIFT, _REFRESH_ANGLE)
 
 
 def _zero_margins(request: CheckTrajectory.Request, response: CheckTrajectory.Response) -> None:

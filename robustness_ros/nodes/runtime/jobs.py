@@ -30,6 +30,7 @@ class Snapshot:
     margins: Margins
     interfaces: tuple[Interface, ...] | None = None
     revision: int = 0
+    gravity_frame: str = ""
 
 
 @dataclass(frozen=True)

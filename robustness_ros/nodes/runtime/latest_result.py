@@ -60,6 +60,12 @@ class LatestResult:
         """Whether nothing runs or waits."""
         return self._running is None and self._waiting is None
 
+    @property
+    def jobs(self) -> list[Job]:
+        """That of the result, and those that may yet become it."""
+        running = self._running[0].job if self._running and not self._running[1].dropped else None
+        return [job for job in (self.result and self.result.job, running, self._waiting) if job]
+
     def ask(self, job: Job, drop_running: bool = False) -> None:
         """Make this the latest job."""
         now = time.monotonic()

@@ -87,3 +87,4 @@ class LimitsSettings(ConsumerSettings):
     )
     max_speed: float = parameter(0.5, "The base's top speed, m/s, for the centripetal load.", (0.0, 100.0))
     max_yaw_rate: float = parameter(1.0, "The base's top yaw rate, rad/s.", (0.0, 100.0))
+    differential: bool = parameter(False, "The base cannot move sideways, so `drive` keeps no room for that.")

@@ -8,7 +8,13 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Pose
 from robustness_ros.statics.polytope import from_rays
 from robustness_ros.tasks.risk.assessment import Risk
-from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits, share_of_box
+from robustness_ros.tasks.transport.drive import (
+    DriveLimits,
+    YawLimits,
+    drive_limits,
+    share_of_box,
+    yaw_limits,
+)
 from robustness_ros.tasks.transport.limits import (
     ACCELERATION_CAP,
     AccelerationLimits,
@@ -51,8 +57,16 @@ def confident_drive_limits(
     max_yaw_rate: float,
     max_speed: float,
     safety_factor: float,
+    differential: bool = False,
 ) -> DriveLimits:
     """The box of `drive_limits`, shrunk until all of it holds with at least that probability."""
-    box = drive_limits(analysis, mount, max_yaw_rate, max_speed)
-    share = float(risk.quantile(lambda world: share_of_box(world, box, mount, max_speed), confidence))
-    return DriveLimits(*(safety_factor * share * limit for limit in astuple(box)))
+    box = drive_limits(analysis, mount, max_yaw_rate, max_speed, differential=differential)
+    share = risk.quantile(lambda world: share_of_box(world, box, mount, max_speed, differential), confidence)
+    return DriveLimits(*(safety_factor * float(share) * limit for limit in astuple(box)))
+
+
+def confident_yaw_limits(risk: Risk, confidence: float, mount: Pose, safety_factor: float) -> YawLimits:
+    """As `yaw_limits`. Each holds with at least that probability."""
+    return YawLimits(
+        *risk.quantile(lambda world: yaw_limits(world, mount, safety_factor), confidence).tolist()
+    )

@@ -16,11 +16,14 @@ from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
 from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SceneWarning
-from robustness_ros.scene import Scene
+from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.scene.objects import reweighed
-from robustness_ros.scene.pose import displaced
+from robustness_ros.scene.pose import angle_between, displaced
+from robustness_ros.scene.symmetry import symmetry_of
 from robustness_ros.scene.uncertainty import Uncertainty, combined, stated
 from robustness_ros.tasks.settling import Settler
+
+_ROUNDING = 1e-9  # metres and radians
 
 
 class Unknown(NamedTuple):
@@ -145,16 +148,24 @@ def is_within_spread(scene: Scene, other: Scene) -> bool:
     """Whether two scenes differ only in their poses, each by at most a standard deviation."""
     if scene.names != other.names:
         return False
-    for item, later in zip(scene.objects, other.objects, strict=True):
-        spread = {} if item.fixed else stated(combined(scene.uncertainty, item.uncertainty))
-        turn = 2 * math.acos(min(abs(np.dot(item.orientation, later.orientation)), 1.0))
-        is_near = math.dist(item.position, later.position) <= spread.get(
-            "position", 0
-        ) and turn <= spread.get("angle", 0)
-        if item.pose != later.pose and not is_near:
-            return False
-    moved_back = [later.moved(item.pose) for item, later in zip(scene.objects, other.objects, strict=True)]
-    return other.with_objects(*moved_back) == scene
+    pairs = list(zip(scene.objects, other.objects, strict=True))
+    if not all(_is_near(item, later.pose, scene.uncertainty) for item, later in pairs):
+        return False
+    return other.with_objects(*(later.moved(item.pose) for item, later in pairs)) == scene
+
+
+def _is_near(item: SceneObject, pose: Pose, scene_spread: Uncertainty | None) -> bool:
+    """A turn that leaves the shape alike counts only by how far it takes the centre of mass."""
+    if item.pose == pose or item.fixed:
+        return item.pose == pose
+    spread = stated(combined(scene_spread, item.uncertainty))
+    alike = symmetry_of(item.shape).nearest(pose, item.pose)
+    center = item.mass_properties.center
+    shift = math.dist(item.position, pose.position) + math.dist(alike.apply(center), pose.apply(center))
+    return (
+        shift <= spread["position"] + _ROUNDING
+        and angle_between(item.pose, alike) <= spread["angle"] + _ROUNDING
+    )
 
 
 def _friction_of(interface: Interface) -> Unknown:
