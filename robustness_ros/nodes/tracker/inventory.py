@@ -24,6 +24,7 @@ from robustness_ros.nodes.tracker.sources.report import Report
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.catalogue import Catalogue, load_catalogue
+from robustness_ros.scene.symmetry import Symmetry
 from robustness_ros.srv import UpdateScene
 
 _SAVE_PERIOD = 1.0  # the fewest seconds between two writes of the detected objects to state_file
@@ -61,6 +62,15 @@ class Inventory:
         """For the detected objects of the described scene."""
         present = self._joined[1].reported if self._joined else ()
         return {name: own for name, own in self._detected.filters.items() if name in present}
+
+    @property
+    def catalogue(self) -> Catalogue:
+        return self._catalogue
+
+    @property
+    def guessed(self) -> dict[str, Symmetry]:
+        """By name, the symmetries of the detected objects whose orientations are guesses."""
+        return self._detector.guessed() if self._detector else {}
 
     @property
     def held(self) -> tuple[SceneObject, ...]:
@@ -167,7 +177,9 @@ class Inventory:
         tracks.forget(request.remove)
         for name in detected.intersection(request.release):
             if name in marked or name in poses:
-                tracks.release(name, time.monotonic(), self._node.settings.pose_timeout, poses.get(name))
+                tracks.release(
+                    name, self._detector.clock.now(), self._node.settings.pose_timeout, poses.get(name)
+                )
         self._detector.tracks = tracks
         try:
             self._save(scene, held)

@@ -23,6 +23,7 @@ from robustness_ros.nodes.tracker import analysis_job
 from robustness_ros.nodes.tracker.inventory import Inventory
 from robustness_ros.nodes.tracker.pose_follower import PoseFollower
 from robustness_ros.nodes.tracker.scene_store import SceneStore
+from robustness_ros.nodes.tracker.unsure_centers import unsure_centers
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.srv import UpdateScene
 
@@ -41,7 +42,7 @@ class SceneTracker(BaseNode[TrackerSettings]):
         self._analyses = LatestResult(worker, self._analysed)
         self._store = SceneStore(self.settings.scene_file, self.settings.state_file, self._warn)
         self._frames = Frames(self, lambda: self.settings.pose_timeout)
-        self._follower = PoseFollower(self._frames)
+        self._follower = PoseFollower(self, self._frames)
         self._inventory = Inventory(self, self._frames, self._store)
         self._asked: tuple | None = None
         self._status: Status | None = None
@@ -113,11 +114,15 @@ class SceneTracker(BaseNode[TrackerSettings]):
             self._recheck_at = time.monotonic() + _RECHECK_PERIOD
         described = self._inventory.described()
         scene = self._inventory.counted(
-            self._follower.follow(described, self._inventory.filters, settings, exactly)
+            self._follower.follow(
+                described, self._inventory.filters, self._inventory.catalogue, settings, exactly
+            )
         )
         margins = graph_messages.read_margins(settings)
         averaging = sorted(self._follower.averaging.intersection(scene.names))
-        arguments = *self._inventory.noise(scene), averaging
+        centers = unsure_centers(scene, {**self._follower.guessed, **self._inventory.guessed})
+        position, angle = self._inventory.noise(scene)
+        arguments = analysis_job.Doubts(position, angle, averaging, centers), settings.gravity_frame
         if (scene, margins, settings.method, arguments) != self._asked:
             job = Job(analysis_job.settled_graph, Snapshot(scene, margins), settings.method, arguments)
             self._analyses.ask(job, drop_running=self._asked is None)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -13,15 +12,19 @@ from robustness_ros.errors import SceneError
 from robustness_ros.msg import Status
 from robustness_ros.nodes.conversions.geometry import nanoseconds
 from robustness_ros.nodes.runtime.base import BaseNode
+from robustness_ros.nodes.runtime.data_clock import DataClock
 from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tracker.latency import too_late
 from robustness_ros.nodes.tracker.sources.detection_messages import read_detections
 from robustness_ros.nodes.tracker.sources.report import Report, Reported
 from robustness_ros.nodes.tracker.sources.topic_source import TopicSource, optional_module
-from robustness_ros.nodes.tracker.sources.tracks import Detection, Track, Tracks
+from robustness_ros.nodes.tracker.sources.track import Detection
+from robustness_ros.nodes.tracker.sources.tracks import Tracks
 from robustness_ros.scene import Box, Pose
 from robustness_ros.scene.files.catalogue import Catalogue
+from robustness_ros.scene.symmetry import Symmetry
 
 _MOST_BYTES = 4 * 2**20
 
@@ -34,34 +37,45 @@ class DetectionSource(TopicSource):
     ) -> None:
         kind = optional_module("vision_msgs.msg", "detections_topic").Detection3DArray
         super().__init__(node, frames, kind, topic, qos_profile_sensor_data, _MOST_BYTES)
-        self.tracks, self._catalogue = Tracks(), catalogue
+        self.tracks = Tracks()
+        self.clock = DataClock(node)
+        self._catalogue = catalogue
         self._frame: str | None = None
         self._held: Collection[str] = ()
         self._heard_at = -math.inf
+        self._cuts = 0
+        self._lateness = ""  # why the last message was too old, if it was
 
     def report(self, frame: str | None, held: Collection[str]) -> Report:
         if self._frame and frame != self._frame:
-            self.tracks, self._heard_at = Tracks(), -math.inf
-        settings, now = self._node.settings, time.monotonic()
-        self._frame, self._held = frame, held
+            self.tracks = Tracks()
+            self._heard_at = -math.inf
+        settings = self._node.settings
+        now = self.clock.now()
+        self._frame = frame
+        self._held = held
         if now - self._heard_at > self._timeout:
-            text = (
+            silence = (
                 f"no detections on {self.topic} within pose_timeout and hidden_timeout, {self._timeout:g} s."
             )
-            raise Refusal(Status.STALE, f"{text} {self.warning}".strip())
+            raise Refusal(Status.STALE, self._lateness or f"{silence} {self.warning}".strip())
         self.tracks.age(now, settings.forget_timeout, held)
+        if self.tracks.is_starting(now):
+            raise Refusal(Status.STALE, "the first detections are being confirmed")
         tracks = {name: track for name, track in self.tracks.by_name.items() if track.confirmed}
         if lost := [name for name, track in tracks.items() if track.lost and name not in held]:
             raise Refusal(Status.STALE, f"{lost[0]!r} was released while hidden, and has not been seen since")
         return Report(
-            tuple(
-                Reported(name, t.last.class_id, Box(t.size) if t.size else None) for name, t in tracks.items()
-            ),
+            tuple(Reported(name, track.last.class_id, track.box) for name, track in tracks.items()),
             {name: track.filter for name, track in tracks.items()},
             {name: track.noise for name, track in tracks.items()},
             tuple(name for name, t in tracks.items() if t.missed and now - t.seen_at > settings.pose_timeout),
             self.warning,
         )
+
+    def guessed(self) -> dict[str, Symmetry]:
+        """By name, the symmetries of the objects whose orientations are guesses."""
+        return {name: own for name, track in self.tracks.by_name.items() if (own := track.guessed_symmetry)}
 
     def saved(self) -> dict[str, Any]:
         """The objects as JSON values, so that a restart does not forget the hidden ones."""
@@ -81,29 +95,35 @@ class DetectionSource(TopicSource):
         return {"frame": self._frame, "objects": objects}
 
     def resume(self, saved: dict[str, Any]) -> None:
-        self._frame, now = saved["frame"], time.monotonic()
+        self._frame = saved["frame"]
         for name, (given_id, class_id, position, orientation, size, noise, lost) in saved["objects"].items():
             detection = Detection(
                 given_id, class_id, Pose(position, orientation), size and Box(size).size, (noise[0], noise[1])
             )
-            track = self.tracks.by_name[name] = Track(detection, now, confirmed=True)
-            track.missed, track.lost, track.companions = 1, lost, set(saved["objects"])
+            self.tracks.restore(name, detection, lost, saved["objects"], self.clock.now())
 
     @property
     def _timeout(self) -> float:
         return self._node.settings.pose_timeout + self._node.settings.hidden_timeout
 
     def _accept(self, message: Any) -> None:
-        frame, settings, stamp = self._frame, self._node.settings, nanoseconds(message.header.stamp)
+        frame = self._frame
         if frame is None:
             return
-        if stamp and abs(self._node.get_clock().now().nanoseconds - stamp) / 1e9 > self._timeout:
-            raise SceneError(
-                f"its stamp is over {self._timeout:g} s from now; check use_sim_time and the clocks"
-            )
+        settings = self._node.settings
+        stamp = nanoseconds(message.header.stamp)
+        latency = (self._node.get_clock().now().nanoseconds - stamp) / 1e9 if stamp else 0.0
+        if abs(latency) > self._timeout:
+            self._lateness = too_late(f"the detections on {self.topic}", latency, settings)
+            raise SceneError(self._lateness)
+        self._lateness = ""
         noise = settings.position_noise, settings.angle_noise
         detections = read_detections(
             message, lambda own: self._frames.pose(frame, own, stamp), self._catalogue(), noise
         )
-        self.tracks.update(detections, now := time.monotonic(), self._held)
+        now = self.clock.now()
+        if self._cuts != self.clock.cuts:
+            self._cuts = self.clock.cuts
+            self.tracks.note_cut()
+        self.tracks.update(detections, now, self._held)
         self._heard_at = now

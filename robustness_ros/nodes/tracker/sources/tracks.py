@@ -3,107 +3,58 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from robustness_ros.errors import SceneError
-from robustness_ros.nodes.tracker.pose_filter import PATIENCE, PoseFilter
+from robustness_ros.nodes.tracker.pose_filter import PATIENCE
+from robustness_ros.nodes.tracker.sources.track import Detection, Track
 from robustness_ros.scene import Pose
-from robustness_ros.scene.checks import Vector, shown
+from robustness_ros.scene.checks import shown
 
 MAX_TRACKS = 1000
-_GATE = 6.0  # standard deviations within which a detection may be of an object that has not moved
-_JUMP = 0.3  # metres that an object may move between two messages
+
+_JUMP = 0.3  # metres that an object may move between two messages, and twice as far if it was left out of one
 # An object that was seen only once was a false detection, once so many messages and seconds have passed.
-_GHOST_MESSAGES, _GHOST_TIME = 3, 1.0
-_SIZE_FRAMES = 30  # whose boxes are averaged
-_SIZE_STEP = 0.001  # metres by which that average must change to count
-_NOISE_STEP = 0.25  # the share by which the noise must change to count
+_GHOST_MESSAGES = 3
+_GHOST_TIME = 1.0
+_WARM_UP = 0.25  # seconds of messages, in which an object that the first one left out shows up
+# The messages in a row that may leave out an object which is in view: at least and at most.
+_SHORTEST_GAP = 3
+_LONGEST_GAP = 8
+_RARE = 1e-3  # the chance of a longer gap, at the rate at which the detector has left objects out
 _NEVER = 1e9  # the cost of a pairing that is ruled out
 
-
-@dataclass(frozen=True)
-class Detection:
-    """One detection in the scene frame.
-
-    Attributes:
-        id: may be empty.
-        size: of its box, metres. None if it has none.
-        noise: one standard deviation an axis, metres and radians.
-    """
-
-    id: str
-    class_id: str
-    pose: Pose
-    size: Vector | None
-    noise: tuple[float, float]
-
-
-class Track:
-    """One object. Times are in seconds.
-
-    Attributes:
-        size, noise: they change only when the detections' have changed by more than jitter.
-        confirmed: whether it is part of the scene yet.
-        missed: how many messages have come since the last that had it.
-        since: when it appeared or was last let go.
-        lost: it was let go while hidden, and has not been seen twice in one place since.
-        companions: the objects that were seen together with it in its very place, as a ball in a bowl is.
-    """
-
-    def __init__(self, detection: Detection, now: float, confirmed: bool) -> None:
-        self.last, self.size, self.noise = detection, detection.size, detection.noise
-        self.filter = PoseFilter(detection.pose, now)
-        self.confirmed, self.missed, self.since, self.seen_at, self.lost = confirmed, 0, now, now, False
-        self.companions: set[str] = set()
-        self._sizes = deque([detection.size] if detection.size else [], maxlen=_SIZE_FRAMES)
-
-    @property
-    def gate(self) -> float:
-        """Metres within which no second object like it has room."""
-        return max(min(self.size or (0.0,)) / 2, _GATE * self.noise[0], _SIZE_STEP)
-
-    def shares_place_with(self, other: Track) -> bool:
-        return math.dist(self.filter.pose.position, other.filter.pose.position) < min(self.gate, other.gate)
-
-    def jump(self) -> None:
-        """Take the last detection as it is. The axes of its box may have changed places."""
-        self.filter.restart(self.last.pose)
-        self.size = self.last.size or self.size
-        self._sizes.clear()
-
-    def see(self, detection: Detection, now: float) -> None:
-        again = self.missed == 1 and math.dist(self.last.pose.position, detection.pose.position) < self.gate
-        self.last, self.seen_at, self.missed, self.confirmed = detection, now, 0, True
-        if self.lost:
-            self.jump()
-            self.lost = not again
-        self.filter.add(detection.pose, now, *detection.noise)
-        if any(
-            abs(new - old) > _NOISE_STEP * old for new, old in zip(detection.noise, self.noise, strict=True)
-        ):
-            self.noise = detection.noise
-        if detection.size and not self.filter.doubtful:
-            if self.filter.pose is detection.pose:
-                self.jump()
-            self._sizes.append(detection.size)
-            mean = np.mean(self._sizes, axis=0)
-            unsure = 3 * np.std(self._sizes, axis=0) / math.sqrt(len(self._sizes))
-            if self.size is None or (np.abs(mean - self.size) > np.maximum(unsure, _SIZE_STEP)).any():
-                self.size = tuple(mean.tolist())
+Reach = Callable[[str, Track, Detection], float]  # metres within which a detection may be of a named track
 
 
 class Tracks:
-    """`by_name` holds every track. An object is named by its id, or else by its class and a number."""
+    """An object is named by its id, or else by its class and a number. Times are in seconds.
+
+    Attributes:
+        by_name: every track.
+        departures: by name, why each confirmed track has left. Whoever reads it empties it.
+    """
 
     def __init__(self) -> None:
         self.by_name: dict[str, Track] = {}
-        self._number, self._started = 0, False
+        self.departures: dict[str, str] = {}
+        self._number = 0
+        self._messages = 0
+        self._first_at = math.inf
+        self._cut_at = -math.inf  # the number of the last message before time went back
+        self._chances = 0  # for the detector to report an object that was in view
+        self._dropouts = 0  # how many of those it missed
+
+    def is_starting(self, now: float) -> bool:
+        """Whether it is too soon to tell which of the first detections are real."""
+        unproven = any(
+            not track.confirmed and track.since == self._first_at for track in self.by_name.values()
+        )
+        return unproven or now - self._first_at < _WARM_UP
 
     def update(self, detections: Sequence[Detection], now: float, held: Collection[str] = ()) -> None:
         """Take in one message's detections, or raise SceneError and take in none."""
@@ -116,51 +67,82 @@ class Tracks:
             raise SceneError(f"it would make more objects than the limit of {MAX_TRACKS:,}")
         for detection in new:
             matched[self._new_name(detection.class_id or "object", matched)] = detection
+        self._messages += 1
+        self._first_at = min(self._first_at, now)
         for track in self.by_name.values():
             track.missed += 1
         for name, detection in matched.items():
-            if name in self.by_name:
-                self.by_name[name].see(detection, now)
+            if known := self.by_name.get(name):
+                self._note_gap(known.missed - 1)
+                known.see(detection, now)
             else:
-                self.by_name[name] = Track(detection, now, confirmed=not self._started)
-        self._started = True
+                self.by_name[name] = Track(detection, now)
         self._note_companions(list(matched))
-        self._drop(
-            lambda name, track: name not in held and (self._is_ghost(track, now) or self._is_replaced(track))
-        )
+        for name, track in list(self.by_name.items()):
+            if name in held:
+                continue
+            if self._is_ghost(track, now):
+                del self.by_name[name]
+            elif successor := self._successor(track):
+                self._depart(name, f"removed, as {shown(successor)} is seen in its place")
 
-    def _note_companions(self, seen: list[str]) -> None:
-        tracks = [self.by_name[name] for name in seen]
-        places = np.array([track.last.pose.position for track in tracks]).reshape(-1, 3)
-        for i, j in np.argwhere(cdist(places, places) < [track.gate for track in tracks]).tolist():
-            tracks[i].companions.add(seen[j])
+    def note_cut(self) -> None:
+        """Time has gone back, as in a bag that loops, so the next messages may have any object anywhere."""
+        self._cut_at = self._messages
 
     def age(self, now: float, forget_after: float, held: Collection[str] = ()) -> None:
         """Let time pass. An object that has been hidden for `forget_after` seconds leaves; 0: none does."""
-        for track in self.by_name.values():
+        for name, track in list(self.by_name.items()):
+            unseen_for = now - track.seen_at
             # What waits for the next message to confirm it counts if none comes.
-            if not track.missed and now - track.seen_at > PATIENCE:
-                track.confirmed, track.lost = True, False
+            if not track.missed and unseen_for > PATIENCE:
+                track.confirmed = True
+                track.lost = False
                 if track.filter.doubtful:
                     track.jump()
-        if forget_after:
-            self._drop(
-                lambda name, track: (
-                    name not in held and track.missed > 0 and now - track.seen_at > forget_after
-                )
-            )
+            if track.missed and 0 < forget_after < unseen_for and name not in held:
+                self._depart(name, "forgotten after forget_timeout")
 
     def forget(self, names: Collection[str]) -> None:
-        self._drop(lambda name, _: name in names)
+        self.by_name = {name: track for name, track in self.by_name.items() if name not in names}
 
     def release(self, name: str, now: float, timeout: float, pose: Pose | None = None) -> None:
         """A gripper has let go: at `pose`, or else where the object was seen in the last `timeout` seconds."""
         track = self.by_name[name]
-        track.since, track.lost = now, pose is None and track.missed > 0 and now - track.seen_at > timeout
+        track.since = now
+        track.lost = pose is None and track.missed > 0 and now - track.seen_at > timeout
         track.jump()
         if pose is not None:
             track.filter.restart(pose)
             track.seen_at = now
+
+    def restore(
+        self, name: str, detection: Detection, lost: bool, others: Collection[str], now: float
+    ) -> None:
+        """An object that was saved together with some others. It is hidden until it is seen."""
+        track = self.by_name[name] = Track(detection, now, confirmed=True)
+        track.missed = _LONGEST_GAP + 1
+        track.lost = lost
+        track.companions = set(others)
+
+    @property
+    def _usual_gap(self) -> int:
+        """The most messages in a row that leave out an object which is in view."""
+        rate = self._dropouts / max(self._chances, 1)
+        gap = math.floor(math.log(_RARE) / math.log(rate)) if rate else 0
+        return min(max(gap, _SHORTEST_GAP), _LONGEST_GAP)
+
+    def _note_gap(self, gap: int) -> None:
+        if gap <= _LONGEST_GAP:
+            self._dropouts += gap
+            self._chances += gap + 1
+
+    def _note_companions(self, seen: list[str]) -> None:
+        tracks = [self.by_name[name] for name in seen]
+        places = np.array([track.last.pose.position for track in tracks]).reshape(-1, 3)
+        # Twice the gate is the most at which two objects can share a place.
+        for i, j in np.argwhere(cdist(places, places) < [2 * track.gate for track in tracks]).tolist():
+            tracks[i].companions.add(seen[j])
 
     def _new_name(self, stem: str, taken: Collection[str]) -> str:
         while True:
@@ -172,46 +154,59 @@ class Tracks:
         self, detections: list[Detection], matched: dict[str, Detection], held: Collection[str]
     ) -> list[Detection]:
         """Add to `matched` the detections that are of known objects of their class, and return the others."""
-        gates: list[Callable[[str, Track], float]] = [
-            lambda name, track: track.gate,
-            lambda name, track: math.inf if name in held or track.lost else 0.0,
-            lambda name, track: _JUMP * (not track.missed),
-        ]
-        for gate in gates:
-            free = {
-                name: track
-                for name, track in self.by_name.items()
-                if name not in matched and not track.last.id
-            }
-            if not free or not detections:
-                break
-            places = [track.filter.pose.position for track in free.values()]
-            distances = cdist(places, [detection.pose.position for detection in detections])
-            alike = [[track.last.class_id == d.class_id for d in detections] for track in free.values()]
-            allowed = (distances < np.array([[gate(*entry)] for entry in free.items()])) & alike
-            pairs = zip(*linear_sum_assignment(np.where(allowed, distances, _NEVER)), strict=True)
-            names = list(free)
-            taken = {column: names[row] for row, column in pairs if allowed[row, column]}
-            matched.update({name: detections[column] for column, name in taken.items()})
-            detections = [detection for column, detection in enumerate(detections) if column not in taken]
+        usual_gap = self._usual_gap
+        after_a_cut = self._messages - self._cut_at <= usual_gap
+
+        def in_place(_: str, track: Track, __: Detection) -> float:
+            return track.gate
+
+        def anywhere(name: str, track: Track, _: Detection) -> float:
+            return math.inf if name in held or track.lost or after_a_cut else 0.0
+
+        def moved(_: str, track: Track, detection: Detection) -> float:
+            if not track.missed:
+                return _JUMP
+            is_in_view = track.confirmed and track.missed <= usual_gap and not track.may_carry(detection)
+            return 2 * _JUMP if is_in_view else 0.0
+
+        for reach in (in_place, anywhere, moved):
+            detections = self._assign(detections, matched, reach)
         return detections
+
+    def _assign(
+        self, detections: list[Detection], matched: dict[str, Detection], reach: Reach
+    ) -> list[Detection]:
+        """As `_match`, by one rule. The pairs are those with the least sum of distances."""
+        free = {
+            name: track for name, track in self.by_name.items() if name not in matched and not track.last.id
+        }
+        if not free or not detections:
+            return detections
+        distances = cdist([track.position for track in free.values()], [d.pose.position for d in detections])
+        reaches = [
+            [reach(name, track, d) if track.last.class_id == d.class_id else 0.0 for d in detections]
+            for name, track in free.items()
+        ]
+        allowed = distances < reaches
+        pairs = zip(*linear_sum_assignment(np.where(allowed, distances, _NEVER)), strict=True)
+        names = list(free)
+        taken = {column: names[row] for row, column in pairs if allowed[row, column]}
+        matched.update({name: detections[column] for column, name in taken.items()})
+        return [detection for column, detection in enumerate(detections) if column not in taken]
 
     @staticmethod
     def _is_ghost(track: Track, now: float) -> bool:
         return not track.confirmed and track.missed >= _GHOST_MESSAGES and now - track.seen_at > _GHOST_TIME
 
-    def _is_replaced(self, track: Track) -> bool:
-        """Whether another object is seen in its place: a newer one, or one that was there when it was mislabelled."""
-        return track.missed > 0 and any(
-            other.confirmed
-            and not other.missed
-            and (
-                other.since > track.seen_at
-                or (name not in track.companions and track.missed >= _GHOST_MESSAGES)
-            )
-            and other.shares_place_with(track)
-            for name, other in self.by_name.items()
-        )
+    def _successor(self, track: Track) -> str:
+        """Another object that is seen in its place: a newer one, or one that was there when it was mislabelled."""
+        for name, other in self.by_name.items() if track.missed else ():
+            is_stranger = name not in track.companions and track.missed >= _GHOST_MESSAGES
+            is_seen = other.confirmed and not other.missed
+            if is_seen and (other.since > track.seen_at or is_stranger) and other.shares_place_with(track):
+                return name
+        return ""
 
-    def _drop(self, leaves: Callable[[str, Track], bool]) -> None:
-        self.by_name = {name: track for name, track in self.by_name.items() if not leaves(name, track)}
+    def _depart(self, name: str, reason: str) -> None:
+        if self.by_name.pop(name).confirmed:
+            self.departures[name] = reason

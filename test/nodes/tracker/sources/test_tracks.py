@@ -8,7 +8,8 @@ from nodes.detector import detection, detections
 
 from robustness_ros.errors import SceneError
 from robustness_ros.nodes.tracker.sources.detection_messages import read_detections
-from robustness_ros.nodes.tracker.sources.tracks import Detection, Tracks
+from robustness_ros.nodes.tracker.sources.track import Detection
+from robustness_ros.nodes.tracker.sources.tracks import Tracks
 from robustness_ros.scene import Pose, Sphere
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
 
