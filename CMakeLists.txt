@@ -31,9 +31,9 @@ endforeach()
 # Fills the building user's cache of machine code, so that the first start of a node does not wait for it.
 install(CODE "execute_process(COMMAND \"${Python3_EXECUTABLE}\" -m robustness_ros.tasks.precompile
   WORKING_DIRECTORY \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}\")")
-install(DIRECTORY config launch rviz DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
+install(DIRECTORY config examples launch rviz DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
-foreach(executable scene_tracker robustness_server msa_publisher robustness_suite nav2_limiter demo_tray)
+foreach(executable scene_tracker robustness_server msa_publisher robustness_suite nav2_limiter velocity_governor demo_tray)
   configure_file(scripts/executable.in bin/${executable} @ONLY)
   install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/bin/${executable}" DESTINATION lib/${PROJECT_NAME})
 endforeach()

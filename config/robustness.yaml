@@ -10,7 +10,7 @@
 
     # scene_tracker
     scene_file: ""            # a path, package:// or file://. Setting it loads the file anew
-    state_file: ""            # keeps run-time changes for a restart; nav2_limiter needs its own. Launch sets both
+    state_file: ""            # keeps run-time changes for a restart; nav2_limiter has its own, under ROS_HOME
     catalogue_file: ""        # masses for the objects of the next two. Setting it loads the file anew
     planning_scene_topic: ""  # MoveIt's monitored planning scene; empty: not followed
     detections_topic: ""      # a topic of vision_msgs/Detection3DArray; empty: not followed
@@ -49,9 +49,19 @@
     confidence: 0.0           # such as 0.95: the probability with which limits must hold. 0: the plain limits
     max_speed: 0.5            # the base's top speed, m/s: the drive limits allow for its centripetal load
     max_yaw_rate: 1.0         # the base's top yaw rate, rad/s, likewise
+    differential: false       # the base cannot move sideways, so the drive limits keep no room for that
 
-    # nav2_limiter
-    smoother: velocity_smoother  # the name of Nav2's node
+    # nav2_limiter and velocity_governor
     base_frame: base_link     # the frame that the limits must be in
     limits_timeout: 1.0       # seconds of silence after which the limits are void
     min_braking: 0.25         # the fraction of the robot's own braking that is kept whatever the load
+
+    # nav2_limiter
+    smoother: velocity_smoother  # the name of Nav2's node
+
+    # velocity_governor
+    enable_stamped_cmd_vel: false  # commands are TwistStamped, as Nav2's are from Kilted on, and not Twist
+    control_rate: 50.0        # Hz at which a command goes out
+    command_timeout: 0.5      # seconds of ROS time after which a command is void, and the base stops
+    max_acceleration: 0.0     # the base's own limit for speeding up and braking, m/s^2; 0: none
+    max_yaw_acceleration: 0.0 # the same for turning, rad/s^2

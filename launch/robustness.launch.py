@@ -24,6 +24,7 @@ OVERRIDES = {
     "gravity_frame": (str, "Gravity is along -z of this TF frame."),
     "output_frame": (str, "The frame of the acceleration limits."),
     "method": (str, "The method of analysis."),
+    "enable_stamped_cmd_vel": (bool, "The governor's commands are TwistStamped, and not Twist."),
     "use_sim_time": (bool, "Follow /clock."),
 }
 OPTIONS = {
@@ -32,11 +33,14 @@ OPTIONS = {
     "namespaced_tf": ("false", "Use tf and tf_static in the namespace."),
     "single_process": ("true", "Run the three nodes in one process, which takes half the memory."),
     "nav2": ("false", "Also start nav2_limiter."),
+    "governor": ("false", "Also start velocity_governor."),
+    "cmd_vel_in": ("cmd_vel_in", "The topic on which the governor takes commands."),
+    "cmd_vel_out": ("cmd_vel_out", "The topic on which it passes them on to the base."),
     "rviz": ("false", "Also start RViz."),
     "respawn": ("true", "Start a node again if it dies."),
     "state_directory": (
         "",
-        "Keeps run-time changes from one launch to the next. Empty: for this launch only.",
+        "Keeps scene changes from one launch to the next. Empty: for this launch only.",
     ),
 }
 OPTIONAL_PACKAGES = {"planning_scene_topic": "moveit_msgs", "detections_topic": "vision_msgs"}
@@ -75,15 +79,22 @@ def start(context):
     }
     shared = {
         "namespace": value("namespace"),
-        "remappings": [("/tf", "tf"), ("/tf_static", "tf_static")] if chosen("namespaced_tf") else [],
+        "remappings": [
+            *([("/tf", "tf"), ("/tf_static", "tf_static")] if chosen("namespaced_tf") else []),
+            *((topic, value(topic)) for topic in ("cmd_vel_in", "cmd_vel_out") if value(topic) != topic),
+        ],
         "output": "screen",
     }
     state, actions = state_directory(value("state_directory"))
     executables = ["scene_tracker", "robustness_server", "msa_publisher"]
     if chosen("single_process"):
         executables = ["robustness_suite"]
-    for executable in executables + ["nav2_limiter"] * chosen("nav2"):
-        kept = state / ("nav2.json" if executable == "nav2_limiter" else "scene.cdr")
+    executables += ["nav2_limiter"] * chosen("nav2") + ["velocity_governor"] * chosen("governor")
+    for executable in executables:
+        kept = state / "scene.cdr"
+        if executable == "nav2_limiter":
+            # The smoother may outlive this launch, so with no folder given the limiter picks a lasting file.
+            kept = state / "nav2.json" if value("state_directory") else ""
         parameters = [
             value("params_file"),
             {**overrides, "state_file": ParameterValue(str(kept), value_type=str)},

@@ -17,6 +17,7 @@ EXECUTABLES = {
     "msa_publisher": [_LIMITS],
     "robustness_suite": [_TRACKER, _SERVER, _LIMITS],
     "nav2_limiter": ["nav2.node.Nav2Limiter"],
+    "velocity_governor": ["governor.node.VelocityGovernor"],
     "demo_tray": ["demo.tray.DemoTray"],
 }
 _WORKERS = {_TRACKER: 1, _SERVER: 4, _LIMITS: 2}
@@ -81,6 +82,8 @@ def _run(executable: str) -> int:
         exit_after(_PUTTING_AWAY, code)
         loop.abandon()
         for node in nodes:
+            if node.executor is not None:
+                node.executor.shutdown(0)  # left to the garbage collector, it may print a traceback
             node.destroy_node()
         rclpy.try_shutdown()
     return code

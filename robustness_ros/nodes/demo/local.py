@@ -86,13 +86,14 @@ class Processes:
         if executable in self.running:
             self.running[executable].wait(_EXIT_TIMEOUT)
         path = Path(get_package_prefix("robustness_ros"), "lib", "robustness_ros", executable)
+        places = dict.fromkeys(["ROS_HOME", "ROS_LOG_DIR"], str(self._folder))
         with (self._folder / f"{executable}.log").open("ab") as log:
             self.running[executable] = subprocess.Popen(
                 [sys.executable, str(path), *self._arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env={**os.environ, "ROS_LOG_DIR": str(self._folder), "PYTHONFAULTHANDLER": "1"},
+                env={**os.environ, **places, "PYTHONFAULTHANDLER": "1"},
             )
 
     def stop(self) -> dict[str, int]:

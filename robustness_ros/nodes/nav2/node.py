@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-import json
 import math
 import time
 from pathlib import Path
 from typing import Any
 
 from robustness_ros.msg import AccelerationLimits, DriveLimits, Status
+from robustness_ros.nodes.driving.received_limits import ReceivedLimits
+from robustness_ros.nodes.nav2.fitted_box import fitted_box
+from robustness_ros.nodes.nav2.own_limits import OwnLimits, default_state_file
 from robustness_ros.nodes.nav2.settings import LimiterSettings
 from robustness_ros.nodes.nav2.smoother import Smoother, SmootherError
 from robustness_ros.nodes.nav2.smoother_limits import (
-    NAMES,
     Values,
-    adopted,
     allowed,
     brakes_too_hard,
     cannot_move,
     takes_an_axis,
+    top_speed,
     worth_sending,
 )
+from robustness_ros.nodes.nav2.speed_limit import SpeedLimit
 from robustness_ros.nodes.runtime.base import LATCHED, BaseNode
-from robustness_ros.nodes.runtime.parameters import ParameterError
 from robustness_ros.nodes.runtime.status import Refusal, failure_status, make_status
-from robustness_ros.scene.checks import shown
-from robustness_ros.scene.files.disk import write_bytes
 
 _STEP_PERIOD = 0.05  # seconds
 _READ_PERIOD = 0.5  # seconds between looks for a smoother that was restarted or retuned
@@ -44,12 +43,12 @@ class Nav2Limiter(BaseNode[LimiterSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("nav2_limiter", LimiterSettings, **options)
         self._smoother = Smoother(self, self.settings.smoother, self._step)
-        self._own: Values | None = None
+        self._speed_limit = SpeedLimit(self)
+        self._own = OwnLimits(Path(self.settings.state_file or default_state_file(self._smoother.full_name)))
         self._current: Values | None = None
-        self._written: list[Values] = []  # what the smoother may hold through us
-        self._resume()
-        self._limits = AccelerationLimits()
-        self._heard_at, self._read_at, self._in_step_at = -math.inf, 0.0, -math.inf
+        self._limits = ReceivedLimits()
+        self._read_at = 0.0
+        self._in_step_at = -math.inf
         self._busy = False
         self._in_force_for: int | None = None  # the smoother's `epoch` at the last write that it obeyed
         self._trouble = f"{self._smoother.name} has not answered yet"
@@ -66,62 +65,65 @@ class Nav2Limiter(BaseNode[LimiterSettings]):
     def _warning(self) -> str:
         """What to know about limits that are in force, or a Refusal if none are."""
         name = self._smoother.name
-        if self._trouble or self._own is None or self._current is None:
+        own = self._own.values
+        if self._trouble or own is None or self._current is None:
             raise Refusal(Status.FAILED, self._trouble)
-        box = self._box()
-        if cannot_move(self._own):
+        box = self._box(own)
+        if cannot_move(own):
             remedy = "if an earlier limiter stopped it, restart it or set its limits again"
             raise Refusal(Status.FAILED, f"the own limits of {name} allow no motion; {remedy}")
         late = self._change() and time.monotonic() - self._in_step_at > _WRITE_TIME
         if late or not self._in_force:
             raise Refusal(Status.STALE, f"the limits are being sent to {name}")
-        if takes_an_axis(self._own, box):
+        if takes_an_axis(own, box):
             return "the robot is stopped: the limits allow nothing along one of its axes"
-        return "min_braking is more than the load takes" if brakes_too_hard(self._current, box) else ""
+        if brakes_too_hard(self._current, box):
+            return "min_braking is more than the load takes"
+        return self._speed_limit.warning
 
     @property
     def _in_force(self) -> bool:
         return self._in_force_for == self._smoother.epoch
 
     def _receive(self, limits: AccelerationLimits) -> None:
-        self._limits, self._heard_at = limits, time.monotonic()
+        self._limits.receive(limits)
         self._step()
 
-    def _box(self) -> DriveLimits:
-        limits, settings, box = self._limits, self.settings, self._limits.drive
-        if time.monotonic() - self._heard_at > settings.limits_timeout:
-            raise Refusal(Status.STALE, "no acceleration limits within limits_timeout")
-        if limits.status.code != Status.OK:
-            raise Refusal(limits.status.code, limits.status.message)
-        if limits.header.frame_id != settings.base_frame.lstrip("/"):
-            frames = f"{shown(limits.header.frame_id)}, not base_frame {shown(settings.base_frame)}"
-            raise Refusal(
-                Status.FAILED, f"the limits are in frame {frames}; set msa_publisher's output_frame"
-            )
-        if not all(value >= 0 for value in (box.x, box.y, box.yaw, box.speed, box.yaw_rate)):
-            raise Refusal(Status.FAILED, "the limits hold a negative or NaN value")
-        return box
+    def _box(self, own: Values) -> DriveLimits:
+        """Or a Refusal. A message that has no limits for turning alone gives only its general box."""
+        limits = self._limits.require(self.settings)
+        strength = self._limits.strength
+        return fitted_box(own, limits, strength) if strength and limits.yaw_rate else limits.drive
 
     def _change(self) -> Values | None:
         """The values to send, if any."""
-        if self._own is None or self._current is None:
+        own = self._own.values
+        if own is None or self._current is None:
             return None
         try:
-            box = self._box()
+            box = self._box(own)
         except Refusal:
             box = None
-        wanted = allowed(self._own, self._current, box, self.settings.min_braking)
-        return wanted if not self._in_force or worth_sending(self._current, wanted, self._own) else None
+        wanted = allowed(own, self._current, box, self.settings.min_braking)
+        return wanted if not self._in_force or worth_sending(self._current, wanted, own) else None
 
     def _step(self) -> None:
-        now, change = time.monotonic(), self._change()
+        now = time.monotonic()
+        change = self._change()
         self._smoother.expire()
         if not change:
             self._in_step_at = now
+        self._tell_the_controller()
         due = now >= self._read_at or self._smoother.has_news or (change and not self._trouble)
         if due and not self._busy:
-            self._busy, self._read_at = True, now + _READ_PERIOD
+            self._speed_limit.look_for_listeners()
+            self._busy = True
+            self._read_at = now + _READ_PERIOD
             self.executor.create_task(self._synchronise)
+
+    def _tell_the_controller(self) -> None:
+        if self._own.values and self._current:
+            self._speed_limit.hold_to(top_speed(self._current), top_speed(self._own.values))
 
     async def _synchronise(self) -> None:
         try:
@@ -129,38 +131,29 @@ class Nav2Limiter(BaseNode[LimiterSettings]):
             found = await self._smoother.read()
             if found != self._current:
                 self._in_force_for = None  # restarted or retuned, perhaps while it was not active
-            self._own, self._current = adopted(self._own, self._written, found), found
-            self._written = [found]
+            self._own.note_found(found)
+            self._current = found
+            self._tell_the_controller()  # so that a limit that an earlier limiter left is lifted in its turn
             if wanted := self._change():
-                self._written.append(wanted)
+                self._own.note_writing(wanted)
                 self._remember()
                 await self._smoother.write(wanted)
-                self._current, self._written = wanted, [wanted]
+                self._current = wanted
+                self._own.note_written(wanted)
                 self._remember()
                 await self._smoother.require_active()
-                self._in_force_for, self._in_step_at = epoch, time.monotonic()
+                self._in_force_for = epoch
+                self._in_step_at = time.monotonic()
             self._trouble = ""
         except SmootherError as error:
-            self._trouble, self._in_force_for = str(error), None
+            self._trouble = str(error)
+            self._in_force_for = None
         finally:
             self._busy = False
 
     def _remember(self) -> None:
         """Without this, a restarted limiter would take its own lowered values for the robot's."""
-        if path := self.settings.state_file:
-            try:
-                write_bytes(Path(path), json.dumps({"own": self._own, "written": self._written}).encode())
-            except OSError as error:
-                self.get_logger().warning(f"cannot write state_file: {error}", once=True)
-
-    def _resume(self) -> None:
-        path = self.settings.state_file
-        if path and Path(path).exists():
-            try:
-                state = json.loads(Path(path).read_text())
-                tables = [
-                    {n: list(map(float, row[n])) for n in NAMES} for row in (state["own"], *state["written"])
-                ]
-                self._own, *self._written = tables
-            except (OSError, ValueError, LookupError, TypeError) as error:
-                raise ParameterError(f"cannot resume from state_file {shown(path)}: {error}") from None
+        try:
+            self._own.save()
+        except OSError as error:
+            self.get_logger().warning(f"cannot write state_file: {error}", once=True)

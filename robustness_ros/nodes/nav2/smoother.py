@@ -33,6 +33,7 @@ class Smoother:
     """One call at a time.
 
     Attributes:
+        full_name: with its namespace.
         epoch: rises at each step of the life cycle, after which what was written may not be in force.
         has_news: whether there was such a step since the last `require_active`.
     """
@@ -46,6 +47,7 @@ class Smoother:
             self._writer = node.create_client(SetParametersAtomically, f"{name}/set_parameters_atomically")
         except ValueError:
             raise ParameterError(f"parameter smoother must be a node's name, not {shown(name)}") from None
+        self.full_name = node.resolve_service_name(name)
         node.create_subscription(TransitionEvent, f"{name}/transition_event", self._note_transition, 10)
         self._pending: tuple[Client, Future, float] | None = None
         self._stateless_since = math.inf

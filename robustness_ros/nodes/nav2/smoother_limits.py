@@ -9,8 +9,8 @@ from robustness_ros.msg import DriveLimits
 # By parameter name: x first, y second and yaw last.
 Values = dict[str, list[float]]
 NAMES = ("max_accel", "max_decel", "max_velocity", "min_velocity")
+AXES = (0, 1, -1)
 
-_AXES = (0, 1, -1)
 # A limit is raised only once it can rise by this fraction, so that noise does not stream to the smoother.
 _RAISE_STEP = 0.05
 
@@ -30,17 +30,26 @@ def allowed(own: Values, current: Values, box: DriveLimits | None, min_braking: 
             name: list(current[name]) if name == "max_decel" else [0.0] * len(own[name]) for name in NAMES
         }
     values = {name: list(own[name]) for name in NAMES}
-    for axis, limit in zip(_AXES, (box.x, box.y, box.yaw), strict=True):
+    for axis, limit in zip(AXES, (box.x, box.y, box.yaw), strict=True):
         braking = -own["max_decel"][axis]
         values["max_accel"][axis] = min(own["max_accel"][axis], limit)
         values["max_decel"][axis] = -min(braking, max(limit, min_braking * braking))
-    top = math.hypot(*(max(own["max_velocity"][axis], -own["min_velocity"][axis]) for axis in _AXES[:2]))
-    for axis in _AXES:
-        fastest = max(own["max_velocity"][axis], -own["min_velocity"][axis])
-        cap = box.yaw_rate if axis == _AXES[-1] else fastest * box.speed / (top or 1.0)
+    speed_share = box.speed / (top_speed(own) or 1.0)
+    for axis, fastest in zip(AXES, top_speeds(own), strict=True):
+        cap = box.yaw_rate if axis == AXES[-1] else fastest * speed_share
         for name in ("max_velocity", "min_velocity"):
             values[name][axis] = max(-cap, min(own[name][axis], cap))
     return values
+
+
+def top_speeds(values: Values) -> list[float]:
+    """For x, y and yaw, in the faster sense."""
+    return [max(values["max_velocity"][axis], -values["min_velocity"][axis]) for axis in AXES]
+
+
+def top_speed(values: Values) -> float:
+    """m/s in any heading."""
+    return math.hypot(*top_speeds(values)[:2])
 
 
 def takes_an_axis(own: Values, box: DriveLimits) -> bool:
@@ -48,7 +57,7 @@ def takes_an_axis(own: Values, box: DriveLimits) -> bool:
     allowances = min(box.x, box.speed), min(box.y, box.speed), min(box.yaw, box.yaw_rate)
     return any(
         allowance == 0 and (own["max_velocity"][axis] or own["min_velocity"][axis])
-        for axis, allowance in zip(_AXES, allowances, strict=True)
+        for axis, allowance in zip(AXES, allowances, strict=True)
     )
 
 
@@ -66,20 +75,7 @@ def worth_sending(current: Values, wanted: Values, own: Values) -> bool:
     )
 
 
-def adopted(own: Values | None, written: list[Values], found: Values) -> Values:
-    """The robot's own values, given what the smoother has now. What we did not write is the robot's."""
-    if own is None or any(len(own[name]) != len(found[name]) for name in NAMES):
-        return found
-    return {
-        name: [
-            own[name][axis] if any(ours[name][axis] == value for ours in written) else value
-            for axis, value in enumerate(found[name])
-        ]
-        for name in NAMES
-    }
-
-
 def brakes_too_hard(values: Values, box: DriveLimits) -> bool:
     """Whether the braking that was kept is more than the load takes."""
-    limits = box.x, box.y, box.yaw
-    return any(-values["max_decel"][axis] > limit for axis, limit in zip(_AXES, limits, strict=True))
+    limits = zip(AXES, (box.x, box.y, box.yaw), top_speeds(values), strict=True)
+    return any(top > 0 and -values["max_decel"][axis] > limit for axis, limit, top in limits)

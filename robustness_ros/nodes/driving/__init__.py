@@ -1,0 +1,1 @@
+"""What the nodes that limit a base share: the limits as they receive them, and the share that a motion uses."""
