@@ -5,23 +5,18 @@ MuJoCo finds its own contacts. Only shapes, poses, mass properties and friction 
 
 import itertools
 import math
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, tostring
 
 import mujoco
 import numpy as np
 from scipy.spatial import ConvexHull
-from scipy.spatial.transform import Rotation
 
-from robustness_ros.scene import Box, Cylinder, Mesh, Pose, Scene, SceneObject, Sphere, leaves, triangulate
+from examples.simulated_robot.mjcf import SOLVER, add, add_inertia, box_corners, firm_contact, placed, shaped
+from robustness_ros.scene import Mesh, Pose, Scene, leaves
 
 GIVES = 0.002  # metres that some point must move for a pile to have given way
 TIMESTEP = 0.001  # seconds
 
-# MuJoCo's contacts are soft, and its friction creeps. Stiffer or less damped ones chatter once a corner slips, and
-# a box then walks off well below mu g. More damping would let dashpots, not springs, share out the load.
-_TIME_CONSTANT, _DAMPING = 4, 3  # in timesteps, and as a share of critical
-_IMPEDANCE = (0.99, 0.99, 0.001)
-_FRICTION_STIFFNESS = 100  # impratio
 _NEAR = 0.02  # metres between two objects' boxes, within which they get their own friction coefficient
 _CONCAVE = 0.01  # share of its hull's volume that a mesh may lack
 _CARRIER_MASS = 1e6  # kg and kg m^2: the load does not disturb it
@@ -42,7 +37,7 @@ class Simulation:
         self.model = mujoco.MjModel.from_xml_string(_document(scene, mount, timestep))
         self.data = mujoco.MjData(self.model)
         self._ids = [self.model.body(f"body{scene.names.index(item.name)}").id for item in self._movable]
-        self._corners = np.array([_box_corners(item) for item in self._movable]).reshape(-1, 8, 3)
+        self._corners = np.array([box_corners(item) for item in self._movable]).reshape(-1, 8, 3)
         self._gravity = self.model.opt.gravity.copy()
         self._origins = self._points()
 
@@ -157,82 +152,46 @@ def stands(scene: Scene, seconds: float = 1.0) -> bool:
 
 def _document(scene: Scene, mount: Pose | None, timestep: float) -> str:
     root, frame = Element("mujoco"), mount or Pose()
-    options = {"cone": "elliptic", "impratio": _FRICTION_STIFFNESS, "tolerance": 1e-10}
-    _add(root, "option", timestep=timestep, gravity=frame.rotation @ scene.gravity, **options)
-    softness = {"solref": (_TIME_CONSTANT * timestep, _DAMPING), "solimp": _IMPEDANCE}
-    _add(_add(root, "default"), "geom", **softness)
-    assets, world, contacts = (_add(root, tag) for tag in ("asset", "worldbody", "contact"))
-    carrier = _add(world, "body")
+    add(root, "option", timestep=timestep, gravity=frame.rotation @ scene.gravity, **SOLVER)
+    softness = firm_contact(timestep)
+    add(add(root, "default"), "geom", **softness)
+    assets, world, contacts = (add(root, tag) for tag in ("asset", "worldbody", "contact"))
+    carrier = add(world, "body")
     if mount:
-        _add(carrier, "inertial", pos=(0, 0, 0), mass=_CARRIER_MASS, diaginertia=[_CARRIER_MASS] * 3)
+        add(carrier, "inertial", pos=(0, 0, 0), mass=_CARRIER_MASS, diaginertia=[_CARRIER_MASS] * 3)
         for kind, axis in zip(("slide", "slide", "hinge"), np.eye(3), strict=True):
-            _add(carrier, "joint", type=kind, axis=axis)
+            add(carrier, "joint", type=kind, axis=axis)
     geoms = []
     for index, item in enumerate(scene.objects):
-        body = _add(
-            carrier if item.fixed else world, "body", name=f"body{index}", **_placed(frame @ item.pose)
-        )
-        _add_inertia(body, item)
+        body = add(carrier if item.fixed else world, "body", name=f"body{index}", **placed(frame @ item.pose))
+        add_inertia(body, item)
         geoms.append([f"geom{index}_{k}" for k in range(len(leaves(item.shape)))])
         for name, part in zip(geoms[-1], leaves(item.shape), strict=True):
-            _add(body, "geom", name=name, **_placed(part.pose), **_shaped(part.shape, assets, item.name))
+            _require_convex(part.shape, item.name)
+            add(body, "geom", name=name, **placed(part.pose), **shaped(part.shape, assets))
     for first, second in _neighbours(scene):
         friction = scene.friction_between(scene.names[first], scene.names[second])
         grip = {"condim": 3, "friction": (friction, friction, 0, 0, 0)} if friction else {"condim": 1}
         for one, other in itertools.product(geoms[first], geoms[second]):
-            _add(contacts, "pair", geom1=one, geom2=other, **grip, **softness)
+            add(contacts, "pair", geom1=one, geom2=other, **grip, **softness)
     return tostring(root, encoding="unicode")
 
 
-def _add_inertia(body: Element, item: SceneObject) -> None:
-    if item.fixed:
-        _add(body, "inertial", pos=(0, 0, 0), mass=0, diaginertia=(0, 0, 0))
+def _require_convex(shape, owner: str) -> None:
+    if not isinstance(shape, Mesh):
         return
-    properties = item.mass_properties
-    moments, axes = np.linalg.eigh(properties.inertia)
-    principal = Pose(properties.center, Rotation.from_matrix(axes * np.linalg.det(axes)).as_quat())
-    _add(body, "freejoint")
-    _add(body, "inertial", mass=properties.mass, diaginertia=moments, **_placed(principal))
-
-
-def _shaped(shape, assets: Element, owner: str) -> dict:
-    if isinstance(shape, Box):
-        return {"type": "box", "size": np.array(shape.size) / 2}
-    if isinstance(shape, Cylinder):
-        return {"type": "cylinder", "size": (shape.radius, shape.height / 2)}
-    if isinstance(shape, Sphere):
-        return {"type": "sphere", "size": shape.radius}
-    assert isinstance(shape, Mesh)
-    hull, volume = ConvexHull(shape.vertices), np.linalg.det(shape.vertices[shape.faces]).sum() / 6
-    if volume < (1 - _CONCAVE) * hull.volume:
+    volume = np.linalg.det(shape.vertices[shape.faces]).sum() / 6
+    if volume < (1 - _CONCAVE) * ConvexHull(shape.vertices).volume:
         raise ValueError(
             f"{owner!r} is a concave mesh, which MuJoCo would fill in; build it from convex parts."
         )
-    name = f"mesh{len(assets)}"
-    _add(assets, "mesh", name=name, vertex=shape.vertices[hull.vertices])
-    return {"type": "mesh", "mesh": name}
 
 
 def _neighbours(scene: Scene) -> list[tuple[int, int]]:
-    corners = [item.pose.apply(_box_corners(item)) for item in scene.objects]
+    corners = [item.pose.apply(box_corners(item)) for item in scene.objects]
     return [
         (i, j)
         for i, j in itertools.combinations(range(len(corners)), 2)
         if not (scene.objects[i].fixed and scene.objects[j].fixed)
         and all((corners[a].min(axis=0) < corners[b].max(axis=0) + _NEAR).all() for a, b in ((i, j), (j, i)))
     ]
-
-
-def _box_corners(item: SceneObject) -> np.ndarray:
-    vertices = triangulate(item.shape, 16)[0]
-    return np.array(list(itertools.product(*zip(vertices.min(axis=0), vertices.max(axis=0), strict=True))))
-
-
-def _placed(pose: Pose) -> dict:
-    return {"pos": pose.position, "quat": np.roll(pose.orientation, 1)}
-
-
-def _add(parent: Element, tag: str, **values) -> Element:
-    return SubElement(
-        parent, tag, {key: " ".join(map(str, np.ravel(value).tolist())) for key, value in values.items()}
-    )
