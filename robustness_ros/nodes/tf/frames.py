@@ -100,6 +100,13 @@ class Frames:
             raise Refusal(Status.STALE, self._explain(fault, target, source))
         return pose, latest, overdue > 0
 
+    def is_welded(self, first: str, second: str) -> bool | None:
+        """Whether only static transforms join two frames. None if nothing does."""
+        try:
+            return self.latest(first, second, grace=math.inf)[1] == 0
+        except UnknownFrame:
+            return None
+
     def of_request(self, target: str, header: Header) -> Pose:
         """The pose in `target` of a request's frame, which is the client's fault if it is unknown."""
         self.listen()

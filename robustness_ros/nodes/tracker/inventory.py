@@ -197,7 +197,9 @@ class Inventory:
         self._catalogue = self._store.read(load_catalogue, path) if path else Catalogue()
 
     def _follow_moveit(self, topic: str) -> None:
-        old, self._moveit = self._moveit, MoveItSource(self._node, self._frames, topic) if topic else None
+        start = partial(MoveItSource, self._node, self._frames, topic, lambda: self._catalogue, self._store)
+        old = self._moveit
+        self._moveit = start() if topic else None
         self._planned = _NOTHING
         if old:
             old.close()

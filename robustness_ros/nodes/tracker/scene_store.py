@@ -35,11 +35,13 @@ _RETRY_SHARE = 0.1  # the most of the node's time that those tries may take
 class SceneStore:
     """Holds the scene, and keeps each change in `state_file` so that a restart does not forget a load.
 
-    The file is a serialised `ContactGraph`. Its status message has `held` and `detections` as JSON.
+    The file is a serialised `ContactGraph`. Its status message has `held`, `detections` and `planned` as JSON.
+    `unchanged` there says that the file was written for `planned` alone, so that the scene is still `scene_file`'s.
 
     Attributes:
         held: the names that `update_scene` holds, of the scene's objects or a source's.
         detections: what the source of detections last saved.
+        planned: what MoveIt's source last saved.
     """
 
     def __init__(self, scene_file: str, state_file: str, warn: Callable[[str], object]) -> None:
@@ -50,7 +52,10 @@ class SceneStore:
         self._source: Callable[[], Scene] | None = (
             partial(self.read, load_scene, scene_file) if scene_file else None
         )
-        if state_file and Path(state_file).exists():
+        notes = self._saved_notes()
+        self.planned: dict[str, Any] | None = notes.get("planned")
+        self._is_changed = bool(state_file) and Path(state_file).exists() and not notes.get("unchanged")
+        if self._is_changed:
             self._source = self._resume
             warn(f"resuming from state_file {shown(state_file)}; set scene_file to start afresh")
         self._problem = "no scene: set the parameter scene_file, or call update_scene"
@@ -83,26 +88,54 @@ class SceneStore:
     def load(self, path: str) -> None:
         """Replace the scene by a file's, or raise and keep it."""
         self.replace(self.read(load_scene, path))
+        self.keep_planned(None)
 
     def replace(
         self, scene: Scene, held: frozenset[str] = frozenset(), detections: dict[str, Any] | None = None
     ) -> None:
-        if self._state_file:
-            state = scene_message(scene, Margins())
-            state.status.message = json.dumps({"held": sorted(held), "detections": detections})
-            try:
-                write_bytes(Path(self._state_file), serialize_message(state))
-            except OSError as error:
-                raise Refusal(Status.FAILED, f"cannot write state_file: {error}") from None
+        self._write(scene, held=sorted(held), detections=detections, planned=self.planned)
         self.scene, self.held, self.detections = scene, held, detections
+        self._is_changed = True
 
-    def _resume(self) -> Scene:
+    def keep_planned(self, planned: dict[str, Any] | None) -> None:
+        """Save what MoveIt's source remembers, or raise a Refusal. A file that is yet to be resumed is left alone."""
+        if planned == self.planned or (self.scene is None and self._is_changed):
+            return
+        if self.scene is not None and self._is_changed:
+            self._write(self.scene, held=sorted(self.held), detections=self.detections, planned=planned)
+        else:
+            self._write(Scene([]), planned=planned, unchanged=True)
+        self.planned = planned
+
+    def _write(self, scene: Scene, **notes: object) -> None:
+        if not self._state_file:
+            return
+        state = scene_message(scene, Margins())
+        state.status.message = json.dumps(notes)
+        try:
+            write_bytes(Path(self._state_file), serialize_message(state))
+        except OSError as error:
+            raise Refusal(Status.FAILED, f"cannot write state_file: {error}") from None
+
+    def _saved(self) -> tuple[ContactGraph, dict[str, Any]]:
         try:
             state = deserialize_message(Path(self._state_file).read_bytes() + _LATER_FIELDS, ContactGraph)
-            scene, notes = read_graph(state).scene, json.loads(state.status.message or "{}")
+            return state, json.loads(state.status.message or "{}")
         except (OSError, RuntimeError, ValueError) as error:
             raise SceneError(f"cannot resume from state_file {shown(self._state_file)}: {error}") from None
-        self.held, self.detections = frozenset(notes.get("held", ())), notes.get("detections")
+
+    def _saved_notes(self) -> dict[str, Any]:
+        """Nothing if the file cannot be read, which `require` goes on to tell."""
+        try:
+            return self._saved()[1]
+        except SceneError:
+            return {}
+
+    def _resume(self) -> Scene:
+        state, notes = self._saved()
+        scene = read_graph(state).scene
+        self.held = frozenset(notes.get("held", ()))
+        self.detections = notes.get("detections")
         return scene
 
     def read(self, reader: Callable[[str], Value], path: str) -> Value:

@@ -7,8 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
+
+pytest.importorskip("moveit_msgs")
+
 from nodes.detector import Detector, detection, detections
-from nodes.move_group import MoveGroup, attachment, collision_object, planning_scene
+from nodes.move_group import MoveGroup, attachment, collision_object
 from nodes.rig import CUBE, NAMESPACE, OK, SCENE, TOWER_MSA, TRACKER, TRAY, box_message
 from pytest import approx
 from scenes import G
@@ -94,8 +98,8 @@ def test_a_pick_and_place_in_moveit(rig):
             places = expect(rig, ["table", "carton_1", "soup"], ALONE)
             assert (places["soup"].x, places["soup"].z) == approx((0.3, 0.055), abs=1e-4)
 
-            moveit.publisher.publish(planning_scene(collision_object("carton_2", (0.1, -1, 0.1))))
-            rig.graph(lambda graph: "refused: object 'carton_2'" in graph.status.message)
+            moveit.add(collision_object("carton_2", (0.1, 0, 0.1), (3, 0, 0)))
+            rig.graph(lambda graph: "cannot be read: object 'carton_2'" in graph.status.message)
             assert "change it there" in rig.update(remove=["soup"]).status.message
             assert_always_ok(rig)
 
@@ -111,7 +115,7 @@ def test_a_pick_and_place_in_moveit(rig):
             expect(rig, ["table", "carton_1"], ALONE, held=["soup"])
         rig.expect_failure(Status.STALE, "nothing publishes")
         with Client("move_group", NAMESPACE) as host:
-            moveit = MoveGroup(host.node, TABLE, load[0], collision_object("carton_2", (0.1, -1, 0.1)))
+            moveit = MoveGroup(host.node, TABLE, load[0], collision_object("carton_2", (0.1, 0, 0.1)))
             rig.expect_failure(Status.FAILED, "cannot be read", "carton_2")
             moveit.remove("carton_2")
             expect(rig, ["table", "carton_1"], ALONE)

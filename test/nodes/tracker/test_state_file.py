@@ -24,6 +24,20 @@ def test_a_state_file_of_the_first_release_opens_whole(tmp_path):
     assert again.require() == store.scene and again.held == {"can"}
 
 
+@pytest.mark.parametrize("scene_file", ["", str(example("tray"))])
+def test_saving_what_moveit_forgets_does_not_put_the_state_file_in_place_of_the_scene(tmp_path, scene_file):
+    file = str(tmp_path / "state.cdr")
+    SceneStore(scene_file, file, print).keep_planned({"classes": 1})
+    store = SceneStore(scene_file, file, print)
+    assert store.planned == {"classes": 1} and store.is_blank == (not scene_file)
+    scene = store.editable("base")
+    assert bool(scene.objects) == bool(scene_file)
+    store.replace(scene, frozenset(["can"]))
+    store.keep_planned({"classes": 2})
+    again = SceneStore("", file, print)
+    assert (again.require(), again.held, again.planned) == (scene, {"can"}, {"classes": 2})
+
+
 def test_hidden_and_held_detections_outlive_the_tracker(tmp_path):
     from nodes.detector import Detector  # which skips the test without vision_msgs
 

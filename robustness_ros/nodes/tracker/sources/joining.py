@@ -10,7 +10,7 @@ from robustness_ros.errors import SceneError
 from robustness_ros.msg import Status
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tracker.sources.report import Reported
-from robustness_ros.nodes.tracker.sources.selection import counted_names, hovering_names
+from robustness_ros.nodes.tracker.sources.selection import counted_names, hovering_names, touching_names
 from robustness_ros.scene import Pose, Scene, SceneObject, Sphere
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
@@ -25,11 +25,12 @@ class Joined:
     """Every object, whether it counts or not.
 
     Attributes:
-        scene: all that is not held. An object in `uncovered` is only a marker of its place.
+        scene: all that is not held. An object in `uncovered` or `unreadable` is only a marker of its place.
         held: the others, at the origin, as far as the catalogue covers them.
         reported: the names that come from a source.
         uncovered: by name, what the catalogue lacks.
         guessed: the names whose mass is the catalogue's default.
+        unreadable: by name, why its source cannot read it.
     """
 
     scene: Scene
@@ -38,12 +39,16 @@ class Joined:
     reported: frozenset[str]
     uncovered: Mapping[str, str]
     guessed: frozenset[str]
+    unreadable: Mapping[str, str]
 
     def counted(self, posed: Scene) -> Scene:
         """The part of `scene` that counts, given its present poses. Refuses if the catalogue does not cover it."""
         if missing := [name for name in self.catalogue.supports if name not in posed.names]:
             raise Refusal(Status.NO_SCENE, f"the catalogue's support {shown(missing[0])} is not in the scene")
-        names = counted_names(posed, self.catalogue, self.reported, self.uncovered)
+        names = counted_names(posed, self.catalogue, self.reported, {*self.uncovered, *self.unreadable})
+        if faults := [fault for name, fault in self.unreadable.items() if self._matters(name, posed, names)]:
+            raise Refusal(Status.FAILED, f"an object that may matter cannot be read: {_some(faults, '; ')}")
+        names -= set(self.unreadable)
         if faults := [fault for name, fault in self.uncovered.items() if name in names]:
             raise Refusal(Status.FAILED, f"catalogue_file does not cover every object: {_some(faults, '; ')}")
         return posed if len(names) == len(posed.names) else posed.without(*set(posed.names) - names)
@@ -56,16 +61,33 @@ class Joined:
             "The mass is the catalogue's default": guessed,
             "Held, and not in the catalogue": unknown,
             "Not counted, though in the air above a support": hovering_names(
-                posed, self.catalogue.supports, set(posed.names).difference(counted, self.uncovered)
+                posed,
+                self.catalogue.supports,
+                set(posed.names).difference(counted, self.uncovered, self.unreadable),
             ),
         }
-        return [f"{text}: {_some(list(map(shown, names)), ', ')}." for text, names in lists.items() if names]
+        texts = [f"{text}: {_some(list(map(shown, names)), ', ')}." for text, names in lists.items() if names]
+        if self.unreadable:
+            texts.append(f"Left out, as it cannot be read: {_some(list(self.unreadable.values()), '; ')}.")
+        return texts
+
+    def _matters(self, name: str, posed: Scene, counted: Collection[str]) -> bool:
+        """Whether an unreadable object could be a load, or could bear one."""
+        if name not in counted or name in self.catalogue.supports:
+            return name in counted
+        touching = touching_names(posed, name).intersection(counted)
+        if posed.object(name).fixed:
+            return any(not posed.object(other).fixed for other in touching)
+        return bool(touching or self.catalogue.region)
 
 
 def join(own: Scene, reported: Iterable[Reported], catalogue: Catalogue, marked: Collection[str]) -> Joined:
     """`marked` are the names that `update_scene` holds. A fixed object of the tracker's own hides its namesake."""
     objects, held = {item.name: item for item in own.objects}, set(marked)
-    names, uncovered, guessed = set(), {}, set()
+    names = set()
+    uncovered = {}
+    guessed = set()
+    unreadable = {}
     for found in reported:
         held |= {found.name} if found.held else set()
         if found.name in own.names and own.object(found.name).fixed:
@@ -75,14 +97,18 @@ def join(own: Scene, reported: Iterable[Reported], catalogue: Catalogue, marked:
         entry = _FIXED if found.fixed else catalogue.entry(found.name, found.class_id)
         objects[found.name], fault = _described(found, entry)
         names.add(found.name)
-        if fault:
+        if found.fault and not (entry and entry.shape):
+            unreadable[found.name] = f"object {shown(found.name)}: {found.fault}"
+        elif fault:
             uncovered[found.name] = fault
         elif entry and entry.guessed:
             guessed.add(found.name)
     scene = own.with_objects(*(objects[name] for name in sorted(names))) if names else own
-    in_hand = tuple(objects[name].moved(Pose()) for name in sorted(held) if name not in uncovered)
+    in_hand = tuple(objects[name].moved(Pose()) for name in sorted(held.difference(uncovered, unreadable)))
     scene = scene.without(*held) if held else scene
-    return Joined(scene, catalogue, in_hand, frozenset(names - held), uncovered, frozenset(guessed))
+    return Joined(
+        scene, catalogue, in_hand, frozenset(names - held), uncovered, frozenset(guessed), unreadable
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -18,6 +18,7 @@ class Reported:
         pose: in the scene frame. An object that has a filter is where that says.
         held: whether the source itself says that a gripper has it.
         fixed: whether it can only be fixed, as a plane is.
+        fault: why the source cannot read it. Its shape is then only a box around it.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Reported:
     pose: Pose = field(default_factory=Pose)
     held: bool = False
     fixed: bool = False
+    fault: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Report:
     Attributes:
         filters, noise: by name, for objects whose poses are measured. Noise is in metres and radians.
         hidden: the objects that have not been seen lately.
-        warning: why a recent message was refused.
+        warning: sentences for the status, such as why a recent message was refused.
     """
 
     objects: tuple[Reported, ...]

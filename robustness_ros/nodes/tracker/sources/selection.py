@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
 import shapely
 
-from robustness_ros.contact.vectors import tangents, unit
-from robustness_ros.scene import Pose, Scene, Shape, leaves, triangulate
-from robustness_ros.scene.checks import Vector
+from robustness_ros.nodes.tracker.sources.prisms import VERTICAL_REACH, Prisms, prism, prisms_of
+from robustness_ros.scene import Scene
 from robustness_ros.scene.files.catalogue import Catalogue
 
-# Metres across which two objects may be touching. Objects in planning scenes float by up to 25 mm.
-_VERTICAL_REACH, _SIDEWAYS_REACH = 0.05, 0.005
+_SIDEWAYS_REACH = 0.005  # metres across which two objects may be touching
 
 
 def counted_names(
@@ -29,29 +26,30 @@ def counted_names(
     """
     if not optional or (catalogue.region is None and not catalogue.supports):
         return set(scene.names)
-    owners, outlines, bottoms, tops = _all_prisms(scene)
+    prisms = prisms_of(scene.objects, scene.gravity)
+    owners, outlines, bottoms, tops = prisms
     counted = set(scene.names) - set(optional) | set(catalogue.supports)
     if catalogue.region is not None:
-        outline, (bottom, top) = _prism(
+        outline, (bottom, top) = prism(
             np.array([*product(*zip(*catalogue.region, strict=True))]), scene.gravity
         )
         counted.update(owners[shapely.intersects(outlines, outline) & (bottoms <= top) & (tops >= bottom)])
     for k in (k for k, name in enumerate(owners) if name in catalogue.supports):
-        rests = (bottoms < tops[k] + _VERTICAL_REACH) & (bottoms + tops > 2 * bottoms[k])
+        rests = (bottoms < tops[k] + VERTICAL_REACH) & (bottoms + tops > 2 * bottoms[k])
         counted.update(owners[rests & shapely.intersects(outlines, outlines[k])])
     pending = list(counted)
     while pending:
         name = pending.pop()
-        for k in (
-            () if name in unknown or scene.object(name).fixed else np.flatnonzero(owners == name).tolist()
-        ):
-            level = np.flatnonzero(
-                (bottoms < tops[k] + _VERTICAL_REACH) & (tops > bottoms[k] - _VERTICAL_REACH)
-            )
-            touching = set(owners[level[shapely.distance(outlines[level], outlines[k]) < _SIDEWAYS_REACH]])
+        if name not in unknown and not scene.object(name).fixed:
+            touching = _touching(prisms, name)
             pending += touching - counted
             counted |= touching
     return counted
+
+
+def touching_names(scene: Scene, name: str) -> set[str]:
+    """The other objects that one may be touching."""
+    return _touching(prisms_of(scene.objects, scene.gravity), name) - {name}
 
 
 def hovering_names(scene: Scene, supports: Collection[str], left_out: Collection[str]) -> list[str]:
@@ -59,34 +57,20 @@ def hovering_names(scene: Scene, supports: Collection[str], left_out: Collection
     movable = [name for name in left_out if not scene.object(name).fixed] if supports else []
     if not movable:
         return []
-    owners, outlines, bottoms, tops = _all_prisms(scene)
+    owners, outlines, bottoms, tops = prisms_of(scene.objects, scene.gravity)
     is_support, found = np.array([name in supports for name in owners]), []
     for name in sorted(movable):
         own = owners == name
         bottom = bottoms[own].min()
         under = (bottoms < bottom) & shapely.intersects(outlines, shapely.union_all(outlines[own]))
-        found += [name] * bool((under & is_support).any() and tops[under].max() < bottom - _VERTICAL_REACH)
+        found += [name] * bool((under & is_support).any() and tops[under].max() < bottom - VERTICAL_REACH)
     return found
 
 
-def _all_prisms(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """For each part of each object: its object's name, its outline, and its lowest and highest level."""
-    parts = [
-        (item.name, part) for item in scene.objects for part in _prisms(item.shape, item.pose, scene.gravity)
-    ]
-    owners = np.array([name for name, _ in parts], dtype=object)
-    outlines = np.array([prism[0] for _, prism in parts], dtype=object)
-    bottoms, tops = np.array([prism[1] for _, prism in parts]).T
-    return owners, outlines, bottoms, tops
-
-
-@lru_cache(maxsize=4096)
-def _prisms(shape: Shape, pose: Pose, gravity: Vector) -> list[tuple[shapely.Geometry, tuple[float, float]]]:
-    return [_prism((pose @ part.pose).apply(triangulate(part.shape)[0]), gravity) for part in leaves(shape)]
-
-
-def _prism(points: np.ndarray, gravity: Vector) -> tuple[shapely.Geometry, tuple[float, float]]:
-    """The convex outline of (N, 3) points from above, and their lowest and highest level."""
-    up = -unit(np.array(gravity))
-    heights = points @ up
-    return shapely.multipoints(points @ tangents(up).T).convex_hull, (heights.min(), heights.max())
+def _touching(prisms: Prisms, name: str) -> set[str]:
+    owners, outlines, bottoms, tops = prisms
+    found: set[str] = set()
+    for k in np.flatnonzero(owners == name):
+        level = np.flatnonzero((bottoms < tops[k] + VERTICAL_REACH) & (tops > bottoms[k] - VERTICAL_REACH))
+        found.update(owners[level[shapely.distance(outlines[level], outlines[k]) < _SIDEWAYS_REACH]])
+    return found

@@ -77,6 +77,35 @@ def test_held_objects_are_set_apart():
     assert "'tool'" in joined.warnings(joined.scene, ())[0]
 
 
+@pytest.mark.parametrize("supports", [("table",), ()])
+@pytest.mark.parametrize(
+    "bad, matters",
+    [
+        (box("poster", 3, 1, fault="is flat"), False),
+        (box("floor", 0.4, 0.05, fault="is flat"), False),  # fixed, and clear of the load
+        (box("floor", 0, 0.0, fault="is flat"), True),
+        (box("box9", 0.4, 0.05, fault="is flat"), True),
+        (box("poster", 0, 0.15, fault="is flat"), True),
+    ],
+)
+def test_an_unreadable_object_is_left_out_unless_it_could_be_or_bear_a_load(supports, bad, matters):
+    reported = [ROOM[0], box("box0", 0, 0.05), bad]
+    if matters:
+        with pytest.raises(Refusal, match=f"'{bad.name}': is flat"):
+            counted(reported, supports=supports)
+        return
+    scene, joined = counted(reported, supports=supports)
+    assert set(scene.names) == {"table", "box0"}
+    assert joined.warnings(joined.scene, scene.names) == [
+        f"Left out, as it cannot be read: object '{bad.name}': is flat."
+    ]
+
+
+def test_an_unreadable_support_matters():
+    with pytest.raises(Refusal, match="'table': is flat"):
+        counted([box("table", 0, 0, fault="is flat")], supports=("table",))
+
+
 def test_a_name_in_two_places():
     own = Scene([body("wall", (1, 1, 1), fixed=True), body("box0", (1, 1, 1))])
     assert counted([ROOM[-1]], own)[0] == own

@@ -2,7 +2,20 @@
 
 import numpy as np
 import pytest
-from nodes.move_group import APPEND, MOVE, REMOVE, attachment, collision_object, planning_scene, pose_at
+
+pytest.importorskip("moveit_msgs")
+
+from moveit_msgs.msg import PlanningSceneComponents
+from nodes.move_group import (
+    APPEND,
+    MOVE,
+    REMOVE,
+    MonitoredScene,
+    attachment,
+    collision_object,
+    planning_scene,
+    pose_at,
+)
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 
 from robustness_ros.errors import SceneError
@@ -144,17 +157,107 @@ def test_detaching():
     ]
 
 
+class Follower:
+    """A world that is told of each of MoveIt's changes."""
+
+    def __init__(self):
+        self.moveit = MonitoredScene()
+        self.world = PlanningWorld()
+
+    def tell(self, *requests):
+        for request in requests:
+            is_attachment = hasattr(request, "link_name")
+            (self.moveit.process_attached if is_attachment else self.moveit.process)(request)
+        return self.take(self.moveit.diff())
+
+    def take(self, message):
+        """Returns the classes by name."""
+        self.world = self.world.after(message, lookup)
+        return {item.name: item.class_id for item in self.world.reported("base", Pose())}
+
+
+@pytest.fixture
+def picked():
+    """It has a box attached, whose type MoveIt has erased."""
+    follower = Follower()
+    follower.tell(collision_object("a", SIZE, kind="box"))
+    follower.tell(attachment("a"))
+    return follower
+
+
+LET_GO = attachment("a", operation=REMOVE, link="")
+
+
+def test_a_class_outlives_moveits_memory_of_it(picked):
+    answer = picked.moveit.answer(PlanningSceneComponents())
+    assert not answer.robot_state.attached_collision_objects[0].object.type.key
+    assert picked.take(answer) == picked.take(picked.moveit.whole()) == {"a": "box"}
+    assert picked.tell(LET_GO) == picked.take(picked.moveit.whole()) == {"a": "box"}
+    assert picked.tell(collision_object("a", np.multiply(SIZE, 1.1).tolist())) == {"a": "box"}
+    assert picked.tell(collision_object("a", (1, 1, 1), operation=APPEND)) == {"a": "box"}
+    assert picked.tell(attachment("a", (0.5, 0.5, 0.5))) == {"a": "box"}
+
+
+@pytest.mark.parametrize(
+    "diffs, wanted",
+    [
+        ([[LET_GO, collision_object("a", operation=REMOVE)], [collision_object("a", SIZE)]], ""),
+        ([[LET_GO], [collision_object("", operation=REMOVE)], [attachment("a", SIZE)]], ""),
+        ([[LET_GO, collision_object("a", operation=REMOVE), collision_object("a", (1, 1, 1))]], ""),
+        ([[attachment("a", (1, 1, 1))]], ""),
+        ([[LET_GO], [collision_object("a", SIZE, kind="tin")]], "tin"),
+    ],
+)
+def test_a_class_does_not_pass_to_another_object_of_the_same_name(picked, diffs, wanted):
+    for requests in diffs:
+        classes = picked.tell(*requests)
+    assert classes == {"a": wanted}
+
+
+def test_a_class_goes_when_a_full_scene_lacks_its_object(picked):
+    picked.take(planning_scene(diff=False))
+    assert picked.take(planning_scene(collision_object("a", SIZE))) == {"a": ""}
+
+
+@pytest.mark.parametrize(
+    "item, cause, size",
+    [
+        (collision_object("c"), "has no shape", (2, 2, 2)),
+        (collision_object("c", (1, 0, 3)), "box", (1, 0.001, 3)),
+        (collision_object("c", (1, float("nan"), 1)), "box", (1, 2, 1)),
+        (collision_object("c", meshes=[Mesh(vertices=geometry.points([(0, 0, 0), SIZE]))]), "", SIZE),
+        (collision_object("", SIZE), "id must be text", SIZE),
+    ],
+)
+def test_a_bad_object_is_kept_with_its_fault_and_its_bounds(item, cause, size):
+    found = after(planning_scene(item, collision_object("d", SIZE)))
+    (bad,) = [item for item in found.values() if item.fault]
+    assert cause in bad.fault and len(found) == 4
+    assert np.ptp(bounds(bad), axis=0) == pytest.approx(size)
+
+
 @pytest.mark.parametrize(
     "item, cause",
     [
-        (collision_object("c"), "'c': has no shape"),
-        (collision_object("", SIZE), "id must be text"),
-        (collision_object("c", (1, float("nan"), 1)), "box"),
+        (collision_object("c", SIZE, primitive_poses=[pose_at()] * 2), "'c': primitive_poses has 2 poses"),
+        (collision_object("c", (1, float("inf"), 1)), "'c'"),
+        (collision_object("c", planes=[Plane()]), "normal"),
+    ],
+)
+def test_a_bad_object_that_could_reach_anywhere_fails_the_scene_until_it_goes(item, cause):
+    with pytest.raises(SceneError, match=cause):
+        after(planning_scene(item))
+    assert list(after(planning_scene(item), planning_scene(collision_object("c", operation=REMOVE)))) == [
+        "a",
+        "b",
+    ]
+
+
+@pytest.mark.parametrize(
+    "item, cause",
+    [
         (collision_object("c", SIZE, operation=b"\x09"), "operation 9"),
         (collision_object("c", operation=MOVE), "not in the scene"),
-        (collision_object("c", SIZE, primitive_poses=[pose_at()] * 2), "2 poses for 1"),
-        (collision_object("c", planes=[Plane()]), "normal"),
-        (collision_object("c", meshes=[Mesh()]), "'c'"),
         (collision_object("c", meshes=[Mesh(triangles=[MeshTriangle()] * 11)]), "limit of 10"),
     ],
 )
