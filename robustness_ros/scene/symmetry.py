@@ -86,6 +86,7 @@ _HALF_TURN_AFTER = np.array(
     ]
 )
 NO_SYMMETRY = Symmetry(_IDENTITY)
+ABOUT_Z = Symmetry(_IDENTITY, (2,))
 
 
 @lru_cache(maxsize=1024)

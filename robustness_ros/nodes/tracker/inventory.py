@@ -7,20 +7,23 @@ import math
 import time
 from collections.abc import Mapping
 from functools import partial
+from typing import NamedTuple
 
-from robustness_ros.errors import QueryError
 from robustness_ros.msg import Status
 from robustness_ros.nodes.conversions.geometry import read_pose
 from robustness_ros.nodes.runtime.base import BaseNode
 from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tracker.edit_checks import check_edit
+from robustness_ros.nodes.tracker.ledger import REMOVED, Ledger, Sightings
 from robustness_ros.nodes.tracker.pose_filter import PoseFilter
 from robustness_ros.nodes.tracker.scene_store import SceneStore, edited
 from robustness_ros.nodes.tracker.sources.detection_source import DetectionSource
 from robustness_ros.nodes.tracker.sources.joining import Joined, join
 from robustness_ros.nodes.tracker.sources.moveit_source import MoveItSource
-from robustness_ros.nodes.tracker.sources.report import Report
+from robustness_ros.nodes.tracker.sources.report import Report, Reported
+from robustness_ros.nodes.tracker.sources.topic_source import TopicSource
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.catalogue import Catalogue, load_catalogue
@@ -31,20 +34,49 @@ _SAVE_PERIOD = 1.0  # the fewest seconds between two writes of the detected obje
 _NOTHING = Report(())
 
 
+class _Ingredients(NamedTuple):
+    """What the described scene is made from."""
+
+    own: Scene | None
+    frame: str
+    reported: tuple[Reported, ...]
+    catalogue: Catalogue
+    held: frozenset[str]
+
+
+class _Described(NamedTuple):
+    ingredients: _Ingredients
+    joined: Joined
+
+
+class _Selection(NamedTuple):
+    """The part of a described scene that is on the carrier at some poses."""
+
+    posed: Scene
+    joined: Joined
+    selected: Scene
+
+
 class Inventory:
     """Each turn, the tracker takes the `described` scene, follows its poses, and asks what of it is `counted`."""
 
     def __init__(self, node: BaseNode[TrackerSettings], frames: Frames, store: SceneStore) -> None:
-        self._node, self._frames, self._store = node, frames, store
+        self._node = node
+        self._frames = frames
+        self._store = store
+        self._ledger = Ledger()
         self._catalogue = Catalogue()
         self._moveit: MoveItSource | None = None
         self._detector: DetectionSource | None = None
         self._planned = self._detected = _NOTHING
-        self._joined: tuple[tuple, Joined] | None = None  # each of these two with what it was made from
-        self._counted: tuple[Scene, Joined, Scene] | None = None
+        self._described: _Described | None = None
+        self._selection: _Selection | None = None
+        self._counted: Scene | None = None
         self._warnings: list[str] = []  # on what is counted
         self._saved: Scene | None = None
-        self._save_at, self._resumed = 0.0, False
+        self._save_at = 0.0
+        self._resumed = False
+        node.parameters.checks["scene_file"] = self._load_scene
         for name, apply in (
             ("catalogue_file", self._load_catalogue),
             ("planning_scene_topic", self._follow_moveit),
@@ -60,7 +92,7 @@ class Inventory:
     @property
     def filters(self) -> Mapping[str, PoseFilter]:
         """For the detected objects of the described scene."""
-        present = self._joined[1].reported if self._joined else ()
+        present = self._described.joined.reported if self._described else ()
         return {name: own for name, own in self._detected.filters.items() if name in present}
 
     @property
@@ -74,14 +106,14 @@ class Inventory:
 
     @property
     def held(self) -> tuple[SceneObject, ...]:
-        return self._joined[1].held if self._joined else ()
+        return self._described.joined.held if self._described else ()
 
     @property
     def last_known(self) -> Scene | None:
         """The objects to show beside a failure. None of them is a mere marker of a place."""
         if self.has_sources:
-            return self._counted[2] if self._counted else None
-        return self._joined[1].scene if self._joined else None
+            return self._counted
+        return self._described.joined.scene if self._described else None
 
     def described(self) -> Scene:
         """All that is not held, or a Refusal. A change of a measured pose does not make it a new value."""
@@ -89,28 +121,36 @@ class Inventory:
         own = None if self._moveit and store.is_blank else store.require()
         frame = own.frame if own else None
         self._resume()
-        self._planned = self._moveit.report(frame, store.held) if self._moveit else _NOTHING
+        self._planned = self._report(self._moveit, frame)
         frame = frame or self._planning_frame
-        self._detected = self._detector.report(frame, store.held) if self._detector else _NOTHING
+        self._detected = self._report(self._detector, frame)
         reported = self._planned.objects + self._detected.objects
-        made_from = own, frame, reported, self._catalogue, store.held
-        if self._joined is None or own is not self._joined[0][0] or made_from != self._joined[0]:
+        ingredients = _Ingredients(own, frame, reported, self._catalogue, store.held)
+        last = self._described
+        if last is None or own is not last.ingredients.own or ingredients != last.ingredients:
             own = own or Scene([], frame=frame or "world")
             # A hold ends with its object, so that a later namesake is not taken to be held.
             if gone := store.held.difference(own.names, (item.name for item in reported)):
                 store.replace(own, store.held - gone, store.detections)
             catalogue = self._catalogue if self.has_sources else Catalogue()
-            self._joined = made_from, join(own, reported, catalogue, store.held)
-        return self._joined[1].scene
+            last = self._described = _Described(ingredients, join(own, reported, catalogue, store.held))
+        return last.joined.scene
 
     def counted(self, posed: Scene) -> Scene:
         """What counts of the described scene at these poses, or a Refusal."""
-        assert self._joined is not None
-        joined = self._joined[1]
-        if self._counted is None or self._counted[0] != posed or self._counted[1] is not joined:
-            self._counted = posed, joined, joined.counted(posed)
-            self._warnings = joined.warnings(posed, self._counted[2].names)
-        scene = self._counted[2]
+        assert self._described is not None
+        joined = self._described.joined
+        last = self._selection
+        if last is None or last.posed != posed or last.joined is not joined:
+            self._selection = _Selection(posed, joined, joined.counted(posed))
+        assert self._selection is not None
+        selected = self._selection.selected
+        scene = self._ledger.account(
+            Sightings(posed, selected, joined.held_names, joined.catalogue.supports, self._detected.seen_at)
+        )
+        if last is not self._selection or scene != self._counted:
+            self._warnings = joined.warnings(posed, scene.names)
+        self._counted = scene
         if self._detector:
             # What a held object carries does not count for now, and does again if that is put back.
             if not self._store.held:
@@ -142,10 +182,9 @@ class Inventory:
         """What the status should add to an analysis, given the objects that are hidden from TF."""
         if self._counted is None:
             return ""
-        scene = self._counted[2]
-        names = [*hidden, *(name for name in self._detected.hidden if name in scene.names)]
+        names = [*hidden, *(name for name in self._detected.hidden if name in self._counted.names)]
         texts = [f"Hidden, and taken to be where last seen: {', '.join(map(shown, names))}."] * bool(names)
-        texts += [*self._warnings, self._planned.warning, self._detected.warning]
+        texts += [*self._ledger.remarks, *self._warnings, self._planned.warning, self._detected.warning]
         return " ".join(filter(None, texts))
 
     def edit(self, request: UpdateScene.Request) -> None:
@@ -155,9 +194,9 @@ class Inventory:
         request_in_scene = self._frames.of_request(scene.frame, request.header)
         planned = {item.name for item in self._planned.objects} - set(scene.names)
         detected = set(self._detector.tracks.by_name if self._detector else ()) - set(scene.names)
-        _check_edit(request, planned, detected, marked)
+        check_edit(request, planned, detected, marked)
         own = copy.copy(request)
-        own.remove = [name for name in request.remove if name not in detected]
+        own.remove = [name for name in request.remove if name not in detected | self._ledger.lost]
         own.add = [item for item in request.add if item.name not in detected]
         own.release = [name for name in request.release if name not in marked | detected]
         scene = edited(scene, own, request_in_scene)
@@ -172,20 +211,24 @@ class Inventory:
         held = marked.difference(request.remove, request.release).union(request.hold)
         if self._detector is None:
             self._store.replace(scene, held)
-            return
-        before, tracks = self._detector.tracks, copy.deepcopy(self._detector.tracks)
-        tracks.forget(request.remove)
-        for name in detected.intersection(request.release):
-            if name in marked or name in poses:
-                tracks.release(
-                    name, self._detector.clock.now(), self._node.settings.pose_timeout, poses.get(name)
-                )
-        self._detector.tracks = tracks
-        try:
-            self._save(scene, held)
-        except Refusal:
-            self._detector.tracks = before
-            raise
+        else:
+            before = self._detector.tracks
+            released = {
+                name: poses.get(name) for name in detected.intersection(request.release, marked | set(poses))
+            }
+            self._detector.tracks = self._detector.edited_tracks(request.remove, released)
+            try:
+                self._save(scene, held)
+            except Refusal:
+                self._detector.tracks = before
+                raise
+        self._ledger.excuse(request.remove, REMOVED)
+
+    def _report(self, source: TopicSource | None, frame: str | None) -> Report:
+        report = source.report(frame, self._store.held) if source else _NOTHING
+        for name, reason in report.departures.items():
+            self._ledger.excuse([name], reason)
+        return report
 
     @property
     def _planning_frame(self) -> str:
@@ -205,6 +248,18 @@ class Inventory:
     def _save(self, scene: Scene, held: frozenset[str]) -> None:
         self._store.replace(scene, held, self._detector.saved() if self._detector else None)
 
+    def _load_scene(self, path: str) -> None:
+        """Whoever loads a scene starts the account afresh."""
+        self._store.load(path)
+        self._ledger = Ledger()
+
+    def _drop_source(self, source: TopicSource | None, report: Report) -> None:
+        if source:
+            source.close()
+            self._ledger.excuse(
+                [*self._ledger.lost, *(item.name for item in report.objects)], "removed with its source"
+            )
+
     def _load_catalogue(self, path: str) -> None:
         self._catalogue = self._store.read(load_catalogue, path) if path else Catalogue()
 
@@ -212,32 +267,12 @@ class Inventory:
         start = partial(MoveItSource, self._node, self._frames, topic, lambda: self._catalogue, self._store)
         old = self._moveit
         self._moveit = start() if topic else None
+        self._drop_source(old, self._planned)
         self._planned = _NOTHING
-        if old:
-            old.close()
 
     def _follow_detections(self, topic: str) -> None:
         start = partial(DetectionSource, self._node, self._frames, topic, lambda: self._catalogue)
-        old, self._detector = self._detector, start() if topic else None
-        if old:
-            old.close()
-
-
-def _check_edit(
-    request: UpdateScene.Request, planned: set[str], detected: set[str], marked: frozenset[str]
-) -> None:
-    """Refuse what only the source or the catalogue can change."""
-    added, released = {item.name for item in request.add}, set(request.release)
-    faults = {
-        "is in both hold and release": released.intersection(request.hold),
-        "is in both remove and release": released.intersection(request.remove, marked | detected) - added,
-        "is in both remove and hold": planned.union(detected).intersection(request.remove, request.hold),
-        "is in both fix and release": released.intersection(request.fix),
-        "is in the planning scene; change it there": planned
-        & {*request.remove, *added, *(released - marked)},
-        "is detected; add gives its pose only together with release": (detected & added) - released,
-        "comes from a source; fix it in the catalogue": planned.union(detected).intersection(request.fix),
-    }
-    for fault, names in faults.items():
-        if names:
-            raise QueryError(f"object {shown(min(names))} {fault}")
+        old = self._detector
+        self._detector = start() if topic else None
+        self._drop_source(old, self._detected)
+        self._detected = _NOTHING

@@ -62,7 +62,6 @@ class SceneTracker(BaseNode[TrackerSettings]):
             qos_profile=SERVICE_QOS,
             callback_group=ReentrantCallbackGroup(),
         )
-        self.parameters.checks["scene_file"] = self._store.load
         self._timer = self.every(1 / self.settings.tracking_rate, self._track)
         self.every(_HEARTBEAT_PERIOD, self._beat)
 
@@ -130,7 +129,9 @@ class SceneTracker(BaseNode[TrackerSettings]):
 
     def _analysed(self, attempt: Attempt) -> None:
         if attempt.error is not None:
-            self._refuse(failure_status(attempt.error))
+            status = failure_status(attempt.error)
+            remarks = self._inventory.remarks(self._follower.hidden)
+            self._refuse(make_status(status.code, f"{status.message} {remarks}".strip()))
             return
         pairs = [(interface.first, interface.second) for interface in attempt.value.interfaces]
         self._follower.note_contacts(attempt.job.snapshot.scene, pairs)

@@ -13,7 +13,7 @@ from robustness_ros.errors import SceneError
 from robustness_ros.nodes.conversions.geometry import read_pose, xyz, xyzw
 from robustness_ros.nodes.tracker.sources.track import Detection
 from robustness_ros.nodes.tracker.sources.tracks import MAX_TRACKS
-from robustness_ros.scene import Pose, Shape, triangulate
+from robustness_ros.scene import Pose, Shape, Sphere, triangulate
 from robustness_ros.scene.checks import Vector, label, not_negative, vector
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
 from robustness_ros.scene.files.fields import within
@@ -72,7 +72,8 @@ def _read(item: Any, frame: Pose, catalogue: Catalogue, noise: tuple[float, floa
     if entry and entry.shape:
         size = _size_of(entry.shape)
         remark = ""
-    if not (has_orientation or is_upright or remark) and pose.rotation[2, 2] < _ASKEW:
+    is_askew = abs(pose.rotation[2, 2]) < _ASKEW and not (entry and isinstance(entry.shape, Sphere))
+    if is_askew and not (has_orientation or is_upright or remark):
         remark = "it has no orientation, and so lies as the camera does; if it stands, set upright in the catalogue"
     if best:
         covariance = np.reshape(best.pose.covariance, (6, 6))

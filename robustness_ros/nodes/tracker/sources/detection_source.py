@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 from rclpy.qos import qos_profile_sensor_data
@@ -20,7 +22,7 @@ from robustness_ros.nodes.tracker.latency import too_late
 from robustness_ros.nodes.tracker.sources.detection_messages import read_detections
 from robustness_ros.nodes.tracker.sources.report import Report, Reported
 from robustness_ros.nodes.tracker.sources.topic_source import TopicSource, optional_module
-from robustness_ros.nodes.tracker.sources.track import Detection
+from robustness_ros.nodes.tracker.sources.track import Detection, Track
 from robustness_ros.nodes.tracker.sources.tracks import Tracks
 from robustness_ros.scene import Box, Pose
 from robustness_ros.scene.files.catalogue import Catalogue
@@ -38,7 +40,7 @@ class DetectionSource(TopicSource):
         kind = optional_module("vision_msgs.msg", "detections_topic").Detection3DArray
         super().__init__(node, frames, kind, topic, qos_profile_sensor_data, _MOST_BYTES)
         self.tracks = Tracks()
-        self.clock = DataClock(node)
+        self._clock = DataClock(node)
         self._catalogue = catalogue
         self._frame: str | None = None
         self._held: Collection[str] = ()
@@ -51,7 +53,7 @@ class DetectionSource(TopicSource):
             self.tracks = Tracks()
             self._heard_at = -math.inf
         settings = self._node.settings
-        now = self.clock.now()
+        now = self._clock.now()
         self._frame = frame
         self._held = held
         if now - self._heard_at > self._timeout:
@@ -65,13 +67,27 @@ class DetectionSource(TopicSource):
         tracks = {name: track for name, track in self.tracks.by_name.items() if track.confirmed}
         if lost := [name for name, track in tracks.items() if track.lost and name not in held]:
             raise Refusal(Status.STALE, f"{lost[0]!r} was released while hidden, and has not been seen since")
+        departures = self.tracks.departures
+        self.tracks.departures = {}
         return Report(
-            tuple(Reported(name, track.last.class_id, track.box) for name, track in tracks.items()),
-            {name: track.filter for name, track in tracks.items()},
-            {name: track.noise for name, track in tracks.items()},
-            tuple(name for name, t in tracks.items() if t.missed and now - t.seen_at > settings.pose_timeout),
-            self.warning,
+            objects=tuple(_reported(name, track) for name, track in tracks.items()),
+            filters={name: track.filter for name, track in tracks.items()},
+            noise={name: track.noise for name, track in tracks.items()},
+            hidden=tuple(
+                name for name, t in tracks.items() if t.missed and now - t.seen_at > settings.pose_timeout
+            ),
+            warning=self.warning,
+            seen_at={name: track.seen_at for name, track in tracks.items()},
+            departures=departures,
         )
+
+    def edited_tracks(self, removed: Collection[str], released: Mapping[str, Pose | None]) -> Tracks:
+        """A copy, after some objects were removed, and some let go, each at a pose or where it was seen."""
+        tracks = copy.deepcopy(self.tracks)
+        tracks.forget(removed)
+        for name, pose in released.items():
+            tracks.release(name, self._clock.now(), self._node.settings.pose_timeout, pose)
+        return tracks
 
     def guessed(self) -> dict[str, Symmetry]:
         """By name, the symmetries of the objects whose orientations are guesses."""
@@ -92,7 +108,8 @@ class DetectionSource(TopicSource):
             for name, t in self.tracks.by_name.items()
             if t.confirmed
         }
-        return {"frame": self._frame, "objects": objects}
+        without_yaw = [name for name in objects if not self.tracks.by_name[name].last.has_yaw]
+        return {"frame": self._frame, "objects": objects, "without_yaw": without_yaw}
 
     def resume(self, saved: dict[str, Any]) -> None:
         self._frame = saved["frame"]
@@ -100,7 +117,8 @@ class DetectionSource(TopicSource):
             detection = Detection(
                 given_id, class_id, Pose(position, orientation), size and Box(size).size, (noise[0], noise[1])
             )
-            self.tracks.restore(name, detection, lost, saved["objects"], self.clock.now())
+            detection = replace(detection, has_yaw=name not in saved.get("without_yaw", ()))
+            self.tracks.restore(name, detection, lost, saved["objects"], self._clock.now())
 
     @property
     def _timeout(self) -> float:
@@ -121,9 +139,14 @@ class DetectionSource(TopicSource):
         detections = read_detections(
             message, lambda own: self._frames.pose(frame, own, stamp), self._catalogue(), noise
         )
-        now = self.clock.now()
-        if self._cuts != self.clock.cuts:
-            self._cuts = self.clock.cuts
+        now = self._clock.now()
+        if self._cuts != self._clock.cuts:
+            self._cuts = self._clock.cuts
             self.tracks.note_cut()
         self.tracks.update(detections, now, self._held)
         self._heard_at = now
+
+
+def _reported(name: str, track: Track) -> Reported:
+    last = track.last
+    return Reported(name, last.class_id, track.box, has_yaw=last.has_yaw, remark=last.remark)

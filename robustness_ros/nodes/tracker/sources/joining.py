@@ -9,11 +9,13 @@ from functools import lru_cache
 from robustness_ros.errors import SceneError
 from robustness_ros.msg import Status
 from robustness_ros.nodes.runtime.status import Refusal
+from robustness_ros.nodes.tracker.sources.any_yaw import shape_at_any_yaw
 from robustness_ros.nodes.tracker.sources.report import Reported
 from robustness_ros.nodes.tracker.sources.selection import counted_names, hovering_names, touching_names
 from robustness_ros.scene import Pose, Scene, SceneObject, Sphere
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
+from robustness_ros.scene.symmetry import symmetry_of
 
 _MOST_NAMED = 10  # objects in one sentence
 _SPECK = Sphere(0.01)  # marks the place of an object that has no shape
@@ -31,6 +33,8 @@ class Joined:
         uncovered: by name, what the catalogue lacks.
         guessed: the names whose mass is the catalogue's default.
         unreadable: by name, why its source cannot read it.
+        held_names: those of all that are held, covered or not.
+        remarks: by name, what is amiss with its detection.
     """
 
     scene: Scene
@@ -40,6 +44,8 @@ class Joined:
     uncovered: Mapping[str, str]
     guessed: frozenset[str]
     unreadable: Mapping[str, str]
+    held_names: frozenset[str]
+    remarks: Mapping[str, str]
 
     def counted(self, posed: Scene) -> Scene:
         """The part of `scene` that counts, given its present poses. Refuses if the catalogue does not cover it."""
@@ -49,6 +55,11 @@ class Joined:
         if faults := [fault for name, fault in self.unreadable.items() if self._matters(name, posed, names)]:
             raise Refusal(Status.FAILED, f"an object that may matter cannot be read: {_some(faults, '; ')}")
         names -= set(self.unreadable)
+        # An object of unknown size may reach down to whatever is under it.
+        shapeless = [
+            name for name in self.uncovered if name in posed.names and posed.object(name).shape is _SPECK
+        ]
+        names.update(hovering_names(posed, self.catalogue.supports, shapeless))
         if faults := [fault for name, fault in self.uncovered.items() if name in names]:
             raise Refusal(Status.FAILED, f"catalogue_file does not cover every object: {_some(faults, '; ')}")
         return posed if len(names) == len(posed.names) else posed.without(*set(posed.names) - names)
@@ -63,10 +74,12 @@ class Joined:
             "Not counted, though in the air above a support": hovering_names(
                 posed,
                 self.catalogue.supports,
-                set(posed.names).difference(counted, self.uncovered, self.unreadable),
+                set(posed.names).difference(counted, self.unreadable),
             ),
         }
         texts = [f"{text}: {_some(list(map(shown, names)), ', ')}." for text, names in lists.items() if names]
+        if remarks := [f"{shown(name)}: {text}" for name, text in self.remarks.items() if name in counted]:
+            texts.append(f"Detected as {_some(remarks, '; ')}.")
         if self.unreadable:
             texts.append(f"Left out, as it cannot be read: {_some(list(self.unreadable.values()), '; ')}.")
         return texts
@@ -88,6 +101,7 @@ def join(own: Scene, reported: Iterable[Reported], catalogue: Catalogue, marked:
     uncovered = {}
     guessed = set()
     unreadable = {}
+    remarks = {}
     for found in reported:
         held |= {found.name} if found.held else set()
         if found.name in own.names and own.object(found.name).fixed:
@@ -97,6 +111,8 @@ def join(own: Scene, reported: Iterable[Reported], catalogue: Catalogue, marked:
         entry = _FIXED if found.fixed else catalogue.entry(found.name, found.class_id)
         objects[found.name], fault = _described(found, entry)
         names.add(found.name)
+        if found.remark:
+            remarks[found.name] = found.remark
         if found.fault and not (entry and entry.shape):
             unreadable[found.name] = f"object {shown(found.name)}: {found.fault}"
         elif fault:
@@ -107,7 +123,15 @@ def join(own: Scene, reported: Iterable[Reported], catalogue: Catalogue, marked:
     in_hand = tuple(objects[name].moved(Pose()) for name in sorted(held.difference(uncovered, unreadable)))
     scene = scene.without(*held) if held else scene
     return Joined(
-        scene, catalogue, in_hand, frozenset(names - held), uncovered, frozenset(guessed), unreadable
+        scene=scene,
+        catalogue=catalogue,
+        held=in_hand,
+        reported=frozenset(names - held),
+        uncovered=uncovered,
+        guessed=frozenset(guessed),
+        unreadable=unreadable,
+        held_names=frozenset(held),
+        remarks=remarks,
     )
 
 
@@ -117,6 +141,11 @@ def _described(found: Reported, entry: Entry | None) -> tuple[SceneObject, str]:
     shape = (entry and entry.shape) or found.shape
     called = shown(found.name) + (f" of class {shown(found.class_id)}" if found.class_id else "")
     fault = f"{called} has no {'shape' if entry else 'entry'}"
+    if entry and found.remark:
+        fault += f", and {found.remark}"
+    if entry and shape and not found.has_yaw:
+        fault = f"{called} is detected with no yaw, so its shape must be a box, or round about z"
+        shape = shape_at_any_yaw(shape, entry.symmetry or symmetry_of(shape))
     if entry and shape:
         try:
             return SceneObject(found.name, shape, **entry.values).moved(found.pose), ""

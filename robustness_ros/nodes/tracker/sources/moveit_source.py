@@ -84,6 +84,7 @@ class MoveItSource(TopicSource):
         self._whole = False  # whether the world is all there
         self._unreadable = ""  # why the whole scene is not
         self._publishers: set[bytes] = set()
+        self._named: set[str] = set()  # the objects of the last report, if that was of these publishers
         self._pending: Future | None = None
         self._since_asking: list[Any] = []
         self._watched_at = self._asked_at = self._ask_at = -math.inf
@@ -120,7 +121,8 @@ class MoveItSource(TopicSource):
         objects = self._objects(own.frame)
         self._check_all_known(objects, held)
         self._discovered_at = -math.inf
-        return Report(objects, warning=" ".join(filter(None, [self._link_warning, self.warning])))
+        warning = " ".join(filter(None, [self._link_warning, self.warning]))
+        return Report(objects, warning=warning, departures=self._departures(objects))
 
     def close(self) -> None:
         super().close()
@@ -130,6 +132,13 @@ class MoveItSource(TopicSource):
     def _link_warning(self) -> str:
         links = ", ".join(map(shown, self._riding.unknown_links))
         return f"TF does not have the link {links}, so what is attached to it is held." if links else ""
+
+    def _departures(self, objects: tuple[Reported, ...]) -> dict[str, str]:
+        """A `move_group` that starts again has an empty scene, though nobody removed anything."""
+        names = {item.name for item in objects}
+        removed = self._named - names
+        self._named = names
+        return dict.fromkeys(removed, "removed in MoveIt")
 
     def _down(self, own: Scene) -> Vector:
         """The axis of the scene frame that gravity is near, so that pitching changes nothing; else gravity's own."""
@@ -211,6 +220,7 @@ class MoveItSource(TopicSource):
         }
         if publishers - self._publishers or not publishers:
             self._whole, self._unreadable, self._ask_at = False, "", -math.inf
+            self._named = set()
         self._publishers = publishers
 
     def _ask(self) -> None:

@@ -19,6 +19,8 @@ class Reported:
         held: whether the source itself says that a gripper has it.
         fixed: whether it can only be fixed, as a plane is.
         fault: why the source cannot read it. Its shape is then only a box around it.
+        has_yaw: false for an object that is only known to stand upright.
+        remark: a phrase on what is amiss with its detection.
     """
 
     name: str
@@ -28,6 +30,8 @@ class Reported:
     held: bool = False
     fixed: bool = False
     fault: str = ""
+    has_yaw: bool = True
+    remark: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class Report:
         filters, noise: by name, for objects whose poses are measured. Noise is in metres and radians.
         hidden: the objects that have not been seen lately.
         warning: sentences for the status, such as why a recent message was refused.
+        seen_at: by name, when each measured object was last seen, in seconds.
+        departures: by name, the event for which each object has left since the last report.
     """
 
     objects: tuple[Reported, ...]
@@ -45,3 +51,5 @@ class Report:
     noise: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     hidden: tuple[str, ...] = ()
     warning: str = ""
+    seen_at: Mapping[str, float] = field(default_factory=dict)
+    departures: Mapping[str, str] = field(default_factory=dict)

@@ -13,7 +13,7 @@ from robustness_ros.nodes.tracker.pose_filter import PoseFilter
 from robustness_ros.nodes.tracker.turn_watch import TurnWatch
 from robustness_ros.scene import Box, Pose
 from robustness_ros.scene.checks import Vector
-from robustness_ros.scene.symmetry import NO_SYMMETRY, Symmetry, turns_between_boxes
+from robustness_ros.scene.symmetry import ABOUT_Z, NO_SYMMETRY, Symmetry, turns_between_boxes
 
 _GATE = 6.0  # standard deviations within which a detection may be of an object that has not moved
 _SIZE_FRAMES = 30  # whose boxes are averaged
@@ -88,6 +88,8 @@ class Track:
     @property
     def guessed_symmetry(self) -> Symmetry | None:
         """The turns among which its orientation is a guess, if it is one."""
+        if not self.last.has_yaw:
+            return ABOUT_Z
         if not self._turns.is_guess:
             return None
         return self.last.symmetry or (self.size and _own_turns(self.size, self._size_tolerance)) or None
