@@ -7,6 +7,7 @@ from numbers import Real
 
 from robustness_ros.contact import Interface
 from robustness_ros.contact.ledge import without_ledges
+from robustness_ros.contact.narrow_phase.edges import scaled_friction
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Scene, SceneObject
 
@@ -45,5 +46,6 @@ def with_margins(interfaces: Iterable[Interface], scene: Scene, margins: Margins
     """What is left of a scene's interfaces: less friction, smaller patches, and no ledge within the inset."""
     kept = [left for face in interfaces if (left := without_ledges(face, scene, margins.patch_inset))]
     if margins.friction_scale != 1:
-        kept = [replace(face, friction=face.friction * margins.friction_scale) for face in kept]
+        scaled = [(face, scaled_friction(face, scene, margins.friction_scale)) for face in kept]
+        kept = [replace(face, friction=friction) for face, friction in scaled if friction is not None]
     return [face.inset(margins.patch_inset) for face in kept]

@@ -11,6 +11,7 @@ from robustness_ros.contact.narrow_phase.curved import (
     sphere_depth,
     sphere_patches,
 )
+from robustness_ros.contact.narrow_phase.edges import edge_patches
 from robustness_ros.contact.narrow_phase.faces import face_patches, patches_on_facet, trust_in
 from robustness_ros.contact.narrow_phase.features import feature_patches
 from robustness_ros.contact.narrow_phase.overlap import (
@@ -72,6 +73,7 @@ def mesh_patches(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
     if not planes:
         require_shallow(mesh_depth(a, b, tolerance), a, b, tolerance)
     patches = face_patches(a, b, tolerance)
+    patches += edge_patches(a, b, patches, tolerance)
     return patches + feature_patches(a, b, patches, tolerance)
 
 

@@ -20,9 +20,12 @@ class Patch:
     bumpy: bool = False  # from small triangles, whose outline is not worth keeping exactly
     on_prism: bool = False  # the normal is that of a facet standing in for a cylinder's side
     off_faces: bool = False  # between edges, corners or round sides, with the normal of no flat face
+    play: float = 0.0  # radians by which the normal may be off either way, where an edge bears on an edge
 
     def flipped(self) -> "Patch":
-        return Patch(self.points, -self.normal, self.gap, self.bumpy, self.on_prism, self.off_faces)
+        return Patch(
+            self.points, -self.normal, self.gap, self.bumpy, self.on_prism, self.off_faces, self.play
+        )
 
 
 def tidied(patches: list[Patch], tolerance: float) -> list[Patch]:
@@ -50,7 +53,10 @@ def _merged(patches: list[Patch], tolerance: float) -> list[Patch]:
         if joined:
             group = [*(member for _, member in joined), patch]
             points = np.concatenate([member.points for member in group])
-            index, patch = joined[0][0], replace(group[0], points=points, gap=min(p.gap for p in group))
+            gap = min(member.gap for member in group)
+            play = max(member.play for member in group)
+            index = joined[0][0]
+            patch = replace(group[0], points=points, gap=gap, play=play)
             done = [old for old in done if old not in joined]
         done.append((index, patch))
     return [patch for _, patch in done]

@@ -18,6 +18,9 @@ PRISM_SAG = 0.25
 # The outline of a bumpy patch may move inward by this much when it is reduced.
 BUMPY_OUTLINE = 0.1
 
+# Metres. A gap or an overlap up to this may be an ordinary camera's error, which settling undoes.
+POSE_ERROR = 0.009
+
 # Radians. Faces this close to parallel lie flat on each other: two trackers' errors, with room to spare.
 LEVEL = math.radians(1.5)
 # Radians. A body is taken to settle onto the bumps under its centre if they tilt it by no more.
@@ -28,6 +31,8 @@ SHARP = math.radians(25.0)
 SPREAD = math.radians(20.0)
 # Radians. Triangles this close to one plane form one facet; float32 mesh files need this much.
 COPLANAR = 2e-4
+# Sine of the rise of a normal. An object rests on a touch that is flatter, and only leans on one that is steeper.
+SEAT = math.sin(math.radians(45.0))
 # Cosine. A triangle that faces a plane less than this is seen edge-on, and cannot be clipped reliably.
 FACING = 0.1
 
@@ -61,6 +66,13 @@ DEEPEST_POINT = 0.03
 PASSING = math.radians(60.0)
 # Tolerances. Bodies are moved this far apart to find their closest points, which then give a sound normal.
 CLEARANCE = 0.1
+
+# Edges on edges
+
+# Radians. Boxes that share only an edge have a play of 45 degrees; with this, no noise lets them hold each other.
+MOST_PLAY = math.pi / 4 - SETTLE / 2
+# Tolerances. An edge that is no further past another may be on either side of it.
+TIED_EDGES = 0.1
 
 # Curved and bumpy surfaces
 

@@ -139,7 +139,7 @@ def test_fixed_objects_are_one_node():
 )
 def test_a_deep_overlap_names_both_objects_and_the_depth(shape):
     with pytest.raises(
-        SceneError, match=r"'floor' and 'sunk' overlap by (at least )?20 mm.*contact_tolerance"
+        SceneError, match=r"'floor' and 'sunk' overlap by (at least )?20 mm.*Correct their poses"
     ):
         Analysis(on_floor(body("sunk", shape, (0, 0, 0.03)))).stable  # noqa: B018
 

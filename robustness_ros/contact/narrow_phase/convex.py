@@ -6,6 +6,7 @@ import numpy as np
 
 from robustness_ros.contact.kernels import convex
 from robustness_ros.contact.narrow_phase.curved import on_true_cylinders
+from robustness_ros.contact.narrow_phase.edges import edge_patches
 from robustness_ros.contact.narrow_phase.faces import patches_on_facet
 from robustness_ros.contact.narrow_phase.overlap import nearest_approach, require_shallow
 from robustness_ros.contact.patch import Patch, tidied
@@ -22,6 +23,30 @@ _FEWEST_POINTS = {convex.UNEVEN: 1, convex.MAY_CROSS: 2, convex.MAY_SETTLE: 3}
 
 def convex_patches(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
     """The patches of two convex pieces, already reduced to their outlines. Normals point into the first."""
+    patches = _as_posed(a, b, tolerance)
+    if any(len(patch.points) > 2 for patch in patches):
+        return patches
+    edges = edge_patches(a, b, [], tolerance)
+    if edges and (not patches or any(edge.play for edge in edges)):
+        return tidied([_as_one(edges)], tolerance)
+    return patches
+
+
+def _as_one(edges: list[Patch]) -> Patch:
+    """Convex pieces touch in one place, though a cylinder's rim or a fine mesh has many short edges there."""
+    closest = min(edges, key=lambda edge: edge.gap)
+    alike = [edge for edge in edges if edge.normal @ closest.normal > math.cos(SETTLE)]
+    return Patch(
+        np.concatenate([edge.points for edge in edges]),
+        unit(np.sum([edge.normal for edge in alike], axis=0)),
+        closest.gap,
+        off_faces=True,
+        play=max(edge.play for edge in alike),
+    )
+
+
+def _as_posed(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
+    """The patches of two convex pieces, each with a definite normal. A shared rim gives none."""
     found = _on_facets(a, b, (0.0, 0.0, 0.0), tolerance)
     if found is not None:
         return found

@@ -6,7 +6,7 @@ from robustness_ros.compiled_vectors import Vector
 from robustness_ros.contact.kernels.closest import closest_approach
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.proximity import crossing_triangles, within_bounds
-from robustness_ros.contact.tolerances import DEEP, PARALLEL_EDGES, SHARP
+from robustness_ros.contact.tolerances import DEEP, PARALLEL_EDGES, POSE_ERROR, SHARP
 from robustness_ros.contact.vectors import cross, dot, extremes, unit
 from robustness_ros.errors import SceneError
 from robustness_ros.scene import Mesh, Sphere
@@ -18,7 +18,16 @@ _FINE = 0.01  # share of the smaller piece's size that stands in for a tolerance
 
 
 class OverlapError(SceneError):
-    """Two objects reach into each other by well more than the contact tolerance."""
+    """Two objects reach into each other by well more than the contact tolerance.
+
+    Args:
+        finding: which objects, and how far.
+        remedy: what to do about it. The message is the two together.
+    """
+
+    def __init__(self, finding: str = "", remedy: str = "") -> None:
+        super().__init__(f"{finding} {remedy}".strip())
+        self.finding = finding
 
 
 def facet_separations(piece: Piece, other: Piece) -> np.ndarray:
@@ -50,10 +59,15 @@ def require_shallow(depth: float, a: Piece, b: Piece, tolerance: float) -> None:
             for piece in (a, b)
             if isinstance(piece.shape, Mesh) and not piece.shape.closed and piece.surface.sides is None
         )
+        remedy = (
+            "Correct their poses, or settle them if they were measured."
+            if depth <= POSE_ERROR
+            else "Correct their poses or sizes."
+        )
         raise OverlapError(
             f"{a.owner.name!r} and {b.owner.name!r} overlap by {'' if exact else 'at least '}{millimetres(depth)}, "
-            f"well past the contact tolerance of {millimetres(tolerance)}. Correct their poses or sizes, "
-            f"or raise contact_tolerance if the poses are that noisy.{filled}"
+            f"well past the contact tolerance of {millimetres(tolerance)}.{filled}",
+            remedy,
         )
 
 

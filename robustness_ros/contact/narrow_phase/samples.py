@@ -75,12 +75,12 @@ def _edge_samples(a: Piece, b: Piece, tolerance: float) -> Samples:
     first, second = a.surface, b.surface
     found = crossings(
         *(first.crease_rows, first.crease_kinds, a.frame, second.crease_rows, second.crease_kinds, b.frame),
-        *(_near_creases(a, b, tolerance), tolerance),
+        *(near_creases(a, b, tolerance), tolerance),
     )
     return Samples(found[::3], found[1::3], found[2::3, 0])
 
 
-def _near_creases(a: Piece, b: Piece, tolerance: float) -> np.ndarray:
+def near_creases(a: Piece, b: Piece, tolerance: float) -> np.ndarray:
     """(2, N) creases of the two pieces that are near each other, one of each pair being long or a rim."""
     ends = [piece.surface.crease_rows.reshape(-1, 4, 3)[:, :2] for piece in (a, b)]
     placed = relative(a.frame, b.frame)
