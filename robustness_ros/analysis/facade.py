@@ -19,7 +19,7 @@ from robustness_ros.errors import QueryError, SceneError
 from robustness_ros.scene import Scene
 from robustness_ros.statics.answers import Answers
 from robustness_ros.statics.collapse import Collapse
-from robustness_ros.statics.model_warnings import model_warnings
+from robustness_ros.statics.model_warnings import model_warnings, zero_limit_warnings
 
 METHODS = ("elastic", "equilibrium", "graph")
 """The names of the methods. The first is the default."""
@@ -103,9 +103,11 @@ class Analysis:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Where the answers depend on something that the scene does not say."""
-        piles = self.piles if self.stable else ()
-        return tuple(text for solved in piles for text in model_warnings(solved, self.method))
+        """Where the answers depend on something that the scene does not say, and what makes any of them zero."""
+        if not self.stable:
+            return ()
+        by_pile = [text for solved in self.piles for text in model_warnings(solved, self.method)]
+        return (*by_pile, *zero_limit_warnings(self.piles))
 
     @cached_property
     def rest_forces(self) -> tuple[np.ndarray, ...]:

@@ -32,6 +32,7 @@ _SPREADS = {
 _BANDS = (0.5, 0.8, 0.95, 0.99)
 _LEVEL_DIRECTIONS = 72
 _COSTS_SHOWN = 8
+_FAILURES_SHOWN = 8
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -75,6 +76,7 @@ def run(arguments: Namespace) -> Report:
         limits = risk.max_acceleration(directions, confidence)
         moving = risk.moving_probability(loads) if loads else None
         standing = risk.standing_probability
+        failures = risk.failures()
     with progress("trials of single unknowns") as risk.progress:
         costs = risk.what_to_measure(arguments.direction or None, confidence)
     nominal, risk.progress = analysis.max_acceleration(directions, 0), None
@@ -87,7 +89,11 @@ def run(arguments: Namespace) -> Report:
         rows.append(
             [f"the weakest of {len(level)}", amount(nominal.min(), _UNIT), amount(limits.min(), _UNIT)]
         )
-    lines = [f"It stands in {standing:.1%} of {risk.samples} worlds.", ""]
+    lines = [f"It stands in {standing:.1%} of {risk.samples} worlds."]
+    lines += [f"  {failure.describe()}" for failure in failures[:_FAILURES_SHOWN]]
+    if len(failures) > _FAILURES_SHOWN:
+        lines.append(f"  and {len(failures) - _FAILURES_SHOWN} more, which --json lists")
+    lines.append("")
     lines += table([["direction", "as given", f"at {100 * confidence:g}% confidence"], *rows])
     if moving is not None:
         lines += ["", f"The forces move something in {moving:.1%} of the worlds."]
@@ -98,6 +104,7 @@ def run(arguments: Namespace) -> Report:
     report.data |= {"standing_probability": standing, "confidence": confidence, "samples": risk.samples}
     report.data |= {"directions": directions, "magnitudes": limits, "nominal_magnitudes": nominal}
     report.data["costs"] = list(map(asdict, costs))
+    report.data["failures"] = list(map(asdict, failures))
     if arguments.output:
         _draw(analysis, risk, level, arguments, report)
     return report

@@ -1,13 +1,23 @@
-"""Where a pile's answers rest on something that its scene does not say."""
+"""Where a pile's answers rest on something that its scene does not say, or are zero though it stands."""
+
+from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.statics.collapse import listed
+from robustness_ros.statics.free_motions import free_by_graph, free_motions
 from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.rest import round_radii
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.tolerances import LEANING_TORQUE, UNEQUAL_FRICTION
+
+_REMEDIES = {
+    "roll": "Chock what rolls.",
+    "topple": "What topples is only balanced, and any disturbance ends that: support it.",
+    "slide": "What slides has no friction to spare: check its friction, or block it.",
+}
 
 
 def model_warnings(solved: SolvedPile, method: str) -> list[str]:
@@ -34,7 +44,29 @@ def model_warnings(solved: SolvedPile, method: str) -> list[str]:
             f"Supports of unequal friction under {listed(names)}: answers put the load on those that grip best, "
             "and are too high if the others carry it. To be safe, give them all the lowest friction."
         )
+    if method == "graph" and (names := list(free_by_graph(solved))):
+        found.append(
+            f"The graph method gives limits of zero for {listed(names)}, as it takes contacts that are at their "
+            "friction limit to slide. Use the default method."
+        )
     return found
+
+
+def zero_limit_warnings(piles: Iterable[SolvedPile]) -> list[str]:
+    """One warning for all the objects that the slightest load moves, if there are any."""
+    names_by_verb = defaultdict(list)
+    for solved in piles:
+        for name, verb in free_motions(solved).items():
+            if name not in solved.precarious:  # which has its own warning
+                names_by_verb[verb].append(name)
+    if not names_by_verb:
+        return []
+    motions = "; ".join(
+        f"{listed(sorted(names))} {verb}{'s' * (len(names) == 1)}"
+        for verb, names in sorted(names_by_verb.items())
+    )
+    remedies = " ".join(remedy for verb, remedy in _REMEDIES.items() if verb in names_by_verb)
+    return [f"Some limits are zero, because at the slightest load {motions}. {remedies}".strip()]
 
 
 def _out_of_balance(friction: FrictionState) -> list[str]:

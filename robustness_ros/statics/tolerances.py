@@ -32,6 +32,8 @@ SIDE_CLEARANCE = 100.0
 ROLLING_SLOPE = math.sin(math.radians(0.75))
 # Share of a body's load times its radius. A larger torque that the forces at rest leave over is worth a warning.
 LEANING_TORQUE = 1e-4
+# Share of gravity. A pile that takes less is said to take nothing: no floor is that level, or that still.
+SLIGHTEST = 1e-3
 # Share of the fastest body's speed from which a body is named as falling. The others only give a little.
 FALLING_SHARE = 0.02
 

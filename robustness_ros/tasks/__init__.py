@@ -4,7 +4,7 @@ from robustness_ros.scene import Uncertainty
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
 from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
-from robustness_ros.tasks.risk import Risk, UnknownCost, assess_risk
+from robustness_ros.tasks.risk import Failure, Risk, UnknownCost, assess_risk
 from robustness_ros.tasks.settling import Settling, settle, settle_with_report
 from robustness_ros.tasks.transport.drive import DriveLimits, drive_limits
 from robustness_ros.tasks.transport.limits import (
@@ -25,6 +25,7 @@ __all__ = [
     "BestOrientation",
     "DisassemblyPlan",
     "DriveLimits",
+    "Failure",
     "Placement",
     "Placements",
     "Risk",

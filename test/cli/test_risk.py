@@ -34,3 +34,22 @@ def test_risk_as_json(robustness):
 def test_risk_refuses_what_it_cannot_answer(robustness, options, cause):
     run = robustness(f"risk example:cube {options}")
     assert (run.code, run.out) == (2, "") and cause in run.err
+
+
+def test_risk_names_what_falls_and_what_rolls_and_how_often(robustness):
+    """The tile's slope needs a friction of 0.45, and it has 0.5 exp(N(0, 0.2))."""
+    Path("scene.yaml").write_text(
+        "objects:\n"
+        "- {name: floor, fixed: true, box: [2, 2, 0.1], position: [0, 0, -0.05]}\n"
+        "- {name: apple, mass: 0.1, sphere: {radius: 0.04}, position: [0.5, 0, 0.04]}\n"
+        "- {name: ramp, fixed: true, box: [0.3, 0.3, 0.02], position: [0, 0, 0.3], rpy: [0, 0.42285, 0]}\n"
+        "- {name: tile, mass: 1, box: [0.1, 0.1, 0.02], position: [0.008207, 0, 0.318238], rpy: [0, 0.42285, 0]}\n"
+    )
+    line = f"risk scene.yaml --samples 100 --direction 1 0 0 {ONLY_FRICTION}"
+    falling = norm.cdf(np.log(0.45 / 0.5) / 0.2)
+    rolls, falls = robustness(f"{line} --json").json["failures"][:2]
+    assert falls == {"name": "tile", "how": "fall", "probability": pytest.approx(falling, abs=0.015)}
+    assert rolls == {"name": "apple", "how": "roll", "probability": pytest.approx(1 - falling, abs=0.015)}
+    run = robustness(line)
+    assert f"'tile' falls in {falls['probability']:.1%} of the worlds" in run.out
+    assert "'apple' rolls at the slightest load in" in run.out and "'apple' rolls" in run.err

@@ -2,5 +2,6 @@
 
 from robustness_ros.tasks.risk.assessment import Risk, assess_risk
 from robustness_ros.tasks.risk.costs import UnknownCost
+from robustness_ros.tasks.risk.failures import Failure
 
-__all__ = ["Risk", "UnknownCost", "assess_risk"]
+__all__ = ["Failure", "Risk", "UnknownCost", "assess_risk"]

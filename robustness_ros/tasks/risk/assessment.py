@@ -1,5 +1,6 @@
 """The questions that a user can ask at a confidence."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -12,6 +13,7 @@ from robustness_ros.errors import QueryError
 from robustness_ros.scene import Pose, Uncertainty
 from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.tasks.risk.costs import UnknownCost, costs_of
+from robustness_ros.tasks.risk.failures import Cause, Failure, falls_in, free_in
 from robustness_ros.tasks.risk.quantiles import checked_confidence, safe_rank, samples_needed
 from robustness_ros.tasks.risk.worlds import Worlds, drawn_errors
 from robustness_ros.tasks.transport.inertia import ORIGIN
@@ -91,6 +93,7 @@ class Risk:
         self.samples, self.analysis, self.worlds, self.progress = samples, analysis, worlds, progress
         self.seed, self._errors = seed, drawn_errors(seed, samples)
         self._drawn: dict[int, Analysis | None] = {}  # None for one that falls
+        self._falls: dict[int, list[Cause]] = {}
         # Accelerations, which are asked at several confidences.
         self._last: tuple[tuple, np.ndarray] | None = None
         analysis.interfaces  # noqa: B018 (a deep overlap is an error here, and not a fall in every world)
@@ -99,6 +102,18 @@ class Risk:
     def standing_probability(self) -> float:
         """The share of the worlds that stand with no load on them."""
         return float(self._each(lambda _: 1.0, ()).mean())
+
+    def failures(self) -> list[Failure]:
+        """What makes limits zero, and how often: objects that fall, and those that the slightest load moves.
+
+        Returns:
+            Each object's `name`, `how` it fails and the `probability` of that, the likeliest first.
+        """
+        self._each(lambda world: len(free_in(world)), ())
+        counts = Counter(cause for causes in self._falls.values() for cause in causes)
+        counts.update(cause for world in self._drawn.values() if world for cause in free_in(world))
+        failures = [Failure(name, how, count / self.samples) for (name, how), count in sorted(counts.items())]
+        return sorted(failures, key=lambda failure: -failure.probability)
 
     def max_acceleration(self, directions: ArrayLike, confidence: float = 0.95) -> np.ndarray:
         """The carrier's largest acceleration that holds with at least a given probability.
@@ -204,9 +219,8 @@ class Risk:
             for sample in range(start, end):
                 if sample not in self._drawn:
                     drawn = self.worlds.world(self._errors(sample))
-                    self._drawn[sample] = (
-                        drawn if drawn and drawn.stable and not drawn.piles.precarious else None
-                    )
+                    self._falls[sample] = falls_in(drawn)
+                    self._drawn[sample] = None if self._falls[sample] else drawn
                 if world := self._drawn[sample]:
                     found[sample] = ask(world)
             return end
