@@ -1,13 +1,16 @@
-"""Why a scene does not stand, in words that say what to do about it."""
+"""Why a scene does not stand, in words that say what to do about it. A remedy is named only with its cause."""
 
+import math
 from collections.abc import Sequence
 
 import networkx as nx
 import numpy as np
 
+from robustness_ros.analysis.tilt import tilt_on
 from robustness_ros.contact import Interface
 from robustness_ros.contact.pair import millimetres
 from robustness_ros.contact.proximity import distance_to_bounds, nearest_object
+from robustness_ros.contact.tolerances import POSE_ERROR
 from robustness_ros.contact.vectors import unit
 from robustness_ros.scene import Scene
 from robustness_ros.statics.collapse import listed
@@ -15,7 +18,7 @@ from robustness_ros.statics.tolerances import PLUMB_TOUCH
 
 _NEAR_MISS = 5.0  # tolerances. A falling object this close to one that it does not touch may be meant to
 _TINY = 5.0  # tolerances. The contacts of an object with a shorter diagonal cannot be told apart
-_EXPLAINED = 3  # objects whose gap is given
+_EXPLAINED = 3  # objects whose cause is looked for
 
 
 def why_unstable(
@@ -26,30 +29,40 @@ def why_unstable(
     ]
     if not any(item.fixed for item in scene.objects):
         return f"{sentences[0]} Nothing is fixed: give the floor or the tray `fixed: true`."
-    touching: dict[str, set[str]] = {name: set() for name in scene.names}
-    for interface in interfaces:
-        touching[interface.first].add(interface.second)
-        touching[interface.second].add(interface.first)
-    first = _first_to_go(scene, interfaces, falling)
+    touches = nx.Graph((face.first, face.second) for face in interfaces)
+    touches.add_nodes_from(scene.names)
+    seats = _seats(scene, interfaces)
+    first = _first_to_go(scene, seats, falling)
     if len(first) < len(falling):
         sentences.append(f"{listed(first)} go{'es' * (len(first) == 1)} first, and the rest follow.")
     by_height = sorted(
-        falling, key=lambda name: (bool(touching[name]), name not in first, -_along_gravity(scene, name))
+        falling, key=lambda name: (bool(touches[name]), name not in first, -_along_gravity(scene, name))
     )
     for name in by_height[:_EXPLAINED]:
-        held = name not in first or bool(touching[name] - set(falling))
-        sentences.append(_gap(scene, name, touching[name], held))
+        sentences.append(
+            _too_small(scene, name)
+            or _tilted(scene, name, seats[name])
+            or _gap(scene, name, touches, bool(seats[name]))
+        )
     return " ".join(filter(None, sentences))
 
 
-def _first_to_go(scene: Scene, interfaces: Sequence[Interface], falling: Sequence[str]) -> list[str]:
+def _seats(scene: Scene, interfaces: Sequence[Interface]) -> dict[str, dict[str, Interface]]:
+    """For each object, those that it rests on, with one of their interfaces."""
+    seats: dict[str, dict[str, Interface]] = {name: {} for name in scene.names}
+    up = -unit(np.array(scene.gravity))
+    for face in interfaces:
+        if abs(rise := face.normal @ up) > PLUMB_TOUCH:
+            upper, lower = (face.first, face.second) if rise > 0 else (face.second, face.first)
+            seats[upper][lower] = face
+    return seats
+
+
+def _first_to_go(scene: Scene, seats: dict[str, dict[str, Interface]], falling: Sequence[str]) -> list[str]:
     """Those that rest on nothing else that falls, lowest first. Objects that rest on each other go together."""
     rests_on = nx.DiGraph()
     rests_on.add_nodes_from(falling)
-    up = -unit(np.array(scene.gravity))
-    for face in interfaces:
-        if face.first in rests_on and face.second in rests_on and abs(rise := face.normal @ up) > PLUMB_TOUCH:
-            rests_on.add_edge(*((face.first, face.second) if rise > 0 else (face.second, face.first)))
+    rests_on.add_edges_from([(name, lower) for name in falling for lower in seats[name] if lower in rests_on])
     names = [name for group in nx.attracting_components(rests_on) for name in group]
     return sorted(names, key=lambda name: (-_along_gravity(scene, name), name))
 
@@ -58,18 +71,37 @@ def _along_gravity(scene: Scene, name: str) -> float:
     return sum(a * b for a, b in zip(scene.object(name).position, scene.gravity, strict=True))
 
 
-def _gap(scene: Scene, name: str, touching: set[str], held: bool) -> str:
+def _too_small(scene: Scene, name: str) -> str:
     tolerance = scene.contact_tolerance
-    if distance_to_bounds(scene.object(name), np.zeros((0, 3)))[1] < _TINY * tolerance:
-        return f"{name!r} is hardly larger than contact_tolerance: lower that from {millimetres(tolerance)}."
-    others = [item for item in scene.objects if item.name != name and item.name not in touching]
+    if distance_to_bounds(scene.object(name), np.zeros((0, 3)))[1] >= _TINY * tolerance:
+        return ""
+    return f"{name!r} is hardly larger than contact_tolerance: lower that from {millimetres(tolerance)}."
+
+
+def _tilted(scene: Scene, name: str, seats: dict[str, Interface]) -> str:
+    if len(seats) != 1:
+        return ""
+    ((support, seat),) = seats.items()
+    angle = tilt_on(scene, name, seat)
+    if angle is None:
+        return ""
+    return (
+        f"{name!r} is tilted by {math.degrees(angle):.1f} degrees on {support!r}, and touches it on one side only. "
+        "Correct the pose, or settle it if it was measured."
+    )
+
+
+def _gap(scene: Scene, name: str, touches: nx.Graph, is_seated: bool) -> str:
+    """An object with something under it falls for another reason than a gap, unless that is a near miss."""
+    tolerance = scene.contact_tolerance
+    others = [item for item in scene.objects if item.name != name and item.name not in touches[name]]
     nearest, gap = nearest_object(scene.object(name), others, tolerance)
-    if not nearest or (held and gap > _NEAR_MISS * tolerance):
+    if not nearest or (is_seated and gap > _NEAR_MISS * tolerance):
         return ""
     if gap <= tolerance:
-        return "" if touching else f"{name!r} meets {nearest!r} only along a rim, which gives no support."
-    state = "is not supported" if touching else "touches nothing"
-    return (
-        f"{name!r} {state}: the gap to {nearest!r} is {millimetres(gap)}. If they should touch, correct the pose, "
-        f"or raise contact_tolerance from {millimetres(tolerance)}."
-    )
+        return (
+            "" if touches[name] else f"{name!r} meets {nearest!r} only along a rim, which gives no support."
+        )
+    state = "is not supported" if touches[name] else "touches nothing"
+    remedy = "the pose, or settle it if it was measured" if gap <= POSE_ERROR else "the pose or the size"
+    return f"{name!r} {state}: the gap to {nearest!r} is {millimetres(gap)}. If they should touch, correct {remedy}."

@@ -13,14 +13,17 @@ from robustness_ros.cli.progress import progress
 from robustness_ros.cli.report import Report, amount, coordinates, table
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from robustness_ros.analysis import Analysis
+    from robustness_ros.tasks import WeakPoint
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_scene(parser)
     parser.add_argument("--weakest", action="store_true", help="find each object's weakest surface point")
     parser.add_argument("--contacts", action="store_true", help="list the contact patches and their forces")
-    options.add_picture(parser, "the scene, with what falls in orange")
+    options.add_picture(parser, "the scene, with what falls in orange, or with the weakest points")
 
 
 def run(arguments: Namespace) -> Report:
@@ -34,11 +37,18 @@ def run(arguments: Namespace) -> Report:
     report.data |= {"objects": analysis.scene.names, "mass": mass}
     if arguments.contacts:
         _add_contacts(analysis, report)
-    if arguments.weakest and analysis.stable:
-        _add_weakest(analysis, report)
+    weakest = _add_weakest(analysis, report) if arguments.weakest and analysis.stable else {}
     if arguments.output:
-        options.save_picture(options.verdict_picture(analysis, arguments.view), arguments.output, report)
+        options.save_picture(_picture(analysis, weakest, arguments.view), arguments.output, report)
     return report
+
+
+def _picture(analysis: Analysis, weakest: dict[str, WeakPoint], view: tuple[float, float] | None) -> Figure:
+    if not weakest:
+        return options.verdict_picture(analysis, view)
+    from robustness_ros.drawing.weak_points import draw_weak_points
+
+    return draw_weak_points(analysis.scene, weakest, view)
 
 
 def _add_contacts(analysis: Analysis, report: Report) -> None:
@@ -55,7 +65,7 @@ def _add_contacts(analysis: Analysis, report: Report) -> None:
     report.lines += ["", *table(rows)]
 
 
-def _add_weakest(analysis: Analysis, report: Report) -> None:
+def _add_weakest(analysis: Analysis, report: Report) -> dict[str, WeakPoint]:
     from robustness_ros.tasks import weakest_points
 
     with progress("searching") as update:
@@ -65,3 +75,4 @@ def _add_weakest(analysis: Analysis, report: Report) -> None:
     report.data["weakest"] = {
         n: {"force": w.force, "point": w.point, "direction": w.direction} for n, w in weakest
     }
+    return dict(weakest)

@@ -108,10 +108,13 @@ def add_picture(parser: ArgumentParser, what: str) -> None:
 def analysis_of(arguments: Namespace) -> Analysis:
     """The analysis that the options of `add_scene` ask for, with its warnings raised."""
     from robustness_ros.analysis import Analysis, Margins
+    from robustness_ros.cli.advice import with_settling_advice
 
     announce_compiling()
     margins = Margins(arguments.friction_scale, arguments.patch_inset, arguments.fixed_above_mass)
     analysis = Analysis(_scene_of(arguments), arguments.method, margins)
+    if not hasattr(arguments, "moves"):
+        analysis = with_settling_advice(analysis)
     for message in analysis.warnings:
         warnings.warn(message, SceneWarning, stacklevel=1)
     return analysis

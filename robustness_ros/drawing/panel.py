@@ -24,6 +24,7 @@ _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _AXIS_LENGTH = 0.05  # of the picture's longer side
 _LONGEST_LABEL = 24  # characters
 _TEXT_GAP = 0.008  # of the picture's width, between an arrow and its text
+_DEPTH_SLACK = 6.0  # pixels. A point on a surface can be this far behind the nearest pixel of that surface
 
 
 class Stage:
@@ -85,6 +86,14 @@ class Stage:
             below = start[1] > end[1]
             gap = _TEXT_GAP * self.camera.width * (1 if below else -1)
             _write(axes, (start[0], start[1] + gap), text, ARROW_COLOR, "top" if below else "bottom", size=10)
+
+    def points(self, axes: Axes, points: np.ndarray, solids: Sequence[Solid]) -> None:
+        """A dot at each of (N, 3) scene points, hollow where the solids hide it."""
+        depths = ndimage.maximum_filter(shading.layer(solids, self.camera).depth, size=3)
+        for column, row, depth in self.camera.project(points):
+            is_hidden = depth > depths[int(row), int(column)] + _DEPTH_SLACK
+            fill = "white" if is_hidden else ARROW_COLOR
+            axes.plot(column, row, "o", ms=6, mec=ARROW_COLOR, mfc=fill, mew=1.5, zorder=4)
 
     def dashes(self, axes: Axes, ends: ArrayLike) -> None:
         """A dashed line between two scene points (2, 3)."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from robustness_ros.analysis import Analysis, Collapse
-from robustness_ros.contact import Interface
+from robustness_ros.contact import Interface, OverlapError
 from robustness_ros.errors import RobustnessError
 from robustness_ros.scene import Pose, Scene
 from robustness_ros.tasks import SurfaceMap, heat_map, horizontal_directions
@@ -147,6 +147,8 @@ class Session:
                 answered = self._answered(state)
             except _Superseded:
                 continue
+            except OverlapError as error:  # The scene was sound when it was opened, so a move made this.
+                answered = _failed(state, f"{error.finding} Move them apart, or press Undo move.")
             except RobustnessError as error:
                 answered = _failed(state, str(error))
             except Exception as error:  # The page must say so, and not wait for ever.

@@ -88,7 +88,7 @@ def test_an_unstable_scene_answers_zero_and_names_what_falls(method):
 def test_what_floats_gets_its_gap_and_the_remedy():
     verdict = Analysis(on_floor(cube("low", (0, 0, 0.053)), cube("top", (0, 0, 0.153)))).verdict
     assert "'low' is not supported: the gap to 'floor' is 3 mm" in verdict
-    assert "contact_tolerance" in verdict
+    assert "settle" in verdict
     assert "fixed: true" in Analysis(Scene([cube()])).verdict
 
 

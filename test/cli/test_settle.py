@@ -29,3 +29,27 @@ def test_a_gap_past_the_stated_noise_is_named_and_not_closed(robustness, hoverin
 def test_negative_noise_is_bad_input(robustness, hovering):
     outcome = robustness("check --angle-noise -0.1", hovering)
     assert (outcome.code, outcome.out) == (2, "") and "angle noise" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("placed", "code", "offered"),
+    [
+        ("position: [0, 0, 0.0131], rpy: [0, 0.0157, 0]", 1, True),
+        ("position: [0, 0, 0.015]", 1, True),
+        ("position: [0, 0, 0.005]", 2, True),
+        ("position: [0, 0, 0.05]", 1, False),
+        ("position: [0, 0, -0.002]", 2, False),
+        ("position: [1.05, 0, 0.015]", 1, False),
+    ],
+    ids=["tilted", "hovering", "sunk", "far above", "far in", "hovering past the edge"],
+)
+def test_the_flag_is_offered_if_and_only_if_it_helps(robustness, tmp_path, placed, code, offered):
+    (tmp_path / "plate.yaml").write_text(
+        "objects:\n"
+        "- {name: floor, fixed: true, box: [2, 2, 0.1], position: [0, 0, -0.05]}\n"
+        f"- {{name: plate, mass: 1, box: [0.4, 0.3, 0.02], {placed}}}\n"
+    )
+    outcome = robustness("msa plate.yaml")
+    assert outcome.code == code
+    assert ("stands with --settle" in outcome.out + outcome.err) == offered
+    assert (robustness("check --settle plate.yaml").code == 0) == offered

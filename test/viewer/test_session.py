@@ -52,7 +52,7 @@ def test_answers_follow_the_friction_and_the_method(session, method):
 @pytest.mark.parametrize(
     ("position", "climbs", "said"),
     [
-        ((0.27, 0, 0.05), False, "overlap"),
+        ((0.27, 0, 0.05), False, "of 1 mm. Move them apart, or press Undo move."),
         ((0.22, 0, 0.05), True, "'<a>' falls"),
         ((5, 0, 0.05), True, "'<a>' falls"),
     ],
