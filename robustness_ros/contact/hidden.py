@@ -18,7 +18,7 @@ from robustness_ros.contact.seats import Seats
 from robustness_ros.contact.skin_sides import is_skin
 from robustness_ros.contact.tolerances import DEEP, LEVEL_REACH, RIM_MARGIN, SAME_HEIGHT, SETTLE
 from robustness_ros.contact.vectors import as_tuple, dot
-from robustness_ros.scene import Box, Cylinder, Mesh, Scene
+from robustness_ros.scene import Box, Cylinder, Mesh, Scene, SceneObject, Sphere
 
 
 class _Touch(NamedTuple):
@@ -73,7 +73,7 @@ class _Sheets:
     ) -> None:
         self._pieces = pieces
         self._tolerance = tolerance
-        self._is_convex = cache(lambda name: is_convex(pieces[name][0].owner, tolerance))
+        self._is_convex = cache(lambda name: is_convex(self._owner(name), tolerance))
         self._on_thin: dict[str, list[_Touch]] = defaultdict(list)
         self._between: dict[tuple[str, str], list[_Touch]] = defaultdict(list)
         for face in interfaces:
@@ -89,11 +89,12 @@ class _Sheets:
             for sheet in self._on_thin.get(name, ()):
                 if sheet.other == other or not self._is_along(sheet, face, sense * face.normal):
                     continue
-                order = self._order(sheet, other)
-                if order < 0:
+                # Two fixed objects have no interface to say which is in front.
+                both_fixed = self._owner(sheet.other).fixed and self._owner(other).fixed
+                if not (both_fixed or self._lies_on(sheet, other)):
                     continue
                 region = self._shared_region(face, other, sheet)
-                if not region.is_empty and (order > 0 or self._is_nearer(sheet, other, face, region)):
+                if not region.is_empty and (not both_fixed or self._is_nearer(sheet, other, face, region)):
                     yield _Cover(sheet.face, region)
 
     def _is_along(self, touch: _Touch, face: Interface, normal: np.ndarray) -> bool:
@@ -104,25 +105,29 @@ class _Sheets:
         reach = DEEP * self._tolerance
         return bool(heights.min() <= reach and heights.max() >= -reach)
 
-    def _order(self, sheet: _Touch, other: str) -> int:
-        """1 if the sheet lies on the other object's front, -1 if on its back, and 0 if their touches do not say."""
+    def _lies_on(self, sheet: _Touch, other: str) -> bool:
+        """Whether the back of a sheet touches the other object, right behind its front."""
         touches = self._between.get((other, sheet.other), ())
-        in_front = any(self._is_along(touch, sheet.face, -sheet.normal) for touch in touches)
-        behind = any(self._is_along(touch, sheet.face, sheet.normal) for touch in touches)
-        return in_front - behind
+        return any(self._is_along(touch, sheet.face, -sheet.normal) for touch in touches)
+
+    def _owner(self, name: str) -> SceneObject:
+        return self._pieces[name][0].owner
 
     def _shared_region(self, face: Interface, other: str, sheet: _Touch) -> shapely.Geometry:
-        """Where the sheet and the other object are both at a patch. A shared rim is not enough."""
+        """Where the sheet and the other object are both at a patch. The rim of a concave face is not enough."""
         origin, axes = plane_of(face)
         patch, cover = (hull_of((own.points - origin) @ axes[:2].T) for own in (face, sheet.face))
         margin = RIM_MARGIN * self._tolerance
-        region = patch & (cover if patch.area and cover.area else cover.buffer(margin, quad_segs=2))
-        for name in (sheet.other, other):
-            if not (region.is_empty or self._is_convex(name)):
-                window = region.buffer(margin, quad_segs=2)
-                region &= footprint(self._pieces[name][0].owner, origin, axes, window, self._tolerance)
-        is_rim = cover.area and region.area < margin * region.length / 2 and region.area < patch.area / 2
-        return shapely.Polygon() if is_rim else region
+        is_wire = not cover.area and self._is_convex(sheet.other)
+        region = patch & (cover.buffer(margin, quad_segs=2) if is_wire or not patch.area else cover)
+        concave = [name for name in (sheet.other, other) if not self._is_convex(name)]
+        if region.is_empty or not concave:
+            return region
+        window = region.buffer(margin, quad_segs=2)
+        for name in concave:
+            region &= footprint(self._owner(name), origin, axes, window, self._tolerance)
+        is_rim = region.area <= margin * region.length / 2 and region.area < patch.area / 2
+        return shapely.Polygon() if is_rim and not is_wire else region
 
     def _is_nearer(self, sheet: _Touch, other: str, face: Interface, region: shapely.Geometry) -> bool:
         """Seen from in front of both, the nearer surface is the one that is touched. Where they tie, a skin is."""
@@ -162,4 +167,6 @@ def _may_be_thin(piece: Piece, tolerance: float) -> bool:
         return bool(2 * depths.min() <= DEEP * tolerance)
     if isinstance(piece.shape, Box):
         return min(piece.shape.size) <= DEEP * tolerance
-    return isinstance(piece.shape, Cylinder) and piece.shape.height <= DEEP * tolerance
+    if isinstance(piece.shape, Cylinder):
+        return min(piece.shape.height, 2 * piece.shape.radius) <= DEEP * tolerance
+    return isinstance(piece.shape, Sphere) and 2 * piece.shape.radius <= DEEP * tolerance

@@ -73,8 +73,8 @@ def mesh_patches(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
     if not planes:
         require_shallow(mesh_depth(a, b, tolerance), a, b, tolerance)
     patches = face_patches(a, b, tolerance)
-    patches += edge_patches(a, b, patches, tolerance)
-    return patches + feature_patches(a, b, patches, tolerance)
+    patches += feature_patches(a, b, patches, tolerance)
+    return patches + edge_patches(a, b, patches, tolerance)
 
 
 def _is_on_seam(

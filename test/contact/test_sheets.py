@@ -114,6 +114,22 @@ def test_a_point_or_a_line_is_hidden_too(shape):
     assert touching(analysis) == {frozenset(("round", "mat"))}
 
 
+def test_two_wires_keep_a_carton_off_the_floor():
+    wires = [
+        body(
+            f"wire{x}",
+            Cylinder(0.0004, 0.35),
+            (x, 0, 0.0004),
+            (np.pi / 2, 0, 0),
+            fixed=True,
+            friction=SLIPPERY,
+        )
+        for x in (-0.15, 0.15)
+    ]
+    analysis = Analysis(on_floor(*wires, body("carton", CARTON, (0, 0, 0.1008))))
+    assert analysis.max_acceleration(LEVEL) == pytest.approx(SLIPPERY * G, rel=0.01)
+
+
 def test_a_card_between_two_books_parts_them():
     books = [body(name, (0.04, 0.15, 0.2), (x, 0, 0.1)) for name, x in (("a", -0.0202), ("b", 0.0202))]
     analysis = Analysis(on_floor(*books, body("card", (0.0004, 0.1, 0.15), (0, 0.04, 0.075), mass=0.005)))

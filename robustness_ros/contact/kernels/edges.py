@@ -44,7 +44,7 @@ def bearings(
         if parallel < math.cos(SETTLE):
             continue
         normal, play = _parting_normals(own[2], own[3], other[2], other[3], along)
-        if not 0 <= play <= MOST_PLAY:
+        if not LEVEL / 2 <= play <= MOST_PLAY:  # With less, two faces lie flat on each other.
             continue
         start, end = _beside(minus(own[0], other[0]), minus(own[1], other[0]), minus(other[1], other[0]))
         if dot(minus(end, start), along) <= 2 * RIM_MARGIN * tolerance:
