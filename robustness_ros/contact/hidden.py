@@ -113,6 +113,9 @@ class _Sheets:
     def _owner(self, name: str) -> SceneObject:
         return self._pieces[name][0].owner
 
+    def _has_skin(self, name: str) -> bool:
+        return any(map(is_skin, self._pieces[name]))
+
     def _shared_region(self, face: Interface, other: str, sheet: _Touch) -> shapely.Geometry:
         """Where the sheet and the other object are both at a patch. The rim of a concave face is not enough."""
         origin, axes = plane_of(face)
@@ -138,9 +141,7 @@ class _Sheets:
             min(abs(piece.closest(probe)[1][0]) for piece in self._pieces[name])
             for name in (sheet.other, other)
         )
-        wins_ties = any(map(is_skin, self._pieces[sheet.other])) and not any(
-            map(is_skin, self._pieces[other])
-        )
+        wins_ties = self._has_skin(sheet.other) and not self._has_skin(other)
         return bool(to_other - to_sheet > (-1 if wins_ties else 1) * SAME_HEIGHT * self._tolerance)
 
 

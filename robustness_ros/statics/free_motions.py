@@ -10,6 +10,7 @@ from robustness_ros.scene import Cylinder, Sphere
 from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.collapse import Collapse, Mode, Motion
 from robustness_ros.statics.elastic.method import ElasticMethod
+from robustness_ros.statics.equilibrium.method import EquilibriumMethod
 from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.pile import GROUND, Pile
 from robustness_ros.statics.solved_pile import SolvedPile
@@ -17,7 +18,8 @@ from robustness_ros.statics.tolerances import PLUMB_TOUCH, SIDE_TOUCH, SLIGHTEST
 
 # Any motion does work against one of three level directions. They are turned off the axes that scenes are drawn on.
 _TURNS = 0.3 + 2 * np.pi * np.arange(3) / 3
-# The graph method's limits form no convex set, so three directions do not settle them.
+# The limits of the other two methods form no convex set, and can be zero between those directions.
+_ELASTIC_TURNS = np.concatenate([_TURNS + 2 * np.pi * ninths / 9 for ninths in (1, 2)])
 _GRAPH_TURNS = 2 * np.pi * np.arange(72) / 72
 _FREE_MOTIONS = PileCache[dict[str, str]]()
 _BY_GRAPH = PileCache[tuple[str, ...]]()
@@ -48,9 +50,17 @@ def _solved_by_graph(solved: SolvedPile) -> tuple[str, ...]:
 def _solved_for(solved: SolvedPile) -> dict[str, str]:
     if is_firm(solved.friction):
         return {}
-    pile, method = solved.pile, solved.full_method
+    verbs = _moved_by(solved, _slightest_loads(solved.pile))
+    if verbs or isinstance(solved.full_method, EquilibriumMethod):
+        return verbs
+    return _moved_by(solved, _level_loads(solved.pile, _ELASTIC_TURNS))
+
+
+def _moved_by(solved: SolvedPile, loads: np.ndarray) -> dict[str, str]:
+    """A verb for each object that any of (N, n, 6) loads moves."""
+    method = solved.full_method
     verbs: dict[str, str] = {}
-    for load in _slightest_loads(pile)[:, None]:
+    for load in loads[:, None]:
         # A solve that may stop at the load itself is much shorter than one that goes on to the limit.
         if isinstance(method, ElasticMethod) and method.least_tangents(load, 1.0).inverses[0] < 1:
             continue
@@ -58,7 +68,7 @@ def _solved_for(solved: SolvedPile) -> dict[str, str]:
         if limits.values[0] < 1:
             collapse = limits.explain(int(limits.keys[0]))
             for motion in collapse.motions:
-                verbs.setdefault(motion.name, _verb(pile, motion, collapse))
+                verbs.setdefault(motion.name, _verb(solved.pile, motion, collapse))
     return verbs
 
 
@@ -67,7 +77,7 @@ def is_firm(friction: FrictionState) -> bool:
 
     This solves nothing, and is true of ordinary piles. A body that needs a wall or a neighbour fails it.
     """
-    pile, count = friction.pile, len(friction.pile.names)
+    pile = friction.pile
     rises = pile.normals @ pile.up
     upper, lower = np.where((rises > 0)[:, None], pile.sides, pile.sides[:, ::-1]).T
     is_seat = (np.abs(rises) > SIDE_TOUCH) & (upper != GROUND)
@@ -75,16 +85,16 @@ def is_firm(friction: FrictionState) -> bool:
         return False
     points = np.flatnonzero(is_seat[pile.interface_of])
     bodies = upper[pile.interface_of[points]]
-    forces, frictions = friction.forces[points], pile.frictions[points]
+    forces = friction.forces[points]
+    frictions = pile.frictions[points]
     # Newtons by which each point's force may change, in any direction, inside its cone.
-    spare = np.maximum(frictions * forces[:, 0] - np.hypot(forces[:, 1], forces[:, 2]), 0) / np.hypot(
-        1, frictions
-    )
+    unused_friction = frictions * forces[:, 0] - np.hypot(forces[:, 1], forces[:, 2])
+    spare = np.maximum(unused_friction, 0) / np.hypot(1, frictions)
     arms = (pile.points[points] - pile.centers[bodies]) / pile.radii[bodies, None]
-    wrenches = spare[:, None, None] * np.concatenate(
-        [pile.frames[points], cross(arms[:, None], pile.frames[points])], axis=2
-    )
-    ellipsoids = np.zeros((count, 6, 6))
+    frames = pile.frames[points]
+    wrenches = spare[:, None, None] * np.concatenate([frames, cross(arms[:, None], frames)], axis=2)
+    # Together they reach an ellipsoid of wrenches, whose shortest half-axis is what the body takes in any direction.
+    ellipsoids = np.zeros((len(pile.names), 6, 6))
     np.add.at(ellipsoids, bodies, wrenches.transpose(0, 2, 1) @ wrenches)
     heights = pile.centers @ pile.up
     needed = SLIGHTEST * pile.carried * (1 + (heights.max() - heights) / pile.radii)

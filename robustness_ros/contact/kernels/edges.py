@@ -111,10 +111,8 @@ def _beside(start: Vector, end: Vector, span: Vector) -> tuple[Vector, Vector]:
     last = dot(end, span) / dot(span, span)
     low = max(min(first, last), 0.0)
     high = min(max(first, last), 1.0)
-    step = minus(end, start)
-    return plus(start, (low - first) / (last - first), step), plus(
-        start, (high - first) / (last - first), step
-    )
+    step = times(minus(end, start), 1 / (last - first))
+    return plus(start, low - first, step), plus(start, high - first, step)
 
 
 @compiled_step
