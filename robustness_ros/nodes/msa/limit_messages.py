@@ -22,6 +22,7 @@ from robustness_ros.tasks.transport.drive import yaw_limits
 from robustness_ros.tasks.transport.envelope import Envelope, reach_of
 from robustness_ros.tasks.transport.limits import capped_accelerations
 
+_MOST_FAILURES = 3  # that a warning names
 _Z = np.array([0.0, 0.0, 1.0])
 
 
@@ -33,18 +34,24 @@ class Attitude(NamedTuple):
 
 
 class Found(NamedTuple):
-    """`magnitudes` are those of the message, if they are known better than the half-spaces give them."""
+    """
+    Attributes:
+        magnitudes: those of the message, if they are known better than the half-spaces give them.
+        warning: why limits at a confidence are zero, if some are.
+    """
 
     envelope: Envelope
     magnitudes: np.ndarray | None
     settings: LimitsSettings
     scene_frame: str
+    warning: str
 
 
 def find_limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Found:
     require_stable(analysis)
     scene = analysis.scene
     factor = settings.safety_factor
+    warning = ""
     motion = mount, settings.max_yaw_rate, settings.max_speed, factor, settings.differential
     if confidence := settings.confidence:
         risk = risk_for(analysis, confidence)
@@ -53,6 +60,9 @@ def find_limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Fo
         yaw = confident_yaw_limits(risk, confidence, mount, factor)
         magnitudes = (
             None  # the half-spaces are within a per cent or two, and another batch would cost as much
+        if not linear.horizontal_limit() and (failures := risk.failures()[:_MOST_FAILURES]):
+            causes = "; ".join(failure.describe() for failure in failures)
+            warning = f"Some limits are zero at this confidence, because {causes}."
         )
     else:
         linear = tasks.acceleration_limits(analysis, factor)
@@ -62,7 +72,7 @@ def find_limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Fo
         magnitudes = factor * capped_accelerations(analysis, directions @ mount.rotation)
     reach = reach_of(analysis, mount)
     envelope = Envelope(linear, yaw, box, scene.gravity, mount, settings.max_speed, reach, factor)
-    return Found(envelope, magnitudes, settings, scene.frame)
+    return Found(envelope, magnitudes, settings, scene.frame, warning)
 
 
 def limits_message(found: Found, attitude: Attitude) -> AccelerationLimits:

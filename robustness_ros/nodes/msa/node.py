@@ -130,7 +130,7 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         if self._built is None or self._built[:2] != (result, self._attitude):
             self._built = result, self._attitude, limit_messages.limits_message(result.value, self._attitude)
         limits = copy.copy(self._built[2])
-        limits.status = make_status(Status.OK, self.subscription.warnings)
+        limits.status = make_status(Status.OK, f"{result.value.warning} {self.subscription.warnings}".strip())
         limits.revision = (self._latest if is_current else result.job).snapshot.revision
         limits.age = 0.0 if is_current else result.age
         return limits

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
+from robustness_ros.contact.narrow_phase.edges import scaled_friction
 from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SceneWarning
 from robustness_ros.scene import Pose, Scene, SceneObject
@@ -112,7 +113,7 @@ class Worlds:
                     scene, interfaces = settling.scene, self._analysis.updated(settling.scene).interfaces
                 except OverlapError:
                     continue
-            rubbed = [self._rubbed(face, errors) for face in interfaces]
+            rubbed = [found for face in interfaces if (found := self._rubbed(face, scene, errors))]
             return Analysis(scene, self._analysis.method, self._margins, rubbed)
         return None
 
@@ -138,10 +139,14 @@ class Worlds:
             objects.append(item)
         return self._scene.with_objects(*objects), has_moved
 
-    def _rubbed(self, interface: Interface, errors: Errors) -> Interface:
+    def _rubbed(self, interface: Interface, scene: Scene, errors: Errors) -> Interface | None:
+        """None for an edge that, with so little friction, slips off the edge that it bears on."""
         unknown = _friction_of(interface)
         factor = math.exp(self.spread(unknown) * errors(unknown)[0])
-        return interface if factor == 1 else replace(interface, friction=factor * interface.friction)
+        if factor == 1:
+            return interface
+        friction = scaled_friction(interface, scene, factor)
+        return None if friction is None else replace(interface, friction=friction)
 
 
 def is_within_spread(scene: Scene, other: Scene) -> bool:
