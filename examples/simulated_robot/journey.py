@@ -53,6 +53,12 @@ class Outcome:
             name: "fell" if shift > FELL else "slid" for name, shift in self.shifts.items() if shift > SLID
         }
 
+    def in_words(self) -> str:
+        journey = f"It {'arrived' if self.arrived else 'gave up'} after {self.driving_time:.1f} s of driving."
+        if self.lost:
+            return f"{journey} Lost: {', '.join(f'{name} {how}' for name, how in self.lost.items())}."
+        return f"{journey} Nothing fell, and nothing moved by more than {1000 * max(self.shifts.values()):.1f} mm."
+
 
 class Link:
     """What stands between the planner and the wheels. This one is a wire: the base drives at its own limits.

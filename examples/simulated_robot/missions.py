@@ -64,6 +64,11 @@ class Mission:
     source: str
 
     @property
+    def handled(self) -> Item:
+        """What the change is about."""
+        return next(item for item in self.items if item.name == self.change.name)
+
+    @property
     def first_load(self) -> list[Item]:
         """What is on the tray at the start."""
         return [item for item in self.items if (self.change.kind, self.change.name) != ("add", item.name)]
@@ -89,6 +94,11 @@ def make_mission(seed: int, load: Load, change: str, source: str, short: bool = 
         floor=Floor(0.0 if short else _RAMP * rng.choice([-1, 1])),
         source=source,
     )
+
+
+def example_mission(seed: int = 0) -> Mission:
+    """A stack of cartons, to which a bottle is added, as a detector sees them."""
+    return make_mission(seed, loads.stack, "add", "detections")
 
 
 def _turn(rng: np.random.Generator) -> Stretch:

@@ -107,7 +107,7 @@ class TfFrames(Source):
         if (change.kind, stage) == ("remove", "done"):
             self._update.call_async(UpdateScene.Request(remove=[change.name]))
         if (change.kind, stage) == ("add", "carrying"):
-            (item,) = (item for item in self.mission.items if item.name == change.name)
+            item = self.mission.handled
             self._update.call_async(
                 UpdateScene.Request(add=[object_message(replace(item.body, frame=item.name))])
             )
