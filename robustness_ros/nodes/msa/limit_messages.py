@@ -58,12 +58,11 @@ def find_limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Fo
         linear = confident_limits(analysis, risk, confidence, factor)
         box = confident_drive_limits(analysis, risk, confidence, *motion)
         yaw = confident_yaw_limits(risk, confidence, mount, factor)
-        magnitudes = (
-            None  # the half-spaces are within a per cent or two, and another batch would cost as much
+        # The half-spaces are within a per cent or two, and another batch would cost as much again.
+        magnitudes = None
         if not linear.horizontal_limit() and (failures := risk.failures()[:_MOST_FAILURES]):
             causes = "; ".join(failure.describe() for failure in failures)
             warning = f"Some limits are zero at this confidence, because {causes}."
-        )
     else:
         linear = tasks.acceleration_limits(analysis, factor)
         box = tasks.drive_limits(analysis, *motion)
