@@ -77,7 +77,7 @@ class MonitoredScene:
             pose = self._pose_of(item.header.frame_id) @ geometry.read_pose(item.pose)
             self._put_in_world(_placed(moved, self.frame, pose))
         else:
-            new = self._expressed(item, self.frame)
+            new = self._expressed(_completed(item), self.frame)
             if item.operation == APPEND and item.id in self.world:
                 new = _joined(self.world[item.id], new)
             self._put_in_world(new)
@@ -95,7 +95,7 @@ class MonitoredScene:
                     self._put_in_world(self._expressed(released, self.frame))
             return
         has_shape = item.primitives or item.meshes or item.planes
-        held = self._expressed(item if has_shape else self.world[item.id], request.link_name)
+        held = self._expressed(_completed(item) if has_shape else self.world[item.id], request.link_name)
         self._note_type(item)
         if item.id in self.world:
             self._take_from_world(item.id)
@@ -182,16 +182,7 @@ class MonitoredScene:
         return self._pose_of(item.header.frame_id) @ geometry.read_pose(item.pose)
 
     def _expressed(self, item, frame):
-        """The object as MoveIt keeps it in `frame`. A lone shape gives its pose to an object that has none."""
         pose = geometry.read_pose(item.pose)
-        item = deepcopy(item)
-        lists = [getattr(item, poses) for shapes, poses in _SHAPE_FIELDS.items() if getattr(item, shapes)]
-        for shapes, poses in _SHAPE_FIELDS.items():
-            given = getattr(item, poses)
-            given.extend(pose_at() for _ in getattr(item, shapes)[len(given) :])
-        if sum(map(len, lists)) == 1 and pose == Pose():
-            pose = geometry.read_pose(lists[0][0])
-            lists[0][0] = pose_at()
         if item.header.frame_id != frame:
             pose = self._pose_of(frame).inverse() @ self._pose_of(item.header.frame_id) @ pose
         return _placed(item, frame, pose)
@@ -290,6 +281,19 @@ def _add_shape(item, shape):
             triangles = [MeshTriangle(vertex_indices=face) for face in part.shape.faces.tolist()]
             item.meshes.append(Mesh(vertices=geometry.points(part.shape.vertices), triangles=triangles))
             item.mesh_poses.append(geometry.pose_message(part.pose))
+
+
+def _completed(item):
+    """A copy with a pose for every shape. A lone shape gives its pose to an object that has none."""
+    item = deepcopy(item)
+    for shapes, poses in _SHAPE_FIELDS.items():
+        given = getattr(item, poses)
+        given.extend([pose_at() for _ in getattr(item, shapes)[len(given) :]])
+    lists = [getattr(item, poses) for poses in _SHAPE_FIELDS.values() if getattr(item, poses)]
+    if sum(map(len, lists)) == 1 and item.pose == pose_at():
+        item.pose = lists[0][0]
+        lists[0][0] = pose_at()
+    return item
 
 
 def _placed(item, frame, pose):

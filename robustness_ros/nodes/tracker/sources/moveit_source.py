@@ -33,9 +33,7 @@ from robustness_ros.scene.files.catalogue import Catalogue
 _QOS = QoSProfile(depth=100)  # as MoveIt's publisher
 _MOST_BYTES = 64 * 2**20
 # These pace discovery and requests, which go on while a simulation is paused. So they are on the wall clock.
-_DISCOVERY_TIME = (
-    2.0  # seconds from the start in which a static transform or the service may be yet to appear
-)
+_DISCOVERY_TIME = 2.0  # seconds in which a static transform or the service may be yet to appear
 _WATCH_PERIOD = 0.2  # seconds between looks at who publishes
 _RETRY_DELAY = 3.0  # seconds after which a request that has no answer is sent again
 _LEAST_DELAY = 1.0  # seconds between requests, however many messages are bad
@@ -43,9 +41,8 @@ _UNREADABLE_DELAY = 30.0  # seconds before a scene that was refused is asked for
 # The whole scene is fetched every so many seconds, in case a diff was lost. One with more triangles is not:
 # unpacking it would hold up the limits.
 _REFRESH_PERIOD, _MOST_REFRESHED_TRIANGLES = 5.0, 20_000
-_MOST_TILT = math.radians(
-    25
-)  # of gravity from an axis of the scene frame, for the tray to be square to that axis
+# A tray is taken to be square to the axis of the scene frame that gravity is this near.
+_MOST_TILT = math.radians(25)
 
 
 class _Reported(NamedTuple):
@@ -112,9 +109,8 @@ class MoveItSource(TopicSource):
             raise Refusal(Status.STALE, text.removesuffix(". "))
         own = self._store.scene or Scene([], frame=frame or self.frame or "world")
         try:
-            self._riding.update(
-                Setting(own, self._catalogue(), self._down(own), self._node.settings.hidden_timeout)
-            )
+            grace = self._node.settings.hidden_timeout
+            self._riding.update(Setting(own, self._catalogue(), self._down(own), grace))
         finally:
             self._save()
         objects = self._objects(own.frame)
@@ -179,14 +175,10 @@ class MoveItSource(TopicSource):
         if not (self._unasked and catalogue.classes and (is_discovering or self._client.service_is_ready())):
             return
         for item in objects:
-            if (
-                item.name in self._unasked
-                and not item.held
-                and catalogue.entry(item.name) is catalogue.default
-            ):
-                raise Refusal(
-                    Status.STALE, f"waiting for the type of {shown(item.name)} from {self._service}"
-                )
+            is_untold = item.name in self._unasked and not item.held
+            if is_untold and catalogue.entry(item.name) is catalogue.default:
+                text = f"waiting for the type of {shown(item.name)} from {self._service}"
+                raise Refusal(Status.STALE, text)
 
     def _save(self) -> None:
         if self._saved_revision != self._riding.revision:
@@ -232,10 +224,9 @@ class MoveItSource(TopicSource):
         if answer is None or future is not self._pending:
             return
         later, self._pending, self._since_asking = self._since_asking, None, []
+        remembered = PlanningWorld(self.frame, classes=self._world.classes)
         try:
-            world = PlanningWorld(self.frame, classes=self._world.classes).after(
-                answer.scene, self._frames.pose
-            )
+            world = remembered.after(answer.scene, self._frames.pose)
         except RobustnessError as error:
             self._unreadable = str(error)
             changed = any(_names(message) for message in later)

@@ -19,6 +19,7 @@ LONGEST_LAG = 600_000_000
 _STEP = 10_000_000  # nanoseconds between the moments that are tried: a centimetre at 1 m/s
 _SAME_PLACE = 0.02  # metres within which two accounts of an object's pose agree
 _STANDING = 0.002  # metres, and radians, within which a base has not moved
+_ROUNDING = 1e-6  # metres, and radians, by which a pose may change on its way through MoveIt
 _PROBES = 0.1 * np.eye(3)  # metres: points of an object by which two poses of it are compared
 
 # A frame and a stamp -> the frame's pose in the scene frame then.
@@ -50,6 +51,10 @@ class Placing:
     carrier: str = ""
     in_carrier: Pose | None = None
     is_final: bool = False
+
+    def says(self, link: str, landmark: Pose) -> bool:
+        """Whether another statement only repeats this one."""
+        return link == self.link and not has_moved(self.landmark, landmark, _ROUNDING, _ROUNDING)
 
     def saved(self) -> dict[str, Any]:
         """As JSON values."""
@@ -98,7 +103,7 @@ class Moments:
         """The moment at which a placing puts its object where it was expected in the scene frame, if any does."""
         try:
             misses = {
-                stamp: distance(self.place(placing, stamp), expected(stamp)) for stamp in self.frame_poses
+                stamp: _distance(self.place(placing, stamp), expected(stamp)) for stamp in self.frame_poses
             }
         except (Refusal, QueryError):  # TF does not have the link
             return None
@@ -115,6 +120,6 @@ def is_standing(old: Pose, new: Pose) -> bool:
     return not has_moved(old, new, _STANDING, _STANDING)
 
 
-def distance(first: Pose, second: Pose) -> float:
+def _distance(first: Pose, second: Pose) -> float:
     """Metres between two poses of an object, turning included."""
     return float(np.linalg.norm(first.apply(_PROBES) - second.apply(_PROBES), axis=1).max())

@@ -13,12 +13,11 @@ import shapely
 from robustness_ros.contact.vectors import tangents, unit
 from robustness_ros.nodes.tracker.sources.prisms import VERTICAL_REACH, Prisms, prism, prisms_of
 from robustness_ros.nodes.tracker.sources.report import Reported
-from robustness_ros.scene import Pose, Shape, triangulate
+from robustness_ros.scene import Mesh, Pose, Shape, leaves, triangulate
 from robustness_ros.scene.checks import Vector
 from robustness_ros.scene.files.catalogue import Catalogue
 
-DOWN = (0.0, 0.0, -1.0)  # in a planning frame, whose ground is at z = 0
-
+_DOWN = (0.0, 0.0, -1.0)  # in a planning frame, whose ground is at z = 0
 _CONTACT = 0.01  # metres of gap that are contact beyond doubt: nobody drives under a table with less
 _LEVEL = 0.002  # metres within which two surfaces are level with each other
 _WIDEST_TRAY = 3.0  # metres. What is wider is a floor
@@ -75,16 +74,16 @@ class Surroundings:
     def drop(self, solid: Solid) -> float:
         """Metres from the middle of one of them straight down to another's surface."""
         owners, outlines, bottoms, _ = self._prisms
-        spot = prism(solid.middle[None], DOWN)[0]
+        spot = prism(solid.middle[None], _DOWN)[0]
         beneath = self._others(
             owners[shapely.intersects(outlines, spot) & (bottoms < solid.middle[2])], solid
         )
-        return min((_drop(solid.middle, other) for other in beneath), default=math.inf)
+        return min((_drop(solid.middle, other, -np.array(_DOWN)) for other in beneath), default=math.inf)
 
     def bears(self, solid: Solid) -> bool:
         """Whether one of them stands on another."""
         owners, outlines, bottoms, tops = self._prisms
-        outline, (bottom, _) = prism(solid.points, DOWN)
+        outline, (bottom, _) = prism(solid.points, _DOWN)
         under = shapely.intersects(outlines, outline) & (bottoms < solid.middle[2])
         if self._others(owners[under & (abs(tops - bottom) < VERTICAL_REACH)], solid):
             return True
@@ -97,7 +96,7 @@ class Surroundings:
 
     @cached_property
     def _prisms(self) -> Prisms:
-        return prisms_of(self._solids.values(), DOWN)
+        return prisms_of(self._solids.values(), _DOWN)
 
     def _others(self, names: np.ndarray, solid: Solid) -> list[Solid]:
         return [self._solids[name] for name in set(names) if name != solid.name and name not in self._riding]
@@ -124,7 +123,7 @@ class Carrier:
             parent: the pose in the scene frame of the frame that `stated` is in.
             world: what else it may stand on. None: it is attached to a link.
         """
-        owners, outlines, bottoms, tops = self._prisms
+        owners, outlines, bottoms, _ = self._prisms
         spot = shapely.Point(self._across @ parent.apply(stated.pose.position))
         if not (shapely.distance(outlines, spot) <= _radius(stated.shape)).any():
             return None
@@ -134,41 +133,48 @@ class Carrier:
         beneath = np.flatnonzero(shapely.intersects(outlines, outline) & (bottoms < middle))
         if not len(beneath):
             return None
-        highest = beneath[np.argmax(tops[beneath])]
-        gap = max(bottom - tops[highest], 0.0)
         is_over = shapely.union_all(outlines[beneath]).convex_hull.intersects(outline.centroid)
+        gaps = [self._gap(solid, bottom, part) for part in beneath.tolist()]
+        gap = max(min(gaps), 0.0)
+        if math.isinf(gap) and is_over:  # its middle is over a hole, as on a grid
+            gap = 0.0
         reaches_lower = bottom < bottoms[beneath].min() - VERTICAL_REACH
         if solid.is_load and world:
             # However high it is: what it stands on may come in a later message, or from another source.
-            rests = (is_over or gap < VERTICAL_REACH) and not (reaches_lower and world.holds_up(stated))
+            rests = is_over or gap < VERTICAL_REACH
         elif solid.is_bad and not solid.fixed:
             rests = is_over and gap < VERTICAL_REACH
+        elif solid.fixed:
+            rests = is_over and gap < _CONTACT and not reaches_lower
         else:
-            may_float = solid.is_load or (not solid.fixed and is_over and self._could_carry(outline))
+            may_float = solid.is_load or (is_over and self._could_carry(outline))
             rests = gap < (VERTICAL_REACH if may_float else _CONTACT) and not reaches_lower
         if rests and world:
-            margin = -_LEVEL if is_over else _LEVEL
-            rests = world.drop(stated) > middle - bottom + gap + margin
-        return owners[highest] if rests else None
+            is_nearer = world.drop(stated) > middle - bottom + gap + (-_LEVEL if is_over else _LEVEL)
+            is_astride = not solid.is_bad and (reaches_lower or self._is_astride(solid))
+            rests = is_nearer and not (is_astride and world.holds_up(stated))
+        return owners[beneath[np.argmin(gaps)]] if rests else None
 
     def may_have_left(self, stated: Solid, parent: Pose, world: Surroundings) -> bool:
         """Whether an object hangs in the air as one does that was put on the carrier before the base drove off."""
-        _, outlines, bottoms, tops = self._prisms
+        owners, outlines, bottoms, tops = self._prisms
         if stated.fixed or not len(outlines):
             return False
         outline, (bottom, _) = prism(stated.within(parent).points, self._down)
         if not stated.is_load and (stated.is_bad or not self._could_carry(outline)):
             return False
-        offset = np.maximum(bottoms - bottom, bottom - tops)
-        if (offset < VERTICAL_REACH).any():
+        if (abs(tops - bottom) < VERTICAL_REACH).any():
             return not world.bears(stated)
+        # A mesh may have a surface at any of its levels.
+        if any(_has_mesh(self.solids[name]) for name in owners[(bottoms < bottom) & (bottom < tops)]):
+            return not world.holds_up(stated)
         # The carrier may be on a ramp now, or on another level. Heights are then those of the planning frame.
         scene_in_frame = parent.inverse()
         height = stated.points[:, 2].min()
         for solid in self.solids.values() if stated.is_load else ():
             points = scene_in_frame.apply(solid.points)
             climb = _STEEPEST_RAMP * math.dist(points[:, :2].mean(axis=0), stated.middle[:2])
-            if abs(points[:, 2].mean() - height) < climb + VERTICAL_REACH:
+            if abs(points[:, 2].max() - height) < climb + VERTICAL_REACH:
                 return not world.holds_up(stated)
         return False
 
@@ -183,6 +189,22 @@ class Carrier:
         is_level = bottom < VERTICAL_REACH and top > -VERTICAL_REACH
         return _is_tray_sized(outline) and is_level and not world.holds_up(stated)
 
+    def _gap(self, solid: Solid, bottom: float, part: int) -> float:
+        """Metres from an object's lowest level down to one of the carrier's parts. Infinite if it misses."""
+        top = self._prisms.tops[part]
+        if top > bottom + VERTICAL_REACH:  # such as a bin, or a tray and its mast in one mesh
+            up = -unit(np.array(self._down))
+            holder = self.solids[self._prisms.owners[part]]
+            top = solid.middle @ up - _drop(solid.middle, holder, up)
+        return bottom - top
+
+    def _is_astride(self, solid: Solid) -> bool:
+        """Whether the carrier reaches up into the middle of an object, as it does under a table with legs."""
+        _, outlines, bottoms, _ = self._prisms
+        outline, (bottom, top) = prism(solid.points, self._down)
+        parts = np.flatnonzero(shapely.intersects(outlines, outline.centroid) & (bottoms < top))
+        return any(not -VERTICAL_REACH < self._gap(solid, bottom, part) < math.inf for part in parts.tolist())
+
     def _could_carry(self, outline: shapely.Geometry) -> bool:
         return outline.area < _LARGEST_LOAD * shapely.area(self._prisms.outlines).max()
 
@@ -193,13 +215,19 @@ def _radius(shape: Shape) -> float:
     return float(np.linalg.norm(triangulate(shape)[0], axis=1).max())
 
 
+def _has_mesh(solid: Solid) -> bool:
+    return any(isinstance(part.shape, Mesh) for part in leaves(solid.shape))
+
+
 def _is_tray_sized(outline: shapely.Geometry) -> bool:
     return 2 * shapely.minimum_bounding_radius(outline) < _WIDEST_TRAY
 
 
-def _drop(point: np.ndarray, solid: Solid) -> float:
+def _drop(point: np.ndarray, solid: Solid, up: np.ndarray) -> float:
     """Metres from a point straight down to a surface of a solid that faces up, or infinity."""
-    corners = solid.points[triangulate(solid.shape)[1]] - point
+    forward = tangents(up)[0]
+    axes = np.array([forward, np.cross(up, forward), up])
+    corners = ((solid.points - point) @ axes.T)[triangulate(solid.shape)[1]]
     following = np.roll(corners, -1, axis=1)
     # From above: twice the area between the point and each edge, which is the weight of the opposite corner.
     areas = corners[..., 0] * following[..., 1] - corners[..., 1] * following[..., 0]

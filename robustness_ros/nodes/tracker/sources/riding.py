@@ -7,16 +7,15 @@ and a table that the base drives under stays in the world.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from copy import copy
 from typing import Any
 
+from robustness_ros.errors import RobustnessError
 from robustness_ros.nodes.tf.frames import Frames
-from robustness_ros.nodes.tf.jitter import has_moved
 from robustness_ros.nodes.tracker.sources.boarding import Boarding, Setting
 from robustness_ros.nodes.tracker.sources.placing import LONGEST_LAG, Moments, Placing, is_standing
 from robustness_ros.nodes.tracker.sources.planning_world import PlanningWorld
 from robustness_ros.scene import Pose
-
-_ROUNDING = 1e-6  # metres, and radians, by which a pose may change on its way through MoveIt
 
 
 class Riding:
@@ -47,11 +46,7 @@ class Riding:
                 continue
             landmark = body.pose @ body.parts[0].pose if body.parts else body.pose
             placing = old.get(name)
-            if (
-                not placing
-                or placing.link != body.link
-                or has_moved(placing.landmark, landmark, *[_ROUNDING] * 2)
-            ):
+            if placing is None or not placing.says(body.link, landmark):
                 before = placing if placing is None or placing.parent else placing.before
                 placing = Placing(body.link, landmark, now, before=before)
             # The service may tell of a change before the topic does.
@@ -63,7 +58,7 @@ class Riding:
         self.revision += 1
 
     def update(self, setting: Setting) -> None:
-        """Decide what is open, or raise a Refusal if TF does not allow it."""
+        """Decide what is open, or raise a Refusal and decide nothing if TF does not allow it."""
         frame = setting.own.frame
         if self._scene_frame not in ("", frame):
             self._placings = {name: Placing(p.link, p.landmark) for name, p in self._placings.items()}
@@ -78,10 +73,16 @@ class Riding:
             if not placing.is_final and (placing.parent is None or reached >= placing.stamp)
         ]
         decided_for = setting, welded, not reached
-        if due or decided_for != self._decided_for:
+        if not due and decided_for == self._decided_for:
+            return
+        undecided = {name: copy(placing) for name, placing in self._placings.items()}
+        try:
             self._decide(setting, welded, frame_pose, reached, due)
-            self._decided_for = decided_for
-            self.revision += 1
+        except RobustnessError:
+            self._placings = undecided
+            raise
+        self._decided_for = decided_for
+        self.revision += 1
 
     def carriers(self, grace: float) -> dict[str, Pose]:
         """The pose in the scene frame of each frame that something rides with."""

@@ -1,112 +1,38 @@
 """What rides on the carrier as the base drives, and what stays in the planning frame."""
 
-import json
+from itertools import product
 
 import numpy as np
 import pytest
 
 pytest.importorskip("moveit_msgs")
 
-from nodes.move_group import MOVE, REMOVE, MonitoredScene, attachment, collision_object
-from pytest import approx
+from nodes.mobile_base import BRACKET, CUBE, DOCK, HAND, NAMES, PLATE, TICK, TRAY, Robot
+from nodes.move_group import MOVE, REMOVE, collision_object
 
 from robustness_ros.nodes.demo.client import Client
 from robustness_ros.nodes.runtime.status import Refusal
-from robustness_ros.nodes.tf.buffers import new_buffer
 from robustness_ros.nodes.tf.frames import Frames
-from robustness_ros.nodes.tf.wire import Transform
-from robustness_ros.nodes.tracker.sources.boarding import Setting
-from robustness_ros.nodes.tracker.sources.planning_world import PlanningWorld
 from robustness_ros.nodes.tracker.sources.riding import Riding
 from robustness_ros.scene import Box, Cylinder, Mesh, Part, Parts, Pose, Scene, SceneObject, triangulate
-from robustness_ros.scene.files.catalogue import Catalogue, Entry
+from robustness_ros.scene.files.catalogue import Catalogue
 
-TICK = 20_000_000  # nanoseconds
-CUBE = Box((0.1, 0.1, 0.1))
-PLATE = Box((0.6, 0.4, 0.02))
-TRAY = SceneObject("tray", PLATE, fixed=True, position=(0, 0, -0.01))
-DOCK = Pose.from_rpy((1, 2, 0.4), (0, 0, 0.3))  # of the deck, which is the scene frame, in odom
 AWAY = Pose.from_rpy((4, -1, 0.4), (0, 0, 2.0))
 ON_TRAY = Pose.from_rpy((0.1, 0.05, 0.05), (0, 0, 0.7))
 ON_TOP = Pose((0, 0, 0.1))
-BRACKET = Pose.from_rpy((0.5, 0, -0.1), (0.2, 0, 1.0))  # welded to the deck
-HAND = Pose((0, 0, 0.5))
-FIXED = Entry({"fixed": True})
-NAMES = {"box*": Entry({"mass": 1.0}), "tray": FIXED, "table": FIXED, "floor": FIXED, "rack": FIXED}
-DEFAULT = Entry({"mass": 1.0}, guessed=True)
 TABLE_TOP = Part(Box((1.2, 1.2, 0.01)), Pose((0, 0, 0.035)))  # it clears the tray by 30 mm
 LEGS = [Part(Box((0.05, 0.05, 0.43)), Pose((x, y, -0.185))) for x in (-0.55, 0.55) for y in (-0.55, 0.55)]
 TABLES = [Parts([TABLE_TOP]), Parts([TABLE_TOP, *LEGS]), Mesh(*triangulate(Parts([TABLE_TOP, *LEGS])))]
-
-
-class Robot:
-    """MoveIt's scene, TF and the tracker's riding, on a clock that the test advances."""
-
-    def __init__(self, node):
-        self.moveit = MonitoredScene("odom")
-        self.own = Scene([TRAY], frame="deck")
-        self.catalogue = Catalogue(NAMES, default=DEFAULT, supports=("tray",))
-        self.now = 10**9
-        self.moving = {"hand": HAND}  # frames on the deck
-        self._buffer = new_buffer()
-        self._frames = Frames(node, lambda: np.inf, lambda: self._buffer)
-        self._send("deck", "bracket", BRACKET, static=True)
-        self.stand(DOCK)
-        self.restart(saved=False)
-
-    def stand(self, pose):
-        """Be there for a second."""
-        for _ in range(50):
-            self.step(pose)
-
-    def step(self, pose):
-        self.now += TICK
-        self._send("odom", "deck", pose)
-        for frame, own in self.moving.items():
-            self._send("deck", frame, own)
-        self.moveit.links.update(deck=pose, bracket=pose @ BRACKET, hand=pose @ self.moving["hand"])
-
-    def restart(self, saved):
-        before = self.riding.saved() if saved else None
-        self.riding = Riding(self._frames)
-        if saved:
-            self.riding.resume(json.loads(json.dumps(before)))
-        self._world = PlanningWorld().after(self.moveit.whole(), self._frames.pose)
-        self.riding.note(self._world, self.now, ())
-
-    def add(self, name, pose, shape=CUBE, tell=True):
-        self.moveit.process(collision_object(name, shape, pose, frame="odom"))
-        if tell:
-            self.tell()
-
-    def attach(self, name, link, shape=None, pose=(0, 0, 0)):
-        self.moveit.process_attached(attachment(name, shape, pose, link=link))
-        self.tell()
-
-    def detach(self, name):
-        self.moveit.process_attached(attachment(name, operation=REMOVE, link=""))
-
-    def tell(self):
-        diff = self.moveit.diff()
-        self._world = self._world.after(diff, self._frames.pose)
-        names = [item.id for item in diff.world.collision_objects]
-        names += [item.object.id for item in diff.robot_state.attached_collision_objects]
-        self.riding.note(self._world, self.now, names)
-        self.objects()
-
-    def objects(self):
-        self.riding.update(Setting(self.own, self.catalogue, (0.0, 0.0, -1.0)))
-        carried = self.riding.carried(self.riding.carriers(0.0))
-        found = self._world.reported("deck", self._frames.pose("deck", "odom"), carried)
-        return {item.name: item for item in found}
-
-    def assert_at(self, name, pose, metres=1e-9):
-        found = self.objects()[name]
-        assert not found.held
-        assert found.pose.matrix == approx(pose.matrix, abs=metres)
-
-    def _send(self, parent, child, pose, static=False):
-        self._buffer.add(Transform(parent, child, self.now, pose.position, pose.orientation), static)
+CHASSIS = Parts(
+    [Part(PLATE, TRAY.pose), Part(Box((0.5, 0.4, 0.38)), Pose((0, 0, -0.21)))]
+)  # down to the ground
+CARRIERS = [
+    Scene([item], frame="deck")
+    for item in (
+        TRAY,
+        *(SceneObject("tray", shape, fixed=True) for shape in (CHASSIS, Mesh(*triangulate(CHASSIS)))),
+    )
+]
 
 
 @pytest.fixture(scope="module")
@@ -161,10 +87,13 @@ def test_loads_ride_and_the_world_stays_whatever_the_base_does(robot, seed):
         robot.assert_at(name, AWAY.inverse() @ pose)
 
 
-@pytest.mark.parametrize("shape", TABLES)
-@pytest.mark.parametrize("name", ["table", "unlisted"])
+@pytest.mark.parametrize(
+    "name, shape", [*product(["table", "unlisted"], TABLES), *product(["box_cart"], TABLES[1:])]
+)
 @pytest.mark.parametrize("told_at", [DOCK, AWAY])
-def test_a_table_that_the_base_is_under_stays_with_what_stands_on_it(robot, shape, name, told_at):
+@pytest.mark.parametrize("carrier", CARRIERS)
+def test_a_table_that_the_base_is_under_stays_with_what_stands_on_it(robot, shape, name, told_at, carrier):
+    robot.own = carrier
     robot.stand(told_at)
     robot.add("box", DOCK @ Pose((0, 0, 0.09)))
     robot.add(name, DOCK, shape)
@@ -182,6 +111,18 @@ def test_an_object_on_a_table_that_is_level_with_the_tray_goes_with_its_middle(r
     robot.stand(AWAY)
     robot.assert_at("box_on_the_table", AWAY.inverse() @ DOCK @ Pose((0.34, 0.1, 0.05)))
     robot.assert_at("box_on_the_tray", Pose((0.26, -0.1, 0.05)))
+
+
+def test_a_carrier_of_one_mesh_takes_only_what_is_on_it(robot):
+    mast = Part(Box((0.05, 0.05, 1)), Pose((-0.27, 0, 0.5)))
+    shape = Mesh(*triangulate(Parts([Part(PLATE, TRAY.pose), mast])))
+    robot.own = Scene([SceneObject("tray", shape, fixed=True)], frame="deck")
+    robot.add("table", DOCK @ Pose((0.4, 0, 0.29)), Box((0.8, 1, 0.02)))
+    robot.add("box_on_the_table", DOCK @ Pose((0.1, 0, 0.35)))
+    robot.add("box", DOCK @ ON_TRAY)
+    robot.stand(AWAY)
+    robot.assert_at("box", ON_TRAY)
+    robot.assert_at("box_on_the_table", AWAY.inverse() @ DOCK @ Pose((0.1, 0, 0.35)))
 
 
 def test_a_fixed_rack_on_the_tray_rides_with_what_is_in_it(robot):
@@ -238,6 +179,15 @@ def test_a_load_goes_with_a_tray_that_tf_tracks(robot):
         robot.assert_at("box", robot.moving["gimbal"] @ TRAY.pose.inverse() @ ON_TRAY)
 
 
+def test_a_load_waits_for_its_tray_to_appear_on_tf(robot):
+    robot.own = Scene([SceneObject("tray", PLATE, fixed=True, frame="gimbal")], frame="deck")
+    with pytest.raises(Refusal, match="'gimbal'"):
+        robot.add("box", DOCK @ ON_TRAY)
+    robot.moving["gimbal"] = TRAY.pose
+    robot.stand(AWAY)
+    robot.assert_at("box", ON_TRAY)
+
+
 def drive_off(robot, ticks=20):
     """At 1.5 m/s, which takes the tray from under its load."""
     start = robot.moveit.links["deck"]
@@ -272,7 +222,9 @@ def test_a_diff_that_comes_before_tf(robot):
 
 
 @pytest.mark.parametrize("name", ["box", "unlisted"])
-def test_with_nothing_saved_a_load_is_found_or_named(robot, name):
+@pytest.mark.parametrize("carrier", CARRIERS)
+def test_with_nothing_saved_a_load_is_found_or_named(robot, name, carrier):
+    robot.own = carrier
     robot.add("table", (-3, 0, 0.2), Box((1, 1, 0.4)))
     robot.add("box_on_the_table", (-3, 0, 0.45))
     robot.add("box_on_the_ground", (-9, 0, 0.05))
