@@ -4,11 +4,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from robustness_ros.contact.gaps.vertical import Roof, gaps_between, stacked
 from robustness_ros.contact.piece import Piece, pieces_of
 from robustness_ros.contact.surface import Surface, surface_of
 from robustness_ros.contact.vectors import cross, dot, unit
 from robustness_ros.scene import Box, Cylinder, Mesh, Scene, SceneObject, Sphere
-from robustness_ros.tasks.geometry.vertical_gaps import Roof, gaps_between, stacked
 from robustness_ros.tasks.transport.limits import horizontal_directions
 
 TOUCH = 0.01  # tolerances. A gap or an overlap below this is none to speak of

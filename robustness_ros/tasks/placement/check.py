@@ -11,6 +11,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
 from robustness_ros.contact.detection import Contacts
+from robustness_ros.contact.gaps.obstacles import Obstacles
 from robustness_ros.contact.pair import millimetres
 from robustness_ros.errors import QueryError, SceneError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
@@ -18,7 +19,6 @@ from robustness_ros.statics.collapse import listed
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.tasks.placement.clearance import gripper_space
-from robustness_ros.tasks.placement.collision import Obstacles
 from robustness_ros.tasks.placement.request import checked_clearance
 from robustness_ros.tasks.risk.assessment import risk_for
 from robustness_ros.tasks.risk.quantiles import checked_confidence

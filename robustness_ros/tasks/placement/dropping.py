@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.contact.gaps.obstacles import Obstacles
 from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, UprightScene
-from robustness_ros.tasks.placement.collision import Obstacles
 from robustness_ros.tasks.placement.mating import Posture
-from robustness_ros.tasks.placement.settling import settled
+from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
 
@@ -83,5 +83,5 @@ def _tipped(upright: UprightScene, item: SceneObject, friction: float) -> SceneO
     gap_finder = GapFinder(upright, item, geometry)
     center = upright.axes @ item.pose.apply(item.mass_properties.center)
     start = Posture(upright.axes @ item.pose.rotation, center)
-    rest = settled(gap_finder, start, bool(len(geometry.balls)), friction)
+    rest = sunk(gap_finder, start, bool(len(geometry.balls)), friction)
     return item if rest is None else item.moved(gap_finder.pose_of(rest))

@@ -15,7 +15,7 @@ from robustness_ros.tasks.placement.check import Placement, PlacementChecker, ow
 from robustness_ros.tasks.placement.mating import Posture, mated
 from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
-from robustness_ros.tasks.placement.settling import settled
+from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.sites import Guide, Sites
 from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
@@ -82,7 +82,7 @@ class PlacementSearch:
         self.tries += 1
         tolerance, clearance = self._upright.tolerance, self._checker.clearance
         posture, slides = mated(self._geometry, stance, first, second, tolerance, clearance, self._rng)
-        rest = settled(self._gap_finder, self._into_region(posture), slides, self._friction)
+        rest = sunk(self._gap_finder, self._into_region(posture), slides, self._friction)
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
         return not failure

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from robustness_ros.contact.gaps.vertical import Roof, gaps_between, stacked
 from robustness_ros.contact.narrow_phase.curved import sphere_patches
 from robustness_ros.contact.piece import pieces_of
 from robustness_ros.scene import Pose, SceneObject, Sphere
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, Body, UprightScene
-from robustness_ros.tasks.geometry.vertical_gaps import Roof, gaps_between, stacked
 from robustness_ros.tasks.placement.mating import Posture
 from robustness_ros.tasks.placement.stances import ItemGeometry
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustness_ros.tasks.settling import columns as c
+from robustness_ros.contact.gaps.records import GAP, LEDGE
+from robustness_ros.contact.gaps.search import find_gaps
+from robustness_ros.contact.gaps.shapes import Shapes
 from robustness_ros.tasks.settling import supports
 from robustness_ros.tasks.settling import tolerances as t
-from robustness_ros.tasks.settling.gaps import find_gaps
+from robustness_ros.tasks.settling.bodies import MOTION, move_pieces
+from robustness_ros.tasks.settling.ledges import leave_ledges
 from robustness_ros.tasks.settling.program import nearest_motion
-from robustness_ros.tasks.settling.shapes import Shapes
 
 _MAX_STEPS = 12
 _MAX_ROUNDS = 6  # of setting bodies aside. After these, the whole pile stays as it is
@@ -25,9 +27,13 @@ class Measured:
     """A scene as measured, in upright axes, whose z is against gravity."""
 
     shapes: Shapes
-    frames: np.ndarray  # (P, 12) the axes and the middle of each piece
-    bodies: np.ndarray  # (N, 11), as in columns.py
+    frames: np.ndarray  # (P, 4, 3) the axes and the middle of each piece
+    bodies: np.ndarray  # (N,) BODY
     tolerance: float  # metres
+
+    def owners(self, pieces: np.ndarray) -> np.ndarray:
+        """The body of each of some pieces."""
+        return self.shapes.solids.pieces["owner"][pieces]
 
 
 @dataclass(frozen=True)
@@ -50,13 +56,10 @@ def settle_pile(
     motions, refused = np.zeros((len(members), 6)), {}
     left = np.arange(len(members))
     for rounds_left in reversed(range(_MAX_ROUNDS)):
-        own = measured.bodies[members[left]]
         descent = _Descent(measured, members[left], pairs, frictions)
         found, held = descent.run()
-        sizes = np.hypot.reduce(found.reshape(-1, 2, 3), axis=2)
-        sizes[:, 1] *= own[:, c.RADIUS]
-        allowed = t.MOST_DEVIATIONS * own[:, c.POSITION_NOISE : c.ANGLE_NOISE + 1]
-        allowed[:, 1] *= own[:, c.RADIUS]
+        sizes = np.hypot.reduce(found.reshape(-1, 2, 3), axis=2) * descent.levers
+        allowed = t.MOST_DEVIATIONS * descent.deviations * descent.levers
         excess = np.where(
             held, (sizes / np.maximum(allowed, t.UNMOVED * measured.tolerance)).max(axis=1), np.inf
         )
@@ -69,7 +72,7 @@ def settle_pile(
         )
         for k in np.flatnonzero(out):
             refused[int(members[left[k]])] = found[k] if np.isfinite(excess[k]) else None
-        owners, left = measured.shapes.pieces[pairs, c.OWNER], left[~out]
+        owners, left = measured.owners(pairs), left[~out]
         if not len(left) or descent.is_flush:  # Faces that are all flush were drawn, and not measured.
             break
         kept = ~np.isin(owners, list(refused)).any(axis=1)
@@ -78,56 +81,74 @@ def settle_pile(
 
 
 class _Descent:
-    """The steps of one pile toward rest."""
+    """The steps of one pile toward rest.
+
+    Attributes:
+        deviations: (S, 2) each member's noise in position and in angle.
+        levers: (S, 2) what turns a shift and an angle into metres at its surface.
+        is_flush: whether every member lay exactly on others to begin with.
+    """
 
     def __init__(
         self, measured: Measured, members: np.ndarray, pairs: np.ndarray, frictions: np.ndarray
     ) -> None:
-        self._measured, self._members, self._pairs, self._frictions = measured, members, pairs, frictions
-        self._owners, own = measured.shapes.pieces[pairs, c.OWNER], measured.bodies[members]
-        self._slots, self._motions = np.full(len(measured.bodies), -1), np.zeros((len(measured.bodies), 6))
+        self._measured = measured
+        self._members = members
+        self._pairs = pairs
+        self._frictions = frictions
+        self._owners = measured.owners(pairs)
+        self._slots = np.full(len(measured.bodies), -1)
         self._slots[members] = np.arange(len(members))
-        self._reach = own[:, c.REACH].max()
-        self._weights = np.maximum(own[:, c.MASS] / own[:, c.MASS].max(), t.LIGHTEST)
-        self._lengths = np.ones((len(members), 6))
-        self._lengths[:, 3:] = own[:, c.RADIUS, None]
-        noise = own[:, c.POSITION_NOISE : c.ANGLE_NOISE + 1].repeat(3, axis=1)
-        self._noise = np.maximum(noise, _LEAST_NOISE * own[:, c.REACH, None] / self._lengths)
-        self._room = np.empty((_GAPS_A_PAIR * (len(pairs) + 1), c.GAP_COLUMNS))
+        self._motions = np.zeros(len(measured.bodies), MOTION)
+        self._frames = np.empty_like(measured.frames)
+        own = measured.bodies.take(members)
+        self._reach = own["reach"].max()
+        self._pair_reaches = np.hypot.reduce(measured.bodies["reach"][self._owners], axis=1)
+        self._weights = np.maximum(own["mass"] / own["mass"].max(), t.LIGHTEST)
+        self.deviations = np.array([own["position_noise"], own["angle_noise"]]).T
+        self.levers = np.ones((len(members), 2))
+        self.levers[:, 1] = own["radius"]
+        least = _LEAST_NOISE * own["reach"][:, None] / self.levers
+        self._noise = np.maximum(self.deviations, least).repeat(3, axis=1)
+        self._room = np.empty(_GAPS_A_PAIR * (len(pairs) + 1), GAP)
+        self._ledges = np.zeros(len(pairs), LEDGE)
         self.is_flush = False
-        self._ledges = np.zeros((len(pairs), c.LEDGE_COLUMNS))
 
     def run(self) -> tuple[np.ndarray, np.ndarray]:
         """The members' motions (S, 6), and whether something holds each one up."""
-        tolerance, members, count = self._measured.tolerance, self._members, self._find_gaps(np.inf)
+        tolerance = self._measured.tolerance
+        members = self._members
+        motions = self._motions.view(float).reshape(-1, 6)
+        lengths = self.levers.repeat(3, axis=1)
+        count = self._find_gaps(np.inf)
         fewest = self._measured.shapes.fewest_touches
         self.is_flush = supports.is_flush(
             self._room[:count], self._owners, self._slots, fewest, t.FLUSH * tolerance
         )
-        flush = self.is_flush and self._room[:count, c.WIDTH].min() >= -t.TOUCHING * tolerance
+        flush = self.is_flush and self._room["width"][:count].min() >= -t.TOUCHING * tolerance
         gaps = self._off_ledges(count, flush)
-        if gaps[:, c.WIDTH].min(initial=0) >= -t.TOUCHING * tolerance and (flush or self._is_at_rest(gaps)):
-            return self._motions[members], np.ones(len(members), dtype=bool)
+        if gaps["width"].min(initial=0) >= -t.TOUCHING * tolerance and (flush or self._is_at_rest(gaps)):
+            return motions[members], np.ones(len(members), dtype=bool)
         for _ in range(_MAX_STEPS):
             found, holders = self._step(gaps)
-            change = np.abs((found - self._motions[members]) * self._lengths).max()
-            self._motions[members] = found
+            change = np.abs((found - motions[members]) * lengths).max()
+            motions[members] = found
             if not t.LAST_STEP * tolerance < change < _HOPELESS * self._reach:
                 break
             gaps = self._off_ledges(self._find_gaps(2 * change + tolerance), flush)
         return found, holders > 0
 
     def _find_gaps(self, window: float) -> int:
-        measured, shapes = self._measured, self._measured.shapes
-        geometry = shapes.pieces, measured.frames, shapes.halves, shapes.triangles, shapes.boxes, shapes.hulls
-        given = self._pairs, *geometry, measured.bodies, self._motions, window
+        measured = self._measured
+        move_pieces(measured.frames, self._pairs, self._owners, measured.bodies, self._motions, self._frames)
+        given = measured.shapes.solids, self._frames, self._pairs, self._pair_reaches, window
         while (count := find_gaps(*given, self._room, self._ledges)) < 0:
-            self._room = np.empty((4 * len(self._room), c.GAP_COLUMNS))
+            self._room = np.empty(4 * len(self._room), GAP)
         return count
 
     def _off_ledges(self, count: int, flush: bool) -> np.ndarray:
         bodies, motions = self._measured.bodies, self._motions
-        count = supports.leave_ledges(self._room, count, self._ledges, self._owners, bodies, motions, flush)
+        count = leave_ledges(self._room, count, self._ledges, self._owners, bodies, motions, flush)
         return self._room[:count]
 
     def _drop(self, gaps: np.ndarray, touching: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -138,7 +159,7 @@ class _Descent:
         )
 
     def _is_at_rest(self, gaps: np.ndarray) -> bool:
-        motion = self._drop(gaps[gaps[:, c.WIDTH] <= t.TOUCHING * self._measured.tolerance], True)[0]
+        motion = self._drop(gaps.compress(gaps["width"] <= t.TOUCHING * self._measured.tolerance), True)[0]
         return bool(
             (np.abs(motion).reshape(-1, 6).max(axis=1) <= t.AT_REST * np.sqrt(t.DROP * self._weights)).all()
         )

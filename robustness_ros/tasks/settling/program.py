@@ -12,6 +12,8 @@ import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
 
+# An index is made unsigned where that pays: compiled code then does not check whether it counts from the end.
+
 _MAX_ROUNDS = 60
 _SOLVED = 1e-10  # the mean of force times slack, and the share that is left of the first residuals
 _TO_BOUNDARY = 0.995
@@ -61,9 +63,7 @@ def nearest_motion(
             for i in range(count):
                 weight = forces[i] / (slacks[i] + compliance * forces[i])
                 force_step[i] = weight * (centring[i] / forces[i] - slacks[i] - misfit[i])
-                for k in range(12):
-                    if bodies[i, k // 6] >= 0:
-                        step[6 * bodies[i, k // 6] + k % 6] += rows[i, k] * (forces[i] + force_step[i])
+                _push(rows, bodies, i, forces[i] + force_step[i], step)
             _solve(factor, step)
             shrinking = _TO_BOUNDARY
             for i in range(count):
@@ -94,8 +94,17 @@ def _opening(rows: np.ndarray, bodies: np.ndarray, gap: int, motion: np.ndarray)
     for side in range(2):
         if bodies[gap, side] >= 0:
             for k in range(6):
-                total += rows[gap, 6 * side + k] * motion[6 * bodies[gap, side] + k]
+                total += rows[gap, np.uint64(6 * side + k)] * motion[np.uint64(6 * bodies[gap, side] + k)]
     return total
+
+
+@compiled_step
+def _push(rows: np.ndarray, bodies: np.ndarray, gap: int, force: float, motion: np.ndarray) -> None:
+    """Add to a motion what a force in one gap does."""
+    for side in range(2):
+        if bodies[gap, side] >= 0:
+            for k in range(6):
+                motion[np.uint64(6 * bodies[gap, side] + k)] += rows[gap, np.uint64(6 * side + k)] * force
 
 
 @compiled_step
@@ -120,8 +129,9 @@ def _factorise(
                 if first >= second >= 0:
                     for i in range(6):
                         scaled, offset = weight * rows[gap, 6 * p + i], 6 * (first - second) + i
+                        line = factor[6 * first + i]
                         for j in range(min(offset + 1, 6)):
-                            factor[6 * first + i, offset - j] += scaled * rows[gap, 6 * q + j]
+                            line[np.uint64(offset - j)] += scaled * rows[gap, np.uint64(6 * q + j)]
     for i in range(size):
         width = min(band - 1, i)
         for offset in range(width, -1, -1):

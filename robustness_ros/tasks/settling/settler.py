@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
+from robustness_ros.contact.gaps.records import CYLINDER, SPHERE, Record
+from robustness_ros.contact.gaps.shapes import shapes_of
 from robustness_ros.contact.pair import millimetres
 from robustness_ros.contact.proximity import overlapping
 from robustness_ros.contact.vectors import tangents, unit
@@ -20,9 +22,8 @@ from robustness_ros.errors import QueryError, SceneError, SceneWarning
 from robustness_ros.scene import Scene
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.pose import displaced
-from robustness_ros.tasks.settling import columns as c
+from robustness_ros.tasks.settling.bodies import BODY
 from robustness_ros.tasks.settling.pile import Measured, SettledPile, settle_pile
-from robustness_ros.tasks.settling.shapes import shapes_of
 from robustness_ros.tasks.settling.tolerances import MOST_DEVIATIONS, REACH_DEVIATIONS
 
 POSITION_NOISE, ANGLE_NOISE = 0.002, 0.017  # metres and radians: an ordinary camera
@@ -111,11 +112,11 @@ class Settler:
         measured, objects = _measured(scene, axes, position, angle), list(scene.objects)
         earlier, self._piles, refused = self._piles, {}, {}
         for members, pairs in _piles(measured):
-            owners = measured.shapes.pieces[pairs, c.OWNER]
+            owners = measured.owners(pairs)
             frictions = np.array(
                 [scene.friction_between(scene.names[a], scene.names[b]) for a, b in owners.tolist()]
             )
-            arrays = members, pairs, frictions, measured.frames[pairs], measured.bodies[members]
+            arrays = members, pairs, frictions, measured.frames[pairs], measured.bodies.take(members)
             key = measured.shapes, measured.tolerance, *(array.tobytes() for array in arrays)
             pile = self._piles[key] = earlier.get(key) or settle_pile(measured, members, pairs, frictions)
             refused.update(pile.refused)
@@ -129,7 +130,7 @@ class Settler:
                         item.moved(pose),
                         Move(math.hypot(*shift), math.hypot(*turn)),
                     )
-        named = sorted(refused, key=lambda body: (refused[body] is None, measured.bodies[body, c.CENTER + 2]))
+        named = sorted(refused, key=lambda body: (refused[body] is None, measured.bodies["center"][body, 2]))
         texts = [
             _warning(scene.names[body], refused[body], measured.bodies[body]) for body in named[:_MOST_NAMED]
         ]
@@ -144,38 +145,43 @@ def _measured(scene: Scene, axes: np.ndarray, position: ArrayLike, angle: ArrayL
     shapes = shapes_of(tuple((item.shape, item.fixed) for item in objects))
     rotations = axes @ Rotation.from_quat([item.orientation for item in objects]).as_matrix()
     origins = np.array([item.position for item in objects]) @ axes.T
-    bodies = np.zeros((len(objects), c.BODY_COLUMNS))
-    bodies[:, c.PIVOT : c.PIVOT + 3], bodies[:, c.RADIUS] = shapes.pivots, shapes.radii
-    bodies[:, c.POSITION_NOISE], bodies[:, c.ANGLE_NOISE] = position, angle
-    for row, item in zip(bodies, objects, strict=True):
-        if item.fixed:
-            row[c.POSITION_NOISE] = row[c.ANGLE_NOISE] = 0.0
-        else:
-            row[c.CENTER : c.CENTER + 3], row[c.MASS] = item.mass_properties.center, item.mass_properties.mass
-    bodies[:, :6] = (
-        bodies[:, :6].reshape(-1, 2, 3) @ rotations.transpose(0, 2, 1) + origins[:, None]
-    ).reshape(-1, 6)
-    turning = REACH_DEVIATIONS * bodies[:, c.ANGLE_NOISE] * shapes.radii
-    bodies[:, c.REACH] = MOST_DEVIATIONS * bodies[:, c.POSITION_NOISE] + turning
-    owners = shapes.pieces[:, c.OWNER]
+    bodies = np.zeros(len(objects), BODY)
+    points = np.zeros((len(objects), 2, 3))  # the pivot and the centre of mass
+    points[:, 0] = shapes.pivots
+    masses = bodies["mass"]
+    for index, item in enumerate(objects):
+        if not item.fixed:
+            points[index, 1] = item.mass_properties.center
+            masses[index] = item.mass_properties.mass
+    points = points @ rotations.transpose(0, 2, 1) + origins[:, None]
+    bodies["pivot"] = points[:, 0]
+    bodies["center"] = points[:, 1]
+    bodies["radius"] = shapes.radii
+    is_movable = masses > 0
+    bodies["position_noise"] = np.where(is_movable, position, 0.0)
+    bodies["angle_noise"] = np.where(is_movable, angle, 0.0)
+    turning = REACH_DEVIATIONS * bodies["angle_noise"] * shapes.radii
+    bodies["reach"] = MOST_DEVIATIONS * bodies["position_noise"] + turning
+    owners = shapes.solids.pieces["owner"]
     frames = shapes.frames @ rotations[owners].transpose(0, 2, 1)
     frames[:, 3] += origins[owners]
-    return Measured(shapes, frames.reshape(-1, 12), bodies, scene.contact_tolerance)
+    return Measured(shapes, frames, bodies, scene.contact_tolerance)
 
 
 def _piles(measured: Measured) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Each group of noisy bodies that may touch, in breadth-first order, with its (Q, 2) pairs of pieces."""
-    shapes, frames, reach = measured.shapes, measured.frames.reshape(-1, 4, 3), measured.bodies[:, c.REACH]
-    extents = (shapes.halves[:, None] @ np.abs(frames[:, :3])) + reach[shapes.pieces[:, c.OWNER], None, None]
+    pieces = measured.shapes.solids.pieces
+    frames = measured.frames
+    reach = measured.bodies["reach"]
+    extents = (pieces["half"][:, None] @ np.abs(frames[:, :3])) + reach[pieces["owner"], None, None]
     bounds = frames[:, 3:] + extents * [[-1.0], [1.0]]
-    pieces, noisy = shapes.pieces.tolist(), (reach > 0).tolist()
-    ranks = [
-        (row[c.KIND] == c.CYLINDER, row[c.KIND] == c.SPHERE, row[c.TRIANGLES], k)
-        for k, row in enumerate(pieces)
-    ]
+    owners = pieces["owner"].tolist()
+    noisy = (reach > 0).tolist()
+    details = zip(pieces["kind"].tolist(), pieces["triangle_count"].tolist(), strict=True)
+    ranks = [(kind == CYLINDER, kind == SPHERE, triangles, k) for k, (kind, triangles) in enumerate(details)]
     neighbours, pairs = defaultdict(list), defaultdict(list)
     for i, j in zip(*(indices.tolist() for indices in overlapping(bounds, bounds)), strict=True):
-        a, b = pieces[i][c.OWNER], pieces[j][c.OWNER]
+        a, b = owners[i], owners[j]
         if a != b and noisy[a] and noisy[b]:
             neighbours[a].append(b)
         if a != b and ranks[i] > ranks[j]:
@@ -198,12 +204,12 @@ def _upright_axes(gravity: tuple[float, ...]) -> np.ndarray:
     return np.vstack([tangents(up), up])
 
 
-def _warning(name: str, motion: np.ndarray | None, body: np.ndarray) -> str:
-    noise = f"{millimetres(body[c.POSITION_NOISE])} and {math.degrees(body[c.ANGLE_NOISE]):.2g} degrees"
+def _warning(name: str, motion: np.ndarray | None, body: Record) -> str:
+    noise = f"{millimetres(body['position_noise'])} and {math.degrees(body['angle_noise']):.2g} degrees"
     text = f"{shown(name)} is further from rest than noise of {noise} explains, and was not settled: "
     if motion is None:
         return text + "no support is within reach."
     distance, angle = math.hypot(*motion[:3]), math.degrees(math.hypot(*motion[3:]))
-    if distance > 2 * body[c.REACH]:  # past which a step's estimate says nothing
+    if distance > 2 * body["reach"]:  # past which a step's estimate says nothing
         return text + "it has no pose of rest nearby."
     return text + f"it would have to move {millimetres(distance)} and turn {angle:.1f} degrees."

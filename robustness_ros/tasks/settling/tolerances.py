@@ -1,7 +1,5 @@
 """The thresholds of settling. A body's reach is how far noise can displace a point of its surface."""
 
-import math
-
 # Standard deviations. No object is shifted or turned further; noise passes this for one object in 10,000.
 MOST_DEVIATIONS = 4.5
 # Standard deviations of the angle that count toward the reach. A corner that is further out is met a step later.
@@ -22,18 +20,8 @@ LAST_STEP = 0.1
 # Contact tolerances. A pile in which nothing moves further keeps its poses to the last digit.
 UNMOVED = 0.2
 
-# Cosine. Triangles that face each other less than this are seen edge-on.
-FACING = 0.2
-# Cosine. Faces, or axes, this close to parallel may be parallel but for noise.
-PARALLEL = math.cos(math.radians(8.0))
-# Sine of the slope of a normal. A touch that is steeper is on an object's side.
-SIDE = 0.17
 # Sine of the slope of a normal, from which a loaded touch holds an object up.
 HOLDS_UP = 0.01
-# Times the move that parts two pieces altogether. A deeper overlap is seen from the wrong side.
-DEEPEST = 1.5
-# Share of a length below which it is rounding.
-ROUNDING = 1e-7
 
 # Reaches that a body's weight would move it in the trial drop, were nothing in the way: by falling, and by tilting
 # on a lever of its own radius. So it tilts flat on a lever of 1% of its radius.

@@ -30,7 +30,7 @@ _FREEDOMS = {False: [2, 3, 4], True: [2, 3, 4, 0, 1, 5]}  # of a twist, without 
 _PYRAMID = np.array([[np.cos(turn), np.sin(turn)] for turn in np.arange(8) * np.pi / 4]) / np.cos(np.pi / 8)
 
 
-def settled(gap_finder: GapFinder, start: Posture, slides: bool, friction: float) -> Posture | None:
+def sunk(gap_finder: GapFinder, start: Posture, slides: bool, friction: float) -> Posture | None:
     """None if the item does not come to rest nearby. It also slides where `friction` cannot hold it."""
     found = _descend(gap_finder, start, slides, rough=True)
     if found and not slides and not _can_hold(found[1], friction, gap_finder.tolerance):
