@@ -67,6 +67,12 @@ class Piles:
         """The objects that stand only if their patches bear on the corners. No plan may count on that."""
         return frozenset(name for solved in self for name in solved.precarious)
 
+    def endangered_since(self, before: "Piles") -> tuple[str, ...]:
+        """What falls, or else what is precarious and was not before some change."""
+        if self.fall is not None:
+            return self.fall.moving
+        return tuple(sorted(self.precarious - before.precarious)) if self.precarious else ()
+
     def assume_standing(self) -> None:
         """Take another analysis's word that nothing falls, so that a question solves only the piles that it touches."""
         vars(self).setdefault("fall", None)

@@ -1,15 +1,15 @@
 """What is near what: boxes that overlap, and distances from FCL."""
 
 import math
-from functools import lru_cache
 
 import fcl
 import numpy as np
 
 from robustness_ros.contact.kernels.frames import meeting
 from robustness_ros.contact.piece import Piece, pieces_of
-from robustness_ros.contact.vectors import bounds_of, extremes
-from robustness_ros.scene import SceneObject, Shape, Sphere, triangulate
+from robustness_ros.contact.vectors import extremes
+from robustness_ros.scene import SceneObject, Sphere
+from robustness_ros.scene.triangulation import own_bounds
 
 _ALL_PAIRS = 100_000  # up to this many pairs of boxes, comparing them all beats splitting
 _SMALL_MESH = 2000  # triangles. For more, a tree of the part in reach is cheaper than one of the whole
@@ -97,15 +97,10 @@ def distance_to_surface(item: SceneObject, points: np.ndarray) -> np.ndarray:
 
 def distance_to_bounds(item: SceneObject, points: np.ndarray) -> tuple[np.ndarray, float]:
     """Metres from each of (N, 3) points to the object's own bounding box, and that box's diagonal."""
-    lower, upper = _own_bounds(item.shape)
+    lower, upper = own_bounds(item.shape)
     local = item.pose.rotation.T @ points.T - (item.position @ item.pose.rotation)[:, None]
     outside = np.maximum(np.maximum(lower[:, None] - local, local - upper[:, None]), 0)
     return np.sqrt((outside * outside).sum(axis=0)), math.dist(lower, upper)
-
-
-@lru_cache(maxsize=2048)
-def _own_bounds(shape: Shape) -> np.ndarray:
-    return bounds_of(triangulate(shape)[0])
 
 
 def _within_reach(piece: Piece, other: Piece) -> tuple[fcl.CollisionObject | None, np.ndarray]:

@@ -91,35 +91,59 @@ def capped(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
 
 def holders(surfaces: list[np.ndarray], largest: bool) -> list[int]:
     """For each closed surface (F, 3, 3), the index of the largest or the smallest one around it, or else its own."""
-    lower = np.array([surface.min(axis=(0, 1)) for surface in surfaces])
-    upper = np.array([surface.max(axis=(0, 1)) for surface in surfaces])
+    boxes = _boxes_of(surfaces)
+    sizes = (boxes[:, 1] - boxes[:, 0]).sum(axis=1)
     result = []
     for index, surface in enumerate(surfaces):
-        around = np.flatnonzero((lower < lower[index]).all(axis=1) & (upper > upper[index]).all(axis=1))
-        sizes = (upper[around] - lower[around]).sum(axis=1)
-        around = around[np.argsort(-sizes if largest else sizes, kind="stable")]
-        samples = _spread_over(surface) if len(around) else ()
-        result.append(int(next((i for i in around if _holds(surfaces[i], surface, samples)), index)))
+        around = _boxes_around(boxes, index, 0.0, -sizes if largest else sizes)
+        result.append(_first_holder(surfaces, index, around, _spread_over(surface) if around else ()))
     return result
 
 
-def _holds(outer: np.ndarray, inner: np.ndarray, samples: Iterable[np.ndarray]) -> bool:
-    """The samples of the inner surface rule most out. They miss a hole that passes through it."""
-    return all(topology.encloses(outer, point) for point in samples) and not protrudes(inner, outer)
-
-
 def _in_cavities(surfaces: list[np.ndarray], cavities: set[int]) -> list[int]:
-    """Those of the cavities that lie right inside another one, where they can only be loose bodies."""
-    lower, upper = (np.array([end(surface, axis=(0, 1)) for surface in surfaces]) for end in (np.min, np.max))
-    sizes, loose = [abs(topology.signed_volume(surface)) for surface in surfaces], []
-    for k in sorted(cavities, key=lambda k: -sizes[k]):
-        slack = _MERGE_FRACTION * (upper[k] - lower[k]).max()
-        boxes = np.flatnonzero(((lower <= lower[k] + slack) & (upper >= upper[k] - slack)).all(axis=1))
-        around = sorted((i for i in boxes.tolist() if sizes[i] > sizes[k]), key=lambda i: sizes[i])
-        if cavities.intersection(around):
-            holder = next((i for i in around if not protrudes(surfaces[k], surfaces[i])), k)
-            loose += [k] * (holder != k and holder in cavities and holder not in loose)
+    """Those of the cavities that lie right inside another one, where they can only be loose bodies.
+
+    Such a body may rest on the cavity's wall, so its box gets some slack, and no points of it are tried.
+    """
+    boxes = _boxes_of(surfaces)
+    volumes = np.abs([topology.signed_volume(surface) for surface in surfaces])
+    loose: list[int] = []
+    for index in sorted(cavities, key=lambda index: -volumes[index]):
+        slack = _MERGE_FRACTION * np.ptp(boxes[index], axis=0).max()
+        around = [k for k in _boxes_around(boxes, index, slack, volumes) if volumes[k] > volumes[index]]
+        holder = _first_holder(surfaces, index, around, ()) if cavities.intersection(around) else index
+        if holder != index and holder in cavities and holder not in loose:
+            loose.append(index)
     return loose
+
+
+def _boxes_of(surfaces: list[np.ndarray]) -> np.ndarray:
+    """(N, 2, 3) lower and upper corners."""
+    corners = [(surface.min(axis=(0, 1)), surface.max(axis=(0, 1))) for surface in surfaces]
+    return np.array(corners).reshape(-1, 2, 3)
+
+
+def _boxes_around(boxes: np.ndarray, index: int, slack: float, ranks: np.ndarray) -> list[int]:
+    """The boxes that enclose one of them once it is shrunk by the slack, in the order of their ranks."""
+    lower, upper = boxes[index]
+    around = np.flatnonzero(((boxes[:, 0] < lower + slack) & (boxes[:, 1] > upper - slack)).all(axis=1))
+    return around[np.argsort(ranks[around], kind="stable")].tolist()
+
+
+def _first_holder(
+    surfaces: list[np.ndarray], index: int, candidates: list[int], samples: Iterable[np.ndarray]
+) -> int:
+    """The first candidate that holds a surface, or else its own index.
+
+    Samples of that surface rule most out. They miss a hole that passes through it.
+    """
+    for other in candidates:
+        outer = surfaces[other]
+        if all(topology.encloses(outer, point) for point in samples) and not protrudes(
+            surfaces[index], outer
+        ):
+            return other
+    return index
 
 
 def _spread_over(surface: np.ndarray) -> np.ndarray:

@@ -1,11 +1,13 @@
 """Any shape as triangles."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from robustness_ros.errors import QueryError
+from robustness_ros.scene.checks import read_only
 from robustness_ros.scene.mesh import Mesh
 from robustness_ros.scene.shapes import Box, Cylinder, Parts, Shape, leaves
 from robustness_ros.scene.topology import Triangles
@@ -64,6 +66,13 @@ def transformed(triangles: Triangles, matrix: np.ndarray) -> Triangles:
     vertices, faces = triangles
     mirrors = np.linalg.det(matrix[:3, :3]) < 0
     return vertices @ matrix[:3, :3].T + matrix[:3, 3], faces[:, ::-1] if mirrors else faces
+
+
+@lru_cache(maxsize=2048)
+def own_bounds(shape: Shape) -> np.ndarray:
+    """(2, 3) the lower and upper corner of a shape in its own frame. Read-only."""
+    vertices = triangulate(shape)[0]
+    return read_only(np.array([vertices.min(axis=0), vertices.max(axis=0)]))
 
 
 def _revolved(radii: np.ndarray, heights: np.ndarray, top: float, segments: int) -> Triangles:

@@ -83,7 +83,7 @@ class Removals:
         before = self._only(pile)
         only_rests = _only_rests(before, name)
         after = self._only(pile - {name})
-        if falling := list(after.falling or sorted(after.piles.precarious - before.piles.precarious)):
+        if falling := list(after.piles.endangered_since(before.piles)):
             return Obstacle(f"{listed(falling)} would fall without {name!r}", tuple(falling))
         # Its weight can be taken off, since the rest stands; and past that, nothing holds it down.
         share = 1.0 if only_rests else _lift_share(before, name)

@@ -150,9 +150,7 @@ class PlacementChecker:
 
     def falling(self, after: Analysis) -> tuple[str, ...]:
         """What falls in an analysis from `after`, or else what the item makes precarious."""
-        if after.falling or not after.piles.precarious:
-            return after.falling
-        return tuple(sorted(after.piles.precarious - self.before.piles.precarious))
+        return after.piles.endangered_since(self.before.piles)
 
     def outcome(self, after: Analysis) -> Placement:
         """The placement that an analysis from `after` stands for."""
