@@ -213,7 +213,7 @@ def _accept(solids: Solids, pair: _Pair, gap: Record, result: Record, near: np.n
             return False
         normal = direction
         width = max(width / agreement, clearance)
-    elif width < 0 and _is_from_wrong_side(solids, pair, gap, agreement, near):
+    elif _is_from_wrong_side(solids, pair, gap, agreement, near):
         return False
     store(result["point"], placed(pair.base, vector(gap["point"])))
     store(result["normal"], normal)
@@ -232,7 +232,11 @@ def _is_bumpy(pair: _Pair) -> bool:
 
 @compiled_step
 def _is_from_wrong_side(solids: Solids, pair: _Pair, gap: Record, agreement: float, near: np.ndarray) -> bool:
-    """Of an overlap. `agreement` is the cosine of its normal with the direction that parts the pieces."""
+    """`agreement` is the cosine of the gap's normal with the direction that parts the pieces."""
+    if gap["width"] >= 0:
+        # Where two thin sheets cross, the gap between their far sides would keep them crossed.
+        thickness = 2 * (min(vector(pair.first["half"])) + min(vector(pair.second["half"])))
+        return agreement < -ALONG and thickness < pair.reach
     if pair.first["kind"] != MESH and pair.second["kind"] != MESH:
         return agreement < FACING
     if pair.parting.clearance > -pair.reach and agreement < -ALONG:

@@ -35,6 +35,20 @@ def limit(scene):
     return Analysis(scene).max_acceleration(horizontal_directions(4)).min()
 
 
+def seats(scene):
+    faces = Analysis(scene).interfaces
+    return {(face.first, face.second) for face in faces if abs(face.normal[2]) > 0.2}
+
+
+def assert_is_back_at_rest(settling, truth):
+    """It stands on the true seats, within the noise of the true poses, and with no gap to speak of."""
+    assert not settling.unexplained
+    assert Analysis(replace(settling.scene, contact_tolerance=3e-4)).stable
+    assert seats(settling.scene) == seats(truth)
+    for found, true in zip(settling.scene.objects, truth.objects, strict=True):
+        assert found.position == approx(true.position, abs=4 * 0.002)
+
+
 def columns(offset=0.0):
     places = [(side, level) for side in range(2) for level in range(5)]
     return on_floor(
@@ -125,13 +139,14 @@ def test_single_frames_give_the_true_limit(scene, truth):
 @pytest.mark.parametrize("name", ["slant_20", "ladder_70", "v_groove", "tripod", "cantilever", "wall_21"])
 def test_scenes_that_lean_or_lie_on_slopes_stand(name):
     for seed in range(3):
-        assert Analysis(settle(seen(case(name), seed))).stable
+        settling = settle_with_report(seen(case(name), seed))
+        assert_is_back_at_rest(settling, case(name))
 
 
 def test_a_workbench_with_a_ball_in_a_bowl_stands():
     scene = load_scene(CASES.parents[1] / "config" / "examples" / "workbench.yaml")
     for seed in range(2):
-        assert Analysis(settle(seen(scene, seed))).stable
+        assert_is_back_at_rest(settle_with_report(seen(scene, seed)), scene)
 
 
 @pytest.mark.filterwarnings("ignore:.*not closed")
@@ -146,6 +161,20 @@ def test_one_scan_comes_to_rest_on_another():
         settling = settle_with_report(seen(scene, seed))
         assert not settling.unexplained and Analysis(settling.scene).stable
         assert settling.scene.object("can").position[2] == approx(height, abs=0.002)
+
+
+@pytest.mark.parametrize("thickness", [0.00017, 0.003])
+@pytest.mark.parametrize("shape", [Box, trimesh.creation.box], ids=["box", "mesh"])
+def test_sheets_that_noise_has_crossed_come_to_lie_in_a_stack(shape, thickness):
+    size, heights = (0.4, 0.3, thickness), 0.2 + thickness * np.array([0.5, 1.5, 2.5])
+    sheets = [body(f"sheet{k}", shape(size), (0, 0, z), mass=0.02) for k, z in enumerate(heights)]
+    lower = body("lower", (0.4, 0.3, 0.2), (0, 0, 0.1), mass=5)
+    upper = body("upper", (0.4, 0.3, 0.2), (0, 0, 0.3 + 3 * thickness), mass=5)
+    for seed in range(30):
+        settling = settle_with_report(seen(on_floor(lower, *sheets, upper), seed))
+        assert not settling.unexplained
+        found = sorted(settling.scene.object(sheet.name).position[2] for sheet in sheets)
+        assert found == approx(heights, abs=5e-5)
 
 
 def test_the_frame_and_the_direction_of_gravity_do_not_matter():
