@@ -1,6 +1,7 @@
 """What a scene would be like with one more item in it."""
 
 import math
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -23,8 +24,14 @@ from robustness_ros.tasks.placement.request import checked_clearance
 from robustness_ros.tasks.risk.assessment import risk_for
 from robustness_ros.tasks.risk.quantiles import checked_confidence
 from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
+from robustness_ros.tasks.weakest.stepwise import Checkpoint, carry_on, is_large
 
 _SAME_MASS = 1e-6  # share by which two masses may differ: one may come from a density
+_NO_TIME = "The time budget ran out before its limits were found, so they are given as 0."
+
+
+class GivenUp(Exception):
+    """Raised by a checker's `checkpoint`, to end the work on a pose."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ class Placement:
         stable: it does not collide, and everything stands. Otherwise both limits are 0.
         robustness: newtons, the weakest push straight into any exposed surface of any movable object.
         max_acceleration: m/s^2 that the carrier may have in every direction at right angles to gravity.
-        reason: what collides or falls, if the pose is not stable.
+        reason: what collides or falls, if the pose is not stable; or that a plan had no time to find its limits.
         touching: the names of the objects that the item touches.
     """
 
@@ -87,17 +94,32 @@ def check_placement(
     candidates, checker = _poses(poses), PlacementChecker(scene, item, clearance)
     if confidence is not None:
         return checker.at_confidence(list(map(checker.placement, candidates)), confidence, progress)
+    ended = threading.Event()
+
+    def checkpoint() -> None:
+        if ended.is_set():
+            raise GivenUp
+
+    checker.checkpoint = checkpoint
     placements = []
     with side_by_side(checker.placement, candidates, worthwhile=True) as outcomes:
-        for placement in outcomes:
-            placements.append(placement)
-            if progress:
-                progress(len(placements), len(candidates))
+        try:
+            for placement in outcomes:
+                placements.append(placement)
+                if progress:
+                    progress(len(placements), len(candidates))
+        finally:
+            ended.set()  # An interrupt reaches only this thread, which then waits for the others.
     return placements
 
 
 class PlacementChecker:
-    """Judges poses of one item. `before` is the analysis of the scene without it."""
+    """Judges poses of one item.
+
+    Attributes:
+        before: the analysis of the scene without the item.
+        checkpoint: called between the solves for a pose's limits. It may raise `GivenUp`.
+    """
 
     def __init__(self, scene: Scene | Analysis, item: SceneObject, clearance: float = 0.0) -> None:
         self.clearance = checked_clearance(clearance)
@@ -105,6 +127,7 @@ class PlacementChecker:
         self.item, self._scene = _checked(item, analysis.scene), analysis.scene
         self.is_moved = item.name in analysis.scene.names
         self.before = _without(analysis, item)
+        self.checkpoint: Checkpoint = carry_on
         self.obstacles = Obstacles(self.before.scene)
         self._contacts = Contacts(self.before.scene, analysis.contacts.detected)
         self._piles = self.before.piles  # known from here on to every analysis that follows from it
@@ -124,6 +147,10 @@ class PlacementChecker:
             return Placement(pose, True, False, reason=str(error))
         except SolverError as error:
             return Placement(pose, False, False, reason=f"The pose could not be verified. {error}")
+
+    @property
+    def has_large_pile(self) -> bool:
+        return any(map(is_large, self._piles))
 
     @property
     def most_friction(self) -> float:
@@ -154,22 +181,29 @@ class PlacementChecker:
 
     def outcome(self, after: Analysis) -> Placement:
         """The placement that an analysis from `after` stands for."""
-        name, pose = self.item.name, after.scene.object(self.item.name).pose
-        own = [face for face in after.interfaces if _touches(face, name)]
-        touching = tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
+        name = self.item.name
+        pose = after.scene.object(name).pose
+        touching = _touching(after, name)
         if falling := self.falling(after):
             reason = (
                 f"{listed(list(falling))} would have no margin at all." if after.stable else after.verdict
             )
             return Placement(pose, False, False, reason=reason, touching=touching)
         others = [solved for solved in after.piles if name not in solved.pile.names]
-        push, acceleration = (
-            least(
-                after, own_pile(after, name), min((least(after, other) for other in others), default=math.inf)
-            )
-            for least in (weakest_push, weakest_acceleration)
-        )
+        push = acceleration = math.inf
+        for solved in others:
+            push = min(push, weakest_push(after, solved, checkpoint=self.checkpoint))
+            acceleration = min(acceleration, weakest_acceleration(after, solved, checkpoint=self.checkpoint))
+        push = weakest_push(after, own_pile(after, name), push, self.checkpoint)
+        acceleration = weakest_acceleration(after, own_pile(after, name), acceleration, self.checkpoint)
         return Placement(pose, False, True, push, acceleration, "", touching)
+
+    def without_limits(self, after: Analysis) -> Placement:
+        """For an analysis from `after` in which everything stands, when there is no time for its `outcome`."""
+        name = self.item.name
+        return Placement(
+            after.scene.object(name).pose, False, True, reason=_NO_TIME, touching=_touching(after, name)
+        )
 
     def at_confidence(
         self,
@@ -186,11 +220,21 @@ class PlacementChecker:
         found, confidence = [], checked_confidence(confidence)
         for placement in placements:
             if placement.stable:
-                risk = risk_for(self.after(self.item.moved(placement.pose)), confidence)
-                push, acceleration = risk.quantile(limits_in, confidence).tolist()
-                falls = 1 - risk.standing_probability
-                reason = f"Something falls in {falls:.0%} of the drawn worlds." if falls else placement.reason
-                placement = replace(placement, robustness=push, max_acceleration=acceleration, reason=reason)
+                after = self.after(self.item.moved(placement.pose))
+                try:
+                    self.checkpoint()
+                    risk = risk_for(after, confidence)
+                    push, acceleration = risk.quantile(limits_in, confidence).tolist()
+                except GivenUp:
+                    placement = self.without_limits(after)
+                else:
+                    falls = 1 - risk.standing_probability
+                    reason = (
+                        f"Something falls in {falls:.0%} of the drawn worlds." if falls else placement.reason
+                    )
+                    placement = replace(
+                        placement, robustness=push, max_acceleration=acceleration, reason=reason
+                    )
             found.append(placement)
             if progress:
                 progress(len(found), len(placements))
@@ -199,6 +243,11 @@ class PlacementChecker:
 
 def own_pile(after: Analysis, name: str) -> SolvedPile:
     return after.piles.by_name[name][0]
+
+
+def _touching(after: Analysis, name: str) -> tuple[str, ...]:
+    own = [face for face in after.interfaces if _touches(face, name)]
+    return tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
 
 
 def _touches(interface: Interface, name: str) -> bool:

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.statics.collapse import listed
-from robustness_ros.tasks.placement.check import Placement, PlacementChecker
+from robustness_ros.tasks.placement.check import GivenUp, Placement, PlacementChecker
 from robustness_ros.tasks.placement.clock import working_clock
 from robustness_ros.tasks.placement.request import Request, checked_region, checked_supports
 from robustness_ros.tasks.placement.search import PlacementSearch
 from robustness_ros.tasks.risk.quantiles import checked_confidence
+from robustness_ros.tasks.weakest.stepwise import carry_on
 
 _TRIES = 500
 _RANKED_AGAIN = 4  # poses beyond the count, which may come first at a confidence
@@ -76,7 +77,8 @@ def plan_placement(
         item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
         seed: the seed of the random search.
         count: the most poses to return.
-        time_budget: seconds after which no new try begins. The first run's compiling does not count.
+        time_budget: seconds after which the search ends. If that is too soon for the limits of any pose, one that
+            stands is returned with limits of 0. The first run's compiling does not count.
         region: the lower and upper corner of a box, in metres in the scene frame, for the item's centre of mass.
         on: the objects that the item may rest on; by default, all.
         rank_by: "robustness", or "acceleration" for a load that will travel.
@@ -85,7 +87,7 @@ def plan_placement(
         clearance: metres to keep free around the item's sides, for a gripper.
         confidence: if given, the limits are those that hold with this probability, under the `uncertainty` of the
             scene and the item. The best poses are ranked again by those, which takes about a second each, past the
-            time budget.
+            time budget. With a pile of more than 40 objects the budget holds for that too.
         progress: called with the number of tries made and the most that there can be.
 
     Returns:
@@ -100,9 +102,12 @@ def plan_placement(
         return _plan(checker, request, started, progress, count)
     confidence = checked_confidence(confidence)
     plan = _plan(checker, request, started, progress, count + _RANKED_AGAIN)
+    if not checker.has_large_pile:
+        checker.checkpoint = carry_on
     key = "max_acceleration" if rank_by == "acceleration" else "robustness"
     ranked = sorted(checker.at_confidence(plan, confidence), key=attrgetter(key), reverse=True)
-    return Placements(tuple(ranked[:count]), plan.reason, plan.timed_out, plan.tries)
+    timed_out = plan.timed_out or (checker.has_large_pile and working_clock() - started > time_budget)
+    return Placements(tuple(ranked[:count]), plan.reason, timed_out, plan.tries)
 
 
 def _plan(
@@ -119,14 +124,27 @@ def _plan(
     if not search.has_seats:
         where = " within its reach of the region" * (request.region is not None)
         return Placements(reason=f"There is no free surface that {name!r} may rest on{where}.")
-    total, timed_out, last_find = max(_TRIES, _TRIES_A_POSE * request.count), False, 0.0
-    while search.tries < total and not _has_enough(search, request.count, last_find):
-        if timed_out := working_clock() - started > request.time_budget:
-            break
-        if search.attempt():
-            last_find = search.effort
-        if progress:
+    total = max(_TRIES, _TRIES_A_POSE * request.count)
+    tries_are_long = checker.has_large_pile
+
+    def checkpoint() -> None:
+        if working_clock() - started > request.time_budget:
+            raise GivenUp
+        if progress and tries_are_long:
             progress(search.tries, total)
+
+    checker.checkpoint = checkpoint
+    timed_out = False
+    last_find = 0.0
+    try:
+        while search.tries < total and not _has_enough(search, request.count, last_find):
+            checkpoint()
+            if search.attempt():
+                last_find = search.effort
+            if progress:
+                progress(search.tries, total)
+    except GivenUp:
+        timed_out = True
     # A pose on the verge of rolling or tipping is offered only where there is no other kind.
     steady = [(key, placement) for key, placement in search.found if key[1] > 0]
     ranked = sorted(steady or search.found, key=lambda entry: entry[0], reverse=True)[:most]

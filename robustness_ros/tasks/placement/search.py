@@ -8,10 +8,12 @@ import numpy as np
 from robustness_ros.analysis import Analysis
 from robustness_ros.contact import OverlapError
 from robustness_ros.contact.tolerances import SETTLE
+from robustness_ros.contact.vectors import cross
 from robustness_ros.errors import SolverError
+from robustness_ros.statics.least_load import least_load
 from robustness_ros.statics.rest import side_touches
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, UprightScene
-from robustness_ros.tasks.placement.check import Placement, PlacementChecker, own_pile
+from robustness_ros.tasks.placement.check import GivenUp, Placement, PlacementChecker, own_pile
 from robustness_ros.tasks.placement.mating import Posture, mated
 from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
@@ -20,6 +22,7 @@ from robustness_ros.tasks.placement.sites import Guide, Sites
 from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
 from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
+from robustness_ros.tasks.weakest.stepwise import Checkpoint, is_large
 
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
@@ -30,6 +33,7 @@ _MOST_TILT = np.radians(5)  # of an item that is to stay upright
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
 # Roughly the milliseconds of a try, of a verdict with its limits, and of each contact point in that.
 _TRY_EFFORT, _PILE_EFFORT, _POINT_EFFORT = 2.0, 10.0, 0.6
+_UNRANKED = (0.0, 0.0, 0.0, 0.0)  # the sort key of a pose without limits
 _PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
 
 
@@ -46,7 +50,7 @@ class PlacementSearch:
         )
         self.is_round = self._geometry.is_round
         self._weight = checker.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
-        guide = guide or checker.before.robustness
+        guide = guide or self._robustness
         self._reach = self._geometry.radius + checker.clearance
         sites = (
             Sites(self._upright, box, request.supports, self._reach, guide, self._rng)
@@ -69,7 +73,7 @@ class PlacementSearch:
         return bool(self._sites)
 
     def attempt(self) -> bool:
-        """Whether it found a pose."""
+        """Whether it found a pose. If the checker gives up, a pose that stands is kept without its limits."""
         if self.tries == _NEARBY_TRIES:
             self._sites += self._further
         sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
@@ -86,6 +90,17 @@ class PlacementSearch:
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
         return not failure
+
+    def _robustness(self, name: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
+        """For one point. In a large pile it is found only up to the cap, since a push with no limit takes seconds."""
+        self._checker.checkpoint()
+        before = self._checker.before
+        solved, body = before.piles.by_name.get(name, (None, 0))
+        if solved is None or not is_large(solved) or before.method == "graph":
+            return before.robustness(name, points, directions)
+        load = np.zeros((1, len(solved.pile.names), 6))
+        load[:, body] = np.hstack([directions, cross(points - solved.pile.centers[body], directions)])
+        return np.array([least_load(solved, 1, load.__getitem__, _FIRST_CAP * self._weight).limit])
 
     def _windows(self) -> list[np.ndarray]:
         """Where to sample first, and where later."""
@@ -150,10 +165,14 @@ class PlacementSearch:
             if falling := checker.falling(after):
                 return "fell" if falling == (item.name,) else "made something fall"
             placement = checker.outcome(after)
+            rank = _rank(after, placement, item.name, request.rank_by, checker.checkpoint)
         except SolverError:
             return "could not be verified"
+        except GivenUp:
+            self.found.append((_UNRANKED, checker.without_limits(after)))
+            raise
         self._outlines.append(outline)
-        self.found.append((_rank(after, placement, item.name, request.rank_by), placement))
+        self.found.append((rank, placement))
         return ""
 
 
@@ -168,11 +187,13 @@ def _supports(after: Analysis, name: str) -> set[str]:
     return {other for pair in pairs if name in pair for other in pair} - {name}
 
 
-def _rank(after: Analysis, placement: Placement, name: str, rank_by: str) -> tuple[float, ...]:
+def _rank(
+    after: Analysis, placement: Placement, name: str, rank_by: str, checkpoint: Checkpoint
+) -> tuple[float, ...]:
     """A sort key, higher for better. Where another pile limits the scene, the item's own pile breaks the tie."""
     own = own_pile(after, name)
-    pushes = placement.robustness, weakest_push(after, own)
-    accelerations = placement.max_acceleration, weakest_acceleration(after, own)
+    pushes = placement.robustness, weakest_push(after, own, checkpoint=checkpoint)
+    accelerations = placement.max_acceleration, weakest_acceleration(after, own, checkpoint=checkpoint)
     return (*pushes, *accelerations) if rank_by == "robustness" else (*accelerations, *pushes)
 
 

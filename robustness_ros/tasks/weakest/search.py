@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from robustness_ros.contact.vectors import tangents
 from robustness_ros.errors import QueryError
 from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.equilibrium.least_limit import Least
-from robustness_ros.statics.least_load import least_load
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.tolerances import LEAST_LIMIT_ACCURACY
 from robustness_ros.tasks.weakest.exposure import exposed_pushes
 from robustness_ros.tasks.weakest.pushes import Pushes
+from robustness_ros.tasks.weakest.stepwise import Checkpoint, carry_on, is_large, least_in_steps
 
 # Horizontal directions tried. What holds along all of them holds within their polygon, whose radius is 0.2% less.
 _TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
@@ -75,26 +75,40 @@ def weakest_points(
     return weakest
 
 
-def weakest_push(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
+def weakest_push(
+    analysis: Analysis, solved: SolvedPile, known: float = np.inf, checkpoint: Checkpoint = carry_on
+) -> float:
     """Newtons: the least force of the weakest points in one pile of a scene that stands, or `known` if less."""
 
     def find(ceiling: float) -> float:
-        pushes = dict(enumerate(map(partial(_pushes_on, analysis), solved.pile.names)))
-        return _weakest(analysis, solved, pushes, ceiling)[0]
+        pushes = {}
+        for body, name in enumerate(solved.pile.names):
+            checkpoint()
+            pushes[body] = _pushes_on(analysis, name)
+        return _weakest(analysis, solved, pushes, ceiling, checkpoint)[0]
 
     return _remembered(_WEAKEST_PUSHES, solved, analysis.scene.contact_tolerance, find, known)
 
 
-def weakest_acceleration(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
+def weakest_acceleration(
+    analysis: Analysis, solved: SolvedPile, known: float = np.inf, checkpoint: Checkpoint = carry_on
+) -> float:
     """m/s^2: what one pile takes in every direction at right angles to gravity, or `known` if less."""
 
     def find(ceiling: float) -> float:
         pile, inside = solved.pile, float(np.cos(_TURNS[1] / 2))
         directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(pile.up)
-        if analysis.method != "equilibrium":
-            return inside * float(solved.method.accelerations(directions, LEAST_LIMIT_ACCURACY).values.min())
-        loads = pile.acceleration_loads(directions)
-        return inside * least_load(solved, len(loads), loads.__getitem__, ceiling / inside).limit
+        if analysis.method == "equilibrium":
+            loads = pile.acceleration_loads(directions)
+            return (
+                inside
+                * least_in_steps(solved, len(loads), loads.__getitem__, ceiling / inside, checkpoint).limit
+            )
+        least = np.inf
+        for part in np.split(directions, len(directions) if is_large(solved) else 1):
+            checkpoint()
+            least = min(least, solved.method.accelerations(part, LEAST_LIMIT_ACCURACY).values.min())
+        return inside * float(least)
 
     return _remembered(_WEAKEST_ACCELERATIONS, solved, None, find, known)
 
@@ -117,14 +131,20 @@ def _pushes_on(analysis: Analysis, name: str) -> Pushes:
 
 
 def _weakest(
-    analysis: Analysis, solved: SolvedPile, pushes: dict[int, Pushes], ceiling: float = np.inf
+    analysis: Analysis,
+    solved: SolvedPile,
+    pushes: dict[int, Pushes],
+    ceiling: float = np.inf,
+    checkpoint: Checkpoint = carry_on,
 ) -> tuple[float, int]:
     """The least force among the pushes on some bodies of a pile, and its row when they are all joined."""
     bodies = np.repeat(list(pushes), [len(own.points) for own in pushes.values()])
     joined = Pushes.joined(list(pushes.values()))
     if analysis.method != "graph":
         trusted = 1 - _NOT_CONVEX * (analysis.method == "elastic")
-        force, row = _search(solved, bodies, joined.wrenches(solved.pile.centers[bodies]), ceiling / trusted)
+        force, row = _search(
+            solved, bodies, joined.wrenches(solved.pile.centers[bodies]), ceiling / trusted, checkpoint
+        )
         return trusted * force, row
     forces = (
         solved.method.pushes(bodies, joined.stand_ins, -joined.normals, LEAST_LIMIT_ACCURACY, None).values
@@ -134,7 +154,7 @@ def _weakest(
 
 
 def _search(
-    solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray, ceiling: float
+    solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray, ceiling: float, checkpoint: Checkpoint
 ) -> tuple[float, int]:
     def least_of(chosen: np.ndarray) -> Least:
         def loads(rows: np.ndarray) -> np.ndarray:
@@ -142,7 +162,7 @@ def _search(
             found[np.arange(len(rows)), bodies[chosen[rows]]] = wrenches[chosen[rows]]
             return found
 
-        return least_load(solved, len(chosen), loads, best)
+        return least_in_steps(solved, len(chosen), loads, best, checkpoint)
 
     crowds = [np.flatnonzero(bodies == body) for body in np.flatnonzero(np.bincount(bodies) > _MOST_PUSHES)]
     tried, fresh = np.zeros(len(bodies), dtype=bool), np.ones(len(bodies), dtype=bool)
@@ -155,6 +175,10 @@ def _search(
     for _ in range(_ROUNDS):
         if not len(chosen := np.flatnonzero(fresh & ~tried)):
             break
+        if is_large(solved):
+            # A push that the pile takes without limit is slow to solve until a weaker one is known.
+            # So the level ones go first.
+            chosen = chosen[np.argsort(np.abs(wrenches[chosen, :3] @ solved.pile.up), kind="stable")]
         tried[chosen], least = True, least_of(chosen)
         if least.limit < best:
             best, row = least.limit, row if least.row is None else int(chosen[least.row])
