@@ -55,7 +55,9 @@ class Analysis:
             raise QueryError(
                 f"Expected Margins, such as Margins(friction_scale=0.8), not {type(margins).__name__}."
             )
-        self.scene, self.method, self.margins = scene, method, margins
+        self.scene = scene
+        self.method = method
+        self.margins = margins
         self.contacts = ContactSource(scene, interfaces)  # for the tasks; no promise to users
         self._last_piles: Piles | None = None  # an earlier scene's, until this one's are known
 
@@ -70,7 +72,8 @@ class Analysis:
             A new analysis with the same method and margins.
         """
         other = Analysis(scene, self.method, self.margins, interfaces)
-        other.contacts.detected, other._last_piles = self.contacts.detected, self._last_piles
+        other.contacts.detected = self.contacts.detected
+        other._last_piles = self._last_piles
         return other
 
     @property
@@ -222,7 +225,8 @@ class Analysis:
         return self._last_piles
 
     def _accelerations(self, directions: ArrayLike, tolerance: float) -> Answers:
-        directions, tolerance = queries.unit_directions(directions), queries.checked_tolerance(tolerance)
+        directions = queries.unit_directions(directions)
+        tolerance = queries.checked_tolerance(tolerance)
         return self.piles.accelerations(directions, tolerance)
 
     def _pushes(

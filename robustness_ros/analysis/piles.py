@@ -36,12 +36,14 @@ class Piles:
         method: str,
         earlier: "Piles | None",
     ) -> None:
-        self._scene, self._method = scene, method
+        self._scene = scene
+        self._method = method
         self._by_content: dict[tuple, SolvedPile] = {}
         self.interface_indices: list[list[int]] = []
         known = earlier._by_content if earlier is not None else {}
         for names, indices in independent_groups(graph):
-            objects, own = tuple(map(scene.object, names)), tuple(interfaces[k] for k in indices)
+            objects = tuple(map(scene.object, names))
+            own = tuple(interfaces[k] for k in indices)
             key = objects, own, scene.gravity
             self._by_content[key] = known.get(key) or SolvedPile(
                 Pile(objects, with_margins(own, scene, margins), scene.gravity), method
@@ -102,7 +104,8 @@ class Piles:
     ) -> Answers:
         """Newtons at (N, 3) points along (N, 3) unit directions. `rows_by_name` says whose point each is."""
         method_of, failure = self.under(standing)
-        answers, bodies = Answers(len(points), failure), np.zeros(len(points), dtype=int)
+        answers = Answers(len(points), failure)
+        bodies = np.zeros(len(points), dtype=int)
         rows_by_pile: dict[SolvedPile, list[np.ndarray]] = {}
         for name, rows in rows_by_name.items():
             if name in self.by_name and len(rows):
@@ -110,7 +113,8 @@ class Piles:
                 rows_by_pile.setdefault(solved, []).append(rows)
         for solved, parts in rows_by_pile.items() if failure is None else ():
             rows = np.sort(np.concatenate(parts), kind="stable")
-            where, along = points.take(rows, axis=0), directions.take(rows, axis=0)
+            where = points.take(rows, axis=0)
+            along = directions.take(rows, axis=0)
             answers.offer(method_of(solved).pushes(bodies[rows], where, along, tolerance, progress), rows)
         return answers
 

@@ -13,7 +13,8 @@ from robustness_ros.errors import QueryError
 from robustness_ros.scene import Scene, SceneObject
 
 # A point further outside an object's box than half its diagonal, and ten tolerances, is in the wrong frame or unit.
-_FAR_SHARE, _FAR_TOLERANCES = 0.5, 10.0
+_FAR_SHARE = 0.5
+_FAR_TOLERANCES = 10.0
 _LARGEST = 1e100  # squares of larger numbers overflow
 
 
@@ -77,7 +78,8 @@ def checked_pushes(
     scene: Scene, objects: str | Sequence[str] | None, points: ArrayLike, directions: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """(N, 3) points and unit directions, and which rows are on each object."""
-    at, along = vectors(points, "the points"), unit_directions(directions)
+    at = vectors(points, "the points")
+    along = unit_directions(directions)
     if len(at) != len(along):
         raise QueryError(f"There are {len(at)} points and {len(along)} directions; give one for each.")
     return at, along, rows_by_object(scene, objects, at)
@@ -129,7 +131,8 @@ def _nearest(scene: Scene, points: np.ndarray) -> np.ndarray:
     """(N,) indices of objects. Where a movable and a fixed surface coincide, the movable one is meant."""
     if not scene.objects and len(points):
         raise QueryError("The scene has no objects to push on.")
-    least, nearest = np.full(len(points), np.inf), np.zeros(len(points), dtype=int)
+    least = np.full(len(points), np.inf)
+    nearest = np.zeros(len(points), dtype=int)
     for k in sorted(range(len(scene.objects)), key=lambda k: (scene.objects[k].fixed, scene.objects[k].name)):
         item = scene.objects[k]
         handicap = scene.contact_tolerance * item.fixed
@@ -137,5 +140,6 @@ def _nearest(scene: Scene, points: np.ndarray) -> np.ndarray:
         if len(rows):
             distances = distance_to_surface(item, points[rows]) + handicap
             closer = distances < least[rows]
-            least[rows[closer]], nearest[rows[closer]] = distances[closer], k
+            least[rows[closer]] = distances[closer]
+            nearest[rows[closer]] = k
     return nearest

@@ -83,7 +83,8 @@ def run(arguments: Namespace) -> Report:
     item = _item(analysis.scene, arguments)
     report = Report.on(analysis)
     if arguments.pose:
-        poses, reason = [_pose(values) for values in arguments.pose], ""
+        poses = [_pose(values) for values in arguments.pose]
+        reason = ""
         with progress("checking") as update:
             placements = check_placement(
                 analysis,

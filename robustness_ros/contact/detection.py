@@ -45,7 +45,8 @@ class Contacts:
         boxes[:, 1] += self._tolerance
         near = defaultdict(list)
         for i, j in sorted(zip(*(indices.tolist() for indices in overlapping(boxes, boxes)), strict=True)):
-            a, b = pieces[i], pieces[j]
+            a = pieces[i]
+            b = pieces[j]
             if i < j and a.owner is not b.owner and not (a.owner.fixed and b.owner.fixed):
                 near[a.owner.name, b.owner.name].append((a, b))
         return near

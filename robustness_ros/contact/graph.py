@@ -26,9 +26,12 @@ def contact_graph(movable: Collection[str], interfaces: Sequence[Interface]) -> 
 
 def independent_groups(graph: nx.Graph) -> list[tuple[list[str], list[int]]]:
     """The names and interface indices of each pile. No force passes between piles, as the fixed node takes it."""
-    neighbours, seen, groups = dict(graph.adjacency()), {FIXED}, []
+    neighbours = dict(graph.adjacency())
+    seen = {FIXED}
+    groups = []
     for start in sorted(neighbours):
-        names, indices = [] if start in seen else [start], set()
+        names = [] if start in seen else [start]
+        indices = set()
         seen.add(start)
         for name in names:  # which grows as the pile is walked
             for other, edge in neighbours[name].items():

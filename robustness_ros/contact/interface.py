@@ -32,7 +32,8 @@ class Interface:
     radius_ratio: float = 1.0
 
     def __post_init__(self) -> None:
-        points, normal = np.array(self.points, dtype=float, order="C"), np.array(self.normal, dtype=float)
+        points = np.array(self.points, dtype=float, order="C")
+        normal = np.array(self.normal, dtype=float)
         shaped = points.ndim == 2 and points.shape[1] == 3 and len(points) and normal.shape == (3,)
         if not (
             shaped

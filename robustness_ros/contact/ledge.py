@@ -22,7 +22,8 @@ def without_ledges(interface: Interface, scene: Scene, error: float) -> Interfac
     """What is left of a patch. One that spans an opening, as a plank's on a bin does, can lose either end."""
     if error == 0:
         return interface
-    tolerance, slide = scene.contact_tolerance, 2 * error * (1 + ROUNDING)
+    tolerance = scene.contact_tolerance
+    slide = 2 * error * (1 + ROUNDING)
     items = scene.object(interface.first), scene.object(interface.second)
     convex = [item for item in items if is_convex(item, tolerance)]
     if len(convex) == 2 or any(isinstance(item.shape, Sphere) for item in convex):
@@ -30,7 +31,8 @@ def without_ledges(interface: Interface, scene: Scene, error: float) -> Interfac
     if interface.is_wider_than(slide) and any(_is_scan(item.shape) for item in items):
         return interface
     origin, axes = plane_of(interface)
-    patch, seam = hull_of((interface.points - origin) @ axes[:2].T), SAME_HEIGHT * tolerance
+    patch = hull_of((interface.points - origin) @ axes[:2].T)
+    seam = SAME_HEIGHT * tolerance
     window = patch.buffer(2 * slide, quad_segs=2)
 
     if any(footprint(item, origin, axes, window, tolerance).contains(patch.buffer(slide)) for item in convex):
@@ -57,7 +59,8 @@ def _slides_off(
     """Whether some slide of one footprint leaves the two with nothing in common around a region."""
     if not region.buffer(-slide / 2).is_empty:
         return False
-    moving, staying = first & region.buffer(2 * slide), second & region.buffer(slide)
+    moving = first & region.buffer(2 * slide)
+    staying = second & region.buffer(slide)
     turns = 2 * np.pi * np.arange(_WAYS) / _WAYS
     return any(
         not translate(moving, slide * np.cos(turn), slide * np.sin(turn)).intersects(staying)

@@ -37,7 +37,8 @@ def tidied(patches: list[Patch], tolerance: float) -> list[Patch]:
 
 def _without_back_faces(patches: list[Patch], tolerance: float) -> list[Patch]:
     """Two walls thinner than the tolerance also seem to touch back to back, which would glue them."""
-    normals, gaps = np.array([p.normal for p in patches]), np.array([p.gap for p in patches])
+    normals = np.array([p.normal for p in patches])
+    gaps = np.array([p.gap for p in patches])
     suspects = (normals @ normals.T < -np.cos(2 * SPREAD)) & (gaps[:, None] < gaps)
     suspects &= gaps[:, None] + gaps < BACK_TO_BACK * tolerance
     false = {i for i, j in np.argwhere(suspects) if _adjoin(patches[i], patches[j], DEEP * tolerance)}

@@ -17,11 +17,14 @@ class Piece:
 
     def __init__(self, owner: SceneObject, part: Part | None, tolerance: float) -> None:
         """`part` is None for an object of one shape."""
-        self.owner, self.shape = owner, owner.shape if part is None else part.shape
+        self.owner = owner
+        self.shape = owner.shape if part is None else part.shape
         self.frame = np.empty((4, 3))  # its axes and then its origin, as the kernels take a pose
-        self.rotation, self.position = self.frame[:3].T, self.frame[3]
+        self.rotation = self.frame[:3].T
+        self.position = self.frame[3]
         if part is None:
-            self.rotation[:], self.position[:] = owner.pose.rotation, owner.position
+            self.rotation[:] = owner.pose.rotation
+            self.position[:] = owner.position
         else:
             self.rotation[:] = owner.pose.rotation @ part.pose.rotation
             self.position[:] = owner.pose.apply(part.pose.position)

@@ -24,7 +24,8 @@ def boxes_around(corners: np.ndarray, padding: float = 0.0) -> np.ndarray:
 
 def overlapping(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Index pairs of the (N, 2, 3) and (M, 2, 3) boxes that overlap."""
-    first, second = np.ascontiguousarray(first), np.ascontiguousarray(second)
+    first = np.ascontiguousarray(first)
+    second = np.ascontiguousarray(second)
     if len(first) * len(second) <= _ALL_PAIRS or len(first) == 1:
         rows, columns = meeting(first, second).nonzero()
         return rows, columns
@@ -41,14 +42,16 @@ def overlapping(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.n
 
 def within_bounds(piece: Piece, points: np.ndarray, padding: float) -> np.ndarray:
     """Which of (N, 3) points lie in the piece's own padded box."""
-    local, (lower, upper) = piece.to_local(points), piece.surface.bounds
+    local = piece.to_local(points)
+    (lower, upper) = piece.surface.bounds
     inside = (local >= lower - padding) & (local <= upper + padding)
     return inside[:, 0] & inside[:, 1] & inside[:, 2]
 
 
 def crossing_triangles(a: Piece, b: Piece) -> np.ndarray:
     """(N, 2) indices of triangles of the two pieces that cut each other."""
-    (first, rows), (second, columns) = _within_reach(a, b), _within_reach(b, a)
+    (first, rows) = _within_reach(a, b)
+    (second, columns) = _within_reach(b, a)
     if first is None or second is None:
         return np.zeros((0, 2), dtype=int)
     result = fcl.CollisionResult()
@@ -72,12 +75,14 @@ def nearest_object(item: SceneObject, others: list[SceneObject], tolerance: floa
         (a, b) for a in pieces_of(item, tolerance) for other in others for b in pieces_of(other, tolerance)
     ]
     apart = [np.maximum(a.bounds[0] - b.bounds[1], b.bounds[0] - a.bounds[1]).max() for a, b in pairs]
-    name, least = "", math.inf
+    name = ""
+    least = math.inf
     for index in np.argsort(apart, kind="stable"):
         if apart[index] >= least:
             break
         if (gap := gap_between(*pairs[index])) < least:
-            name, least = pairs[index][1].owner.name, gap
+            name = pairs[index][1].owner.name
+            least = gap
     return name, least
 
 

@@ -16,7 +16,9 @@ def two_sided(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.n
     if not is_skin.any():
         return vertices, faces, None
     count = len(vertices)
-    vertices, front, back = np.vstack([vertices, vertices]), faces[is_skin], faces[is_skin, ::-1] + count
+    vertices = np.vstack([vertices, vertices])
+    front = faces[is_skin]
+    back = faces[is_skin, ::-1] + count
     vertices, strips = _with_edge_strips(vertices, np.vstack([front, back]))
     sides = np.concatenate([is_skin, np.full(len(back), -1), np.zeros(len(strips), dtype=int)])
     return vertices, np.vstack([faces, back, strips]), sides
@@ -24,7 +26,8 @@ def two_sided(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.n
 
 def _in_open_body(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """(F,) whether each face belongs to a body with large holes, and is more than a scrap beside a solid."""
-    labels, areas = topology.body_labels(faces), topology.areas(vertices[faces])
+    labels = topology.body_labels(faces)
+    areas = topology.areas(vertices[faces])
     body_of = np.zeros(len(vertices), dtype=int)
     body_of[faces] = labels[:, None]
     holes = np.bincount(
@@ -40,7 +43,8 @@ def _with_edge_strips(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarr
     """More vertices, and two triangles behind each open edge, on which a lid or a plank can rest."""
     edges, rows, _ = topology.edge_table(faces)
     single = np.flatnonzero(np.bincount(rows, minlength=len(edges))[rows] == 1)
-    starts, ends = faces.ravel()[single], faces[:, [1, 2, 0]].ravel()[single]
+    starts = faces.ravel()[single]
+    ends = faces[:, [1, 2, 0]].ravel()[single]
     corners = vertices[faces[single // 3]]
     behind = (
         -SKIN

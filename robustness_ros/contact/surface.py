@@ -59,18 +59,23 @@ class Surface:
         self.size = float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
         real = areas > (1e-3 * ROUNDING * self.size) ** 2
         self.faces = np.asarray(faces, dtype=np.int64)[real]
-        self.triangles, self.areas, self.normals = corners[real], areas[real], unit(doubled[real])
+        self.triangles = corners[real]
+        self.areas = areas[real]
+        self.normals = unit(doubled[real])
         self.sides = None if sides is None else sides[real]
 
     def stretched(self, factors: np.ndarray, radius: float = 0.0) -> "Surface":
         """A box or a prism of another size, whose faces keep their normals. `radius` is that of a prism's cylinder."""
-        other, arrays = object.__new__(Surface), self.arrays
+        other = object.__new__(Surface)
+        arrays = self.arrays
         growth = factors.prod() * (arrays.planes[:, :3] ** 2 @ (1 / factors))  # of each facet's area
         planes = arrays.planes.copy()
         planes[:, 3:6] *= factors
         planes[:, 6] *= growth
-        other.vertices, other.bounds = self.vertices * factors, self.bounds * factors
-        other.triangles, other.areas = self.triangles * factors, self.areas * growth[self.facet_of]
+        other.vertices = self.vertices * factors
+        other.bounds = self.bounds * factors
+        other.triangles = self.triangles * factors
+        other.areas = self.areas * growth[self.facet_of]
         other.size = math.dist(*other.bounds.tolist())
         other.arrays = arrays._replace(vertices=other.vertices, planes=planes, size=other.size, radius=radius)
         for name in (
@@ -114,7 +119,8 @@ class Surface:
             starts > ends
         )
         order = np.argsort(keys)
-        ordered, found = keys[order], np.empty_like(order)
+        ordered = keys[order]
+        found = np.empty_like(order)
         # The reverse of an edge differs in the last bit. Keys in order are found much faster.
         found[order] = order[np.minimum(np.searchsorted(ordered, ordered ^ 1), len(keys) - 1)]
         return np.where(keys[found] == keys ^ 1, found, np.arange(len(keys))) // 3
@@ -123,7 +129,8 @@ class Surface:
     def bends(self) -> np.ndarray:
         """(3 F,) radians between the normals at each edge: positive if convex, pi at a hole."""
         # Components come first: (3, 3, F) for the three edges of each triangle.
-        here, there = self.normals.T[:, None], self.normals.T.take(self.across.reshape(-1, 3).T, axis=1)
+        here = self.normals.T[:, None]
+        there = self.normals.T.take(self.across.reshape(-1, 3).T, axis=1)
         corners = np.ascontiguousarray(self.triangles.T)
         along = np.roll(corners, -1, axis=1) - corners
         turns = sum((here[k - 2] * there[k - 1] - here[k - 1] * there[k - 2]) * along[k] for k in range(3))
@@ -208,7 +215,8 @@ class Surface:
     def crease_kinds(self) -> np.ndarray:
         """(C, 4) for each crease: whether each of its faces is broad, it is sharp, and it is long or a face's rim."""
         broad = self.broad[self.facet_of[np.column_stack([self.creases // 3, self.across[self.creases]])]]
-        sharp, spans = self.bends[self.creases] > SHARP, self.crease_rows[1::4] - self.crease_rows[::4]
+        sharp = self.bends[self.creases] > SHARP
+        spans = self.crease_rows[1::4] - self.crease_rows[::4]
         long = dot(spans, spans) > (LONG_EDGE * self.size) ** 2
         return np.ascontiguousarray(np.column_stack([broad, sharp, long | (sharp & broad[:, 0])]))
 
@@ -243,8 +251,10 @@ class Surface:
 
     def _nearest_triangles(self, points: np.ndarray) -> np.ndarray:
         # FCL's distance from a ball of no radius is undefined on the surface, so the probe is a triangle of no size.
-        whole, probe = fcl.CollisionObject(self.model), fcl.CollisionObject(_POINT.model_of(np.arange(1)))
-        found, request = np.empty(len(points), dtype=np.int64), fcl.DistanceRequest()
+        whole = fcl.CollisionObject(self.model)
+        probe = fcl.CollisionObject(_POINT.model_of(np.arange(1)))
+        found = np.empty(len(points), dtype=np.int64)
+        request = fcl.DistanceRequest()
         for index, point in enumerate(points):
             probe.setTranslation(point)
             fcl.distance(whole, probe, request, result := fcl.DistanceResult())
@@ -276,7 +286,8 @@ class Surface:
 
 def bisected(surface: Surface, length: float) -> tuple[np.ndarray, np.ndarray]:
     """(N, 3, 3) triangles halved until their edges are about this short, and the triangle that each came from."""
-    triangles, owners = surface.triangles, np.arange(len(surface.faces))
+    triangles = surface.triangles
+    owners = np.arange(len(surface.faces))
     done: list[tuple[np.ndarray, np.ndarray]] = []
     while len(triangles):
         sides = triangles - np.roll(triangles, -1, axis=1)

@@ -4,7 +4,9 @@ from functools import reduce
 
 import numpy as np
 
-_AHEAD, _BEHIND, _AXES = np.array([1, 2, 0]), np.array([2, 0, 1]), np.eye(3)
+_AHEAD = np.array([1, 2, 0])
+_BEHIND = np.array([2, 0, 1])
+_AXES = np.eye(3)
 _MANY = 1500  # numbers, from which working column by column is faster than gathering
 
 

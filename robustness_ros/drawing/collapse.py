@@ -94,7 +94,8 @@ def _time_to_draw(motions: Sequence[Motion], movers: list[Solid]) -> float:
 def _moved(solid: Solid, motion: Motion, time: float) -> Solid:
     """Along the screw of the motion, so that a hinge stays where it is."""
     twist = np.zeros((4, 4))
-    twist[:3, :3], twist[:3, 3] = np.cross(np.eye(3), motion.angular), motion.linear
+    twist[:3, :3] = np.cross(np.eye(3), motion.angular)
+    twist[:3, 3] = motion.linear
     step = expm(twist * time)
     return replace(
         solid, vertices=(solid.vertices - motion.center) @ step[:3, :3].T + step[:3, 3] + motion.center
@@ -103,7 +104,8 @@ def _moved(solid: Solid, motion: Motion, time: float) -> Solid:
 
 def _hinge(motion: Motion, solid: Solid) -> np.ndarray:
     """The ends (2, 3) of the stretch of a motion's axis that runs past its object."""
-    point, direction = np.asarray(motion.axis_point), np.asarray(motion.axis_direction)
+    point = np.asarray(motion.axis_point)
+    direction = np.asarray(motion.axis_direction)
     along = (solid.vertices - point) @ direction
     overshoot = 0.25 * np.ptp(along)
     return point + np.outer([along.min() - overshoot, along.max() + overshoot], direction)

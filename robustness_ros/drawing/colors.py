@@ -19,7 +19,8 @@ _COLORMAP_END = 0.93  # Its last yellows turn olive in the shade.
 # Forces grow without bound towards the edge of an infinite region; those few must not stretch the scale.
 _TOP_PERCENTILE = 95
 # The least and the greatest ratio of the scale's ends. The first keeps rounding noise from showing as colour.
-_NARROWEST, _WIDEST = 2.0, 1e4
+_NARROWEST = 2.0
+_WIDEST = 1e4
 
 
 @dataclass(frozen=True)

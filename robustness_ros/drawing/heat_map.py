@@ -37,7 +37,8 @@ def draw_heat_map(
     scene: Scene, maps: Sequence[SurfaceMap], views: Sequence[View] = (), title: str = ""
 ) -> Figure:
     """The push that each surface point takes, with a panel for each view: (azimuth, elevation) in degrees."""
-    solids, scale = _solids(maps), force_scale(maps)
+    solids = _solids(maps)
+    scale = force_scale(maps)
     angles: list[View | None] = [*views] or [None]
     stages = [Stage(scene, solids, view, panel_pixels(len(angles))) for view in angles]
     title = title or "The push that each point takes before something moves"
@@ -56,7 +57,8 @@ def draw_heat_map(
 def save_colored_mesh(scene: Scene, maps: Sequence[SurfaceMap], path: str | os.PathLike[str]) -> None:
     """Write the heat map as a GLB or PLY with vertex colours, in the scene frame."""
     suffix = check_suffix(path, MESH_SUFFIXES)
-    solids, scale = _solids(maps), force_scale(maps)
+    solids = _solids(maps)
+    scale = force_scale(maps)
     fixed = surroundings(scene, solids)
     colors = [scale.colors(surface.forces) for surface in maps]
     colors += [np.tile(FIXED_COLOR, (len(solid.vertices), 1)) for solid in fixed]

@@ -43,9 +43,12 @@ def linear_rgb(colors: np.ndarray) -> np.ndarray:
 
 def ply_bytes(vertices: np.ndarray, faces: np.ndarray, colors: np.ndarray) -> bytes:
     """Binary, in double precision."""
-    points, triangles = np.empty(len(vertices), _PLY_VERTEX), np.empty(len(faces), _PLY_FACE)
-    points["position"], points["color"] = vertices, _levels(colors)
-    triangles["count"], triangles["corners"] = 3, faces
+    points = np.empty(len(vertices), _PLY_VERTEX)
+    triangles = np.empty(len(faces), _PLY_FACE)
+    points["position"] = vertices
+    points["color"] = _levels(colors)
+    triangles["count"] = 3
+    triangles["corners"] = faces
     header = [
         "ply",
         "format binary_little_endian 1.0",

@@ -18,12 +18,14 @@ def rasterize(triangles: np.ndarray, width: int, height: int) -> tuple[np.ndarra
     slopes = -normals[faces, :2] / normals[faces, 2:]
     offsets = np.column_stack([starts, rows]) + 0.5 - triangles[faces, 0, :2]
     start_depths = triangles[faces, 0, 2] + np.sum(slopes * offsets, axis=1)
-    nearest, depth = np.full(width * height, -1), np.full(width * height, np.inf)
+    nearest = np.full(width * height, -1)
+    depth = np.full(width * height, np.inf)
     breaks = np.flatnonzero(np.diff(np.cumsum(lengths) // _BATCH)) + 1
     for batch in np.split(np.arange(len(faces)), breaks):
         span, step = _expanded(lengths[batch])
         span = batch[span]
-        pixels, depths = rows[span] * width + starts[span] + step, start_depths[span] + slopes[span, 0] * step
+        pixels = rows[span] * width + starts[span] + step
+        depths = start_depths[span] + slopes[span, 0] * step
         np.minimum.at(depth, pixels, depths)
         wins = depths == depth[pixels]
         nearest[pixels[wins]] = faces[span[wins]]
@@ -46,8 +48,10 @@ def _spans(triangles: np.ndarray, shown: np.ndarray, width: int, height: int) ->
     top = _first_pixel(triangles[:, :, 1].min(axis=1), height)
     faces, step = _expanded((_first_pixel(triangles[:, :, 1].max(axis=1), height) - top) * shown)
     rows = top[faces] + step
-    x, y = triangles[faces, :, 0], triangles[faces, :, 1] - (rows[:, None] + 0.5)
-    next_x, next_y = np.roll(x, -1, axis=1), np.roll(y, -1, axis=1)
+    x = triangles[faces, :, 0]
+    y = triangles[faces, :, 1] - (rows[:, None] + 0.5)
+    next_x = np.roll(x, -1, axis=1)
+    next_y = np.roll(y, -1, axis=1)
     crosses = (y <= 0) != (next_y <= 0)
     at = (x * next_y - next_x * y) / np.where(crosses, next_y - y, 1)
     starts = _first_pixel(np.where(crosses, at, np.inf).min(axis=1), width)

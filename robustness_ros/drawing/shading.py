@@ -14,7 +14,8 @@ from robustness_ros.drawing.solids import Solid, corners
 # Towards the light, in the camera's axes: from the left, above and behind the viewer.
 _LIGHT = np.array([-0.35, -0.7, -0.62]) / np.linalg.norm([-0.35, -0.7, -0.62])
 # The brightness of a face turned from the light. Higher on a heat map, whose colours are read off the bar.
-_AMBIENT, _HEAT_MAP_AMBIENT = 0.7, 0.82
+_AMBIENT = 0.7
+_HEAT_MAP_AMBIENT = 0.82
 _SHADOW = 0.16  # how much a shadow darkens the fixed surroundings
 _SHADOW_PIXELS = 700
 _SHADOW_BIAS = 4.0  # pixels of depth, so that a surface does not shadow itself

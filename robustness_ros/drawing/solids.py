@@ -59,12 +59,15 @@ def _near(part: Part, region: np.ndarray, margin: float) -> Solid | None:
     """What to show of a fixed part, given the corners (8, 3) of the subjects' bounding box."""
     local = part.pose.inverse().apply(region)
     vertices, faces = triangulate(part.shape)
-    lower, upper = vertices.min(axis=0), vertices.max(axis=0)
-    near_lower, near_upper = local.min(axis=0) - margin, local.max(axis=0) + margin
+    lower = vertices.min(axis=0)
+    upper = vertices.max(axis=0)
+    near_lower = local.min(axis=0) - margin
+    near_upper = local.max(axis=0) + margin
     if (lower >= near_upper).any() or (upper <= near_lower).any():
         return None
     if isinstance(part.shape, Box):
-        lower, upper = np.maximum(lower, near_lower), np.minimum(upper, near_upper)
+        lower = np.maximum(lower, near_lower)
+        upper = np.minimum(upper, near_upper)
         vertices = Pose((lower + upper) / 2).apply(triangulate(Box(upper - lower))[0])
     fits = (lower >= near_lower - margin).all() and (upper <= near_upper + margin).all()
     return Solid(part.pose.apply(vertices), faces, FIXED_COLOR, framed=bool(fits))

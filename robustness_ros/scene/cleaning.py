@@ -220,7 +220,8 @@ def _without_clashes_at_walls(vertices: np.ndarray, faces: np.ndarray) -> np.nda
     sheets = topology.sheet_labels(faces)
     if not sheets.any():
         return faces
-    flip, keep = np.zeros(len(faces), dtype=bool), np.ones(len(faces), dtype=bool)
+    flip = np.zeros(len(faces), dtype=bool)
+    keep = np.ones(len(faces), dtype=bool)
     for body in topology.groups(topology.body_labels(faces)):
         if np.ptp(sheets[body]) == 0 or not topology.is_sealed(faces[body]):
             continue
@@ -235,9 +236,11 @@ def _without_clashes_at_walls(vertices: np.ndarray, faces: np.ndarray) -> np.nda
         for sheet in members:
             own = vertices[faces[sheet]]
             front, back = topology.material_beside(triangles, own[topology.areas(own).argmax()])
-            flip[sheet], keep[sheet] = front and not back, front != back
+            flip[sheet] = front and not back
+            keep[sheet] = front != back
         if not keep[body].any() or len(topology.open_edges(_flipped(faces[body], flip[body])[keep[body]])):
-            flip[body], keep[body] = False, True
+            flip[body] = False
+            keep[body] = True
     return _flipped(faces, flip)[keep]
 
 
@@ -250,9 +253,12 @@ def _against_neighbours(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     if not clash.any():
         return np.zeros(count, dtype=bool)
     # Node f is face f as it is, and node F + f is that face turned over. Linked nodes agree.
-    first, second = one // 3, other // 3 + count * clash
-    turned_first, turned_second = first + count, (second + count) % (2 * count)
+    first = one // 3
+    second = other // 3 + count * clash
+    turned_first = first + count
+    turned_second = (second + count) % (2 * count)
     sides = topology.components(2 * count, np.r_[first, turned_first], np.r_[second, turned_second])
-    as_is, turned = sides[:count], sides[count:]
+    as_is = sides[:count]
+    turned = sides[count:]
     votes = np.bincount(as_is, topology.areas(vertices[faces]), 2 * count)
     return (votes[turned] > votes[as_is]) | ((votes[turned] == votes[as_is]) & (turned < as_is))

@@ -96,7 +96,8 @@ def _posed(part: Part) -> Triangles:
 
 
 def _of_mesh(mesh: Mesh) -> Distribution:
-    triangles, caps = mesh.vertices[mesh.faces], topology.hole_caps(mesh.vertices, mesh.faces)
+    triangles = mesh.vertices[mesh.faces]
+    caps = topology.hole_caps(mesh.vertices, mesh.faces)
     solid = _enclosed(np.concatenate([triangles, caps]))
     if mesh.closed and solid.volume > 0:
         solids = _solids(mesh)
@@ -161,12 +162,14 @@ def _triangles(surface: Triangles) -> np.ndarray:
 
 def _enclosed(triangles: np.ndarray) -> Distribution:
     """What a closed surface (F, 3, 3) holds. It is measured at unit size, about its middle."""
-    middle, size = triangles.mean(axis=(0, 1)), np.ptp(triangles, axis=(0, 1)).max()
+    middle = triangles.mean(axis=(0, 1))
+    size = np.ptp(triangles, axis=(0, 1)).max()
     unit = (triangles - middle) / size
     if abs(topology.signed_volume(unit)) <= cleaning.FLAT_VOLUME * topology.areas(unit).sum() ** 1.5:
         return Distribution(0.0, middle, np.zeros((3, 3)))
     # Sums over the tetrahedra between each triangle and the middle. trimesh has this, but takes 13 MB to load.
-    volumes, sums = np.linalg.det(unit) / 6, unit.sum(axis=1)
+    volumes = np.linalg.det(unit) / 6
+    sums = unit.sum(axis=1)
     shares = volumes / volumes.sum()
     center = shares @ sums / 4
     moments = (np.einsum("f,fvi,fvj->ij", shares, unit, unit) + (shares * sums.T) @ sums) / 20

@@ -54,7 +54,8 @@ class Mesh:
 
 def _checked(vertices: ArrayLike, faces: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     try:
-        points, triangles = np.asarray(vertices, dtype=float), np.asarray(faces, dtype=float)
+        points = np.asarray(vertices, dtype=float)
+        triangles = np.asarray(faces, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise SceneError("mesh vertices and faces must each be rows of three numbers") from None
     if not triangles.size:

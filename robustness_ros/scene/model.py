@@ -113,7 +113,8 @@ class Scene:
         Returns:
             The pair's own coefficient if it has one, or else the lower of the two objects' coefficients.
         """
-        one, other = self.object(first).friction, self.object(second).friction
+        one = self.object(first).friction
+        other = self.object(second).friction
         lower = min(self.friction if one is None else one, self.friction if other is None else other)
         return self._by_pair.get(frozenset((first, second)), lower) if self.friction_pairs else lower
 

@@ -131,7 +131,8 @@ class SceneObject:
 
 def reweighed(item: SceneObject, factor: float, offset: np.ndarray) -> SceneObject:
     """A movable object with its mass multiplied, and its centre of mass moved by metres in its own frame."""
-    own, other = item.mass_properties, item.moved(item.pose)
+    own = item.mass_properties
+    other = item.moved(item.pose)
     weighed = MassProperties(factor * own.mass, own.center + offset, factor * own.inertia)
     center = tuple(weighed.center.tolist())
     checks.store(other, mass=weighed.mass, density=None, center_of_mass=center, mass_properties=weighed)

@@ -42,7 +42,8 @@ def united(solids: list[Triangles]) -> Triangles | None:
 
 def protrudes(inner: np.ndarray, outer: np.ndarray) -> bool:
     """Whether one closed surface (F, 3, 3) is known to reach out of another, however each is wound."""
-    lower, upper = inner.min(axis=(0, 1)), inner.max(axis=(0, 1))
+    lower = inner.min(axis=(0, 1))
+    upper = inner.max(axis=(0, 1))
     if not ((outer.min(axis=1) < upper) & (outer.max(axis=1) > lower)).all(axis=1).any():
         return not topology.encloses(outer, (lower + upper) / 2)
     bodies = []

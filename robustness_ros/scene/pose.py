@@ -90,7 +90,8 @@ class Pose:
     def matrix(self) -> np.ndarray:
         """(4, 4), from this frame to the parent."""
         matrix = np.eye(4)
-        matrix[:3, :3], matrix[:3, 3] = self.rotation, self.position
+        matrix[:3, :3] = self.rotation
+        matrix[:3, 3] = self.position
         return matrix
 
     def apply(self, points: ArrayLike) -> np.ndarray:
@@ -135,7 +136,8 @@ def angle_between(first: Pose, second: Pose) -> float:
 def displaced(pose: Pose, pivot: np.ndarray, shift: Iterable[float], turn: Iterable[float]) -> Pose:
     """After a shift, and a rotation vector about a point of the object's own frame."""
     angle = math.hypot(*turn)
-    (x, y, z), w = (value * math.sin(angle / 2) / (angle or 1.0) for value in turn), math.cos(angle / 2)
+    (x, y, z) = (value * math.sin(angle / 2) / (angle or 1.0) for value in turn)
+    w = math.cos(angle / 2)
     product = np.array([[w, -z, y, x], [z, w, -x, y], [-y, x, w, z], [-x, -y, -z, w]]) @ pose.orientation
     moved = Pose([a + b for a, b in zip(pose.position, shift, strict=True)], product.tolist())
     if pivot.any():

@@ -41,7 +41,8 @@ def groups(labels: np.ndarray) -> list[np.ndarray]:
 
 def edge_table(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The distinct edges (E, 2), lower vertex first; each face edge's row (3 F,); and its sense, +1 or -1."""
-    start, end = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+    start = faces.ravel()
+    end = faces[:, [1, 2, 0]].ravel()
     base = faces.max(initial=0) + 1
     keys, rows = np.unique(np.minimum(start, end) * base + np.maximum(start, end), return_inverse=True)
     return np.column_stack(np.divmod(keys, base)), rows, np.where(start < end, 1, -1)
@@ -94,7 +95,8 @@ def hole_caps(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
         return np.empty((0, 3, 3))
     rim, ends = np.unique(edges.ravel(), return_inverse=True)
     holes = components(len(rim), ends[::2], ends[1::2])[ends[::2]]
-    start, end = vertices[edges[:, 0]], vertices[edges[:, 1]]
+    start = vertices[edges[:, 0]]
+    end = vertices[edges[:, 1]]
     lengths = np.linalg.norm(end - start, axis=1)
     middles = np.column_stack([np.bincount(holes, lengths * column) for column in (start + end).T / 2])
     return np.stack([end, start, (middles / np.bincount(holes, lengths)[:, None])[holes]], axis=1)

@@ -53,7 +53,9 @@ def triangulate(shape: Shape, segments: int = 64) -> Triangles:
 
 def joined(pieces: Iterable[Triangles]) -> Triangles:
     """Several sets of triangles as one, with nothing merged."""
-    all_vertices, all_faces, count = [np.empty((0, 3))], [np.empty((0, 3), dtype=np.int64)], 0
+    all_vertices = [np.empty((0, 3))]
+    all_faces = [np.empty((0, 3), dtype=np.int64)]
+    count = 0
     for vertices, faces in pieces:
         all_vertices.append(vertices)
         all_faces.append(faces + count)
@@ -81,7 +83,8 @@ def _revolved(radii: np.ndarray, heights: np.ndarray, top: float, segments: int)
     trimesh's `revolve` merges and drops by absolute tolerances, which ruins very small shapes.
     """
     angles = np.arange(segments) * (2 * np.pi / segments)
-    x, y = np.outer(radii, np.cos(angles)), np.outer(radii, np.sin(angles))
+    x = np.outer(radii, np.cos(angles))
+    y = np.outer(radii, np.sin(angles))
     rings = np.column_stack([x.ravel(), y.ravel(), np.repeat(heights, segments)])
     here = np.arange(len(rings)).reshape(-1, segments)
     ahead = np.roll(here, -1, axis=1)

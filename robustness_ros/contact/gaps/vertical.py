@@ -26,9 +26,11 @@ class Roof:
         """Those of some triangles that face up (1), down (-1) or either way (0)."""
         normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
         kept = (facing * normals[:, 2] if facing else np.abs(normals[:, 2])) > _UPRIGHT
-        corners, normals = corners[kept], normals[kept]
+        corners = corners[kept]
+        normals = normals[kept]
         down = normals[:, 2] < 0
-        corners[down], normals[down] = corners[down, ::-1], -normals[down]
+        corners[down] = corners[down, ::-1]
+        normals[down] = -normals[down]
         a, b, c = corners.transpose(1, 0, 2)
         return cls(
             corners, normals, np.stack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)], 1)
@@ -57,7 +59,8 @@ class Gaps:
 
 def stacked(upper: Roof, lower: Roof) -> tuple[np.ndarray, np.ndarray]:
     """Index pairs of the triangles whose boxes overlap when seen from above."""
-    a, b = upper.boxes[..., :2], lower.boxes[..., :2]
+    a = upper.boxes[..., :2]
+    b = lower.boxes[..., :2]
     if len(a) * len(b) <= _ALL_PAIRS:
         meet = (a[:, None, 0] < b[:, 1]) & (b[:, 0] < a[:, None, 1])
         rows, columns = np.nonzero(meet[..., 0] & meet[..., 1])
@@ -68,9 +71,13 @@ def stacked(upper: Roof, lower: Roof) -> tuple[np.ndarray, np.ndarray]:
 
 def gaps_between(upper: Roof, lower: Roof, overlap: float) -> Gaps:
     """For triangles paired row by row. A pair that overlaps by less than `overlap` metres only shares an edge."""
-    in_a, in_b = _depths(upper.corners, lower.corners), _depths(lower.corners, upper.corners)
+    in_a = _depths(upper.corners, lower.corners)
+    in_b = _depths(lower.corners, upper.corners)
     real = np.minimum(in_a.max(axis=2), in_b.max(axis=2)).min(axis=1) > overlap
-    upper, lower, in_a, in_b = upper.part(real), lower.part(real), in_a[real], in_b[real]
+    upper = upper.part(real)
+    lower = lower.part(real)
+    in_a = in_a[real]
+    in_b = in_b[real]
 
     pair, corner = np.nonzero(in_b.min(axis=1) >= -_ON_EDGE * overlap)
     tips = upper.corners[pair, corner]
@@ -91,13 +98,15 @@ def gaps_between(upper: Roof, lower: Roof, overlap: float) -> Gaps:
 
 def _depths(triangles: np.ndarray, others: np.ndarray) -> np.ndarray:
     """(P, edge, corner) how far inside each edge of a triangle each corner of the other is, seen from above."""
-    starts, corners = triangles[..., 0] + 1j * triangles[..., 1], others[..., 0] + 1j * others[..., 1]
+    starts = triangles[..., 0] + 1j * triangles[..., 1]
+    corners = others[..., 0] + 1j * others[..., 1]
     edges = starts[:, _NEXT] - starts
     return ((corners[:, None] - starts[..., None]) * (edges.conj() / np.abs(edges))[..., None]).imag
 
 
 def _height(roof: Roof, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
-    normals, start = roof.normals[rows], roof.corners[rows, 0]
+    normals = roof.normals[rows]
+    start = roof.corners[rows, 0]
     heights = start[:, 2] - dot(points[:, :2] - start[:, :2], normals[:, :2]) / normals[:, 2]
     return np.minimum(np.maximum(heights, roof.boxes[rows, 0, 2]), roof.boxes[rows, 1, 2])
 
@@ -106,7 +115,8 @@ def _crossing(
     corners: np.ndarray, pair: np.ndarray, edge: np.ndarray, depths: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The point of each edge at which its corners' (K, 3) depths pass zero, and the edge as a vector."""
-    rows, end = np.arange(len(pair)), (edge + 1) % 3
+    rows = np.arange(len(pair))
+    end = (edge + 1) % 3
     span = corners[pair, end] - corners[pair, edge]
     share = depths[rows, edge] / (depths[rows, edge] - depths[rows, end])
     return corners[pair, edge] + share[:, None] * span, span

@@ -22,7 +22,9 @@ from robustness_ros.contact.tolerances import (
     ROUNDING,
 )
 
-INNER, BLUNT, RIM = 0, 1, 2  # an edge within a facet, a crease of a curved surface, and a sharp edge
+INNER = 0  # an edge within a facet
+BLUNT = 1  # a crease of a curved surface
+RIM = 2  # a sharp edge
 TRIANGLE, CELL = 0, 1  # the columns of a sample's sources
 
 
@@ -46,13 +48,18 @@ def facet_edges(surface: SurfaceArrays, frame: np.ndarray, facet: int) -> tuple[
 
     The edges bound convex cells, anticlockwise: the whole facet of a convex surface, or else each triangle.
     """
-    planes, faces = surface.planes, surface.faces
+    planes = surface.planes
+    faces = surface.faces
     origin = to_parent(frame, (planes[facet, 3], planes[facet, 4], planes[facet, 5]), 1.0)
     plane = plane_frame(origin, to_parent(frame, row(planes, facet), 0.0))
-    own, first, last = relative(plane, frame), surface.starts[facet], surface.starts[facet + 1]
-    edges, count = np.empty((6 * (last - first), 3)), 0
+    own = relative(plane, frame)
+    first = surface.starts[facet]
+    last = surface.starts[facet + 1]
+    edges = np.empty((6 * (last - first), 3))
+    count = 0
     for member in range(3 * first, 3 * last):
-        triangle, side = surface.members[member // 3], member % 3
+        triangle = surface.members[member // 3]
+        side = member % 3
         kind = faces[triangle, 3 + side]
         for k in range(0 if surface.convex and kind == INNER else 2):
             u, v, _ = to_parent(own, row(surface.vertices, faces[triangle, (side + k) % 3]), 1.0)
@@ -69,14 +76,18 @@ def facing_corners(
 
     `frame` is the other's in that plane's.
     """
-    corners, found, count = np.empty((3 * len(triangles), 3)), np.empty(len(triangles), np.int64), 0
+    corners = np.empty((3 * len(triangles), 3))
+    found = np.empty(len(triangles), np.int64)
+    count = 0
     for triangle in triangles:
         if to_parent(frame, row(other.normals, triangle), 0.0)[2] < -FACING:
-            lowest, highest = np.inf, -np.inf
+            lowest = np.inf
+            highest = -np.inf
             for k in range(3):
                 corner = to_parent(frame, row(other.vertices, other.faces[triangle, k]), 1.0)
                 put(corners, 3 * count + k, corner)
-                lowest, highest = min(lowest, corner[2]), max(highest, corner[2])
+                lowest = min(lowest, corner[2])
+                highest = max(highest, corner[2])
             if lowest <= tolerance and highest >= -DEEP * tolerance:
                 found[count] = triangle
                 count += 1
@@ -88,22 +99,37 @@ def clipped(
     edges: np.ndarray, one_cell: bool, corners: np.ndarray, triangles: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """(N, 3) samples of the triangles' parts over a facet, and (N, 2) the triangle and the cell of each."""
-    rows, reach = len(edges) if one_cell else 6, CREASE_REACH * tolerance
-    polygon, spare, box = np.empty((rows + 16, 3)), np.empty((rows + 16, 3)), np.empty((4, 3))
-    samples, sources, total = np.empty((0, 3)), np.empty((0, 2), np.int64), 0
+    rows = len(edges) if one_cell else 6
+    reach = CREASE_REACH * tolerance
+    polygon = np.empty((rows + 16, 3))
+    spare = np.empty((rows + 16, 3))
+    box = np.empty((4, 3))
+    samples = np.empty((0, 3))
+    sources = np.empty((0, 2), np.int64)
+    total = 0
     for filling in (False, True):  # the first round only counts
         if filling:
-            samples, sources, total = np.empty((total, 3)), np.empty((total, 2), np.int64), 0
+            samples = np.empty((total, 3))
+            sources = np.empty((total, 2), np.int64)
+            total = 0
         for cell in range(len(edges) // rows):
-            left, right, bottom, top, blunt = np.inf, -np.inf, np.inf, -np.inf, False
+            left = np.inf
+            right = -np.inf
+            bottom = np.inf
+            top = -np.inf
+            blunt = False
             for k in range(cell * rows, (cell + 1) * rows):
-                left, right = min(left, edges[k, 0] - reach), max(right, edges[k, 0] + reach)
-                bottom, top = min(bottom, edges[k, 1] - reach), max(top, edges[k, 1] + reach)
+                left = min(left, edges[k, 0] - reach)
+                right = max(right, edges[k, 0] + reach)
+                bottom = min(bottom, edges[k, 1] - reach)
+                top = max(top, edges[k, 1] + reach)
                 blunt = blunt or edges[k, 2] == BLUNT
             for k in range(4):
                 put(box, k, (right if 0 < k < 3 else left, top if k > 1 else bottom, 0.0))
             for index in range(len(triangles)):
-                a, b, c = row(corners, 3 * index), row(corners, 3 * index + 1), row(corners, 3 * index + 2)
+                a = row(corners, 3 * index)
+                b = row(corners, 3 * index + 1)
+                c = row(corners, 3 * index + 2)
                 if max(a[0], max(b[0], c[0])) < left or min(a[0], min(b[0], c[0])) > right:
                     continue
                 if max(a[1], max(b[1], c[1])) < bottom or min(a[1], min(b[1], c[1])) > top:
@@ -119,7 +145,8 @@ def clipped(
                     count = clip(polygon, count, row(box, k), row(box, (k + 1) % 4), 0.0, spare)
                 for k in range(count if filling else 0):
                     put(samples, total + k, row(polygon, k))
-                    sources[total + k, TRIANGLE], sources[total + k, CELL] = triangles[index], cell
+                    sources[total + k, TRIANGLE] = triangles[index]
+                    sources[total + k, CELL] = cell
                 total += count
     return samples, sources
 
@@ -129,16 +156,19 @@ def touching(
     samples: np.ndarray, sources: np.ndarray, other: SurfaceArrays, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The samples within the tolerance, and the far side of a level facet or edge that noise lifted past it."""
-    lowest, kept = np.empty(len(other.planes), np.int64), np.empty(len(samples), np.bool_)
+    lowest = np.empty(len(other.planes), np.int64)
+    kept = np.empty(len(samples), np.bool_)
     for k in range(len(samples)):
         lowest[other.faces[sources[k, TRIANGLE], 6]] = -1
     for k in range(len(samples)):
-        facet, kept[k] = other.faces[sources[k, TRIANGLE], 6], samples[k, 2] >= -DEEP * tolerance
+        facet = other.faces[sources[k, TRIANGLE], 6]
+        kept[k] = samples[k, 2] >= -DEEP * tolerance
         if kept[k] and (lowest[facet] < 0 or samples[k, 2] < samples[lowest[facet], 2]):
             lowest[facet] = k
     for k in range(len(samples)):
         if kept[k] and samples[k, 2] > tolerance:
-            here, low = row(samples, k), row(samples, lowest[other.faces[sources[k, TRIANGLE], 6]])
+            here = row(samples, k)
+            low = row(samples, lowest[other.faces[sources[k, TRIANGLE], 6]])
             close = low[2] <= tolerance and here[2] + min(low[2], 0.0) <= LEVEL_REACH * tolerance
             kept[k] = close and here[2] - low[2] <= LEVEL * span(here, low)
     return selected(samples, sources, kept)
@@ -188,27 +218,36 @@ def supported(
 
     Between convex bodies, each of the other's facets is judged as a whole.
     """
-    whole, rows = one_cell and other.convex, len(edges) if one_cell else 6
-    groups, holds = np.empty(len(samples), np.int64), np.empty(len(other.faces), np.bool_)
+    whole = one_cell and other.convex
+    rows = len(edges) if one_cell else 6
+    groups = np.empty(len(samples), np.int64)
+    holds = np.empty(len(other.faces), np.bool_)
     for k in range(len(samples)):
         groups[k] = other.faces[sources[k, TRIANGLE], 6] if whole else sources[k, TRIANGLE]
         holds[groups[k]] = False
-    first, u, v = 0, 0.0, 0.0
+    first = 0
+    u = 0.0
+    v = 0.0
     for k in range(len(samples)):
-        u, v, cell = u + samples[k, 0], v + samples[k, 1], sources[k, CELL]
+        u += samples[k, 0]
+        v += samples[k, 1]
+        cell = sources[k, CELL]
         if k + 1 < len(samples) and groups[k + 1] == groups[k] and sources[k + 1, CELL] == cell:
             continue
         middle = u / (k + 1 - first), v / (k + 1 - first), 0.0
         inside = not holds[groups[k]]
         for edge in range(cell * rows, (cell + 1) * rows, 2):
-            start, end = row(edges, edge), row(edges, edge + 1)
+            start = row(edges, edge)
+            end = row(edges, edge + 1)
             if start[2] == BLUNT and left_of(end, start, middle) > CREASE_REACH * tolerance / 2 * span(
                 start, end
             ):
                 inside = False
         if inside and clears_rims(edges, middle, margin):
             holds[groups[k]] = True
-        first, u, v = k + 1, 0.0, 0.0
+        first = k + 1
+        u = 0.0
+        v = 0.0
     kept = np.empty(len(samples), np.bool_)
     for k in range(len(samples)):
         kept[k] = holds[groups[k]]
@@ -218,22 +257,37 @@ def supported(
 @compiled_step
 def flatness(samples: np.ndarray, size: float) -> tuple[float, float]:
     """The slope of samples that lie in one plane, or else infinity; and half their extent along u or v."""
-    u0 = v0 = gap0 = uu = uv = vv = ug = vg = extent = rise = 0.0
+    mean_u = mean_v = mean_gap = uu = uv = vv = u_gap = v_gap = extent = rise = 0.0
     for k in range(len(samples)):
-        u0, v0, gap0 = u0 + samples[k, 0], v0 + samples[k, 1], gap0 + samples[k, 2]
-    u0, v0, gap0 = u0 / len(samples), v0 / len(samples), gap0 / len(samples)
+        mean_u += samples[k, 0]
+        mean_v += samples[k, 1]
+        mean_gap += samples[k, 2]
+    mean_u /= len(samples)
+    mean_v /= len(samples)
+    mean_gap /= len(samples)
     for k in range(len(samples)):
-        u, v, gap = samples[k, 0] - u0, samples[k, 1] - v0, samples[k, 2] - gap0
-        uu, uv, vv, ug, vg = uu + u * u, uv + u * v, vv + v * v, ug + u * gap, vg + v * gap
-        extent, rise = max(extent, max(abs(u), abs(v))), max(rise, abs(gap))
-    slack, determinant = ROUNDING * max(extent, size), uu * vv - uv * uv
+        u = samples[k, 0] - mean_u
+        v = samples[k, 1] - mean_v
+        gap = samples[k, 2] - mean_gap
+        uu += u * u
+        uv += u * v
+        vv += v * v
+        u_gap += u * gap
+        v_gap += v * gap
+        extent = max(extent, max(abs(u), abs(v)))
+        rise = max(rise, abs(gap))
+    slack = ROUNDING * max(extent, size)
+    determinant = uu * vv - uv * uv
     if rise <= slack:
         return 0.0, extent
-    along_u, along_v = ug / (uu + vv), vg / (uu + vv)  # for samples over one line
+    # For samples over one line.
+    along_u = u_gap / (uu + vv)
+    along_v = v_gap / (uu + vv)
     if determinant > (ROUNDING * (uu + vv)) ** 2:
-        along_u, along_v = (vv * ug - uv * vg) / determinant, (uu * vg - uv * ug) / determinant
+        along_u = (vv * u_gap - uv * v_gap) / determinant
+        along_v = (uu * v_gap - uv * u_gap) / determinant
     for k in range(len(samples)):
-        fitted = along_u * (samples[k, 0] - u0) + along_v * (samples[k, 1] - v0)
-        if not abs(fitted - samples[k, 2] + gap0) <= slack:
+        fitted = along_u * (samples[k, 0] - mean_u) + along_v * (samples[k, 1] - mean_v)
+        if not abs(fitted - samples[k, 2] + mean_gap) <= slack:
             return np.inf, extent
     return math.sqrt(along_u * along_u + along_v * along_v), extent

@@ -18,16 +18,16 @@ _MAX_SHIFTS = 12  # of the search for the shortest way out. Each cuts the error 
 @compiled_step
 def nearest_shares(a: Vector, b: Vector, c: Vector) -> Vector:
     """The weights of the corners at the point of a triangle that is closest to the origin. It may have no area."""
-    ab, ac = plus(b, -1.0, a), plus(c, -1.0, a)
+    ab = plus(b, -1.0, a)
+    ac = plus(c, -1.0, a)
     normal = cross(ab, ac)
     if dot(normal, normal) > 1e-24 * dot(ab, ab) * dot(ac, ac):
-        s, t = (
-            dot(cross(ac, a), normal) / dot(normal, normal),
-            dot(cross(a, ab), normal) / dot(normal, normal),
-        )
+        s = dot(cross(ac, a), normal) / dot(normal, normal)
+        t = dot(cross(a, ab), normal) / dot(normal, normal)
         if s >= 0 and t >= 0 and s + t <= 1:
             return 1 - s - t, s, t
-    least, shares = np.inf, (1.0, 0.0, 0.0)
+    least = np.inf
+    shares = (1.0, 0.0, 0.0)
     for k in range(3):
         along = plus(b, -1.0, a)
         t = min(max(-dot(a, along) / max(dot(along, along), 1e-300), 0.0), 1.0)
@@ -52,24 +52,27 @@ def closest_among(
 
     Each point tries the triangles of `tried` that lie in its (N, 2 R) ranges: R starts, and then R ends.
     """
-    found, triangles = np.empty((len(points), 3)), np.empty(len(points), np.int64)
-    distances, count = np.empty(len(points)), ranges.shape[1] // 2
+    found = np.empty((len(points), 3))
+    triangles = np.empty(len(points), np.int64)
+    distances = np.empty(len(points))
+    count = ranges.shape[1] // 2
     for k in range(len(points)):
-        point, least = row(points, k), np.inf
+        point = row(points, k)
+        least = np.inf
         for part in range(count):
             for triangle in tried[ranges[k, part] : ranges[k, count + part]]:
                 a = plus(row(surface.vertices, surface.faces[triangle, 0]), -1.0, point)
                 b = plus(row(surface.vertices, surface.faces[triangle, 1]), -1.0, point)
                 c = plus(row(surface.vertices, surface.faces[triangle, 2]), -1.0, point)
                 offset = _blend(nearest_shares(a, b, c), a, b, c)
-                distance, height = (
-                    math.sqrt(dot(offset, offset)),
-                    -dot(offset, row(surface.normals, triangle)),
-                )
+                distance = math.sqrt(dot(offset, offset))
+                height = -dot(offset, row(surface.normals, triangle))
                 # Of the triangles that share the closest edge, the one that faces the point most has the true sign.
                 rank = distance - ROUNDING * (abs(height) + ROUNDING * height)
                 if rank < least:
-                    least, triangles[k], distances[k] = rank, triangle, math.copysign(distance, height)
+                    least = rank
+                    triangles[k] = triangle
+                    distances[k] = math.copysign(distance, height)
                     put(found, k, plus(point, 1.0, offset))
     return found, triangles, distances
 
@@ -89,18 +92,21 @@ def closest_approach(
     Creases are (4 C, 3): each one's start and end, and the normals of its two faces. The best separating axis
     gives a first normal. Moved just apart along it, the true shapes' closest points give a better one.
     """
-    table, placed = facet_table(a, frame_a, b, frame_b), relative(frame_b, frame_a)
+    table = facet_table(a, frame_a, b, frame_b)
+    placed = relative(frame_b, frame_a)
     gap, normal = _across_creases(creases_a, placed, creases_b)
     for k in range(len(table)):
         if table[k, 3] > gap:
-            gap, normal = table[k, 3], to_local(frame_b, row(table, k), 0.0)
+            gap = table[k, 3]
+            normal = to_local(frame_b, row(table, k), 0.0)
     point = 0.0, 0.0, 0.0
     for _ in range(_MAX_SHIFTS):
         on_a, on_b = _extremes(a, placed, b, normal)
         gap = dot(plus(on_a, -1.0, on_b), normal)
         shift = plus((0.0, 0.0, 0.0), max(CLEARANCE * tolerance - gap, 0.0), normal)
         offset, point = _closest_points(a, placed, shift, b, normal)
-        before, normal = normal, unit(offset)
+        before = normal
+        normal = unit(offset)
         gap = dot(plus(offset, -1.0, shift), normal)
         if dot(before, normal) > 1 - ROUNDING**2:
             break
@@ -119,13 +125,16 @@ def _extremes(
 @compiled_step
 def _across_creases(first: np.ndarray, placed: np.ndarray, second: np.ndarray) -> tuple[float, Vector]:
     """The widest gap between two creases that are both outermost along their common normal, and that normal."""
-    gap, normal = -np.inf, (0.0, 0.0, 1.0)
+    gap = -np.inf
+    normal = (0.0, 0.0, 1.0)
     for i in range(0, len(first), 4):
         start = to_parent(placed, row(first, i), 1.0)
         along = unit(plus(to_parent(placed, row(first, i + 1), 1.0), -1.0, start))
-        a, b = to_parent(placed, row(first, i + 2), 0.0), to_parent(placed, row(first, i + 3), 0.0)
+        a = to_parent(placed, row(first, i + 2), 0.0)
+        b = to_parent(placed, row(first, i + 3), 0.0)
         for j in range(0, len(second), 4):
-            c, d = row(second, j + 2), row(second, j + 3)
+            c = row(second, j + 2)
+            d = row(second, j + 3)
             if dot(c, along) * dot(d, along) >= 0:
                 continue
             other = unit(plus(row(second, j + 1), -1.0, row(second, j)))
@@ -134,7 +143,8 @@ def _across_creases(first: np.ndarray, placed: np.ndarray, second: np.ndarray) -
                 continue
             axis = unit(plus((0.0, 0.0, 0.0), dot(axis, c) + dot(axis, d), axis))
             if dot(axis, a) + dot(axis, b) < 0 and dot(axis, plus(start, -1.0, row(second, j))) > gap:
-                gap, normal = dot(axis, plus(start, -1.0, row(second, j))), axis
+                gap = dot(axis, plus(start, -1.0, row(second, j)))
+                normal = axis
     return gap, normal
 
 
@@ -144,19 +154,23 @@ def _closest_points(
 ) -> tuple[Vector, Vector]:
     """Gilbert, Johnson and Keerthi's search, for bodies that a shift of a parts: the way from b to a, and its start."""
     on_a, on_b = _extremes(a, placed, b, normal)
-    offset, point = plus(plus(on_a, 1.0, shift), -1.0, on_b), on_b
+    offset = plus(plus(on_a, 1.0, shift), -1.0, on_b)
+    point = on_b
     simplex = np.empty((6, 3))  # three ways from b to a, and then their starts
     for k in range(6):
         put(simplex, k, offset if k < 3 else point)
     for _ in range(_MAX_STEPS):
         on_a, on_b = _extremes(a, placed, b, offset)
-        newest, leaving = plus(plus(on_a, 1.0, shift), -1.0, on_b), -1
+        newest = plus(plus(on_a, 1.0, shift), -1.0, on_b)
+        leaving = -1
         for k in range(3):
-            i, j = (k + 1) % 3, (k + 2) % 3
+            i = (k + 1) % 3
+            j = (k + 2) % 3
             shares = nearest_shares(newest, row(simplex, i), row(simplex, j))
             tried = _blend(shares, newest, row(simplex, i), row(simplex, j))
             if dot(tried, tried) < dot(offset, offset):
-                offset, leaving = tried, k
+                offset = tried
+                leaving = k
                 point = _blend(shares, on_b, row(simplex, 3 + i), row(simplex, 3 + j))
         if leaving < 0:
             break

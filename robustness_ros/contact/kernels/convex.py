@@ -35,13 +35,16 @@ APART = 6
 @compiled_step
 def extreme(surface: SurfaceArrays, direction: Vector) -> Vector:
     """The point of a convex body that is furthest along a direction, both in its own frame."""
-    vertices, best, most = surface.vertices, 0, -np.inf
+    vertices = surface.vertices
+    best = 0
+    most = -np.inf
     if surface.radius > 0:
         x, y, _ = unit((direction[0], direction[1], 0.0))
         return surface.radius * x, surface.radius * y, math.copysign(vertices[0, 2], direction[2])
     for k in range(len(vertices)):
         if dot(row(vertices, k), direction) > most:
-            best, most = k, dot(row(vertices, k), direction)
+            best = k
+            most = dot(row(vertices, k), direction)
     return row(vertices, best)
 
 
@@ -56,12 +59,14 @@ def facet_table(a: SurfaceArrays, frame_a: np.ndarray, b: SurfaceArrays, frame_b
 
     The area is 0 for the side of a prism, which is no true face.
     """
-    table, count = np.empty((len(a.planes) + len(b.planes), 5)), 0
+    table = np.empty((len(a.planes) + len(b.planes), 5))
+    count = 0
     for sense in (1.0, -1.0):
         own, frame, other = (b, frame_b, a) if sense > 0 else (a, frame_a, b)
         placed = relative(frame, frame_a if sense > 0 else frame_b)
         for facet in range(len(own.planes)):
-            planes, side = own.planes, is_prism_side(own, facet)
+            planes = own.planes
+            side = is_prism_side(own, facet)
             normal = row(planes, facet)
             offset = (
                 own.radius if side else dot(normal, (planes[facet, 3], planes[facet, 4], planes[facet, 5]))
@@ -91,15 +96,21 @@ def convex_contact(
     Returns what was found; on which row of `facet_table`; whether the bodies share no more than a rim; and, if
     one is RESTING, the patch's (K, 3) corners, its normal toward a and its gap.
     """
-    table, known = facet_table(a, frame_a, b, frame_b), dot(direction, direction) > 0
-    widest, widest_flat, none = -np.inf, -np.inf, np.empty((0, 3))
+    table = facet_table(a, frame_a, b, frame_b)
+    known = dot(direction, direction) > 0
+    widest = -np.inf
+    widest_flat = -np.inf
+    none = np.empty((0, 3))
     for k in range(len(table)):
         widest = max(widest, table[k, 3])
         if table[k, 4] > 0 and table[k, 3] > widest_flat and not known:
-            widest_flat, direction = table[k, 3], row(table, k)
+            widest_flat = table[k, 3]
+            direction = row(table, k)
     if widest > tolerance:
         return APART, 0, False, none, direction, widest
-    most, where, on_rim = NOTHING, 0, False
+    most = NOTHING
+    where = 0
+    on_rim = False
     while True:
         best = -1
         for k in range(len(table)):
@@ -109,13 +120,12 @@ def convex_contact(
                 best = k
         if best < 0:
             break
-        table[best, 4], on_b = 0.0, best < len(b.planes)
+        table[best, 4] = 0.0
+        on_b = best < len(b.planes)
         own, frame, fixed = (b, frame_b, fixed_b) if on_b else (a, frame_a, fixed_a)
         other, other_frame, other_fixed = (a, frame_a, fixed_a) if on_b else (b, frame_b, fixed_b)
-        facet, leading = (
-            best if on_b else best - len(b.planes),
-            dot(row(table, best), direction) > math.cos(LEVEL),
-        )
+        facet = best if on_b else best - len(b.planes)
+        leading = dot(row(table, best), direction) > math.cos(LEVEL)
         found, points, normal, gap = _on_facet(
             own,
             frame,
@@ -133,7 +143,8 @@ def convex_contact(
             return found, best, False, points, plus((0.0, 0.0, 0.0), 1.0 if on_b else -1.0, normal), gap
         on_rim = on_rim or (found == ON_RIM and table[best, 3] >= widest - RIM_MARGIN * tolerance)
         if found > most:
-            most, where = found, best
+            most = found
+            where = best
     # Two planes at a wide angle that both part the bodies let them pass each other.
     for i in range(len(table)):
         for k in range(i if table[i, 3] >= -2 * RIM_MARGIN * tolerance else 0):
@@ -172,11 +183,13 @@ def _on_facet(
     An edge that sinks on past the rim may really lie on that, unless the facet's normal is `confirmed` as the true one.
     """
     plane, edges = facet_edges(own, frame, facet)
-    placed, normal = relative(plane, other_frame), row(plane, 2)
+    placed = relative(plane, other_frame)
+    normal = row(plane, 2)
     lying = other.radius > 0 and abs(placed[2, 2]) < math.cos(SETTLE)
     if lying:  # the lowest line of the cylinder's side, or the lowest point of its rim, as a triangle
         x, y, z = extreme(other, (-placed[0, 2], -placed[1, 2], -placed[2, 2]))
-        corners, triangles = np.empty((3, 3)), other.members[:1]
+        corners = np.empty((3, 3))
+        triangles = other.members[:1]
         for k in range(3):
             is_far = k == 2 and abs(placed[2, 2]) < math.sin(2 * LEVEL)
             put(corners, k, to_parent(placed, (x, y, -z if is_far else z), 1.0))
@@ -187,12 +200,17 @@ def _on_facet(
     if len(samples) == 0:
         return NOTHING, samples, normal, separation
 
-    gap, flattest, cosine = np.inf, 0, 0.0
+    gap = np.inf
+    flattest = 0
+    cosine = 0.0
     for k in range(len(samples)):
-        gap, index = min(gap, samples[k, 2]), other.faces[sources[k, TRIANGLE], 6]
+        gap = min(gap, samples[k, 2])
+        index = other.faces[sources[k, TRIANGLE], 6]
         if not lying and -to_parent(placed, row(other.planes, index), 0.0)[2] > cosine:
-            flattest, cosine = index, -to_parent(placed, row(other.planes, index), 0.0)[2]
-    is_face, is_deepest = cosine > math.cos(LEVEL), gap <= separation + DEEPEST_POINT * tolerance
+            flattest = index
+            cosine = -to_parent(placed, row(other.planes, index), 0.0)[2]
+    is_face = cosine > math.cos(LEVEL)
+    is_deepest = gap <= separation + DEEPEST_POINT * tolerance
     slope, extent = flatness(samples, other.size / 2)
     if not (leading or is_face):
         return NOTHING, samples, normal, gap

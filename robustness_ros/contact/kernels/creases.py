@@ -27,9 +27,11 @@ def crossings(
 
     Each body comes as its surface's `crease_rows` and `crease_kinds`, and its frame.
     """
-    found, count = np.empty((3 * pairs.shape[1], 3)), 0
+    found = np.empty((3 * pairs.shape[1], 3))
+    count = 0
     for k in range(pairs.shape[1]):
-        i, j = pairs[0, k], pairs[1, k]
+        i = pairs[0, k]
+        j = pairs[1, k]
         start = to_parent(first_frame, row(first, 4 * i), 1.0)
         offset = plus(to_parent(second_frame, row(second, 4 * j), 1.0), -1.0, start)
         span = to_parent(first_frame, plus(row(first, 4 * i + 1), -1.0, row(first, 4 * i)), 0.0)
@@ -38,7 +40,8 @@ def crossings(
         squared = dot(across, across)
         if squared <= math.sin(SETTLE) ** 2 * dot(span, span) * dot(other_span, other_span):
             continue
-        s, t = dot(cross(offset, other_span), across) / squared, dot(cross(offset, span), across) / squared
+        s = dot(cross(offset, other_span), across) / squared
+        t = dot(cross(offset, span), across) / squared
         outward = to_parent(second_frame, plus(row(second, 4 * j + 2), 1.0, row(second, 4 * j + 3)), 0.0)
         normal = unit(plus((0.0, 0.0, 0.0), dot(across, outward), across))
         gap = -dot(offset, normal)
@@ -60,7 +63,9 @@ def crossings(
 def _seen_along(creases: np.ndarray, kinds: np.ndarray, index: int, outward: Vector) -> tuple[bool, bool]:
     """Whether a crease is the outermost of its two faces along a direction, and whether a broad one faces that way."""
     along = unit(plus(row(creases, 4 * index + 1), -1.0, row(creases, 4 * index)))
-    rise, is_outermost, is_flat = 0.0, True, False
+    rise = 0.0
+    is_outermost = True
+    is_flat = False
     for side in range(2):
         normal = row(creases, 4 * index + 2 + side)
         rise += dot(normal, outward)

@@ -62,21 +62,29 @@ def patches_on(
     for k in range(len(samples)):
         labels[k] = other.faces[sources[k, TRIANGLE], 6]
         labels[k] = labels[k] if broad[labels[k]] else -1
-    points, summaries, count, patches = np.empty((len(samples), 3)), np.empty((len(samples), 6)), 0, 0
+    points = np.empty((len(samples), 3))
+    summaries = np.empty((len(samples), 6))
+    count = 0
+    patches = 0
     for first in range(len(samples)):
         if not left[first]:
             continue
-        label, gap, normal = labels[first], np.inf, row(plane, 2)
+        label = labels[first]
+        gap = np.inf
+        normal = row(plane, 2)
         for k in range(first, len(samples)):
             gap = min(gap, samples[k, 2]) if left[k] and labels[k] == label else gap
         for k in range(first, len(samples)):
             if left[k] and labels[k] == label:
                 put(points, count, to_parent(plane, (bearing[k, 0], bearing[k, 1], gap / 2), 1.0))
-                left[k], count = False, count + 1
+                left[k] = False
+                count = count + 1
         if label >= 0:
             normal = shared_normal(normal, fixed, other, other_frame, other_fixed, label)
         put(summaries, patches, normal)
-        summaries[patches, 3], summaries[patches, 4], summaries[patches, 5] = gap, label < 0, count
+        summaries[patches, 3] = gap
+        summaries[patches, 4] = label < 0
+        summaries[patches, 5] = count
         patches += 1
     return points[:count], summaries[:patches]
 
@@ -103,37 +111,47 @@ def facing_pairs(
 
     `frame` is the other's in the surface's.
     """
-    vertices, reach = np.empty((len(other.vertices), 3)), DEEP * tolerance
+    vertices = np.empty((len(other.vertices), 3))
+    reach = DEEP * tolerance
     for k in range(len(vertices)):
         put(vertices, k, to_parent(frame, row(other.vertices, k), 1.0))
-    found, ends, count = np.empty(len(other.faces), np.int64), np.empty(len(facets), np.int64), 0
+    found = np.empty(len(other.faces), np.int64)
+    ends = np.empty(len(facets), np.int64)
+    count = 0
     box = np.empty((2, 3))
     for index, facet in enumerate(facets):
         if count + len(other.faces) > len(found):
-            before, found = found, np.empty(2 * len(found), np.int64)
+            before = found
+            found = np.empty(2 * len(found), np.int64)
             for k in range(count):
                 found[k] = before[k]
         for axis in range(3):
-            low, high = np.inf, -np.inf
+            low = np.inf
+            high = -np.inf
             for member in range(3 * surface.starts[facet], 3 * surface.starts[facet + 1]):
                 value = surface.vertices[surface.faces[surface.members[member // 3], member % 3], axis]
-                low, high = min(low, value), max(high, value)
-            box[0, axis], box[1, axis] = low - reach, high + reach
-        normal, planes = row(surface.planes, facet), surface.planes
+                low = min(low, value)
+                high = max(high, value)
+            box[0, axis] = low - reach
+            box[1, axis] = high + reach
+        normal = row(surface.planes, facet)
+        planes = surface.planes
         turned = to_local(frame, normal, 0.0)
         offset = dot(normal, (planes[facet, 3], planes[facet, 4], planes[facet, 5]))
         for triangle in range(len(other.faces)):
             if dot(turned, row(other.normals, triangle)) >= -FACING:
                 continue
-            i, j, k = other.faces[triangle, 0], other.faces[triangle, 1], other.faces[triangle, 2]
-            a, b, c = (
-                dot(normal, row(vertices, i)),
-                dot(normal, row(vertices, j)),
-                dot(normal, row(vertices, k)),
-            )
+            i = other.faces[triangle, 0]
+            j = other.faces[triangle, 1]
+            k = other.faces[triangle, 2]
+            a = dot(normal, row(vertices, i))
+            b = dot(normal, row(vertices, j))
+            c = dot(normal, row(vertices, k))
             near = min(a, min(b, c)) - offset <= tolerance and max(a, max(b, c)) - offset >= -reach
             for axis in range(3 if near else 0):
-                a, b, c = vertices[i, axis], vertices[j, axis], vertices[k, axis]
+                a = vertices[i, axis]
+                b = vertices[j, axis]
+                c = vertices[k, axis]
                 near = near and min(a, min(b, c)) <= box[1, axis] and max(a, max(b, c)) >= box[0, axis]
             if near:
                 found[count] = triangle
@@ -147,7 +165,9 @@ def clear_of_rims(
     surface: SurfaceArrays, facets: np.ndarray, points: np.ndarray, tolerance: float
 ) -> np.ndarray:
     """Whether each of (N, 3) points on the surface is far enough from its own facet's rims to be supported."""
-    clear, done, frame = np.empty(len(points), np.bool_), np.empty(len(points), np.bool_), np.empty((4, 3))
+    clear = np.empty(len(points), np.bool_)
+    done = np.empty(len(points), np.bool_)
+    frame = np.empty((4, 3))
     for k in range(4):
         put(frame, k, (1.0 * (k == 0), 1.0 * (k == 1), 1.0 * (k == 2)))
     for k in range(len(points)):
@@ -159,5 +179,6 @@ def clear_of_rims(
         margin = rim_margin(edges, surface.planes[facets[first], 6], tolerance)
         for k in range(first, len(points)):
             if facets[k] == facets[first]:
-                done[k], clear[k] = True, clears_rims(edges, to_local(plane, row(points, k), 1.0), margin)
+                done[k] = True
+                clear[k] = clears_rims(edges, to_local(plane, row(points, k), 1.0), margin)
     return clear

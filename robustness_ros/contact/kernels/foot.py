@@ -24,17 +24,21 @@ def foot_of(samples: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.nd
     `samples` (N, 3) and the bodies' `centers` (C, 3) are in the plane's axes: u, v and the gap. The first centre is
     that of the samples' own body.
     """
-    foot, bearing = np.empty(len(samples), np.bool_), np.empty((len(samples), 3))
-    radius, middle = 0.0, (0.0, 0.0, 0.0)
+    foot = np.empty(len(samples), np.bool_)
+    bearing = np.empty((len(samples), 3))
+    radius = 0.0
+    middle = (0.0, 0.0, 0.0)
     for k in range(len(centers)):
         radius = max(radius, abs(centers[k, 2]))
     for k in range(len(samples)):
-        foot[k], middle = True, plus(middle, 1 / len(samples), (samples[k, 0], samples[k, 1], 0.0))
+        foot[k] = True
+        middle = plus(middle, 1 / len(samples), (samples[k, 0], samples[k, 1], 0.0))
         put(bearing, k, row(samples, k))
     slope, extent = flatness(samples, radius)
     if slope <= LEVEL:
         return foot, bearing
-    slack, corners = ROUNDING * max(extent, radius), hull(samples, ROUNDING * extent)
+    slack = ROUNDING * max(extent, radius)
+    corners = hull(samples, ROUNDING * extent)
     # A flat face at a slant settles only if its own body's centre is over it. Otherwise the body leans on its edge.
     for k in range(len(centers) + 1 if slope == np.inf else 1):
         center = row(centers, k) if k < len(centers) else middle
@@ -47,7 +51,8 @@ def foot_of(samples: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.nd
         rise = -normal[0] / normal[2], -normal[1] / normal[2], 0.0
         _keep_around_base(foot, samples, base, rise, radius, slack)
         # Settling carries the centre toward the side that is still in the air, and shortens that lever.
-        uphill, most = unit(rise), abs(center[2]) * math.sqrt(dot(rise, rise))
+        uphill = unit(rise)
+        most = abs(center[2]) * math.sqrt(dot(rise, rise))
         for i in range(len(samples)):
             ahead = min(max(dot(plus(row(samples, i), -1.0, center), uphill), 0.0), most)
             put(bearing, i, plus(row(samples, i), -ahead, uphill))
@@ -62,9 +67,12 @@ def _base_under(point: Vector, samples: np.ndarray, corners: np.ndarray, slack: 
 
     From any triangle around the point, the sample that is furthest below it takes the place of a corner.
     """
-    base, found = np.empty((3, 3)), False
+    base = np.empty((3, 3))
+    found = False
     for k in range(2, len(corners)):
-        a, b, c = row(corners, 0), row(corners, k), row(corners, k - 1)
+        a = row(corners, 0)
+        b = row(corners, k)
+        c = row(corners, k - 1)
         least = min(left_of(a, b, point), min(left_of(b, c, point), left_of(c, a, point)))
         if least >= -ROUNDING * left_of(a, b, c):
             for i, corner in enumerate((a, b, c)):
@@ -72,19 +80,26 @@ def _base_under(point: Vector, samples: np.ndarray, corners: np.ndarray, slack: 
             found = True
             break
     for _ in range(_MAX_EXCHANGES if found else 0):
-        a, b, c = row(base, 0), row(base, 1), row(base, 2)
+        a = row(base, 0)
+        b = row(base, 1)
+        c = row(base, 2)
         normal = cross(plus(b, -1.0, a), plus(c, -1.0, a))
-        lowest, depth = a, -slack * normal[2]
+        lowest = a
+        depth = -slack * normal[2]
         for i in range(len(samples)):
             height = dot(normal, plus(row(samples, i), -1.0, a))
             if height < depth:
-                lowest, depth = row(samples, i), height
-        leaving, ratio = -1, np.inf
+                lowest = row(samples, i)
+                depth = height
+        leaving = -1
+        ratio = np.inf
         for i in range(3 if depth < -slack * normal[2] else 0):
-            start, end = row(base, (i + 1) % 3), row(base, (i + 2) % 3)
+            start = row(base, (i + 1) % 3)
+            end = row(base, (i + 2) % 3)
             share = left_of(start, end, lowest)
             if share > slack * span(start, end) and max(left_of(start, end, point), 0.0) / share < ratio:
-                leaving, ratio = i, max(left_of(start, end, point), 0.0) / share
+                leaving = i
+                ratio = max(left_of(start, end, point), 0.0) / share
         if leaving < 0:
             break
         put(base, leaving, lowest)
@@ -96,7 +111,9 @@ def _keep_around_base(
     foot: np.ndarray, samples: np.ndarray, base: np.ndarray, rise: Vector, radius: float, slack: float
 ) -> None:
     """Narrow the foot to that of a body that settles on three samples, whose plane has the gradient `rise`."""
-    middle, longest, everything = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), np.empty(len(samples), np.bool_)
+    middle = (0.0, 0.0, 0.0)
+    longest = (0.0, 0.0, 0.0)
+    everything = np.empty(len(samples), np.bool_)
     for k in range(len(samples)):
         everything[k] = True
     for k in range(3):
@@ -108,7 +125,8 @@ def _keep_around_base(
             if x * x + y * y > dot(longest, longest):
                 longest = x, y, 0.0
         else:
-            cos, sin = math.cos((k - 3) * math.pi / 4), math.sin((k - 3) * math.pi / 4)
+            cos = math.cos((k - 3) * math.pi / 4)
+            sin = math.sin((k - 3) * math.pi / 4)
             direction = cos * longest[0] - sin * longest[1], sin * longest[0] + cos * longest[1], 0.0
         _keep_within_parabolas(foot, everything, samples, middle, rise, unit(direction), radius, slack)
     for k in range(len(samples)):
@@ -120,7 +138,8 @@ def _keep_around_base(
 @compiled
 def _keep_ridge(foot: np.ndarray, samples: np.ndarray, radius: float, slack: float) -> None:
     """Narrow the foot to that of an edge or a corner: samples that rise gently from all others, along one line."""
-    lowest, gentle = row(samples, 0), np.empty(len(samples), np.bool_)
+    lowest = row(samples, 0)
+    gentle = np.empty(len(samples), np.bool_)
     for k in range(len(samples)):
         if samples[k, 2] < lowest[2]:
             lowest = row(samples, k)
@@ -153,13 +172,15 @@ def _keep_within_parabolas(
 ) -> None:
     """Both ways along a direction, end the foot at the counted sample that a parabola meets first."""
     for sense in (1.0, -1.0):
-        most, end = -np.inf, np.inf
+        most = -np.inf
+        end = np.inf
         for k in range(len(samples)):
             offset = plus(row(samples, k), -1.0, origin)
             reach = sense * dot(offset, direction)
             below = reach * reach - 2 * FLATNESS * radius * (offset[2] - dot(offset, rise))
             if counted[k] and reach >= -slack and below > most:
-                most, end = below, reach
+                most = below
+                end = reach
         for k in range(len(samples)):
             if sense * dot(plus(row(samples, k), -1.0, origin), direction) > end + slack:
                 foot[k] = False

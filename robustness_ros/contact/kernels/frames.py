@@ -44,7 +44,8 @@ def plane_frame(origin: Vector, normal: Vector) -> np.ndarray:
     """The frame whose third axis is a unit normal."""
     x, y, z = abs(normal[0]), abs(normal[1]), abs(normal[2])
     least = (1.0, 0.0, 0.0) if x <= y and x <= z else (0.0, 1.0, 0.0) if y <= z else (0.0, 0.0, 1.0)
-    first, frame = unit(cross(normal, least)), np.empty((4, 3))
+    first = unit(cross(normal, least))
+    frame = np.empty((4, 3))
     for k, vector in enumerate((first, cross(normal, first), normal, origin)):
         put(frame, k, vector)
     return frame
@@ -55,10 +56,14 @@ def bounds_in(frame: np.ndarray, points: np.ndarray) -> np.ndarray:
     """(2, 3) the lower and upper corner, in the parent, of (N, 3) points of a frame."""
     bounds = np.empty((2, 3))
     for axis in range(3):
-        along, low, high = (frame[0, axis], frame[1, axis], frame[2, axis]), np.inf, -np.inf
+        along = (frame[0, axis], frame[1, axis], frame[2, axis])
+        low = np.inf
+        high = -np.inf
         for k in range(len(points)):
-            low, high = min(low, dot(row(points, k), along)), max(high, dot(row(points, k), along))
-        bounds[0, axis], bounds[1, axis] = low + frame[3, axis], high + frame[3, axis]
+            low = min(low, dot(row(points, k), along))
+            high = max(high, dot(row(points, k), along))
+        bounds[0, axis] = low + frame[3, axis]
+        bounds[1, axis] = high + frame[3, axis]
     return bounds
 
 

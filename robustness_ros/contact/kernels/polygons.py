@@ -29,7 +29,8 @@ def span(a: Vector, b: Vector) -> float:
 
 @compiled_step
 def distance_to_segment(start: Vector, end: Vector, point: Vector) -> float:
-    x, y = end[0] - start[0], end[1] - start[1]
+    x = end[0] - start[0]
+    y = end[1] - start[1]
     share = ((point[0] - start[0]) * x + (point[1] - start[1]) * y) / max(x * x + y * y, 1e-300)
     return span(plus(start, min(max(share, 0.0), 1.0), (x, y, 0.0)), point)
 
@@ -37,7 +38,8 @@ def distance_to_segment(start: Vector, end: Vector, point: Vector) -> float:
 @compiled_step
 def clip(polygon: np.ndarray, count: int, start: Vector, end: Vector, reach: float, spare: np.ndarray) -> int:
     """Keep what is left of a line, or within `reach` of it, of a buffer's first corners. Returns their new count."""
-    offset, kept = reach * span(start, end), 0
+    offset = reach * span(start, end)
+    kept = 0
     before = row(polygon, max(count - 1, 0))
     was = left_of(start, end, before) + offset
     for k in range(count):
@@ -49,7 +51,8 @@ def clip(polygon: np.ndarray, count: int, start: Vector, end: Vector, reach: flo
         if now >= 0 and kept < len(spare):
             put(spare, kept, here)
             kept += 1
-        before, was = here, now
+        before = here
+        was = now
     for k in range(kept):
         put(polygon, k, row(spare, k))
     return kept
@@ -61,11 +64,13 @@ def hull(places: np.ndarray, allowed: float) -> np.ndarray:
 
     This is Douglas and Peucker's choice. Places along a line give its two ends.
     """
-    corners, count = np.empty((len(places) + 2, 3)), 1
+    corners = np.empty((len(places) + 2, 3))
+    count = 1
     put(corners, 1, (0.0, 0.0, 0.0))
     size = 0.0
     for k in range(2):
-        anchor, size = row(corners, 1 - k), -1.0
+        anchor = row(corners, 1 - k)
+        size = -1.0
         for i in range(len(places)):
             if span(anchor, row(places, i)) > size:
                 size = span(anchor, row(places, i))
@@ -74,11 +79,14 @@ def hull(places: np.ndarray, allowed: float) -> np.ndarray:
         count = 2
     k = 0
     while k < count:
-        start, end = row(corners, k), row(corners, (k + 1) % count)
-        most, best = max(allowed, COLLINEAR * size) * span(start, end), -1
+        start = row(corners, k)
+        end = row(corners, (k + 1) % count)
+        most = max(allowed, COLLINEAR * size) * span(start, end)
+        best = -1
         for i in range(len(places) if count < len(places) else 0):
             if left_of(start, end, row(places, i)) > most:
-                most, best = left_of(start, end, row(places, i)), i
+                most = left_of(start, end, row(places, i))
+                best = i
         if best < 0:
             k += 1
             continue
@@ -90,7 +98,8 @@ def hull(places: np.ndarray, allowed: float) -> np.ndarray:
     put(corners, count, row(corners, 0))
     kept = 1
     for k in range(1, count):
-        start, end = row(corners, kept - 1), row(corners, k + 1)
+        start = row(corners, kept - 1)
+        end = row(corners, k + 1)
         if count == 2 or left_of(start, end, row(corners, k)) >= COLLINEAR * size * span(start, end) / 2:
             put(corners, kept, row(corners, k))
             kept += 1
@@ -100,7 +109,8 @@ def hull(places: np.ndarray, allowed: float) -> np.ndarray:
 @compiled
 def flattened(points: np.ndarray, normal: Vector) -> tuple[np.ndarray, np.ndarray]:
     """The frame of the plane through the middle of (N, 3) points, and the points in it."""
-    middle, places = (0.0, 0.0, 0.0), np.empty((len(points), 3))
+    middle = (0.0, 0.0, 0.0)
+    places = np.empty((len(points), 3))
     for k in range(len(points)):
         middle = plus(middle, 1 / len(points), plus(row(points, k), -1.0, row(points, 0)))
     plane = plane_frame(plus(middle, 1.0, row(points, 0)), normal)
@@ -119,7 +129,8 @@ def outline(points: np.ndarray, normal: Vector, tolerance: float, roughness: flo
     whole = corners = hull(places, 0.0)
     perimeter = area = 0.0
     for k in range(len(whole)):
-        start, end = row(whole, k), row(whole, (k + 1) % len(whole))
+        start = row(whole, k)
+        end = row(whole, (k + 1) % len(whole))
         perimeter += span(start, end)
         area += left_of(end, start, row(whole, 0)) / 2
     if perimeter <= POINT_PATCH * tolerance:
@@ -141,9 +152,11 @@ def outline(points: np.ndarray, normal: Vector, tolerance: float, roughness: flo
 def shrunk(points: np.ndarray, normal: Vector, distance: float) -> tuple[np.ndarray, bool]:
     """A patch's corners moved inward by a distance, or by as much as leaves something; and whether by all of it."""
     plane, places = flattened(points, normal)
-    corners, whole = hull(places, 0.0), False
+    corners = hull(places, 0.0)
+    whole = False
     if len(corners) == 2:
-        start, end = row(corners, 0), row(corners, 1)
+        start = row(corners, 0)
+        end = row(corners, 1)
         share = min(distance / span(start, end), 0.5)
         for k, along in enumerate((share, 1 - share)):
             put(corners, k, plus(start, along, plus(end, -1.0, start)))
@@ -165,7 +178,8 @@ def shrunk(points: np.ndarray, normal: Vector, distance: float) -> tuple[np.ndar
 @compiled
 def _eroded(corners: np.ndarray, distance: float) -> np.ndarray:
     count = len(corners)
-    polygon, spare = np.empty((2 * count + 4, 3)), np.empty((2 * count + 4, 3))
+    polygon = np.empty((2 * count + 4, 3))
+    spare = np.empty((2 * count + 4, 3))
     for k in range(count):
         put(polygon, k, row(corners, k))
     for k in range(len(corners)):
@@ -176,9 +190,11 @@ def _eroded(corners: np.ndarray, distance: float) -> np.ndarray:
 @compiled_step
 def distance_to_polygon(corners: np.ndarray, point: Vector) -> float:
     """0 inside clockwise corners."""
-    least, inside = np.inf, len(corners) > 2
+    least = np.inf
+    inside = len(corners) > 2
     for k in range(len(corners)):
-        start, end = row(corners, k), row(corners, (k + 1) % len(corners))
+        start = row(corners, k)
+        end = row(corners, (k + 1) % len(corners))
         least = min(least, distance_to_segment(start, end, point))
         inside = inside and left_of(start, end, point) <= 0
     return 0.0 if inside else least
@@ -188,7 +204,8 @@ def distance_to_polygon(corners: np.ndarray, point: Vector) -> float:
 def lie_on(points: np.ndarray, patch: np.ndarray, normal: Vector, height: float, reach: float) -> np.ndarray:
     """Which of (N, 3) points are within `height` of a patch's plane, and within `reach` of its hull."""
     plane, places = flattened(patch, normal)
-    corners, found = hull(places, 0.0), np.empty(len(points), np.bool_)
+    corners = hull(places, 0.0)
+    found = np.empty(len(points), np.bool_)
     for k in range(len(points)):
         point = to_local(plane, row(points, k), 1.0)
         found[k] = abs(point[2]) <= height and distance_to_polygon(corners, point) <= reach
@@ -199,19 +216,23 @@ def lie_on(points: np.ndarray, patch: np.ndarray, normal: Vector, height: float,
 def adjoin(first: np.ndarray, second: np.ndarray, normal: Vector, reach: float) -> bool:
     """Whether two patches lie in one plane, and their hulls meet, both to within `reach`."""
     plane, places = flattened(first, normal)
-    others, height = np.empty((len(second), 3)), 0.0
+    others = np.empty((len(second), 3))
+    height = 0.0
     for k in range(len(second)):
         put(others, k, to_local(plane, row(second, k), 1.0))
         height += others[k, 2] / len(second)
     if abs(height) > reach:
         return False
-    one, other = hull(places, 0.0), hull(others, 0.0)
+    one = hull(places, 0.0)
+    other = hull(others, 0.0)
     for i in range(len(one)):
-        a, b = row(one, i), row(one, (i + 1) % len(one))
+        a = row(one, i)
+        b = row(one, (i + 1) % len(one))
         if distance_to_polygon(other, a) <= reach:
             return True
         for j in range(len(other)):
-            c, d = row(other, j), row(other, (j + 1) % len(other))
+            c = row(other, j)
+            d = row(other, (j + 1) % len(other))
             if i == 0 and distance_to_polygon(one, c) <= reach:
                 return True
             # Along one line, rounding sets the signs; the ends of such sides settle it.

@@ -65,7 +65,8 @@ def _on_facets(
     a: Piece, b: Piece, direction: tuple[float, float, float], tolerance: float
 ) -> list[Patch] | None:
     """None if no flat facet settles the pair."""
-    first, second = a.surface.arrays, b.surface.arrays
+    first = a.surface.arrays
+    second = b.surface.arrays
     found, row, on_rim, points, normal, gap = convex.convex_contact(
         first, a.frame, a.owner.fixed, second, b.frame, b.owner.fixed, direction, tolerance
     )
@@ -94,7 +95,8 @@ def _with_straight_sides(touch: Patch, a: Piece, b: Piece, tolerance: float) -> 
     cosine, (start, end, radius), (other_start, other_end, other_radius) = max(
         pairs, key=lambda pair: pair[0]
     )
-    along, other_along = unit(end - start), unit(other_end - other_start)
+    along = unit(end - start)
+    other_along = unit(other_end - other_start)
     stations = np.clip(
         np.sort((np.array([other_start, other_end]) - start) @ along), 0, math.dist(start, end)
     )
@@ -126,7 +128,8 @@ def _lines_near(piece: Piece, point: np.ndarray, normal: np.ndarray, tolerance: 
         is_side = abs(piece.rotation[:, 2] @ normal) < math.sin(SETTLE)
         return [(piece.position - half, piece.position + half, piece.shape.radius)] if is_side else []
     ends = piece.vertices[piece.surface.edges[piece.surface.creases]]
-    along, offsets = unit(ends[:, 1] - ends[:, 0]), point - ends[:, 0]
+    along = unit(ends[:, 1] - ends[:, 0])
+    offsets = point - ends[:, 0]
     distances = np.linalg.norm(offsets - along * np.sum(offsets * along, axis=1)[:, None], axis=1)
     level = np.flatnonzero((np.abs(along @ normal) < math.sin(SETTLE)) & (distances <= DEEP * tolerance))
     return [(ends[k, 0], ends[k, 1], 0.0) for k in level[np.argsort(distances[level])[:1]]]

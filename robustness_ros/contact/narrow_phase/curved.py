@@ -38,7 +38,8 @@ def ball_on_primitive(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
             min(max(v, -size / 2), size / 2) for v, size in zip((x, y, z), other.shape.size, strict=True)
         ]
     elif isinstance(other.shape, Cylinder):
-        share, top = other.shape.radius / max(math.hypot(x, y), other.shape.radius), other.shape.height / 2
+        share = other.shape.radius / max(math.hypot(x, y), other.shape.radius)
+        top = other.shape.height / 2
         nearest = [share * x, share * y, min(max(z, -top), top)]
     else:
         assert isinstance(other.shape, Sphere)
@@ -63,7 +64,9 @@ def sphere_patches(ball: Piece, others: list[Piece], tolerance: float) -> list[P
     distances = np.linalg.norm(offsets, axis=1)
     order = np.argsort(distances, kind="stable")[:_MAX_CANDIDATES]
     order = order[distances[order] <= radius + tolerance]
-    offsets, distances, surface_normals = offsets[order], distances[order], surface_normals[order]
+    offsets = offsets[order]
+    distances = distances[order]
+    surface_normals = surface_normals[order]
     normals = -unit(offsets)
     # A point on or behind the tangent plane of a closer one is only the same touch, seen from further off.
     above = offsets @ normals.T + distances > 1e-2 * ROUNDING * radius
@@ -81,7 +84,8 @@ def _closest_points(piece: Piece, point: np.ndarray, reach: float) -> tuple[np.n
     if isinstance(piece.shape, Sphere | Cylinder):
         found = piece.closest(point[None])[0]
         return found, unit(point - found)
-    surface, local = piece.surface, piece.to_local(point)
+    surface = piece.surface
+    local = piece.to_local(point)
     corners = surface.triangles
     near = np.linalg.norm(np.clip(local, corners.min(axis=1), corners.max(axis=1)) - local, axis=1) <= reach
     near &= dot(local - corners[:, 0], surface.normals) > 0
@@ -97,7 +101,8 @@ def on_true_cylinders(patch: Patch, a: Piece, b: Piece) -> Patch:
     sideways = [
         piece for piece, _ in cylinders if abs(piece.rotation[:, 2] @ patch.normal) < np.sin(2 * LEVEL)
     ]
-    normal, points = patch.normal, patch.points
+    normal = patch.normal
+    points = patch.points
     if len(sideways) == 2:
         normal = _between_axes(a, b, points.mean(axis=0))
     elif patch.on_prism and sideways:

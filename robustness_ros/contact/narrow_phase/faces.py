@@ -47,9 +47,11 @@ def patches_on_facet(
         *(other.surface.arrays, other.frame, other.owner.fixed, triangles),
         *(other.surface.broad, centers, tolerance),
     )
-    patches, start = [], 0
+    patches = []
+    start = 0
     for *normal, gap, bumpy, end in summaries.tolist():
-        own, start = points[start : int(end)], int(end)
+        own = points[start : int(end)]
+        start = int(end)
         patches.append(Patch(own, np.array(normal), gap, bool(bumpy), _is_prism_side(piece, index)))
     return patches
 
@@ -60,7 +62,8 @@ def _is_prism_side(piece: Piece, facet: int) -> bool:
 
 def _facing_triangles(piece: Piece, other: Piece, tolerance: float) -> list[tuple[int, np.ndarray]]:
     """Each broad facet of a piece, with the other's triangles that are near it and face it."""
-    facets, placed = np.flatnonzero(piece.surface.broad), relative(piece.frame, other.frame)
+    facets = np.flatnonzero(piece.surface.broad)
+    placed = relative(piece.frame, other.frame)
     triangles, ends = facing_pairs(piece.surface.arrays, facets, other.surface.arrays, placed, tolerance)
     bounds = [0, *ends.tolist()]
     return [

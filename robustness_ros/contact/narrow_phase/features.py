@@ -31,7 +31,8 @@ def feature_patches(a: Piece, b: Piece, known: list[Patch], tolerance: float) ->
     patches = []
     while free.any():
         seed = int(np.where(free, samples.gaps, np.inf).argmin())
-        normal, point = samples.normals[seed], samples.points[seed]
+        normal = samples.normals[seed]
+        point = samples.points[seed]
         for _ in range(2):  # the seed's own normal is that of one bump
             members = free & _in_plane(samples, point, normal, tolerance, SPREAD)
             members[seed] = True
@@ -67,7 +68,8 @@ def _is_skirt(samples: Samples, seed: int, free: np.ndarray) -> bool:
 
 
 def _patch(samples: Samples, sources: np.ndarray, centers: np.ndarray, tolerance: float) -> Patch:
-    normal, origin = _normal_at_lowest(samples, sources, tolerance), samples.points[samples.gaps.argmin()]
+    normal = _normal_at_lowest(samples, sources, tolerance)
+    origin = samples.points[samples.gaps.argmin()]
     axes = np.vstack([tangents(normal), normal])
     local = (samples.points - origin) @ axes.T
     flat = np.column_stack([local[:, :2], _most_curved(local, samples.gaps)])

@@ -39,7 +39,8 @@ def facet_separations(piece: Piece, other: Piece) -> np.ndarray:
 
 def nearest_approach(a: Piece, b: Piece, tolerance: float) -> tuple[float, Vector, Vector]:
     """Of two convex pieces: the gap, negative for an overlap; the normal into the first; and the point midway."""
-    first, second = a.surface, b.surface
+    first = a.surface
+    second = b.surface
     return closest_approach(
         first.arrays, a.frame, first.crease_rows, second.arrays, b.frame, second.crease_rows, tolerance
     )
@@ -105,7 +106,8 @@ def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def _crossing_depth(a: Piece, b: Piece, pairs: np.ndarray, limit: float) -> float:
     """The longest move that one of (N, 2) pairs of triangles needs to part; or 0, if it is surely under `limit`."""
-    first, second = a.vertices[a.surface.faces[pairs[:, 0]]], b.vertices[b.surface.faces[pairs[:, 1]]]
+    first = a.vertices[a.surface.faces[pairs[:, 0]]]
+    second = b.vertices[b.surface.faces[pairs[:, 1]]]
     # Most pairs are grazing ones, which a short move along one of their normals parts.
     for piece, column in ((a, 0), (b, 1)):
         own, other = (first, second) if piece is a else (second, first)
@@ -114,7 +116,9 @@ def _crossing_depth(a: Piece, b: Piece, pairs: np.ndarray, limit: float) -> floa
         deep = np.minimum(-lowest, highest) > limit
         if not deep.any():
             return 0.0
-        pairs, first, second = pairs[deep], first[deep], second[deep]
+        pairs = pairs[deep]
+        first = first[deep]
+        second = second[deep]
     sides = [unit(corners - np.roll(corners, 1, axis=1)) for corners in (first, second)]
     normals = [unit(cross(side[:, :1], side[:, 1:2])) for side in sides]
     axes = np.concatenate(
@@ -135,7 +139,8 @@ def _straddle(piece: Piece, skin: Piece) -> float:
 
 
 def _buried_depth(piece: Piece, other: Piece, tolerance: float) -> float:
-    surface, limit = piece.surface, DEEP * tolerance
+    surface = piece.surface
+    limit = DEEP * tolerance
     middles = surface.middles
     # Points under the skin find a copy that lies exactly on top of the other piece.
     under = middles - (limit + tolerance) * surface.normals

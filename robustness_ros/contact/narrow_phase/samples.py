@@ -50,7 +50,8 @@ def _vertex_samples(piece: Piece, other: Piece, tolerance: float) -> Samples:
     if other.surface.sides is not None:  # a vertex that has sunk through a skin is nearest to its far side
         outward = piece.surface.vertex_normals[indices] @ piece.rotation.T @ other.rotation
         senses = np.where((other.surface.sides[triangles] != 0) & (dot(outward, normals) > 0), -1.0, 1.0)
-        normals, gaps = normals * senses[:, None], gaps * senses
+        normals = normals * senses[:, None]
+        gaps = gaps * senses
     squarely = np.abs(dot(local - found, normals)) >= np.cos(SHARP) * np.abs(gaps) - 1e-3 * tolerance
     near = squarely & (gaps <= tolerance) & (gaps >= -DEEP * tolerance)
     facets = other.surface.facet_of[triangles]
@@ -59,7 +60,8 @@ def _vertex_samples(piece: Piece, other: Piece, tolerance: float) -> Samples:
         other.surface.arrays, facets[on_broad].astype(np.int64), found[on_broad], tolerance
     )
 
-    indices, normals = indices[near], normals[near] @ other.rotation.T
+    indices = indices[near]
+    normals = normals[near] @ other.rotation.T
     slot = np.full(len(piece.vertices), -1)
     slot[indices] = np.arange(len(indices))
     edges = piece.surface.edges[slot[piece.surface.edges[:, 0]] >= 0]
@@ -72,7 +74,8 @@ def _vertex_samples(piece: Piece, other: Piece, tolerance: float) -> Samples:
 
 def _edge_samples(a: Piece, b: Piece, tolerance: float) -> Samples:
     """Points where a crease of one piece lies across a crease of the other."""
-    first, second = a.surface, b.surface
+    first = a.surface
+    second = b.surface
     found = crossings(
         *(first.crease_rows, first.crease_kinds, a.frame, second.crease_rows, second.crease_kinds, b.frame),
         *(near_creases(a, b, tolerance), tolerance),
@@ -86,7 +89,9 @@ def near_creases(a: Piece, b: Piece, tolerance: float) -> np.ndarray:
     placed = relative(a.frame, b.frame)
     boxes = boxes_around(ends[0], DEEP * tolerance), boxes_around(ends[1] @ placed[:3] + placed[3])
     telling = [piece.surface.crease_kinds[:, TELLING] for piece in (a, b)]
-    chosen, rest, others = np.flatnonzero(telling[0]), np.flatnonzero(~telling[0]), np.flatnonzero(telling[1])
+    chosen = np.flatnonzero(telling[0])
+    rest = np.flatnonzero(~telling[0])
+    others = np.flatnonzero(telling[1])
     i, j = overlapping(boxes[0][chosen], boxes[1])
     k, m = overlapping(boxes[1][others], boxes[0][rest])
     return np.array([np.concatenate([chosen[i], rest[m]]), np.concatenate([j, others[k]])])

@@ -27,13 +27,15 @@ class Decoded(NamedTuple):
 
 def decode(data: bytes) -> Decoded:
     """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252."""
-    encoding, guessed = json.detect_encoding(data), False
+    encoding = json.detect_encoding(data)
+    guessed = False
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise SceneError(f"the file is not text, or is damaged {encoding.upper()}") from None
-        text, guessed = "".join(map(_line, data.removeprefix(b"\xef\xbb\xbf").splitlines(True))), True
+        text = "".join(map(_line, data.removeprefix(b"\xef\xbb\xbf").splitlines(True)))
+        guessed = True
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # a doubled mark; padding, or DOS's end-of-file byte
     if "\0" in text:
         raise SceneError("the file is not text")

@@ -100,7 +100,8 @@ class _YamlTree:
 
     def _node(self, event: yaml.Event, depth: int) -> Node:
         line = event.start_mark.line + 1 if event.start_mark else 0
-        anchor, tag = getattr(event, "anchor", None), getattr(event, "tag", None)
+        anchor = getattr(event, "anchor", None)
+        tag = getattr(event, "tag", None)
         self._count += 1
         if self._count > MAX_VALUES or depth > MAX_NESTING:
             raise SceneError(f"line {line}: {_TOO_DEEP if depth > MAX_NESTING else _TOO_MANY}")
@@ -129,7 +130,8 @@ def _syntax_message(error: yaml.YAMLError, text: str) -> str:
         return f"not valid YAML or JSON: {str(error).splitlines()[0]}"
     if "nesting depth" in str(error.problem):  # libyaml looks ahead, and can reach its own limit first
         return _TOO_DEEP
-    mark, opened = error.problem_mark, error.context_mark
+    mark = error.problem_mark
+    opened = error.context_mark
     message = f"line {mark.line + 1}, column {mark.column + 1}: not valid YAML or JSON: {error.problem}"
     if opened is not None and opened.line != mark.line:
         message += f" ({error.context} from line {opened.line + 1})"

@@ -21,10 +21,12 @@ def locate(address: str | os.PathLike[str], beside: Path | None = None) -> Path:
     # An installed scene can be a link into its source folder; its meshes may be at either end.
     folders = [Path()] if beside is None else [beside.parent, Path(os.path.realpath(beside)).parent]
     if match := _ADDRESS.fullmatch(text):
-        scheme, text = match[1].lower(), match[2]
+        scheme = match[1].lower()
+        text = match[2]
         if scheme == "package":
             package, _, text = text.partition("/")
-            folders, text = _package_folders(package, folders[-1]), text.lstrip("/")
+            folders = _package_folders(package, folders[-1])
+            text = text.lstrip("/")
         elif scheme == "file":
             text = unquote(re.sub("^localhost/", "/", text))
         else:

@@ -27,7 +27,8 @@ from robustness_ros.scene.triangulation import triangulate
 
 _CONE_SIDES = 64
 # A plane becomes a slab this many times as wide as the rest of the scene, and this fraction of that thick.
-_SLAB_WIDTH, _SLAB_THICKNESS = 4.0, 0.025
+_SLAB_WIDTH = 4.0
+_SLAB_THICKNESS = 0.025
 
 
 def import_moveit(path: str | os.PathLike[str], density: float, fixed: Collection[str] = ()) -> Scene:
@@ -152,7 +153,8 @@ def _shape(kind: str, words: _Words) -> Shape:
     if kind == "cone":
         return cone_mesh(words.numbers(2, kind))
     if kind == "mesh":
-        vertices, faces = words.count("the number of vertices"), words.count("the number of triangles")
+        vertices = words.count("the number of vertices")
+        faces = words.count("the number of triangles")
         check_triangle_count(faces)
         points = np.reshape(words.numbers(3 * vertices, "a vertex"), (-1, 3))
         return Mesh(points, np.reshape([words.count("a vertex index") for _ in range(3 * faces)], (-1, 3)))
@@ -197,10 +199,8 @@ def slab(point: np.ndarray, normal: np.ndarray, middle: np.ndarray, size: float)
 
 
 def _object(entry: _Entry, density: float, fixed: bool, bounds: np.ndarray) -> SceneObject:
-    middle, size = (
-        entry.pose.inverse().apply(bounds.mean(axis=0)),
-        float(np.linalg.norm(bounds[1] - bounds[0])),
-    )
+    middle = entry.pose.inverse().apply(bounds.mean(axis=0))
+    size = float(np.linalg.norm(bounds[1] - bounds[0]))
     parts = entry.parts + [slab(*plane, middle, size) for plane in entry.planes]
     shape, pose = (
         (parts[0].shape, entry.pose @ parts[0].pose) if len(parts) == 1 else (Parts(parts), entry.pose)

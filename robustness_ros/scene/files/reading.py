@@ -139,7 +139,8 @@ class SceneReader:
     def scene(self, root: Node) -> Scene:
         check_version(root)
         top = Fields(root, ("version", "objects", *_SCENE_VALUES, "friction_pairs"))
-        values, nodes = given_values(top, _SCENE_VALUES), top.items("objects")
+        values = given_values(top, _SCENE_VALUES)
+        nodes = top.items("objects")
         check_object_count(len(nodes))
         pairs = top.items("friction_pairs") if "friction_pairs" in top else []
         objects = [self._object(node, number) for number, node in enumerate(nodes, 1)]
@@ -169,7 +170,8 @@ class SceneReader:
         self._place = f"object {shown(named)}" if named else f"object number {number}"
         with within(self._place):
             entry = Fields(node, ("name", *_PART_KEYS, *OBJECT_VALUES))
-            values, pose = given_values(entry, OBJECT_VALUES), self._pose(entry)
+            values = given_values(entry, OBJECT_VALUES)
+            pose = self._pose(entry)
             shape = self.object_shape(node, entry, self._place)
             item = SceneObject(entry.text("name"), shape, **values).moved(pose)
         self.warn_of_units(item, self._place)
@@ -229,10 +231,12 @@ class SceneReader:
 
     def _mesh(self, node: Node, likely_size: float) -> Mesh:
         if isinstance(node.value, str):
-            address, scale = fields.text(node, "file"), None
+            address = fields.text(node, "file")
+            scale = None
         else:
             entry = Fields(node, ("file", "scale"))
-            address, scale = entry.text("file"), _scale(entry) if "scale" in entry else None
+            address = entry.text("file")
+            scale = _scale(entry) if "scale" in entry else None
         key = (locate(address, self._file), scale or (1.0, 1.0, 1.0))
         if key not in self._meshes:
             self._meshes[key] = read_mesh(*key)

@@ -25,7 +25,8 @@ _READERS = {".stl": read_stl, ".obj": read_obj, ".ply": read_ply, ".dae": read_d
 
 def read_mesh(path: Path, scale: Vector = (1.0, 1.0, 1.0)) -> Mesh:
     """The mesh in a file, scaled along x, y and z. A negative factor mirrors it."""
-    data, suffix = read_bytes(path, MAX_MESH_BYTES), path.suffix.lower()
+    data = read_bytes(path, MAX_MESH_BYTES)
+    suffix = path.suffix.lower()
     try:
         if not data:
             raise SceneError("the file is empty")

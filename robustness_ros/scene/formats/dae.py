@@ -27,7 +27,8 @@ def read_dae(data: bytes) -> Triangles:
     import collada  # Slow to import, and needed for this format alone.
 
     root = ElementTree.fromstring(decode(data).text.lstrip())
-    metres, scales = _unit(root, 1.0), dict[str | None, float]()
+    metres = _unit(root, 1.0)
+    scales = dict[str | None, float]()
     _to_decimal_points(root)
     _to_one_unit(root, metres, metres, scales)
     _prune(root)
@@ -37,13 +38,15 @@ def read_dae(data: bytes) -> Triangles:
     scene = document.scene or next(iter(document.scenes), None)
     if scene is None:
         raise SceneError("the file has no visual_scene")
-    pieces, count = [], 0
+    pieces = []
+    count = 0
     for instance in scene.objects("geometry"):
         scale = scales.get(instance.original.id, 1.0)
         for primitive in instance.original.primitives:
             if primitive.vertex_index is None:
                 continue
-            vertices, corners = primitive.vertex.astype(float) * scale, primitive.vertex_index.ravel()
+            vertices = primitive.vertex.astype(float) * scale
+            corners = primitive.vertex_index.ravel()
             counts = getattr(primitive, "vcounts", np.full(len(corners) // 3, 3))
             faces = triangulate_polygons(vertices, corners, counts)
             check_triangle_count(count := count + len(faces))
@@ -119,13 +122,15 @@ def _to_plain_arrays(root: ElementTree.Element) -> None:
     arrays = {f"#{array.get('id')}": array.text or "" for array in root.iterfind(".//{*}float_array")}
     positions = {given.get("source") for given in root.iterfind(".//{*}input[@semantic='POSITION']")}
     for source in root.iterfind(".//{*}source"):
-        accessor, own = source.find("{*}technique_common/{*}accessor"), source.find("{*}float_array")
+        accessor = source.find("{*}technique_common/{*}accessor")
+        own = source.find("{*}float_array")
         if accessor is None or (address := accessor.get("source", "")) not in arrays:
             continue
         if f"#{source.get('id')}" in positions and "nan" in arrays[address].lower():
             raise SceneError("mesh has a vertex that is NaN")
         columns = [k for k, param in enumerate(accessor) if param.get("name")]  # one with no name is skipped
-        offset, stride = int(accessor.get("offset", 0)), int(accessor.get("stride", len(accessor)))
+        offset = int(accessor.get("offset", 0))
+        stride = int(accessor.get("stride", len(accessor)))
         words = arrays[address].split()
         is_own = own is not None and address == f"#{own.get('id')}"
         if not columns or (is_own and not offset and stride == len(columns) and not len(words) % stride):

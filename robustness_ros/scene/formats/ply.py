@@ -63,7 +63,8 @@ def read_ply(data: bytes) -> Triangles:
 
 def _header(text: str) -> tuple[bool, list[_Element]]:
     """Whether the body is text, and its elements. Text is read as if it were binary, all in doubles."""
-    encoding, elements = "ascii", []
+    encoding = "ascii"
+    elements = []
 
     def dtype(name: str) -> np.dtype:
         stored = "f8" if encoding == "ascii" else _TYPES.get(name, name)
@@ -89,7 +90,8 @@ def _table(body: bytes, offset: int, element: _Element) -> tuple[dict[str, _Colu
     stride = end - offset
     if offset + stride * element.rows > len(body):
         return _uneven_table(body, offset, element)
-    columns, at = {}, offset
+    columns = {}
+    at = offset
     for name, (length, kind) in element.properties.items():
         size = len(first[name])
         if length is not None:

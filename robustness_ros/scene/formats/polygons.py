@@ -14,7 +14,8 @@ _STRAIGHT = 1e-12
 
 def triangulate_polygons(vertices: np.ndarray, corners: ArrayLike, counts: ArrayLike) -> np.ndarray:
     """Faces (F, 3), wound as the polygons are. Polygon i is the next `counts[i]` indices of `corners`."""
-    indices, sizes = np.asarray(corners, dtype=np.int64), np.asarray(counts, dtype=np.int64)
+    indices = np.asarray(corners, dtype=np.int64)
+    sizes = np.asarray(counts, dtype=np.int64)
     check_triangle_count(int(np.maximum(sizes - 2, 0).sum()))
     if ((indices < 0) | (indices >= len(vertices))).any():
         raise SceneError(f"a face names a vertex other than the file's {len(vertices)}")

@@ -61,7 +61,9 @@ def plan_disassembly(
     groups = [group for group in _independent(removals) if target is None or target in group]
     order: list[str] = []
     left: set[str] = set()
-    gave_up, total, reached = False, sum(map(len, groups)), 0
+    gave_up = False
+    total = sum(map(len, groups))
+    reached = 0
 
     def advance(count: int) -> None:
         nonlocal reached

@@ -30,7 +30,8 @@ class Removals:
     """Answers for one scene that stands, each computed once. `work` counts the objects analysed so far."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self._analysis, self._upright = analysis, UprightScene(analysis.scene)
+        self._analysis = analysis
+        self._upright = UprightScene(analysis.scene)
         self.movable: State = frozenset(analysis.piles.by_name)
         self.work = 0
         self._objects = {name: analysis.scene.object(name) for name in self.movable}
@@ -72,7 +73,8 @@ class Removals:
         return self._obstacles[key]
 
     def _pile_of(self, state: State, name: str) -> State:
-        found, pending = {name}, [name]
+        found = {name}
+        pending = [name]
         while pending:
             more = (self._touching[pending.pop()] & state) - found
             found |= more
@@ -102,7 +104,8 @@ class Removals:
 
     def _only(self, state: State) -> Analysis:
         """The analysis of some movable objects alone, from the contacts of the whole scene."""
-        gone, whole = self.movable - state, self._analysis
+        gone = self.movable - state
+        whole = self._analysis
         interfaces = [face for face in whole.interfaces if face.first not in gone and face.second not in gone]
         self._last = self._last.updated(whole.scene.without(*gone), interfaces)
         return self._last
@@ -126,7 +129,8 @@ def _partners(interface: Interface, name: str) -> set[str]:
 def _only_rests(analysis: Analysis, name: str) -> bool:
     """Whether rising opens each of an object's contacts without rubbing, but for plumb ones that carry nothing."""
     solved, body = analysis.piles.by_name[name]
-    pile, frictions = solved.pile, [face.friction for face in solved.pile.interfaces]
+    pile = solved.pile
+    frictions = [face.friction for face in solved.pile.interfaces]
     sides = (pile.sides == body) @ [1, -1]
     rises = sides * (pile.normals @ pile.up)
     rubbing = (sides != 0) & (rises < np.sin(np.arctan(frictions)))
@@ -134,7 +138,8 @@ def _only_rests(analysis: Analysis, name: str) -> bool:
         return False
     if not rubbing.any():
         return True
-    forces, least = solved.rest.forces, _NO_LOAD * pile.masses[body] * pile.g
+    forces = solved.rest.forces
+    least = _NO_LOAD * pile.masses[body] * pile.g
     return forces is not None and bool((pile.per_interface(forces[:, 0])[rubbing] <= least).all())
 
 

@@ -21,11 +21,14 @@ class OrderSearch:
     def __init__(
         self, removals: Removals, group: State, target: str | None, progress: Callable[[int], None]
     ) -> None:
-        self._removals, self._group, self._progress = removals, group, progress
+        self._removals = removals
+        self._group = group
+        self._progress = progress
         self._ranked = sorted(group, key=lambda name: (-removals.height(name), name))
         self._loose = self._ever_uncovered()
         self._needed = self._loose if target is None else self._with_covers([target])
-        self._visits, self._budget = 0.0, float("inf")
+        self._visits = 0.0
+        self._budget = float("inf")
         self.gave_up = False
         self.order = self._greedy()
         self._budget = removals.work + _BUDGET
@@ -58,7 +61,8 @@ class OrderSearch:
     def _greedy(self, held_back: str | None = None) -> Order:
         """Take whatever is free among the objects that the goal is known to call for, and widen those when stuck."""
         order: list[str] = []
-        state, wanted = self._group, self._needed
+        state = self._group
+        wanted = self._needed
         while not self._needed.isdisjoint(state) and not self._spent():
             names = sorted(
                 (name for name in self._ranked if name in wanted and name in state), key=self._urgency

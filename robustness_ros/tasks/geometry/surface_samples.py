@@ -26,7 +26,8 @@ def sample_surface(item: SceneObject, resolution: int) -> SurfaceSamples:
     """In the scene frame, with about `resolution` vertices along a side of each part."""
     samples = []
     for part in leaves(item.shape):
-        own, pose = _shape_skin(part.shape, resolution), item.pose @ part.pose
+        own = _shape_skin(part.shape, resolution)
+        pose = item.pose @ part.pose
         samples.append(SurfaceSamples(pose.apply(own.vertices), own.normals @ pose.rotation.T, own.faces))
     return _joined(samples)
 
@@ -67,7 +68,8 @@ def _box(half: np.ndarray, steps: np.ndarray) -> SurfaceSamples:
 def _turned(radii: np.ndarray, heights: np.ndarray, rises: np.ndarray | float, around: int) -> SurfaceSamples:
     """A profile turned about z. `rises` are the angles of its normals above the horizontal."""
     turns = np.linspace(0, 2 * np.pi, around + 1)[:, None, None]
-    outward, up = np.concatenate([np.cos(turns), np.sin(turns), 0 * turns], axis=2), np.array([0.0, 0.0, 1.0])
+    outward = np.concatenate([np.cos(turns), np.sin(turns), 0 * turns], axis=2)
+    up = np.array([0.0, 0.0, 1.0])
     angles = np.reshape(rises, (-1, 1))
     return _grid(
         radii[:, None] * outward + heights[:, None] * up,
@@ -85,7 +87,8 @@ def _grid(points: np.ndarray, normals: np.ndarray) -> SurfaceSamples:
 
 def _subdivided(surface: Surface, resolution: int) -> SurfaceSamples:
     triangles, owners = bisected(surface, 1.5 * surface.size / (resolution - 1))
-    corners, facets = triangles.reshape(-1, 3), np.repeat(surface.facet_of[owners], 3)
+    corners = triangles.reshape(-1, 3)
+    facets = np.repeat(surface.facet_of[owners], 3)
     keys = np.column_stack([facets, np.round(corners / surface.size, 9)])
     _, first, faces = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     return SurfaceSamples(corners[first], surface.facet_normals[facets[first]], faces.reshape(-1, 3))
@@ -95,7 +98,8 @@ def _thinned(surface: Surface, resolution: int) -> SurfaceSamples:
     """One real vertex for each cell of a grid and each side of a wall in it, with the mean normal there."""
     cell = surface.size / (1.5 * max(resolution, 8))
     triangles, owners = bisected(surface, 2 * cell)
-    corners, normals = triangles.reshape(-1, 3), np.repeat(surface.normals[owners], 3, axis=0)
+    corners = triangles.reshape(-1, 3)
+    normals = np.repeat(surface.normals[owners], 3, axis=0)
     cells = np.unique(np.floor((corners - surface.bounds[0]) / cell), axis=0, return_inverse=True)[1].ravel()
     axes = np.abs(normals).argmax(axis=1)
     sides = 2 * axes + (normals[np.arange(len(axes)), axes] > 0)

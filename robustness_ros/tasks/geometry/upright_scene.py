@@ -16,7 +16,8 @@ TOUCH = 0.01  # tolerances. A gap or an overlap below this is none to speak of
 _SAG = 0.02  # tolerances by which a cylinder's triangles may lie inside it
 _SIDES = {Cylinder: (32, 256), Sphere: (32, 96)}  # the fewest and the most around each
 _ROUGH_SIDES = 16  # of a cylinder's stand-in
-_ROUGH_ABOVE, _ROUGH_CELLS = 1000, 8  # a mesh with more triangles gets a stand-in, of so many cells a side
+_ROUGH_ABOVE = 1000  # triangles. A mesh with more gets a stand-in
+_ROUGH_CELLS = 8  # along each side of that stand-in
 _THINNEST = 0.8  # share of its half-thickness by which a body may be shrunk
 _LONGEST_INSET = 2.0  # times the inset, the furthest that a sharp corner moves
 _PAIRS = 20_000  # of triangles, compared at once
@@ -26,7 +27,10 @@ class Body:
     """One piece of an object, in upright axes."""
 
     def __init__(self, piece: Piece, axes: np.ndarray, tolerance: float) -> None:
-        self.piece, self.name, self.axes, self._tolerance = piece, piece.owner.name, axes, tolerance
+        self.piece = piece
+        self.name = piece.owner.name
+        self.axes = axes
+        self._tolerance = tolerance
         self.surface = fine_surface(piece, tolerance)
         self.vertices = piece.to_scene(self.surface.vertices) @ axes.T
         self.bounds = np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
@@ -64,7 +68,8 @@ class UprightScene:
     """`axes` (3, 3) has the upright x, y and z as rows. `bounds` (B, 2, 3) are those of `bodies`."""
 
     def __init__(self, scene: Scene) -> None:
-        self.tolerance, up = scene.contact_tolerance, -unit(np.array(scene.gravity))
+        self.tolerance = scene.contact_tolerance
+        up = -unit(np.array(scene.gravity))
         self.axes = np.vstack([horizontal_directions(4, up)[:2], up])
         ordered = sorted(scene.objects, key=lambda item: item.name)
         self.bodies = [body for item in ordered for body in self.bodies_of(item)]
@@ -134,8 +139,10 @@ def _shrunk(surface: Surface, distance: float) -> np.ndarray:
     corners = surface.triangles - surface.vertices.mean(axis=0)
     volume = abs(dot(corners[:, 0], cross(corners[:, 1], corners[:, 2])).sum()) / 6
     distance = min(distance, _THINNEST * volume / surface.areas.sum())
-    normals, count = surface.normals[:, None], len(surface.vertices)
-    squares, sums = np.tile(1e-4 * np.eye(3), (count, 1, 1)), np.zeros((count, 3))
+    normals = surface.normals[:, None]
+    count = len(surface.vertices)
+    squares = np.tile(1e-4 * np.eye(3), (count, 1, 1))
+    sums = np.zeros((count, 3))
     np.add.at(squares, surface.faces, normals[..., None] * normals[:, :, None])
     np.add.at(sums, surface.faces, normals)
     moves = np.linalg.solve(squares, sums[..., None])[..., 0]

@@ -91,7 +91,8 @@ def check_placement(
     Returns:
         The outcome of each pose, in the given order.
     """
-    candidates, checker = _poses(poses), PlacementChecker(scene, item, clearance)
+    candidates = _poses(poses)
+    checker = PlacementChecker(scene, item, clearance)
     if confidence is not None:
         return checker.at_confidence(list(map(checker.placement, candidates)), confidence, progress)
     ended = threading.Event()
@@ -124,7 +125,8 @@ class PlacementChecker:
     def __init__(self, scene: Scene | Analysis, item: SceneObject, clearance: float = 0.0) -> None:
         self.clearance = checked_clearance(clearance)
         analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
-        self.item, self._scene = _checked(item, analysis.scene), analysis.scene
+        self.item = _checked(item, analysis.scene)
+        self._scene = analysis.scene
         self.is_moved = item.name in analysis.scene.names
         self.before = _without(analysis, item)
         self.checkpoint: Checkpoint = carry_on
@@ -155,7 +157,8 @@ class PlacementChecker:
     @property
     def most_friction(self) -> float:
         """The highest coefficient between the item and anything else."""
-        scene, name = self._scene.with_objects(self.item), self.item.name
+        scene = self._scene.with_objects(self.item)
+        name = self.item.name
         highest = max((scene.friction_between(name, other) for other in self.before.scene.names), default=0.0)
         return highest * self.before.margins.friction_scale
 
@@ -217,7 +220,8 @@ class PlacementChecker:
             outcome = self.outcome(world)
             return outcome.robustness, outcome.max_acceleration
 
-        found, confidence = [], checked_confidence(confidence)
+        found = []
+        confidence = checked_confidence(confidence)
         for placement in placements:
             if placement.stable:
                 after = self.after(self.item.moved(placement.pose))
@@ -278,7 +282,8 @@ def _is_same(first: SceneObject, second: SceneObject) -> bool:
 
 
 def _without(analysis: Analysis, item: SceneObject) -> Analysis:
-    scene, interfaces = analysis.scene, analysis.contacts.given
+    scene = analysis.scene
+    interfaces = analysis.contacts.given
     if item.name in scene.names:
         scene = scene.without(item.name)
         interfaces = interfaces and tuple(face for face in interfaces if not _touches(face, item.name))

@@ -23,11 +23,13 @@ def gripper_space(
 
     It stands square on the surface that the item's `contacts` are with, so that a sloping tray does not cut it.
     """
-    up, tolerance = -unit(np.array(scene.gravity)), scene.contact_tolerance
+    up = -unit(np.array(scene.gravity))
+    tolerance = scene.contact_tolerance
     normals = [face.normal if face.first == item.name else -face.normal for face in contacts]
     axis = unit(np.sum([normal for normal in normals if normal @ up > _SEAT] or [up], axis=0))
     points = item.pose.apply(item_geometry(item, tolerance).hull + item.mass_properties.center)
-    plane, heights = tangents(axis), points @ axis
+    plane = tangents(axis)
+    heights = points @ axis
     outline = hull_of(points @ plane.T).simplify(_SMOOTHING * tolerance)
     widened = outline.buffer(clearance / np.cos(np.pi / 4 / _ARC_STEPS), _ARC_STEPS)
     ring = corners_of(widened) @ plane

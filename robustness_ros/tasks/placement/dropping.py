@@ -29,8 +29,11 @@ def drop(scene: Scene, name: str, climb: bool = False) -> Scene:
         name: the object, at the pose where it is let go.
         climb: whether an object that overlaps another is first raised clear. Otherwise it keeps its pose.
     """
-    item, others, tolerance = scene.object(name), scene.without(name), scene.contact_tolerance
-    upright, obstacles = UprightScene(others), Obstacles(others)
+    item = scene.object(name)
+    others = scene.without(name)
+    tolerance = scene.contact_tolerance
+    upright = UprightScene(others)
+    obstacles = Obstacles(others)
     heights = np.concatenate([body.bounds[:, 2] for body in upright.bodies_of(item)])
     step = _STEP * max(np.ptp(heights), tolerance)
 
@@ -52,7 +55,8 @@ def drop(scene: Scene, name: str, climb: bool = False) -> Scene:
             return scene
     # Depths near zero cannot be told from touches, so the height of no overlap is extrapolated from two depths.
     deep = _last_free(overlaps, free, free - step, _ACCURACY * tolerance)
-    rise, above = deep + tolerance, deep + _STEEPEST * tolerance
+    rise = deep + tolerance
+    above = deep + _STEEPEST * tolerance
     if deep < 0 < above and not overlaps(0.0, tolerance / 2):  # Something may lie on top of it.
         above = 0.0
     if not overlaps(above, tolerance / 2):

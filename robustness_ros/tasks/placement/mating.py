@@ -33,8 +33,10 @@ def mated(
     """A pose that rests a side of the item on the first site, and whether it should slide into place from there."""
     crosswise, lean, slide, aligned = rng.random(4) < 0.5
     slide |= geometry.is_round
-    span, axis = second.point - first.point, cross(first.normal, second.normal)
-    is_wall, is_level = second.normal[2] < SEAT, first.normal[2] > np.cos(LEVEL)
+    span = second.point - first.point
+    axis = cross(first.normal, second.normal)
+    is_wall = second.normal[2] < SEAT
+    is_level = first.normal[2] > np.cos(LEVEL)
     is_valley = np.linalg.norm(axis) > np.sin(SPREAD) and span @ first.normal > 0 > span @ second.normal
     if is_valley and (is_wall or lean):
         # A wall carries nothing, so the item may as well keep clear of it.

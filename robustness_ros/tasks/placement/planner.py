@@ -93,7 +93,8 @@ def plan_placement(
     Returns:
         Poses that have passed `check_placement`, best first. If there are none, its `reason` says why.
     """
-    started, checker = working_clock(), PlacementChecker(scene, item, clearance)
+    started = working_clock()
+    checker = PlacementChecker(scene, item, clearance)
     supports = checked_supports(on, checker.before.scene)
     request = Request(
         seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports, upright
@@ -168,7 +169,8 @@ def _has_enough(search: PlacementSearch, count: int, last_find: float) -> bool:
 
 
 def _why_nothing_stands(checker: PlacementChecker) -> str:
-    name, before = checker.item.name, checker.before
+    name = checker.item.name
+    before = checker.before
     if not checker.is_moved:
         return f"The scene does not stand. {before.verdict}"
     return (

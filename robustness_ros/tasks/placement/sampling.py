@@ -37,7 +37,8 @@ def samples_of(
 ) -> np.ndarray:
     """(N, 3, 3) a point, its normal and its grain. Seats and walls get half of the samples each."""
     turn = (body.axes @ body.piece.rotation).T
-    triangles, normals = body.vertices[body.surface.faces], body.surface.normals @ turn
+    triangles = body.vertices[body.surface.faces]
+    normals = body.surface.normals @ turn
     found = [np.zeros((0, 3, 3))]
     for kind in [np.abs(normals[:, 2]) < SEAT, normals[:, 2] >= SEAT][: 1 + seats]:
         parts, owners = _near(triangles[kind], window)
@@ -55,10 +56,12 @@ def samples_of(
 
 def _near(triangles: np.ndarray, window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Parts of the triangles, halved until those that meet the window lie mostly in it, and the source of each."""
-    owners, longest = np.arange(len(triangles)), np.ptp(window[:, :2], axis=0).max() / 2
+    owners = np.arange(len(triangles))
+    longest = np.ptp(window[:, :2], axis=0).max() / 2
     while True:
         meets = ((triangles.min(axis=1) <= window[1]) & (triangles.max(axis=1) >= window[0])).all(axis=1)
-        triangles, owners = triangles[meets], owners[meets]
+        triangles = triangles[meets]
+        owners = owners[meets]
         lengths = np.linalg.norm(triangles - np.roll(triangles, -1, axis=1), axis=2)
         split = lengths.max(axis=1) > longest
         if not split.any() or len(triangles) > _MOST_PARTS:

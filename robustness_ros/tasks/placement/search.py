@@ -32,7 +32,9 @@ _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets
 _MOST_TILT = np.radians(5)  # of an item that is to stay upright
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
 # Roughly the milliseconds of a try, of a verdict with its limits, and of each contact point in that.
-_TRY_EFFORT, _PILE_EFFORT, _POINT_EFFORT = 2.0, 10.0, 0.6
+_TRY_EFFORT = 2.0
+_PILE_EFFORT = 10.0
+_POINT_EFFORT = 0.6
 _UNRANKED = (0.0, 0.0, 0.0, 0.0)  # the sort key of a pose without limits
 _PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
 
@@ -41,13 +43,14 @@ class PlacementSearch:
     """`found` holds each verified pose with its sort key; `failures` counts the other tries by their cause."""
 
     def __init__(self, checker: PlacementChecker, request: Request, guide: Guide | None = None) -> None:
-        self._checker, self._request, scene = checker, request, checker.before.scene
-        self._rng, self._upright = np.random.default_rng(request.seed), UprightScene(scene)
+        self._checker = checker
+        self._request = request
+        scene = checker.before.scene
+        self._rng = np.random.default_rng(request.seed)
+        self._upright = UprightScene(scene)
         self._geometry = item_geometry(checker.item, scene.contact_tolerance, request.upright)
-        self._gap_finder, self._friction = (
-            GapFinder(self._upright, checker.item, self._geometry),
-            checker.most_friction,
-        )
+        self._gap_finder = GapFinder(self._upright, checker.item, self._geometry)
+        self._friction = checker.most_friction
         self.is_round = self._geometry.is_round
         self._weight = checker.item.mass_properties.mass * float(np.linalg.norm(scene.gravity))
         guide = guide or self._robustness
@@ -61,7 +64,8 @@ class PlacementSearch:
         self._outlines: list[np.ndarray] = []
         self.found: list[tuple[tuple[float, ...], Placement]] = []
         self.failures: Counter[str] = Counter()
-        self.tries, self._verifying = 0, 0.0
+        self.tries = 0
+        self._verifying = 0.0
 
     @property
     def effort(self) -> float:
@@ -84,7 +88,8 @@ class PlacementSearch:
         odds = self._geometry.odds if first.normal[2] > np.cos(SETTLE) else self._geometry.cradled_odds
         stance = self._geometry.stances[self._rng.choice(len(odds), p=odds) if self.tries else odds.argmax()]
         self.tries += 1
-        tolerance, clearance = self._upright.tolerance, self._checker.clearance
+        tolerance = self._upright.tolerance
+        clearance = self._checker.clearance
         posture, slides = mated(self._geometry, stance, first, second, tolerance, clearance, self._rng)
         rest = sunk(self._gap_finder, self._into_region(posture), slides, self._friction)
         if failure := "found no rest" if rest is None else self._verify(rest):
@@ -104,7 +109,9 @@ class PlacementSearch:
 
     def _windows(self) -> list[np.ndarray]:
         """Where to sample first, and where later."""
-        upright, radius, region = self._upright, self._reach, self._request.region
+        upright = self._upright
+        radius = self._reach
+        region = self._request.region
         if not upright.bodies:
             return []
         padding = np.array([[-1], [1]]) * (radius + upright.tolerance)
@@ -119,10 +126,12 @@ class PlacementSearch:
 
     def _into_region(self, posture: Posture) -> Posture:
         """Moved sideways to a random place in the region, along each axis on which it is outside."""
-        region, axes = self._request.region, self._upright.axes
+        region = self._request.region
+        axes = self._upright.axes
         if region is None:
             return posture
-        center, radius = posture.center @ axes, self._geometry.radius
+        center = posture.center @ axes
+        radius = self._geometry.radius
         inner = np.clip(center, *region)
         depths = np.minimum(region[1] - region[0], radius) * self._rng.random(3)
         shift = (inner + np.sign(inner - center) * depths - center) @ axes.T
@@ -130,7 +139,9 @@ class PlacementSearch:
 
     def _verify(self, posture: Posture) -> str:
         """Keep the pose, or say why not. The cheap tests come first."""
-        checker, request, tolerance = self._checker, self._request, self._upright.tolerance
+        checker = self._checker
+        request = self._request
+        tolerance = self._upright.tolerance
         center = posture.center @ self._upright.axes
         if (
             request.region is not None
@@ -199,5 +210,6 @@ def _rank(
 
 def _turned_box(box: np.ndarray, rotation: np.ndarray) -> np.ndarray:
     """The (2, 3) box around another after a rotation."""
-    middle, half = rotation @ box.mean(axis=0), np.abs(rotation) @ (box[1] - box[0]) / 2
+    middle = rotation @ box.mean(axis=0)
+    half = np.abs(rotation) @ (box[1] - box[0]) / 2
     return np.array([middle - half, middle + half])

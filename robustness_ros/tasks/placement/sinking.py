@@ -22,7 +22,8 @@ _AT_REST = 0.05  # tolerances. A step this short is the last: what it leaves is 
 _ROUGHLY_AT_REST = 0.01  # item radii, likewise
 _PULL = 10.0  # item radii that the item would fall in one step, were nothing in the way
 _WEDGED = 300.0  # times the item's weight: a touch that must push harder cannot be cleared
-_UNIT, _COMPLIANCE = 0.01, 1e-10  # of a step's program: item radii, and the overlap for each unit of force
+_UNIT = 0.01  # item radii: the unit of length of a step's program
+_COMPLIANCE = 1e-10  # the overlap for each unit of force in it
 _TIPPED = np.radians(50)  # an item that turns further than this is falling off
 _STRAYED = 2.5  # item radii, likewise
 _WORKING_SET = 48  # gaps added at a time to those that a step is solved for
@@ -44,7 +45,9 @@ def sunk(gap_finder: GapFinder, start: Posture, slides: bool, friction: float) -
 def _descend(
     gap_finder: GapFinder, start: Posture, slides: bool, rough: bool
 ) -> tuple[Posture, Touches] | None:
-    radius, posture, last = gap_finder.radius, start, np.zeros(6)
+    radius = gap_finder.radius
+    posture = start
+    last = np.zeros(6)
     bound, longest = (_STEP, _STEP) if rough else _FINE_STEPS
     for _ in range(_MAX_STEPS):
         touches = gap_finder.touches(posture, 2 * bound * radius, rough)
@@ -53,7 +56,8 @@ def _descend(
         twist = _sinking(rows, touches.gaps / radius, bound, _FREEDOMS[slides], slack)
         if twist is None:
             return None
-        size, turn = np.abs(twist).max(), Rotation.from_rotvec(twist[3:]).as_matrix()
+        size = np.abs(twist).max()
+        turn = Rotation.from_rotvec(twist[3:]).as_matrix()
         posture = Posture(turn @ posture.rotation, posture.center + radius * twist[:3])
         if size <= (
             _ROUGHLY_AT_REST if touches.is_rough else min(_AT_REST * gap_finder.tolerance / radius, bound / 2)
@@ -88,7 +92,8 @@ def _sinking(
     rows: np.ndarray, gaps: np.ndarray, bound: float, freedoms: list[int], slack: float
 ) -> np.ndarray | None:
     """The twist (6,) nearest to free fall with rows @ twist + gaps >= -slack, or None. Lengths are in item radii."""
-    working, twist = np.zeros(len(gaps), dtype=bool), np.array([0, 0, -bound, 0, 0, 0])
+    working = np.zeros(len(gaps), dtype=bool)
+    twist = np.array([0, 0, -bound, 0, 0, 0])
     while True:
         left = np.where(working, np.inf, rows @ twist + gaps)
         if len(gaps) <= 2 * _WORKING_SET:
@@ -110,7 +115,8 @@ def _bounded_sinking(
     padded = np.zeros((len(rows) + 2 * len(free) - 1, 12))
     padded[:, :6] = np.vstack([rows * free.sum(axis=0), free, -free[1:]])
     widths = np.concatenate([gaps, np.full(2 * len(free) - 1, bound)])
-    bodies, fall = np.tile([0, -1], (len(padded), 1)), -_PULL * free[0]
+    bodies = np.tile([0, -1], (len(padded), 1))
+    fall = -_PULL * free[0]
     twist, forces, _ = nearest_motion(padded, bodies, widths / _UNIT, fall / _UNIT, _COMPLIANCE)
     return twist * _UNIT if forces.max() * _UNIT < _WEDGED * _PULL else None
 

@@ -39,7 +39,10 @@ class Sites:
         guide: Guide,
         rng: np.random.Generator,
     ) -> None:
-        self._axes, self._guide, self._rng, self._radius = upright.axes, guide, rng, radius
+        self._axes = upright.axes
+        self._guide = guide
+        self._rng = rng
+        self._radius = radius
         bodies = upright.near(window)
         count = max(_SAMPLES // max(len(bodies), 1), _FEWEST)
         found = [samples_of(body, window, count, body.name in supports, rng) for body in bodies]
@@ -86,7 +89,8 @@ class Sites:
 
     def _with_room(self, bounds: np.ndarray, room: float) -> np.ndarray:
         """The most level seats that are well inside their own body's bounds, and `room` metres from others'."""
-        points, own = self._points[self.seats], self._body_of[self.seats]
+        points = self._points[self.seats]
+        own = self._body_of[self.seats]
         clear = (
             np.minimum(points - bounds[own, 0], bounds[own, 1] - points)[:, :2].min(axis=1, initial=np.inf)
             > room / 2
@@ -105,10 +109,12 @@ class Sites:
 
     def _draw(self, choices: np.ndarray, cap: float) -> int:
         """By rejection, so that only the points that are looked at cost a solve."""
-        indices, demands = self._rng.choice(choices, _DRAWS), cap * self._rng.random(_DRAWS)
+        indices = self._rng.choice(choices, _DRAWS)
+        demands = cap * self._rng.random(_DRAWS)
         for index, demand in zip(indices.tolist(), demands, strict=True):
             if np.isnan(self._forces[index]):
-                point, push = self._points[[index]] @ self._axes, -self._normals[[index]] @ self._axes
+                point = self._points[[index]] @ self._axes
+                push = -self._normals[[index]] @ self._axes
                 self._forces[index] = self._guide(self._names[index], point, push)[0]
             if self._forces[index] >= demand:
                 return index
@@ -116,10 +122,8 @@ class Sites:
 
     def _covered(self, upright: UprightScene) -> np.ndarray:
         """Which samples have a convex piece resting on them, or around them."""
-        probes, covered = (
-            self._points + 2 * upright.tolerance * self._normals,
-            np.zeros(len(self._points), bool),
-        )
+        probes = self._points + 2 * upright.tolerance * self._normals
+        covered = np.zeros(len(self._points), bool)
         for body in upright.bodies:
             rows = np.flatnonzero(((probes > body.bounds[0]) & (probes < body.bounds[1])).all(axis=1))
             if len(rows) and len(body.surface.faces) < _SAMPLES and body.piece.surface.convex:

@@ -60,7 +60,10 @@ def item_geometry(item: SceneObject, tolerance: float, upright: bool = False) ->
 
 @lru_cache(maxsize=32)
 def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float, upright: bool) -> ItemGeometry:
-    triangles, rough, balls, points = [np.zeros((0, 3, 3))], [np.zeros((0, 3, 3))], [np.zeros((0, 4))], []
+    triangles = [np.zeros((0, 3, 3))]
+    rough = [np.zeros((0, 3, 3))]
+    balls = [np.zeros((0, 4))]
+    points = []
     for piece in pieces_of(SceneObject("item", shape, fixed=True, position=-np.array(center)), tolerance):
         surface = fine_surface(piece, tolerance)
         points.append(piece.to_scene(surface.vertices))
@@ -101,13 +104,15 @@ def _figure_of(shape: Shape, center: tuple[float, ...], tolerance: float, uprigh
 
 def _resting_sides(hull: ConvexHull) -> np.ndarray:
     """(K, 3) outward normals of the hull's faces that have the centre of mass over them, lowest first."""
-    normals, heights = hull.equations[:, :3], -hull.equations[:, 3]
+    normals = hull.equations[:, :3]
+    heights = -hull.equations[:, 3]
     corners = hull.points[hull.simplices]
     turns = dot(cross(corners, np.roll(corners, -1, axis=1)), normals[:, None])
     slack = ROUNDING * np.abs(turns).max(axis=1)
     rests = (turns.min(axis=1) >= -slack) | (turns.max(axis=1) <= slack)
     rests[heights.argmin()] = True
-    pending, sides = normals[rests][np.argsort(heights[rests], kind="stable")], []
+    pending = normals[rests][np.argsort(heights[rests], kind="stable")]
+    sides = []
     while len(pending):
         sides.append(pending[0])
         pending = pending[pending @ pending[0] < _DISTINCT]
@@ -116,7 +121,8 @@ def _resting_sides(hull: ConvexHull) -> np.ndarray:
 
 def _stance(vertices: np.ndarray, down: np.ndarray, tolerance: float) -> tuple[np.ndarray, float]:
     """The rotation that puts a side down, and the metres from under the centre of mass to the edge of that foot."""
-    plane, depths = tangents(-down), vertices @ down
+    plane = tangents(-down)
+    depths = vertices @ down
     places = vertices @ plane.T
     foot = hull_of(places[depths >= depths.max() - _SOLE * tolerance])
     margin = foot.boundary.distance(shapely.Point(0, 0)) if foot.area > 0 else 0.0

@@ -14,7 +14,10 @@ from robustness_ros.tasks.placement.mating import Posture
 from robustness_ros.tasks.placement.stances import ItemGeometry
 
 # Roughly milliseconds: for a look, for each triangle and pair of triangles in it, and for a facet's contacts.
-_LOOK_EFFORT, _TRIANGLE_EFFORT, _PAIR_EFFORT, _CONTACT_EFFORT = 1.0, 0.001, 0.003, 2.0
+_LOOK_EFFORT = 1.0
+_TRIANGLE_EFFORT = 0.001
+_PAIR_EFFORT = 0.003
+_CONTACT_EFFORT = 2.0
 
 _Gaps = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -31,8 +34,12 @@ class GapFinder:
     """For one item in one scene. `effort` counts the work done."""
 
     def __init__(self, upright: UprightScene, item: SceneObject, geometry: ItemGeometry) -> None:
-        self._upright, self._item, self._geometry = upright, item, geometry
-        self.radius, self.tolerance, self.effort = geometry.radius, upright.tolerance, 0.0
+        self._upright = upright
+        self._item = item
+        self._geometry = geometry
+        self.radius = geometry.radius
+        self.tolerance = upright.tolerance
+        self.effort = 0.0
 
     def pose_of(self, posture: Posture) -> Pose:
         """The item's pose in the scene frame."""
@@ -43,10 +50,12 @@ class GapFinder:
 
     def touches(self, posture: Posture, reach: float, rough: bool) -> Touches:
         """Where the item is within `reach` metres of the scene, or inside it."""
-        geometry, box = self._geometry, self._box(posture, reach)
+        geometry = self._geometry
+        box = self._box(posture, reach)
         bodies = self._upright.near(box)
         flat = [body for body in bodies if not isinstance(body.piece.shape, Sphere)]
-        found, is_rough = [(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0))], False
+        found = [(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0))]
+        is_rough = False
         if flat and len(geometry.triangles):
             lower = Roof.joined([body.rough_top if rough else body.top for body in flat])
             triangles = geometry.rough_triangles if rough else geometry.triangles
@@ -85,7 +94,8 @@ class GapFinder:
         return gaps.points[kept], gaps.normals[kept], (gaps.heights * gaps.normals[:, 2])[kept]
 
     def _round_gaps(self, posture: Posture, bodies: list[Body], reach: float) -> list[_Gaps]:
-        axes, found = self._upright.axes, []
+        axes = self._upright.axes
+        found = []
         for own in pieces_of(self._item.moved(self.pose_of(posture)), self.tolerance):
             for other in (body.piece for body in bodies):
                 ball, rest, sign = (own, other, 1) if isinstance(own.shape, Sphere) else (other, own, -1)

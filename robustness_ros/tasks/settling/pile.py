@@ -53,7 +53,8 @@ def settle_pile(
         members: (S,) the pile's bodies, with neighbours close together.
         pairs, frictions: (Q, 2) the pieces that may touch, and (Q,) their friction coefficients.
     """
-    motions, refused = np.zeros((len(members), 6)), {}
+    motions = np.zeros((len(members), 6))
+    refused = {}
     left = np.arange(len(members))
     for rounds_left in reversed(range(_MAX_ROUNDS)):
         descent = _Descent(measured, members[left], pairs, frictions)
@@ -72,11 +73,13 @@ def settle_pile(
         )
         for k in np.flatnonzero(out):
             refused[int(members[left[k]])] = found[k] if np.isfinite(excess[k]) else None
-        owners, left = measured.owners(pairs), left[~out]
+        owners = measured.owners(pairs)
+        left = left[~out]
         if not len(left) or descent.is_flush:  # Faces that are all flush were drawn, and not measured.
             break
         kept = ~np.isin(owners, list(refused)).any(axis=1)
-        pairs, frictions = pairs[kept], frictions[kept]
+        pairs = pairs[kept]
+        frictions = frictions[kept]
     return SettledPile(motions, refused)
 
 
@@ -147,7 +150,8 @@ class _Descent:
         return count
 
     def _off_ledges(self, count: int, flush: bool) -> np.ndarray:
-        bodies, motions = self._measured.bodies, self._motions
+        bodies = self._measured.bodies
+        motions = self._motions
         count = leave_ledges(self._room, count, self._ledges, self._owners, bodies, motions, flush)
         return self._room[:count]
 

@@ -32,21 +32,28 @@ def nearest_motion(
         target: (6 N,) the wanted motion.
         compliance: the overlap that a unit of force makes; above zero.
     """
-    count, size, band, scale = len(gaps), len(target), 6, 1.0
-    motion, step, forces, slacks = np.empty(size), np.empty(size), np.empty(count), np.empty(count)
-    misfit, centring, force_step, slack_step = (
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-    )
+    count = len(gaps)
+    size = len(target)
+    band = 6
+    scale = 1.0
+    motion = np.empty(size)
+    step = np.empty(size)
+    forces = np.empty(count)
+    slacks = np.empty(count)
+    misfit = np.empty(count)
+    centring = np.empty(count)
+    force_step = np.empty(count)
+    slack_step = np.empty(count)
     for k in range(size):
-        motion[k], scale = 0.0, max(scale, abs(target[k]))
+        motion[k] = 0.0
+        scale = max(scale, abs(target[k]))
     for i in range(count):
-        forces[i], slacks[i] = scale, max(abs(gaps[i]), 1.0)
+        forces[i] = scale
+        slacks[i] = max(abs(gaps[i]), 1.0)
         if min(bodies[i, 0], bodies[i, 1]) >= 0:
             band = max(band, 6 * abs(bodies[i, 0] - bodies[i, 1]) + 6)
-    factor, left = np.empty((size, band)), 1.0
+    factor = np.empty((size, band))
+    left = 1.0
     for _ in range(_MAX_ROUNDS):
         mean = 0.0
         for i in range(count):
@@ -71,7 +78,8 @@ def nearest_motion(
                 force_step[i] -= opening * forces[i] / (slacks[i] + compliance * forces[i])
                 slack_step[i] = opening + compliance * force_step[i] + misfit[i]
                 shrinking = max(shrinking, -force_step[i] / forces[i], -slack_step[i] / slacks[i])
-            length, reached = _TO_BOUNDARY / shrinking, 0.0
+            length = _TO_BOUNDARY / shrinking
+            reached = 0.0
             if not corrects:
                 for i in range(count):
                     reached += (
@@ -125,17 +133,20 @@ def _factorise(
         weight = forces[gap] / (slacks[gap] + compliance * forces[gap])
         for p in range(2):
             for q in range(2):
-                first, second = bodies[gap, p], bodies[gap, q]
+                first = bodies[gap, p]
+                second = bodies[gap, q]
                 if first >= second >= 0:
                     for i in range(6):
-                        scaled, offset = weight * rows[gap, 6 * p + i], 6 * (first - second) + i
+                        scaled = weight * rows[gap, 6 * p + i]
+                        offset = 6 * (first - second) + i
                         line = factor[6 * first + i]
                         for j in range(min(offset + 1, 6)):
                             line[np.uint64(offset - j)] += scaled * rows[gap, np.uint64(6 * q + j)]
     for i in range(size):
         width = min(band - 1, i)
         for offset in range(width, -1, -1):
-            j, total = i - offset, factor[i, offset]
+            j = i - offset
+            total = factor[i, offset]
             for k in range(1, width - offset + 1):
                 total -= factor[i, np.uint64(offset + k)] * factor[j, np.uint64(k)]
             # No pivot is below 1 but for rounding.

@@ -26,7 +26,9 @@ from robustness_ros.tasks.settling.bodies import BODY
 from robustness_ros.tasks.settling.pile import Measured, SettledPile, settle_pile
 from robustness_ros.tasks.settling.tolerances import MOST_DEVIATIONS, REACH_DEVIATIONS
 
-POSITION_NOISE, ANGLE_NOISE = 0.002, 0.017  # metres and radians: an ordinary camera
+# Of an ordinary camera.
+POSITION_NOISE = 0.002  # metres
+ANGLE_NOISE = 0.017  # radians
 
 _MOST_NAMED = 5  # objects in the warnings
 
@@ -109,8 +111,11 @@ class Settler:
         if not moves:
             return Settling(scene, moves)
         axes = _upright_axes(scene.gravity)
-        measured, objects = _measured(scene, axes, position, angle), list(scene.objects)
-        earlier, self._piles, refused = self._piles, {}, {}
+        measured = _measured(scene, axes, position, angle)
+        objects = list(scene.objects)
+        earlier = self._piles
+        self._piles = {}
+        refused = {}
         for members, pairs in _piles(measured):
             owners = measured.owners(pairs)
             frictions = np.array(
@@ -126,10 +131,8 @@ class Settler:
                 if any(shift) or any(turn):
                     item = objects[body]
                     pose = displaced(item.pose, measured.shapes.pivots[body], shift, turn)
-                    objects[body], moves[item.name] = (
-                        item.moved(pose),
-                        Move(math.hypot(*shift), math.hypot(*turn)),
-                    )
+                    objects[body] = item.moved(pose)
+                    moves[item.name] = Move(math.hypot(*shift), math.hypot(*turn))
         named = sorted(refused, key=lambda body: (refused[body] is None, measured.bodies["center"][body, 2]))
         texts = [
             _warning(scene.names[body], refused[body], measured.bodies[body]) for body in named[:_MOST_NAMED]
@@ -179,15 +182,18 @@ def _piles(measured: Measured) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     noisy = (reach > 0).tolist()
     details = zip(pieces["kind"].tolist(), pieces["triangle_count"].tolist(), strict=True)
     ranks = [(kind == CYLINDER, kind == SPHERE, triangles, k) for k, (kind, triangles) in enumerate(details)]
-    neighbours, pairs = defaultdict(list), defaultdict(list)
+    neighbours = defaultdict(list)
+    pairs = defaultdict(list)
     for i, j in zip(*(indices.tolist() for indices in overlapping(bounds, bounds)), strict=True):
-        a, b = owners[i], owners[j]
+        a = owners[i]
+        b = owners[j]
         if a != b and noisy[a] and noisy[b]:
             neighbours[a].append(b)
         if a != b and ranks[i] > ranks[j]:
             pairs[a if noisy[a] else b].append((i, j))
     for first in range(len(noisy)):
-        members, noisy[first] = [first] * noisy[first], False
+        members = [first] * noisy[first]
+        noisy[first] = False
         for body in members:
             for other in neighbours[body]:
                 if noisy[other]:
@@ -209,7 +215,8 @@ def _warning(name: str, motion: np.ndarray | None, body: Record) -> str:
     text = f"{shown(name)} is further from rest than noise of {noise} explains, and was not settled: "
     if motion is None:
         return text + "no support is within reach."
-    distance, angle = math.hypot(*motion[:3]), math.degrees(math.hypot(*motion[3:]))
+    distance = math.hypot(*motion[:3])
+    angle = math.degrees(math.hypot(*motion[3:]))
     if distance > 2 * body["reach"]:  # past which a step's estimate says nothing
         return text + "it has no pose of rest nearby."
     return text + f"it would have to move {millimetres(distance)} and turn {angle:.1f} degrees."

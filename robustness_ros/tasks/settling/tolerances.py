@@ -25,7 +25,8 @@ HOLDS_UP = 0.01
 
 # Reaches that a body's weight would move it in the trial drop, were nothing in the way: by falling, and by tilting
 # on a lever of its own radius. So it tilts flat on a lever of 1% of its radius.
-DROP, TILT = 1000.0, 100.0
+DROP = 1000.0
+TILT = 100.0
 # The least and the most friction in the trial drop. With less, a body slides on the tilt that noise gave its seat.
 FRICTIONS = (0.1, 1.5)
 # Share of free fall. Bodies that move less in the trial drop are at rest.
@@ -34,8 +35,10 @@ AT_REST = 0.005
 LIGHTEST = 1e-3
 # The pull that closes a loaded gap, and one that lays a joint flat where it can. A pull of 1 moves a free body by
 # one standard deviation.
-CLOSING_PULL, FLATTENING_PULL = 1000.0, 3.0
+CLOSING_PULL = 1000.0
+FLATTENING_PULL = 3.0
 # Overlap for each unit of force, in the trial drop and in the fit. With it, a program always has a solution.
-DROP_COMPLIANCE, FIT_COMPLIANCE = 1e-5, 1e-8
+DROP_COMPLIANCE = 1e-5
+FIT_COMPLIANCE = 1e-8
 # Scales a side gap in the fit, which softens it. Or a tilted book in a tight slot would be wedged up and out.
 SIDE_FIRMNESS = 0.01

@@ -54,7 +54,8 @@ class _SurfacePushes:
 
     def exposed(self, contacts: list[_Cover]) -> tuple[np.ndarray, list[Pushes]]:
         """Which of the pushes stay, and new ones at the corners of what is left of partly covered facets."""
-        facets, gone = self.pushes.facets, np.zeros(len(self._sizes) + 1, dtype=bool)
+        facets = self.pushes.facets
+        gone = np.zeros(len(self._sizes) + 1, dtype=bool)
         covers = [(cover, facets[cover.rows]) for cover in self._joints + contacts if len(cover.rows)]
         touched = gone.copy()
         for _, own in covers:
@@ -71,16 +72,20 @@ class _SurfacePushes:
     def _remainder(self, facet: int, covers: list[_Cover]) -> Pushes | None:
         """None for a facet that is too small to be worth cutting."""
         number = int(np.searchsorted(self._starts, facet, side="right")) - 1
-        piece, index = self._pieces[number], facet - self._starts[number]
+        piece = self._pieces[number]
+        index = facet - self._starts[number]
         if not (isinstance(piece.shape, Cylinder) or piece.surface.broad[index]):
             return None
         own = self.pushes.part(self.pushes.facets == facet)
-        origin, normal, plane = own.points[0], own.normals[0], tangents(own.normals[0])
+        origin = own.points[0]
+        normal = own.normals[0]
+        plane = tangents(own.normals[0])
         whole = hull_of((own.stand_ins - origin) @ plane.T)
         if not piece.surface.convex:
             triangles = piece.to_scene(piece.surface.triangles[piece.surface.facet_of == index])
             whole = shapely.union_all(shapely.polygons((triangles - origin) @ plane.T))
-        left, margin = whole, max(cover.margin for cover in covers)
+        left = whole
+        margin = max(cover.margin for cover in covers)
         margin += np.abs(own.stand_ins - own.points).max() * 2
         for corners in (cover.outline(origin, normal) for cover in covers):
             if len(corners):
@@ -121,8 +126,10 @@ def _contact(item: SceneObject, interface: Interface, tolerance: float) -> _Cove
     corners = (interface.points - item.position) @ item.pose.rotation
     outward = interface.normal @ item.pose.rotation * (-1 if interface.first == item.name else 1)
     rows = np.flatnonzero(pushes.normals @ outward > np.cos(SHARP))
-    offsets, plane = pushes.points[rows] - corners[0], tangents(outward).T
-    patch, near = hull_of((corners - corners[0]) @ plane), np.abs(offsets @ outward) <= DEEP * tolerance
+    offsets = pushes.points[rows] - corners[0]
+    plane = tangents(outward).T
+    patch = hull_of((corners - corners[0]) @ plane)
+    near = np.abs(offsets @ outward) <= DEEP * tolerance
     # A round patch was reduced to a polygon, which lies a little inside it.
     margin = tolerance + 2 * OUTLINE * np.sqrt(patch.area) * (len(corners) > 8)
     covered = shapely.distance(patch, shapely.points(offsets[near] @ plane)) <= margin
@@ -151,10 +158,12 @@ def _section(piece: Piece, step: float, origin: np.ndarray, normal: np.ndarray) 
     ends = piece.vertices[piece.surface.edges]
     heights = (ends - origin) @ normal - step
     crossing = (heights[:, 0] < 0) & (heights[:, 1] >= 0)
-    ends, heights = ends[crossing], heights[crossing]
+    ends = ends[crossing]
+    heights = heights[crossing]
     return ends[:, 0] + (ends[:, 1] - ends[:, 0]) * heights[:, :1] / (heights[:, :1] - heights[:, 1:])
 
 
 def _placed(pushes: Pushes, piece: Piece) -> Pushes:
-    points, stand_ins = piece.to_scene(pushes.points), piece.to_scene(pushes.stand_ins)
+    points = piece.to_scene(pushes.points)
+    stand_ins = piece.to_scene(pushes.stand_ins)
     return replace(pushes, points=points, normals=pushes.normals @ piece.rotation.T, stand_ins=stand_ins)

@@ -74,7 +74,8 @@ def pushes_on(shape: Shape) -> Pushes:
 
 def _cylinder(shape: Cylinder) -> Pushes:
     turns = np.linspace(0, 2 * np.pi, _AROUND_CYLINDER, endpoint=False)
-    outward, gain = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]), 1 / np.cos(turns[1] / 2)
+    outward = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
+    gain = 1 / np.cos(turns[1] / 2)
     sets = []
     for facet, axis in enumerate(np.array([[0.0, 0.0, -1.0], [0.0, 0.0, 1.0]])):
         rim = shape.radius * outward + shape.height / 2 * axis
@@ -87,7 +88,8 @@ def _cylinder(shape: Cylinder) -> Pushes:
 def _sphere_normals() -> tuple[np.ndarray, float]:
     """Unit vectors along a spiral, and the factor that makes their hull hold the unit sphere."""
     steps = np.arange(_AROUND_SPHERE)
-    heights, turns = 1 - (2 * steps + 1) / len(steps), steps * np.pi * (3 - np.sqrt(5))
+    heights = 1 - (2 * steps + 1) / len(steps)
+    turns = steps * np.pi * (3 - np.sqrt(5))
     widths = np.sqrt(1 - heights**2)
     normals = np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
     return normals, float(-1 / ConvexHull(normals).equations[:, 3].max())

@@ -68,7 +68,8 @@ def weakest_points(
         solved, body = analysis.piles.by_name[name]
         pushes = _pushes_on(analysis, name)
         force, row = _weakest(analysis, solved, {body: pushes}) if analysis.stable else (0.0, 0)
-        point, direction = pushes.points[row].tolist(), (0.0 - pushes.normals[row]).tolist()
+        point = pushes.points[row].tolist()
+        direction = (0.0 - pushes.normals[row]).tolist()
         weakest[name] = WeakPoint(tuple(point), tuple(direction), force)
         if progress:
             progress(len(weakest), len(analysis.piles.by_name))
@@ -96,7 +97,8 @@ def weakest_acceleration(
     """m/s^2: what one pile takes in every direction at right angles to gravity, or `known` if less."""
 
     def find(ceiling: float) -> float:
-        pile, inside = solved.pile, float(np.cos(_TURNS[1] / 2))
+        pile = solved.pile
+        inside = float(np.cos(_TURNS[1] / 2))
         directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(pile.up)
         if analysis.method == "equilibrium":
             loads = pile.acceleration_loads(directions)
@@ -165,13 +167,15 @@ def _search(
         return least_in_steps(solved, len(chosen), loads, best, checkpoint)
 
     crowds = [np.flatnonzero(bodies == body) for body in np.flatnonzero(np.bincount(bodies) > _MOST_PUSHES)]
-    tried, fresh = np.zeros(len(bodies), dtype=bool), np.ones(len(bodies), dtype=bool)
+    tried = np.zeros(len(bodies), dtype=bool)
+    fresh = np.ones(len(bodies), dtype=bool)
     for rows in crowds:
         scales = np.repeat([1, 1 / solved.pile.radii[bodies[rows[0]]]], 3)
         fresh[rows] = False
         fresh[_hardest(wrenches, rows, _trial_motions() * scales)] = True
     trusted = 1 - _UNSEARCHED * bool(crowds)
-    best, row = ceiling / trusted, 0
+    best = ceiling / trusted
+    row = 0
     for _ in range(_ROUNDS):
         if not len(chosen := np.flatnonzero(fresh & ~tried)):
             break
@@ -179,9 +183,11 @@ def _search(
             # A push that the pile takes without limit is slow to solve until a weaker one is known.
             # So the level ones go first.
             chosen = chosen[np.argsort(np.abs(wrenches[chosen, :3] @ solved.pile.up), kind="stable")]
-        tried[chosen], least = True, least_of(chosen)
+        tried[chosen] = True
+        least = least_of(chosen)
         if least.limit < best:
-            best, row = least.limit, row if least.row is None else int(chosen[least.row])
+            best = least.limit
+            row = row if least.row is None else int(chosen[least.row])
         for rows in crowds if least.motions else ():
             fresh[_hardest(wrenches, rows, [motion[bodies[rows[0]]] for motion in least.motions])] = True
     return best * trusted, row
@@ -189,7 +195,8 @@ def _search(
 
 def _hardest(wrenches: np.ndarray, rows: np.ndarray, twists: np.ndarray | Sequence[np.ndarray]) -> np.ndarray:
     """For each of (K, 6) twists, the one of some rows that does most work on it."""
-    own, twists = wrenches[rows].T.astype(np.float32, order="C"), np.array(twists, dtype=np.float32)
+    own = wrenches[rows].T.astype(np.float32, order="C")
+    twists = np.array(twists, dtype=np.float32)
     return rows[
         np.concatenate([(twists[k : k + 16] @ own).argmax(axis=1) for k in range(0, len(twists), 16)])
     ]
