@@ -4,23 +4,17 @@ import math
 
 import numpy as np
 
+from robustness_ros.contact.gaps.depth import facet_separations, mesh_depth, sphere_depth
 from robustness_ros.contact.narrow_phase.convex import convex_patches
 from robustness_ros.contact.narrow_phase.curved import (
     ball_on_primitive,
     on_true_cylinders,
-    sphere_depth,
     sphere_patches,
 )
 from robustness_ros.contact.narrow_phase.edges import edge_patches
 from robustness_ros.contact.narrow_phase.faces import face_patches, patches_on_facet, trust_in
 from robustness_ros.contact.narrow_phase.features import feature_patches
-from robustness_ros.contact.narrow_phase.overlap import (
-    OverlapError,
-    facet_separations,
-    mesh_depth,
-    millimetres,
-    require_shallow,
-)
+from robustness_ros.contact.narrow_phase.overlap import OverlapError, millimetres, require_shallow
 from robustness_ros.contact.patch import Patch, tidied
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import DEEP, DEEPEST_POINT, LEVEL

@@ -1,5 +1,8 @@
-"""Gaps between shapes that need not touch: by far more than the contact tolerance, they may be apart or overlap.
+"""Gaps between shapes that may be apart, or overlap, by far more than the contact tolerance.
 
-`search.py` gives the gaps all around pairs of pieces, `vertical.py` those along gravity, and `obstacles.py` the depth
-of an overlap.
+| module | question | asked by |
+|---|---|---|
+| `depth.py`, `obstacles.py` | how deep do two pieces overlap? | contact detection, placement |
+| `search.py` | where, all around, are two pieces within reach of each other? | settling |
+| `vertical.py` | what lies above what, and how far? | placement, disassembly |
 """

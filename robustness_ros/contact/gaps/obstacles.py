@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from robustness_ros.contact.kernels.convex import facet_table
-from robustness_ros.contact.narrow_phase.curved import sphere_depth
-from robustness_ros.contact.narrow_phase.overlap import convex_depth, facet_separations, mesh_depth
-from robustness_ros.contact.piece import Piece, pieces_of
-from robustness_ros.contact.tolerances import DEEP, ROUNDING
-from robustness_ros.scene import Scene, SceneObject, Sphere
+from robustness_ros.contact.gaps.depth import depth_past
+from robustness_ros.contact.piece import pieces_of
+from robustness_ros.contact.tolerances import ROUNDING
+from robustness_ros.scene import Scene, SceneObject
 
 
 class Obstacles:
@@ -25,21 +23,7 @@ class Obstacles:
         for piece in pieces_of(item, self._tolerance):
             shared = np.minimum(self._bounds[:, 1] - piece.bounds[0], piece.bounds[1] - self._bounds[:, 0])
             for index in np.flatnonzero((shared > allowed).all(axis=1)):
-                depth = _depth(piece, self._pieces[index], allowed)
+                depth = depth_past(piece, self._pieces[index], allowed)
                 if depth > allowed:
                     return self._pieces[index].owner.name, depth
         return None
-
-
-def _depth(a: Piece, b: Piece, allowed: float) -> float:
-    """Metres of overlap, or anything up to `allowed` if it is no more than that."""
-    for ball, other in ((a, b), (b, a)):
-        if isinstance(ball.shape, Sphere):
-            return sphere_depth(ball, other)
-    if a.surface.convex and b.surface.convex:
-        widest = facet_table(a.surface.arrays, a.frame, b.surface.arrays, b.frame)[:, 3].max()
-        return 0.0 if widest >= -allowed else convex_depth(a, b)
-    for piece, other in ((b, a), (a, b)):
-        if piece.surface.convex and facet_separations(piece, other).max() >= -allowed:
-            return 0.0
-    return mesh_depth(a, b, allowed / DEEP)

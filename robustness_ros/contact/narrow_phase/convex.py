@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from robustness_ros.contact.gaps.depth import nearest_approach
 from robustness_ros.contact.kernels import convex
 from robustness_ros.contact.narrow_phase.curved import on_true_cylinders
 from robustness_ros.contact.narrow_phase.edges import edge_patches
 from robustness_ros.contact.narrow_phase.faces import patches_on_facet
-from robustness_ros.contact.narrow_phase.overlap import nearest_approach, require_shallow
+from robustness_ros.contact.narrow_phase.overlap import require_shallow
 from robustness_ros.contact.patch import Patch, tidied
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import DEEP, LEVEL, LEVEL_REACH, SETTLE

@@ -5,27 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from robustness_ros.contact.gaps.depth import sphere_depth
 from robustness_ros.contact.narrow_phase.overlap import require_shallow
 from robustness_ros.contact.patch import Patch
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import LEVEL, LINE_OF_CONTACT, ROUNDING, SETTLE
 from robustness_ros.contact.vectors import cross, dot, unit
-from robustness_ros.scene import Box, Cylinder, Mesh, Sphere
+from robustness_ros.scene import Box, Cylinder, Sphere
 
 _MAX_CANDIDATES = 2000  # the closest triangles tried; a ball that fits its socket touches them all
-
-
-def sphere_depth(ball: Piece, other: Piece) -> float:
-    """Metres that a ball reaches into another piece; negative for a gap."""
-    assert isinstance(ball.shape, Sphere)
-    distance = float(other.closest(ball.position[None])[1][0])
-    if (
-        distance < 0
-        and isinstance(other.shape, Mesh)
-        and not other.surface.encloses(other.to_local(ball.position))
-    ):
-        distance = -distance
-    return ball.shape.radius - distance
 
 
 def ball_on_primitive(a: Piece, b: Piece, tolerance: float) -> list[Patch]:
