@@ -233,9 +233,7 @@ class PlacementChecker:
                     placement = self.without_limits(after)
                 else:
                     falls = 1 - risk.standing_probability
-                    reason = (
-                        f"Something falls in {falls:.0%} of the drawn worlds." if falls else placement.reason
-                    )
+                    reason = f"Something falls in {falls:.0%} of the drawn worlds." if falls else ""
                     placement = replace(
                         placement, robustness=push, max_acceleration=acceleration, reason=reason
                     )

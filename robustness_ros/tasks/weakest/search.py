@@ -102,10 +102,8 @@ def weakest_acceleration(
         directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(pile.up)
         if analysis.method == "equilibrium":
             loads = pile.acceleration_loads(directions)
-            return (
-                inside
-                * least_in_steps(solved, len(loads), loads.__getitem__, ceiling / inside, checkpoint).limit
-            )
+            found = least_in_steps(solved, len(loads), loads.__getitem__, ceiling / inside, checkpoint)
+            return inside * found.limit
         least = np.inf
         for part in np.split(directions, len(directions) if is_large(solved) else 1):
             checkpoint()
@@ -144,9 +142,8 @@ def _weakest(
     joined = Pushes.joined(list(pushes.values()))
     if analysis.method != "graph":
         trusted = 1 - _NOT_CONVEX * (analysis.method == "elastic")
-        force, row = _search(
-            solved, bodies, joined.wrenches(solved.pile.centers[bodies]), ceiling / trusted, checkpoint
-        )
+        wrenches = joined.wrenches(solved.pile.centers[bodies])
+        force, row = _search(solved, bodies, wrenches, ceiling / trusted, checkpoint)
         return trusted * force, row
     forces = (
         solved.method.pushes(bodies, joined.stand_ins, -joined.normals, LEAST_LIMIT_ACCURACY, None).values
