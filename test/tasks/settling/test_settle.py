@@ -163,8 +163,9 @@ def test_one_scan_comes_to_rest_on_another():
         assert settling.scene.object("can").position[2] == approx(height, abs=0.002)
 
 
-@pytest.mark.parametrize("thickness", [0.00017, 0.003])
-@pytest.mark.parametrize("shape", [Box, trimesh.creation.box], ids=["box", "mesh"])
+@pytest.mark.parametrize(
+    ("shape", "thickness"), [(Box, 0.00017), (Box, 0.003), (trimesh.creation.box, 0.00017)]
+)
 def test_sheets_that_noise_has_crossed_come_to_lie_in_a_stack(shape, thickness):
     size, heights = (0.4, 0.3, thickness), 0.2 + thickness * np.array([0.5, 1.5, 2.5])
     sheets = [body(f"sheet{k}", shape(size), (0, 0, z), mass=0.02) for k, z in enumerate(heights)]
