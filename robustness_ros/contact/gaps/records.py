@@ -15,7 +15,7 @@ PIECE = np.dtype(
     [
         ("kind", np.int64),
         ("owner", np.int64),
-        ("half", float, 3),  # its size along its own axes
+        ("half", float, 3),  # half its size along its own axes
         ("first_triangle", np.int64),
         ("triangle_count", np.int64),
         ("first_node", np.int64),

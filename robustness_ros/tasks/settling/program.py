@@ -2,8 +2,11 @@
 
     minimise |x - target|^2 / 2    subject to    rows x + gaps + compliance forces >= 0
 
-The forces are the constraints' multipliers. Mehrotra's interior-point method solves it, on a banded matrix. A general
-solver takes longer to set up than this takes to settle a small pile.
+The forces are the constraints' multipliers. Mehrotra's interior-point method solves it, on a banded matrix.
+
+The tracker settles on every move, within a camera frame of 33 ms. For six to ten touching objects Clarabel needs that
+whole frame, and OSQP several; this solver needs about a tenth as long as Clarabel. `benchmarks/settling_solvers.py`
+measures that.
 """
 
 import math
