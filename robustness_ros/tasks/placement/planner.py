@@ -18,6 +18,8 @@ from robustness_ros.tasks.risk.quantiles import checked_confidence
 from robustness_ros.tasks.weakest.stepwise import carry_on
 
 _TRIES = 500
+# Share of the time budget after which no solve of a large pile begins. One can take a second, and cannot be stopped.
+_LAST_START = 0.8
 _RANKED_AGAIN = 4  # poses beyond the count, which may come first at a confidence
 _TRIES_A_POSE = 20  # for a large count
 # So that there is a best to choose: once the search has spent this effort, so many poses beyond the count will do,
@@ -107,8 +109,8 @@ def plan_placement(
         checker.checkpoint = carry_on
     key = "max_acceleration" if rank_by == "acceleration" else "robustness"
     ranked = sorted(checker.at_confidence(plan, confidence), key=attrgetter(key), reverse=True)
-    timed_out = plan.timed_out or (checker.has_large_pile and working_clock() - started > time_budget)
-    return Placements(tuple(ranked[:count]), plan.reason, timed_out, plan.tries)
+    is_late = checker.has_large_pile and working_clock() - started > _LAST_START * time_budget
+    return Placements(tuple(ranked[:count]), plan.reason, plan.timed_out or is_late, plan.tries)
 
 
 def _plan(
@@ -127,9 +129,10 @@ def _plan(
         return Placements(reason=f"There is no free surface that {name!r} may rest on{where}.")
     total = max(_TRIES, _TRIES_A_POSE * request.count)
     tries_are_long = checker.has_large_pile
+    allowed = request.time_budget * (_LAST_START if tries_are_long else 1.0)
 
     def checkpoint() -> None:
-        if working_clock() - started > request.time_budget:
+        if working_clock() - started > allowed:
             raise GivenUp
         if progress and tries_are_long:
             progress(search.tries, total)

@@ -32,8 +32,8 @@ def solves(monkeypatch):
 
 @pytest.mark.parametrize("confidence", [None, 0.95])
 def test_a_short_budget_gives_a_pose_that_stands_and_no_limits(solves, confidence):
-    plan = plan_placement(ROW, ITEM, time_budget=20, confidence=confidence)
-    assert sum(solves) == 21
+    plan = plan_placement(ROW, ITEM, time_budget=22, confidence=confidence)
+    assert sum(solves) == 18  # None begins after four fifths of the budget.
     (found,) = plan
     assert plan.timed_out and "time budget" in found.reason
     assert found.stable and found.touching
