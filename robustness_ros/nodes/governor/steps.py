@@ -19,6 +19,7 @@ _STEADY_SHARE = (
 )
 _USUAL_BRAKING = np.array([2.5, 3.2])  # m/s^2 and rad/s^2, Nav2's defaults: for a base that states no limits
 _HARDEST = np.array([100.0, 1000.0])  # m/s^2 and rad/s^2, past which no step is looked for
+_STEERING_TIME = 0.1  # seconds within which a base that is speeding up should take on a new curvature
 _SLOWDOWNS = np.linspace(1, 0, 21)  # the multiples of a command that are tried
 _ON_THE_WAY = np.linspace(0, 1, 9)[1:]  # where the way to each is tried
 _ROUNDING = 1e-9  # of a share
@@ -29,7 +30,7 @@ def next_twist(
     twist: np.ndarray, command: np.ndarray, strength: Strength, seconds: float, settings: GovernorSettings
 ) -> np.ndarray:
     """As near to the command as the load allows within that time. A stop takes no longer than `min_braking` allows."""
-    goal = _goal(twist, command, strength)
+    goal = _goal(twist, command, strength, max(seconds, _STEERING_TIME))
     change = goal - twist
     if not change.any():
         return twist
@@ -52,14 +53,21 @@ def least_braking(settings: GovernorSettings) -> np.ndarray:
     return settings.min_braking * np.where(own > 0, own, _USUAL_BRAKING)
 
 
-def _goal(twist: np.ndarray, command: np.ndarray, strength: Strength) -> np.ndarray:
-    """The largest multiple of the command that the load takes for good, and on the way there."""
+def _goal(twist: np.ndarray, command: np.ndarray, strength: Strength, seconds: float) -> np.ndarray:
+    """The largest multiple of the command that the load takes for good, and on the way there.
+
+    It is no faster than the base can be in that time. With a far goal, the curvature would come only with the speed.
+    """
     present = float(strength.usage(twist, STILL))
     steady = float(strength.usage(command, STILL))
-    if present >= 1 or steady > _HOPELESS:
+    if present >= 1 or strength.usage(command, command) > _HOPELESS:
         return STILL
     # A steady motion's usage grows with the square of its speed.
-    goals = np.outer(_SLOWDOWNS, command) * math.sqrt(_STEADY_SHARE / max(steady, _STEADY_SHARE))
+    fastest = command * math.sqrt(_STEADY_SHARE / max(steady, _STEADY_SHARE))
+    if speed := math.hypot(*fastest[:2]):
+        gain = seconds / max(float(strength.usage(STILL, fastest)), _ROUNDING)
+        fastest = fastest * min(1.0, math.hypot(*twist[:2]) / speed + gain)
+    goals = np.outer(_SLOWDOWNS, fastest)
     ways = twist + _ON_THE_WAY[:, None, None] * (goals - twist)
     is_open = strength.usage(ways, STILL).max(axis=0) <= max(_STEADY_SHARE, present) + _ROUNDING
     return goals[is_open.argmax()]

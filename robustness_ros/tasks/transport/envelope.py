@@ -68,18 +68,20 @@ class Envelope:
         """
         angle = angle_between(self.mount, mount)
         origin_shift = math.dist(self.mount.inverse().position, mount.inverse().position)
-        lever = origin_shift + 2 * angle * self.reach  # metres: added m/s^2 for each rad/s^2 or (rad/s)^2
+        # Metres: the m/s^2 that are added for each rad/s^2, and for each (rad/s)^2.
+        lever = origin_shift + angle * self.reach
+        square_lever = origin_shift + 2 * angle * self.reach
 
         def share(added: float) -> float:
             return room / (1 + added / weakest)
 
         yaw, box = self.yaw, self.box
         linear = math.hypot(box.x, box.y) + self.speed * box.yaw_rate
-        box_share = share(angle * linear + lever * (box.yaw + box.yaw_rate**2))
+        box_share = share(angle * linear + lever * box.yaw + square_lever * box.yaw_rate**2)
         return (
             YawLimits(
                 acceleration=yaw.acceleration * share(lever * yaw.acceleration),
-                rate=yaw.rate * math.sqrt(share(lever * yaw.rate**2)),
+                rate=yaw.rate * math.sqrt(share(square_lever * yaw.rate**2)),
             ),
             DriveLimits(*(box_share * limit for limit in astuple(box))),
         )

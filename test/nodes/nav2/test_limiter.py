@@ -206,3 +206,57 @@ def test_a_limit_falls_at_once_but_rises_only_by_a_step():
 def test_a_holonomic_base_keeps_to_the_speed_on_the_diagonal():
     own = {**OWN, "max_velocity": [1.0, 0.6, 2.0], "min_velocity": [-0.3, -0.6, -2.0]}
     assert math.hypot(*allowed(own, own, LOADED, 0.25)["max_velocity"][:2]) == approx(LOADED.speed)
+
+
+def test_with_no_state_file_a_new_launch_recovers_the_robots_own_limits(tmp_path):
+    """But not for a robot that has since been set up not to reverse."""
+    forward_only = {**OWN, "min_velocity": [0.0, 0.0, -2.0]}
+    with Processes(tmp_path, {}, ["nav2_limiter"], NAMESPACE) as nodes, Client("load", NAMESPACE) as client:
+        robot = Robot(client, nodes)
+
+        def leave_a_stop(smoother):
+            robot.carry(DriveLimits(), Status.STALE)
+            smoother.expect(max_velocity=[0, 0, 0])
+            nodes.stop()
+            robot.carry(EMPTY)
+
+        with running_smoother() as smoother:
+            leave_a_stop(smoother)
+            nodes.start("nav2_limiter")
+            smoother.expect(**OWN)
+            leave_a_stop(smoother)
+        with running_smoother(forward_only) as smoother:
+            robot.carry(LOADED)
+            nodes.start("nav2_limiter")
+            smoother.expect(**LOWERED, min_velocity=[0, 0, -0.8])
+
+
+def test_the_controller_is_told_the_speed_and_a_speed_zone_stays_in_force(robot):
+    speed_limit = pytest.importorskip("nav2_msgs.msg").SpeedLimit
+    robot.carry(LOADED)
+    with running_smoother() as smoother, Client("controller", NAMESPACE) as controller:
+        smoother.expect(**LOWERED)
+        controller.watch(speed_limit, "speed_limit", 10)
+        zones = controller.node.create_publisher(speed_limit, "speed_limit", 10)
+
+        def expect(limit, percentage=True):
+            controller.expect(
+                "speed_limit", lambda told: (told.speed_limit, told.percentage) == (limit, percentage)
+            )
+
+        expect(50.0)
+        robot.carry(EMPTY)
+        expect(0.0)  # which means no limit
+        wait_for(lambda: zones.get_subscription_count() == 2, "the limiter to hear of zones")
+        zones.publish(speed_limit(speed_limit=0.7))
+        robot.carry(LOADED)
+        expect(50.0)
+        robot.carry(DriveLimits(), Status.STALE)
+        smoother.expect(max_velocity=[0, 0, 0])
+        expect(50.0)
+        robot.carry(EMPTY)
+        expect(0.7, percentage=False)
+        robot.carry(DriveLimits(x=1.0, y=1.0, yaw=1.5, speed=0.8, yaw_rate=0.8))
+        smoother.expect(max_velocity=[0.8, 0, 0.8])
+        robot.expect_report("OK")
+        expect(0.7, percentage=False)

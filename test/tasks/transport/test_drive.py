@@ -75,3 +75,12 @@ def test_what_falls_or_rolls_allows_nothing_and_no_load_the_cap():
 def test_bad_input(options):
     with pytest.raises(QueryError, match=next(iter(options)).replace("_", ".")):
         drive_limits(Analysis(case("cube")), **options)
+
+
+def test_a_differential_base_keeps_no_room_for_sideways_motion():
+    analysis = Analysis(on_floor(body("box", (0.1, 0.1, 0.4), (0, 0, 0.2))))
+    box = drive_limits(analysis, max_yaw_rate=1.0, max_speed=0.5, differential=True)
+    assert box.y == 0
+    assert box.x > 1.25 * drive_limits(analysis, max_yaw_rate=1.0, max_speed=0.5).x
+    assert 0.85 * G / 4 <= box.x <= G / 4
+    assert least_margin(analysis, box, Pose(), 0.5, headings=2) >= 1 - 1e-6

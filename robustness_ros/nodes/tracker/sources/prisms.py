@@ -49,8 +49,9 @@ def prism(points: np.ndarray, gravity: Vector) -> tuple[shapely.Geometry, tuple[
     """The convex outline of (N, 3) points from above, and their lowest and highest level."""
     up = -unit(np.array(gravity))
     heights = points @ up
-    # As one line, since making a geometry of each of a scan's points takes far longer than its hull does.
-    return shapely.linestrings(points @ tangents(up).T).convex_hull, (heights.min(), heights.max())
+    # As one closed line, since making a geometry of each of a scan's points takes far longer than their hull does.
+    line = shapely.linestrings(np.vstack([points, points[0]]) @ tangents(up).T)
+    return line.convex_hull, (heights.min(), heights.max())
 
 
 @lru_cache(maxsize=4096)

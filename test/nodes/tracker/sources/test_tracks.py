@@ -172,3 +172,72 @@ def test_a_bad_detection_is_named():
             read(item)
     with pytest.raises(SceneError, match="frame_id"):
         read(detection("can", Pose()), frame="")
+
+
+@pytest.mark.parametrize("steps", [1, 3, 15], ids=["at once", "flung", "carried"])
+def test_a_move_while_frames_are_dropped_leaves_no_phantom(steps):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        camera = Camera(at(0), at(-0.4))
+        for x in [*[0] * 40, *np.linspace(0, 0.25, steps + 1), *[0.25] * 15]:
+            camera.show(*(seen for seen in (at(x), at(-0.4)) if rng.random() > 0.2), frames=1)
+        assert sorted(camera.show(at(0.25), at(-0.4)).values()) == [-0.4, 0.25], seed
+
+
+def test_an_object_that_has_been_hidden_for_long_is_not_taken_for_a_new_one():
+    camera = Camera(at(0))
+    camera.show(frames=10)
+    assert camera.show(at(0.2), frames=30) == {"cube_1": 0, "cube_2": 0.2}
+
+
+def test_stray_detections_do_not_carry_off_a_hidden_object():
+    camera = Camera(at(0))
+    for x in (0.25, -0.2, 0.2):
+        camera.show(frames=1)
+        camera.show(at(x), frames=1)
+    assert camera.show(frames=30) == {"cube_1": 0}
+
+
+def test_a_hidden_object_leaves_when_its_like_overlaps_it_and_the_reason_is_kept():
+    camera = Camera(at(0), at(1))
+    camera.show(at(1), frames=10)
+    assert camera.show(at(0.07), at(1)) == {"cube_2": 1, "cube_3": 0.07}
+    camera.show(at(0.07), frames=20, forget_after=1)
+    assert camera.departures == {
+        "cube_1": "removed, as 'cube_3' is seen in its place",
+        "cube_2": "forgotten after forget_timeout",
+    }
+
+
+def test_a_false_detection_in_the_first_message_never_counts_and_nothing_is_said_meanwhile():
+    tracks = Tracks()
+    tracks.update([at(0), at(1)], 0.0)
+    starting = []
+    for frame in range(1, 15):
+        tracks.update([at(0)], frame / 10)
+        starting.append(tracks.is_starting(frame / 10))
+        assert [name for name, track in tracks.by_name.items() if track.confirmed] == ["cube_1"]
+    assert starting == [True] * 10 + [False] * 4
+
+
+def test_when_a_bag_starts_again_an_object_may_be_anywhere():
+    camera = Camera(at(0))
+    camera.note_cut()
+    assert camera.show(at(2)) == {"cube_1": 2}
+
+
+def in_pixels(position=(0.1, 0, 0.5), depth=0):
+    item = detection("can", Pose(position), (44, 90, depth))
+    item.bbox.center.position.x, item.bbox.center.position.y, item.bbox.center.position.z = 320.0, 240.0, 0.0
+    return item
+
+
+@pytest.mark.parametrize("depth", [0, 1])
+def test_a_box_in_pixels_gives_neither_the_pose_nor_the_size(depth):
+    found = read(in_pixels(depth=depth), Catalogue(classes={"can": Entry({"mass": 1}, Sphere(0.1))}))
+    assert (found.pose.position, found.remark) == ((0.1, 0, 1.5), "")
+    assert found.size == pytest.approx([0.2] * 3, rel=0.02)
+    found = read(in_pixels(depth=depth))
+    assert (found.pose.position, found.size) == ((0.1, 0, 1.5), None) and "pixels" in found.remark
+    with pytest.raises(SceneError, match=r"pixels.*no result has a pose"):
+        read(in_pixels((0, 0, 0), depth))
