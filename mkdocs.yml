@@ -51,7 +51,8 @@ nav:
   - With ROS 2:
       - The nodes: ros.md
       - Clients: clients.md
-      - Planners and Nav2: planners.md
+      - Limits for planners: planners.md
+      - Driving a base: driving.md
       - MoveIt and detections: manipulation.md
       - Status messages: status.md
   - API reference:

@@ -15,15 +15,16 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, Vector3
 from nav2_msgs.msg import SpeedLimit
 
-from examples.simulated_robot.camera import NO_FAULTS, Camera, Faults
-from examples.simulated_robot.driver import TOP_SPEED, TOP_YAW_RATE
+from benchmarks.ideal_drives import SMOOTHER_LIMITS
+from examples.simulated_robot.camera import Camera, Faults
+from examples.simulated_robot.driver import TOP_SPEED
 from examples.simulated_robot.journey import Journey, Outcome
 from examples.simulated_robot.loads import Item
 from examples.simulated_robot.missions import Mission
 from examples.simulated_robot.robot import Robot
-from examples.simulated_robot.runs import GOVERNED, drive_governed, drive_unlimited, running_nodes
+from examples.simulated_robot.runs import drive_governed, drive_unlimited, running_nodes
 from examples.simulated_robot.sources import Detections, Source, TfFrames
-from examples.simulated_robot.world import NAV2_ACCELERATIONS, World
+from examples.simulated_robot.world import World
 from robustness_ros.msg import AccelerationLimits
 from robustness_ros.nodes.demo.client import Client
 from robustness_ros.scene import Mesh, Pose
@@ -32,15 +33,7 @@ sys.path.append(str(Path(__file__).parents[1] / "test"))
 move_group = importlib.import_module("nodes.move_group")
 velocity_smoother = importlib.import_module("nodes.nav2.velocity_smoother")
 
-NO_MARGINS = {"friction_scale": 1.0, "patch_inset": 0.0, "safety_factor": 1.0}
 LIMITED = ("robustness_suite", "nav2_limiter")
-_LINEAR, _ANGULAR = NAV2_ACCELERATIONS.tolist()
-SMOOTHER_LIMITS = {
-    "max_accel": [_LINEAR, 0.0, _ANGULAR],
-    "max_decel": [-_LINEAR, 0.0, -_ANGULAR],
-    "max_velocity": [TOP_SPEED, 0.0, TOP_YAW_RATE],
-    "min_velocity": [-TOP_SPEED, 0.0, -TOP_YAW_RATE],
-}
 
 _AVERAGED_FRAMES = 10  # from which a pose for the planning scene is taken
 
@@ -81,25 +74,12 @@ class PlanningScene(Source):
 SOURCES = {"detections": Detections, "tf": TfFrames, "moveit": PlanningScene}
 
 
-class GluedWorld(World):
-    """With no margin the load would fall, and the robot stop for good. Here it cannot, so the time can be measured."""
-
-    def __init__(self, mission: Mission) -> None:
-        self._glued: dict[str, Pose] = {}
-        super().__init__(mission)
-
-    def step(self) -> None:
-        super().step()
-        self._glued = {name: self._glued.get(name, pose) for name, pose in self.load.items()}
-        for name, pose in self._glued.items():
-            self.put(name, self.tray @ pose)
-
-
 class Nav2Robot(Robot):
     """Its planner obeys `speed_limit` as Nav2's pure pursuit controller does, and waits for the limiter's OK."""
 
-    def __init__(self, mission: Mission, client: Client) -> None:
-        super().__init__(mission, World(mission), client, SOURCES[mission.source], Faults())
+    def __init__(self, mission: Mission, client: Client, smooth: Callable[[], None]) -> None:
+        super().__init__(mission, World(mission), client, SOURCES[mission.source])
+        self._smooth = smooth
         self._is_limited = False
         client.node.create_subscription(SpeedLimit, "speed_limit", self._limit_speed, 10)
         client.node.create_subscription(DiagnosticArray, "/diagnostics", self._note, 10)
@@ -107,6 +87,10 @@ class Nav2Robot(Robot):
     @property
     def is_ready(self) -> bool:
         return super().is_ready and self._is_limited
+
+    def command(self, speed: float, yaw_rate: float) -> None:
+        super().command(speed, yaw_rate)
+        self._smooth()
 
     def _braking(self, limits: AccelerationLimits) -> float:
         """The smoother's, which the limiter's diagnostics give."""
@@ -125,8 +109,8 @@ class Nav2Robot(Robot):
 
 
 @contextmanager
-def stand_in_smoother() -> Iterator[None]:
-    """Between `cmd_vel_in` and `cmd_vel_out`. Like Nav2's, it runs on the wall clock."""
+def stand_in_smoother() -> Iterator[Callable[[], None]]:
+    """Between `cmd_vel_in` and `cmd_vel_out`. It yields its timer's callback, so that it keeps simulated time."""
     with Client("smoother_host") as host:
         smoother = velocity_smoother.VelocitySmoother(SMOOTHER_LIMITS, context=host.node.context)
         publisher = smoother.create_publisher(Twist, "cmd_vel_out", 1)
@@ -141,26 +125,18 @@ def stand_in_smoother() -> Iterator[None]:
 
         smoother.trigger_configure()
         smoother.trigger_activate()
-        smoother.create_timer(1 / velocity_smoother.FREQUENCY, smooth)
         host.node.executor.add_node(smoother)
-        yield
+        yield smooth
     smoother.destroy_node()
 
 
-def drive_exactly(mission: Mission) -> Outcome:
-    """Through the governor, with exact poses and no margin."""
-    with running_nodes(mission, TfFrames, GOVERNED, **NO_MARGINS) as client:
-        return Journey(mission, Robot(mission, GluedWorld(mission), client, TfFrames, NO_FAULTS)).play()
-
-
 def drive_through_nav2(mission: Mission, smoother: Callable = stand_in_smoother) -> Outcome:
-    with running_nodes(mission, SOURCES[mission.source], LIMITED) as client, smoother():
-        return Journey(mission, Nav2Robot(mission, client)).play()
+    with running_nodes(mission, SOURCES[mission.source], LIMITED) as client, smoother() as smooth:
+        return Journey(mission, Nav2Robot(mission, client, smooth)).play()
 
 
 DRIVES = {
     "unlimited": drive_unlimited,
-    "exact": drive_exactly,
     "governor": lambda mission: drive_governed(mission, SOURCES[mission.source]),
     "nav2": drive_through_nav2,
 }

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.ideal_drives import drive_ideally
 from benchmarks.measuring import print_table
 from benchmarks.mission_drives import DRIVES
 from benchmarks.scans import scan
@@ -34,6 +35,8 @@ class Score(NamedTuple):
     """One drive of one mission.
 
     Attributes:
+        seconds, ideal_seconds: of driving, and the same with exact poses and no margin.
+        pace: simulated seconds for each second of the wall clock.
         shift: the most metres that a corner of an object moved.
         highest_ratio: of a published limit to the true one.
         judged, troubles: how many moments there were with nothing being handled, and what the status said at those
@@ -44,6 +47,8 @@ class Score(NamedTuple):
     drive: str
     arrived: bool
     seconds: float
+    ideal_seconds: float
+    pace: float
     deviation: float
     lost: dict[str, str]
     shift: float
@@ -81,10 +86,12 @@ def score(seed: int, drive: str) -> Score:
         drive=drive,
         arrived=outcome.arrived,
         seconds=outcome.driving_time,
+        ideal_seconds=math.nan if drive == "unlimited" else drive_ideally(mission, drive).driving_time,
+        pace=outcome.pace,
         deviation=float(outcome.deviation),
         lost=outcome.lost,
         shift=max(outcome.shifts.values()),
-        highest_ratio=highest_ratio(mission, outcome) if drive != "exact" else math.nan,
+        highest_ratio=highest_ratio(mission, outcome),
         judged=sum(not sample.is_handled for sample in outcome.samples),
         troubles=troubles(outcome),
     )
@@ -94,11 +101,10 @@ def report(scores: Iterable[Score]) -> None:
     by_drive: dict[str, dict[int, Score]] = {}
     for found in scores:
         by_drive.setdefault(found.drive, {})[found.seed] = found
-    exact = by_drive.pop("exact", {})
     rows = []
     for drive, by_seed in by_drive.items():
         own = list(by_seed.values())
-        slowdowns = [found.seconds / exact[found.seed].seconds for found in own if found.seed in exact]
+        slowdowns = [found.seconds / found.ideal_seconds for found in own]
         ok = 1 - sum(len(found.troubles) for found in own) / sum(found.judged for found in own)
         has_nodes = drive != "unlimited"
         rows.append(
@@ -109,7 +115,7 @@ def report(scores: Iterable[Score]) -> None:
                 f"{1000 * max(found.shift for found in own):.1f}",
                 f"{max(found.highest_ratio for found in own):.2f}" if has_nodes else "",
                 f"{ok:.2%}" if has_nodes else "",
-                f"{np.median(slowdowns):.2f}" if slowdowns else "",
+                f"{np.median(slowdowns):.2f}" if has_nodes else "",
                 f"{np.median([found.deviation for found in own]):.2f}, {max(found.deviation for found in own):.2f}",
             ]
         )
@@ -136,6 +142,10 @@ def main() -> None:
                 with arguments.keep.open("a") as file:
                     print(json.dumps(found._asdict()), file=file)
     report(scores)
+    paces = [found.pace for found in scores if found.drive != "unlimited"] or [math.nan]
+    print(
+        f"Simulated time ran at {np.median(paces):.2f} of real time in the median, and {min(paces):.2f} at least."
+    )
 
 
 if __name__ == "__main__":

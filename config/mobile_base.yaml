@@ -5,7 +5,7 @@
     # The margins.
     friction_scale: 0.85      # friction from a table is seldom right to a tenth
     patch_inset: 0.003        # metres: the camera's bias
-    safety_factor: 0.8        # for pitching, bumps, and the delay with which limits follow a slope
+    safety_factor: 0.7        # for pitching, bumps, and the delay with which limits follow a slope
 
     gravity_frame: odom       # must stay level when the base does not
     output_frame: base_link

@@ -42,9 +42,6 @@ class Faults:
     flips: bool = True
 
 
-NO_FAULTS = Faults(0, 0, 0, 0, 0, 0, 0, 0, False)
-
-
 class Frame(NamedTuple):
     """When it was taken, and the objects in it with their poses in the camera's frame."""
 

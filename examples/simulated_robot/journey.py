@@ -1,6 +1,7 @@
 """Plays a mission tick by tick, and keeps what happened."""
 
 import math
+import time
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,8 +14,8 @@ from .world import NAV2_ACCELERATIONS, TICK, World
 
 SLID = 0.005  # metres by which a corner of an object must move for the load to be lost
 FELL = 0.05  # metres
+PLANNING_TICKS = 5  # which makes 20 Hz, the rate of Nav2's controller and smoother
 
-_PLANNING_TICKS = 5
 _SAMPLE_TICKS = 5
 _GRACE = 1.0  # seconds from when the camera first shows a change, until the limits must allow for it
 _LONGEST_WAIT = 30.0  # seconds for one stage
@@ -38,11 +39,13 @@ class Outcome:
         driving_time: seconds, without the stop.
         shifts: by name, the most metres that a corner of each object has moved on the tray.
         deviation: the most metres by which the base left its path.
+        pace: simulated seconds for each second of the wall clock.
     """
 
     arrived: bool = False
     driving_time: float = 0.0
     deviation: float = 0.0
+    pace: float = 0.0
     shifts: dict[str, float] = field(default_factory=dict)
     samples: list[Sample] = field(default_factory=list)
 
@@ -102,9 +105,12 @@ class Journey:
     def play(self) -> Outcome:
         first, second = self._mission.legs
         self._link.start()
+        began = self._world.time
+        began_on_the_wall = time.monotonic()
         if self._drive(Driver(first)):
             self._handle()
             self._outcome.arrived = self._drive(Driver(second))
+        self._outcome.pace = (self._world.time - began) / (time.monotonic() - began_on_the_wall)
         return self._outcome
 
     def _drive(self, driver: Driver) -> bool:
@@ -113,7 +119,7 @@ class Journey:
         link = self._link
         began = world.time
         while not driver.has_stopped and world.time - began < _LONGEST_WAIT:
-            if self._ticks % _PLANNING_TICKS == 0:
+            if self._ticks % PLANNING_TICKS == 0:
                 link.command(*driver.command(world.pose(), world.velocity, link.top_speed, link.braking))
             self._step()
         self._outcome.driving_time += world.time - began

@@ -4,7 +4,6 @@ import contextlib
 
 from robustness_ros.nodes.demo.client import Client
 
-from .camera import Faults
 from .journey import Journey
 from .missions import example_mission
 from .robot import Robot
@@ -15,7 +14,7 @@ from .world import World
 def main() -> None:
     mission = example_mission()
     with Client("simulated_robot") as client:
-        robot = Robot(mission, World(mission), client, Detections, Faults())
+        robot = Robot(mission, World(mission), client, Detections)
         print(Journey(mission, robot).play().in_words(), flush=True)
         while True:
             robot.step()

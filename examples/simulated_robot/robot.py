@@ -18,7 +18,7 @@ from robustness_ros.nodes.runtime.polling import PolledSubscription
 from robustness_ros.scene import Pose
 
 from .camera import CAMERA_IN_BASE, Camera, Faults
-from .journey import Link
+from .journey import PLANNING_TICKS, Link
 from .loads import TRAY
 from .missions import Mission
 from .model import TRAY_IN_BASE
@@ -35,14 +35,11 @@ _START_PATIENCE = 3 * PATIENCE  # seconds; the nodes may have to compile first
 class Robot(Link):
     """The planner commands `cmd_vel_in`, and the wheels obey `cmd_vel_out`. It never outruns the wall clock."""
 
-    def __init__(
-        self, mission: Mission, world: World, client: Client, source: type[Source], faults: Faults
-    ) -> None:
+    def __init__(self, mission: Mission, world: World, client: Client, source: type[Source]) -> None:
         super().__init__(world)
         node = client.node
-        self._camera = Camera(mission, faults)
+        self._camera = Camera(mission, Faults())
         self._source = source(mission, world, self._camera, client)
-        self._tilt_noise = _TILT_NOISE if faults.angle_noise else 0.0
         self._rng = np.random.default_rng([mission.seed, 2])
         self._shown: dict[str, float] = {}  # by name, when the last frame that had each object was taken
         self._ticks = 0
@@ -66,7 +63,8 @@ class Robot(Link):
         deadline = time.monotonic() + _START_PATIENCE
         unready_at = self.world.time
         while self.world.time - unready_at < _STEADY_START:
-            self.command(0.0, 0.0)
+            if self._ticks % PLANNING_TICKS == 0:
+                self.command(0.0, 0.0)
             self.step()
             if not self.is_ready:
                 unready_at = self.world.time
@@ -77,7 +75,7 @@ class Robot(Link):
         self._camera.start_occlusions(self.world.time)
 
     def step(self) -> None:
-        self._due = max(self._due + TICK, time.monotonic())
+        self._due = max(self._due + TICK, time.monotonic() - TICK)
         time.sleep(max(0.0, self._due - time.monotonic()))
         self._listen()
         self.world.step()
@@ -115,7 +113,7 @@ class Robot(Link):
         return min(backward, float(NAV2_ACCELERATIONS[0]))
 
     def _send_odometry(self) -> None:
-        roll, pitch = self._rng.normal(0, self._tilt_noise, 2)
+        roll, pitch = self._rng.normal(0, _TILT_NOISE, 2)
         pose = self.world.pose() @ Pose(orientation=(roll / 2, pitch / 2, 0, 1))
         stamp = stamp_of(self.world.time)
         self._tf.publish(tf_message({"base_link": ("odom", pose)}, stamp))

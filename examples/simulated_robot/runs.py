@@ -11,7 +11,6 @@ from ament_index_python.packages import get_package_share_directory
 from robustness_ros.nodes.demo.client import Client
 from robustness_ros.nodes.demo.local import Processes, isolate
 
-from .camera import Faults
 from .journey import Journey, Link, Outcome
 from .missions import Mission
 from .robot import Robot
@@ -30,13 +29,11 @@ def drive_unlimited(mission: Mission) -> Outcome:
 def drive_governed(mission: Mission, source: type[Source] = Detections) -> Outcome:
     """Through `velocity_governor`, in real time."""
     with running_nodes(mission, source, GOVERNED) as client:
-        return Journey(mission, Robot(mission, World(mission), client, source, Faults())).play()
+        return Journey(mission, Robot(mission, World(mission), client, source)).play()
 
 
 @contextmanager
-def running_nodes(
-    mission: Mission, source: type[Source], executables: Sequence[str], **overrides: object
-) -> Iterator[Client]:
+def running_nodes(mission: Mission, source: type[Source], executables: Sequence[str]) -> Iterator[Client]:
     """The real executables, on loopback and with the recommended parameters, and a node for the robot."""
     isolate()
     recommended = yaml.safe_load(RECOMMENDED.read_text())["/**"]["ros__parameters"]
@@ -44,7 +41,7 @@ def running_nodes(
         folder = Path(name)
         parameters = {**recommended, **source.parameters(mission, folder), "use_sim_time": True}
         # Nobody looks at the heat map.
-        parameters |= {"heat_map_resolution": 0, **overrides}
+        parameters["heat_map_resolution"] = 0
         with Processes(folder, parameters, executables) as nodes, Client("simulated_robot") as client:
             yield client
             if any(nodes.stop().values()) or "Traceback" in nodes.output():

@@ -109,15 +109,11 @@ class World:
             shift = np.linalg.norm(pose.apply(self._corners[name]) - self._rest[name], axis=1).max()
             self.shifts[name] = max(self.shifts[name], float(shift))
 
-    def put(self, name: str, pose: Pose) -> None:
-        """At a pose in the world, and as fast as the base."""
-        joint = self._joint(name)
-        joint.qpos[:] = (*pose.position, *np.roll(pose.orientation, 1))
-        joint.qvel[:] = (*self._joint("base").qvel[:3], 0, 0, 0)
-
     def _hold_pinned(self) -> None:
         for name, pose in self.pinned.items():
-            self.put(name, pose)
+            joint = self._joint(name)
+            joint.qpos[:] = (*pose.position, *np.roll(pose.orientation, 1))
+            joint.qvel[:] = 0
 
     def _joint(self, body: str):
         return self._data.joint(self._model.body(body).jntadr[0])

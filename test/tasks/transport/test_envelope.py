@@ -77,5 +77,6 @@ def test_every_limit_holds_on_a_carrier_that_pitches_and_rolls(seed):
         spin = rng.choice([-1, 1]) * shares[1] * yaw.acceleration
         motions.append((shares[0] * reach * heading, (0, 0, spin), (0, 0, math.sqrt(shares[2]) * yaw.rate)))
     margins = motion_margins(Analysis(replace(scene, gravity=gravity)), *zip(*motions, strict=True), mount)
-    assert 0.99 <= margins.min() <= 1.2
+    assert margins.min() >= 0.99
+    assert margins.min() <= 1.3  # a lean is bounded, and not solved, which costs a tall stack up to a quarter
     assert box.x > 0.5 * level.box.x
