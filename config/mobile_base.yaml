@@ -4,7 +4,7 @@
   ros__parameters:
     # The margins.
     friction_scale: 0.85      # friction from a table is seldom right to a tenth
-    patch_inset: 0.003        # metres: the camera's bias
+    patch_inset: 0.002        # metres: twice the bias of the camera
     safety_factor: 0.7        # for pitching, bumps, and the delay with which limits follow a slope
 
     gravity_frame: odom       # must stay level when the base does not
