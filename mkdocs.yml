@@ -37,7 +37,7 @@ nav:
       - Tutorial: tutorial.md
       - How it works: how-it-works.md
       - Glossary: glossary.md
-      - Upgrading to 0.2.0: upgrading.md
+      - Upgrading: upgrading.md
   - Without ROS:
       - The viewer: viewer.md
       - Scene files: scenes.md

@@ -42,10 +42,6 @@ class Symmetry:
     round_axes: tuple[int, ...] = ()
     pivot: Vector = (0.0, 0.0, 0.0)
 
-    @property
-    def is_trivial(self) -> bool:
-        return len(self.turns) == 1 and not self.round_axes
-
     def nearest(self, pose: Pose, reference: Pose) -> Pose:
         """Of the poses that look like `pose`, the one whose orientation is nearest to that of `reference`."""
         turn = Pose(orientation=self._turn_towards(pose.orientation, reference.orientation))
@@ -97,6 +93,13 @@ def symmetry_of(shape: Shape) -> Symmetry:
     if isinstance(shape, Cylinder):
         return Symmetry(_about(0, 2).as_quat(), (2,))
     return Symmetry(_IDENTITY, (0, 1, 2)) if isinstance(shape, Sphere) else NO_SYMMETRY
+
+
+@lru_cache(maxsize=1024)
+def keeping_axis(symmetry: Symmetry, axis: int) -> Symmetry:
+    """Those of its turns that leave one axis pointing as it does."""
+    keeps = Rotation.from_quat(symmetry.turns).as_matrix()[:, axis, axis] > 1 - _SAME_TURN
+    return Symmetry(symmetry.turns[keeps], (axis,) if axis in symmetry.round_axes else (), symmetry.pivot)
 
 
 def turns_between_boxes(size: Vector, other: Vector, tolerance: float) -> Symmetry:

@@ -12,17 +12,29 @@ import yaml
 from robustness_ros.msg import ContactGraph, Status
 from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.nodes.demo.local import Processes, example
+from robustness_ros.nodes.governor.settings import GovernorSettings
 from robustness_ros.nodes.nav2.settings import LimiterSettings
 from robustness_ros.nodes.runtime import settings
 
 ROOT = Path(__file__).resolve().parents[2]
-KINDS = settings.TrackerSettings, settings.ServerSettings, settings.LimitsSettings, LimiterSettings
+KINDS = (
+    settings.TrackerSettings,
+    settings.ServerSettings,
+    settings.LimitsSettings,
+    LimiterSettings,
+    GovernorSettings,
+)
 DEFAULTS = {item.name: item.default for kind in KINDS for item in fields(kind)}
 
 
 def test_the_parameter_file_holds_every_default():
     listed = yaml.safe_load((ROOT / "config" / "robustness.yaml").read_text())["/**"]["ros__parameters"]
     assert listed == DEFAULTS
+
+
+def test_the_recommended_file_has_only_real_parameters():
+    listed = yaml.safe_load((ROOT / "config" / "mobile_base.yaml").read_text())["/**"]["ros__parameters"]
+    assert listed and all(type(value) is type(DEFAULTS[name]) for name, value in listed.items())
 
 
 def test_the_reference_names_every_parameter_and_service():
@@ -33,7 +45,7 @@ def test_the_reference_names_every_parameter_and_service():
 
 def test_the_nodes_start_without_the_libraries_that_they_seldom_need():
     code = """
-import sys, robustness_ros.nodes.nav2.node
+import sys, robustness_ros.nodes.nav2.node, robustness_ros.nodes.governor.node
 print("robustness_ros.analysis" in sys.modules)
 import robustness_ros.nodes.tracker.node, robustness_ros.nodes.msa.node
 print("matplotlib" in sys.modules)

@@ -149,7 +149,7 @@ class PoseFollower:
             return
         stream.feed(pose, stamp, now, symmetry, settings)
         if stream.turns.is_guess:
-            self.guessed[item.name] = symmetry
+            self.guessed[item.name] = stream.turns.among(symmetry, stream.filter.pose)
 
     def _is_hidden(self, key: tuple[str, str], now: int, settings: TrackerSettings) -> bool:
         """Refuses a frame that is too old."""

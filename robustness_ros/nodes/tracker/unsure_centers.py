@@ -23,6 +23,7 @@ from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.scene.checks import Vector
 from robustness_ros.scene.objects import reweighed
 from robustness_ros.scene.symmetry import Symmetry
+from robustness_ros.scene.uncertainty import Uncertainty, combined, stated
 
 Places = tuple[Vector, ...]  # where a centre of mass may be, in the object's frame
 
@@ -51,7 +52,7 @@ def allowing_for(analysis: Analysis, centers: Mapping[str, Places]) -> Analysis:
     masses = {item.name: item.mass_properties.mass for item in scene.objects}
     for name, places in centers.items():
         item, sideways = _centred(scene.object(name), np.array(places), up)
-        scene = scene.with_objects(item)
+        scene = scene.with_objects(_less_certain(item, sideways, scene))
         moments[name] += sideways * item.mass_properties.mass
         for lower in nx.descendants(standing_on, name) if name in standing_on else ():
             moments[lower] += sideways * item.mass_properties.mass
@@ -82,6 +83,13 @@ def _centred(item: SceneObject, places: np.ndarray, up: np.ndarray) -> tuple[Sce
         offsets = places - center
     sideways = float(np.linalg.norm(offsets, axis=1).max())
     return reweighed(item, 1.0, center - item.mass_properties.center), sideways
+
+
+def _less_certain(item: SceneObject, sideways: float, scene: Scene) -> SceneObject:
+    """The worlds that are drawn for a confidence find their own contacts, and so get the doubt as a spread."""
+    spread = stated(combined(scene.uncertainty, item.uncertainty))["center_of_mass"]
+    wider = math.hypot(spread, sideways / math.sqrt(2))  # a point on a circle has this spread along each axis
+    return replace(item, uncertainty=replace(item.uncertainty or Uncertainty(), center_of_mass=wider))
 
 
 def _supports(

@@ -173,3 +173,28 @@ def test_a_refused_diff_does_not_lose_its_load(rig):
             rig.graphs.clear()
         expect(rig, ["bar"], SLIPPERY)
         assert_always_aboard(rig, "bar")
+
+
+def test_a_move_group_that_starts_again_does_not_empty_the_tray(rig):
+    (rig.folder / "catalogue.yaml").write_text(CATALOGUE)
+    rig.load(CARRIER)
+    drive(rig, DOCK)
+    load = block("bar", DOCK @ ON_TRAY, "soap"), block("other", DOCK @ Pose((-0.2, 0, 0.05)))
+    files = {"catalogue_file": str(rig.folder / "catalogue.yaml")}
+    rig.set(TRACKER, planning_scene_topic="monitored_planning_scene", **files)
+    try:
+        with Client("move_group", NAMESPACE) as host:
+            MoveGroup(host.node, TABLE, *load, frame="odom")
+            expect(rig, ["bar", "other"], SLIPPERY)
+            rig.graphs.clear()
+        with Client("move_group", NAMESPACE) as host:
+            moveit = MoveGroup(host.node, TABLE, frame="odom")
+            rig.expect_failure(Status.STALE, "'bar' is missing from its source")
+            assert rig.update(remove=["other"]).status.code == OK
+            moveit.add(load[0])
+            assert "'other' was removed" in expect(rig, ["bar"], SLIPPERY).status.message
+            assert_always_aboard(rig, "bar")
+            moveit.remove("bar")
+            assert "'bar' was removed in MoveIt" in expect(rig, [], EMPTY).status.message
+    finally:
+        rig.set(TRACKER, planning_scene_topic="")

@@ -13,9 +13,9 @@ from robustness_ros.nodes.tracker.sources.track import Detection
 from robustness_ros.nodes.tracker.sources.tracks import Tracks
 from robustness_ros.nodes.tracker.turn_watch import TurnWatch
 from robustness_ros.nodes.tracker.unsure_centers import allowing_for, unsure_centers
-from robustness_ros.scene import Box, Cylinder, Part, Parts, Pose, SceneObject, Sphere
+from robustness_ros.scene import Box, Cylinder, Part, Parts, Pose, SceneObject, Sphere, Uncertainty
 from robustness_ros.scene.symmetry import declared_symmetry, symmetry_of
-from robustness_ros.tasks import horizontal_directions
+from robustness_ros.tasks import assess_risk, horizontal_directions
 
 NOISE = 0.002, 0.0175
 HOME = Pose.from_rpy((0.1, 0, 0.1), (0, 0, 0.3))
@@ -54,6 +54,14 @@ def test_flipping_frames_are_averaged(shape, turn):
     assert isinstance(shape, Sphere) or abs(track.filter.pose.rotation[2, 2]) > math.cos(0.006)
 
 
+def test_a_source_that_only_guesses_the_yaw_knows_which_end_is_heavy():
+    track = followed(
+        lambda rng: (Rotation.from_euler("z", rng.uniform(0, 7)), (0.08, 0.08, 0.2)), symmetry_of(JAR)
+    )
+    places = track.guessed_symmetry.images(np.array([0.01, 0, -0.03]))
+    assert places[:, 2] == approx(-0.03) and np.ptp(places[:, :2], axis=0) == approx(0.02)
+
+
 def test_a_detectors_own_box_may_list_its_sides_in_any_order():
     def draw(rng):
         turn = CUBE_TURNS[int(rng.integers(24))]
@@ -87,6 +95,17 @@ def test_an_offset_centre_of_mass_is_taken_at_its_worst():
     assert safe_limits(on_floor(jar), declared_symmetry(JAR, {2: 0})) == approx(G * 0.025 / 0.07, rel=0.02)
     centred = on_floor(SceneObject("jar", JAR, mass=1.0, position=(0, 0, 0.1)))
     assert unsure_centers(centred, {"jar": symmetry_of(JAR)}) == {}
+
+
+def test_a_limit_at_a_confidence_allows_for_the_offset_too():
+    sure = Uncertainty(friction=0, mass=0, center_of_mass=0, position=0.001, angle=0)
+    jar = SceneObject(
+        "jar", JAR, mass=1.0, position=(0, 0, 0.1), center_of_mass=(0.015, 0, 0), uncertainty=sure
+    )
+    analysis = allowing_for(Analysis(on_floor(jar)), unsure_centers(on_floor(jar), {"jar": symmetry_of(JAR)}))
+    (limit,) = assess_risk(analysis, samples=100).max_acceleration([1, 0, 0], 0.95)
+    three_deviations = 3 * 0.015 / math.sqrt(2)
+    assert G * (0.04 - three_deviations) / 0.1 < limit <= G * (0.04 - 0.015) / 0.1
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -92,7 +92,8 @@ class Track:
             return ABOUT_Z
         if not self._turns.is_guess:
             return None
-        return self.last.symmetry or (self.size and _own_turns(self.size, self._size_tolerance)) or None
+        symmetry = self.last.symmetry or (self.size and _own_turns(self.size, self._size_tolerance))
+        return self._turns.among(symmetry, self.filter.pose) if symmetry else None
 
     def shares_place_with(self, other: Track) -> bool:
         """Whether there is no room for both, unless one is in the other."""
