@@ -14,11 +14,12 @@ from robustness_ros.scene import Box, Cylinder, Pose, SceneObject, Shape, Sphere
 SOLVER = {"cone": "elliptic", "impratio": 100, "tolerance": 1e-10}
 _TIME_CONSTANT = 4  # timesteps
 _DAMPING = 3  # times critical
+_IMPEDANCE = (0.99, 0.99, 0.001)
 
 
-def firm_contact(timestep: float, impedance: float = 0.99) -> dict:
+def firm_contact(timestep: float) -> dict:
     """The attributes of a contact that is as rigid as a timestep in seconds allows."""
-    return {"solref": (_TIME_CONSTANT * timestep, _DAMPING), "solimp": (impedance, impedance, 0.001)}
+    return {"solref": (_TIME_CONSTANT * timestep, _DAMPING), "solimp": _IMPEDANCE}
 
 
 def add(parent: Element, tag: str, **values) -> Element:

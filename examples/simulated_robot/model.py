@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 
-from robustness_ros.scene import Pose
+from robustness_ros.scene import Mesh, Pose
 
 from .loads import TRAY
 from .missions import Mission
-from .mjcf import SOLVER, add, add_inertia, firm_contact, placed, shaped
+from .mjcf import SOLVER, add, add_inertia, placed, shaped
 from .route import Floor
 
 TIMESTEP = 0.001  # seconds
@@ -25,7 +25,12 @@ _CASTER_REACH = 0.25  # metres from the axle
 _CASTER_RADIUS = 0.05  # metres
 _CASTER_SPRING = {"stiffness": 14000, "damping": 1400, "springref": -0.0065}  # which preloads it with 91 N
 _WHEEL_SERVO = {"kp": 300, "kv": 20}  # N m / rad, and N m s / rad
-_IMPEDANCE = 0.95  # stiffer contacts chatter on a moving tray, and the load then creeps at any speed
+# More damping makes MuJoCo's contacts soft, and a bottle then sways as if on a cushion. A higher impedance makes them
+# chatter on a moving tray, and the load then creeps at any speed.
+_HARD_CONTACT = {"solref": (4 * TIMESTEP, 1), "solimp": (0.95, 0.95, 0.001)}
+_BUMP = (
+    0.005  # metres, the radius of what a scan stands on. On a mere point it would spin freely, and walk off
+)
 _FLOOR_WIDTH = 20.0  # metres
 _FLOOR_THICKNESS = 0.2  # metres
 # Geoms of one group collide. The load also meets itself and the tray, through pairs that set its friction.
@@ -49,10 +54,10 @@ def model_of(mission: Mission) -> str:
         add_inertia(body, item.body)
         add(body, "geom", name=item.name, **shaped(item.body.shape, assets), **_ON_THE_FLOOR)
     contacts = add(root, "contact")
-    grip = {"condim": 3, "friction": (mission.friction, mission.friction, 0, 0, 0)}
-    grip |= firm_contact(TIMESTEP, _IMPEDANCE)
-    for first, second in itertools.combinations([TRAY.name, *(item.name for item in mission.items)], 2):
-        add(contacts, "pair", geom1=first, geom2=second, **grip)
+    for first, second in itertools.combinations([TRAY, *(item.body for item in mission.items)], 2):
+        has_scan = isinstance(first.shape, Mesh) or isinstance(second.shape, Mesh)
+        grip = {"condim": 4 if has_scan else 3, "friction": mission.friction * np.array([1, 1, _BUMP, 0, 0])}
+        add(contacts, "pair", geom1=first.name, geom2=second.name, **grip, **_HARD_CONTACT)
     return tostring(root, encoding="unicode")
 
 
