@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from nav2_msgs.msg import SpeedLimit
 
 from benchmarks.ideal_drives import SMOOTHER_LIMITS
@@ -92,6 +92,9 @@ class Nav2Robot(Robot):
         super().command(speed, yaw_rate)
         self._smooth()
 
+    def _wait_for_the_governor(self) -> None:
+        """There is none, and the smoother stamps its commands as the planner did."""
+
     def _braking(self, limits: AccelerationLimits) -> float:
         """The smoother's, which the limiter's diagnostics give."""
         return self.braking
@@ -113,15 +116,15 @@ def stand_in_smoother() -> Iterator[Callable[[], None]]:
     """Between `cmd_vel_in` and `cmd_vel_out`. It yields its timer's callback, so that it keeps simulated time."""
     with Client("smoother_host") as host:
         smoother = velocity_smoother.VelocitySmoother(SMOOTHER_LIMITS, context=host.node.context)
-        publisher = smoother.create_publisher(Twist, "cmd_vel_out", 1)
-        host.watch(Twist, "cmd_vel_in", 1)
+        publisher = smoother.create_publisher(TwistStamped, "cmd_vel_out", 1)
+        host.watch(TwistStamped, "cmd_vel_in", 1)
 
         def smooth() -> None:
             if command := host.latest.get("cmd_vel_in"):
-                x, _, yaw = smoother.drive(
-                    (command.linear.x, 0, command.angular.z), 1 / velocity_smoother.FREQUENCY
-                )
-                publisher.publish(Twist(linear=Vector3(x=x), angular=Vector3(z=yaw)))
+                wanted = command.twist.linear.x, 0, command.twist.angular.z
+                x, _, yaw = smoother.drive(wanted, 1 / velocity_smoother.FREQUENCY)
+                twist = Twist(linear=Vector3(x=x), angular=Vector3(z=yaw))
+                publisher.publish(TwistStamped(header=command.header, twist=twist))
 
         smoother.trigger_configure()
         smoother.trigger_activate()

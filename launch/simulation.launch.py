@@ -50,6 +50,7 @@ def start(context):
         "params_file": str(SHARE / "config" / "mobile_base.yaml"),
         "use_sim_time": "true",
         "governor": "true",
+        "enable_stamped_cmd_vel": "true",
     }
     suite = PythonLaunchDescriptionSource(str(SHARE / "launch" / "robustness.launch.py"))
     robot = ExecuteProcess(

@@ -4,7 +4,7 @@ import math
 import time
 
 import numpy as np
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
@@ -28,6 +28,8 @@ from .world import NAV2_ACCELERATIONS, TICK, World
 _ODOMETRY_TICKS = 2
 _CAMERA_TICKS = 3
 _TILT_NOISE = math.radians(0.05)  # of the IMU, in each message
+_LEAD = 0.035  # seconds by which the simulation may be ahead of the last command
+_LONGEST_HALT = 0.5  # seconds for which it waits for the next. A governor with nothing to say is silent
 _STEADY_START = 1.0  # seconds for which the limits must have been OK before the robot sets off
 _START_PATIENCE = 3 * PATIENCE  # seconds; the nodes may have to compile first
 
@@ -47,17 +49,18 @@ class Robot(Link):
         self._clock = node.create_publisher(Clock, "/clock", 1)
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._odometry = node.create_publisher(Odometry, "odom", 10)
-        self._planned = node.create_publisher(Twist, "cmd_vel_in", 1)
-        self._commands = PolledSubscription(node, Twist, "cmd_vel_out", 1)
+        self._planned = node.create_publisher(TwistStamped, "cmd_vel_in", 1)
+        self._commands = PolledSubscription(node, TwistStamped, "cmd_vel_out", 1)
         self._limits = PolledSubscription(node, AccelerationLimits, "acceleration_limits", 1, latched=True)
-        self._is_commanded = False
+        self._commanded_at = -math.inf  # the stamp of the last command for the wheels
         mounts = {TRAY.name: ("base_link", TRAY_IN_BASE), "camera": ("base_link", CAMERA_IN_BASE)}
         self._static = node.create_publisher(TFMessage, "/tf_static", LATCHED)
         self._static.publish(tf_message(mounts, stamp_of(0)))
 
     @property
     def is_ready(self) -> bool:
-        return self._is_commanded and self.limits is not None and self.limits.status.code == Status.OK
+        is_commanded = self._commanded_at > -math.inf
+        return is_commanded and self.limits is not None and self.limits.status.code == Status.OK
 
     def start(self) -> None:
         deadline = time.monotonic() + _START_PATIENCE
@@ -78,6 +81,7 @@ class Robot(Link):
         self._due = max(self._due + TICK, time.monotonic() - TICK)
         time.sleep(max(0.0, self._due - time.monotonic()))
         self._listen()
+        self._wait_for_the_governor()
         self.world.step()
         self._ticks += 1
         self._clock.publish(Clock(clock=stamp_of(self.world.time)))
@@ -90,7 +94,9 @@ class Robot(Link):
             self._shown.update({item.name: frame.time for item, _ in frame.sightings})
 
     def command(self, speed: float, yaw_rate: float) -> None:
-        self._planned.publish(Twist(linear=Vector3(x=speed), angular=Vector3(z=yaw_rate)))
+        command = TwistStamped(twist=Twist(linear=Vector3(x=speed), angular=Vector3(z=yaw_rate)))
+        command.header.stamp = stamp_of(self.world.time)
+        self._planned.publish(command)
 
     def handle(self, stage: str) -> None:
         self._source.handle(stage)
@@ -98,10 +104,17 @@ class Robot(Link):
     def has_shown(self, name: str, since: float) -> bool:
         return self._shown.get(name, -math.inf) >= since
 
+    def _wait_for_the_governor(self) -> None:
+        """On a busy computer it may hear of the time late. Its commands would then come in bursts."""
+        deadline = time.monotonic() + _LONGEST_HALT
+        while 0 < self.world.time - self._commanded_at - _LEAD < 2 * TICK and time.monotonic() < deadline:
+            time.sleep(TICK / 5)
+            self._listen()
+
     def _listen(self) -> None:
-        for twist in self._commands.take():
-            self.world.command(twist.linear.x, twist.angular.z)
-            self._is_commanded = True
+        for command in self._commands.take():
+            self.world.command(command.twist.linear.x, command.twist.angular.z)
+            self._commanded_at = geometry.nanoseconds(command.header.stamp) / 1e9
         for limits in self._limits.take():
             self.limits = limits
             if limits.status.code == Status.OK:

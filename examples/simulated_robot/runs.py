@@ -42,6 +42,7 @@ def running_nodes(mission: Mission, source: type[Source], executables: Sequence[
         parameters = {**recommended, **source.parameters(mission, folder), "use_sim_time": True}
         # Nobody looks at the heat map.
         parameters["heat_map_resolution"] = 0
+        parameters["enable_stamped_cmd_vel"] = True
         with Processes(folder, parameters, executables) as nodes, Client("simulated_robot") as client:
             yield client
             if any(nodes.stop().values()) or "Traceback" in nodes.output():
