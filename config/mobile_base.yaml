@@ -10,7 +10,7 @@
     gravity_frame: odom       # must stay level when the base does not
     output_frame: base_link
     gravity_threshold: 0.02   # the limits follow every lean anyway. This spares the tracker the noise of an IMU
-    publish_rate: 20.0        # Hz, at which they do
+    publish_rate: 30.0        # Hz, at which they do
     hidden_timeout: 3.0       # seconds for which an object on TF may be out of sight
     min_braking: 0.1          # a gentle load on a downward ramp takes little more
 
