@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from robustness_ros.cli.examples import scene_path
-from robustness_ros.cli.progress import announce_compiling
 from robustness_ros.cli.report import Report, table
 from robustness_ros.errors import SceneWarning
 
@@ -109,7 +108,6 @@ def analysis_of(arguments: Namespace) -> Analysis:
     """The analysis that the options of `add_scene` ask for, with its warnings raised."""
     from robustness_ros.analysis import Analysis, Margins
 
-    announce_compiling()
     margins = Margins(arguments.friction_scale, arguments.patch_inset, arguments.fixed_above_mass)
     analysis = Analysis(_scene_of(arguments), arguments.method, margins)
     for message in analysis.warnings:

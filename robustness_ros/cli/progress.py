@@ -4,7 +4,6 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 
 _QUIET_SECONDS = 1.0  # A run shorter than this shows nothing.
 _TERMINAL_SECONDS, _LOG_SECONDS = 0.1, 5.0  # between updates
@@ -29,25 +28,3 @@ def progress(task: str) -> Iterator[Callable[[float, float], None]]:
     finally:
         if terminal and width:
             print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
-
-
-@cache
-def announce_compiling() -> None:
-    """On a terminal, say once why a run is slow: it is the first to need some solver."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        is_due = sys.stderr.isatty()
-
-        def on_start(self, _: event.Event) -> None:
-            if self.is_due:
-                self.is_due = False
-                print(
-                    "robustness: compiling a solver for this computer; it is kept for later runs",
-                    file=sys.stderr,
-                )
-
-        def on_end(self, _: event.Event) -> None:
-            pass
-
-    event.register("numba:compile", Announcer())

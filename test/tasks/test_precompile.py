@@ -6,11 +6,11 @@ import subprocess
 import sys
 
 import numpy as np
-from numba.core.registry import CPUDispatcher
 from scenes import CASES, cube, noisy
 
 from robustness_ros import tasks
 from robustness_ros.analysis import Analysis, Margins
+from robustness_ros.compiling.kernel import Kernel
 from robustness_ros.scene import load_scene
 from robustness_ros.tasks.precompile import precompile
 
@@ -19,13 +19,14 @@ EXAMPLES = ROOT / "config" / "examples"
 
 
 def loaded_code():
-    functions = [item for item in gc.get_objects() if type(item) is CPUDispatcher]
+    functions = [item for item in gc.get_objects() if type(item) is Kernel]
     return {(item.__name__, str(types)) for item in functions for types in item.signatures}
 
 
 def code_that_precompile_misses():
     precompile()
     before = loaded_code()
+    assert before
     workbench, tray = (load_scene(EXAMPLES / f"{name}.yaml") for name in ("workbench", "tray"))
     for scene in (workbench, tray, load_scene(CASES / "bins" / "bin_2.yaml")):
         settled = tasks.settle_with_report(noisy(scene, np.random.default_rng(0))).scene

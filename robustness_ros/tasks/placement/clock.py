@@ -2,15 +2,7 @@
 
 import time
 
-from numba.core import event
-
-_COMPILING = event.TimingListener()
-event.register("numba:compiler_lock", _COMPILING)
-
-
-def compiling_seconds() -> float:
-    """How long this process has spent compiling machine code, or loading it."""
-    return _COMPILING.duration if _COMPILING.done else 0.0
+from robustness_ros.compiling import compiling_seconds
 
 
 def working_clock() -> float:
