@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _UNIT = "m/s^2"
 _CLOSE_DIRECTIONS = 720
+_TIED = 1e-6  # share within which limits are equal, so that rounding does not choose the weakest direction
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -52,7 +53,8 @@ def run(arguments: Namespace) -> Report:
         magnitudes = factor * analysis.max_acceleration(level)
     if not arguments.direction:
         _add_level(analysis, level, magnitudes, factor, report)
-        _add_directions(analysis, [*horizontal_directions(4, up), level[magnitudes.argmin()]], factor, report)
+        weakest = level[magnitudes <= (1 + _TIED) * magnitudes.min()][0]
+        _add_directions(analysis, [*horizontal_directions(4, up), weakest], factor, report)
     if arguments.half_spaces:
         _add_half_spaces(analysis, factor, report)
     if arguments.output:
