@@ -13,6 +13,7 @@ from robustness_ros.cli import options
 from robustness_ros.cli.examples import scene_path
 from robustness_ros.cli.progress import progress
 from robustness_ros.cli.report import Report, amount, table
+from robustness_ros.cli.resolution import add_resolution, resolution_of
 from robustness_ros.errors import QueryError
 
 _MESHES = (".glb", ".ply")
@@ -33,9 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar=("AZIMUTH", "ELEVATION"),
         help="in degrees; repeat it for several panels",
     )
-    add(
-        "--resolution", type=options.whole(2, 256), default=16, metavar="N", help="cells across an object: 16"
-    )
+    add_resolution(parser)
     add(
         "--tolerance", type=options.number, default=0.02, help="the fraction that values may fall short: 0.02"
     )
@@ -48,9 +47,10 @@ def run(arguments: Namespace) -> Report:
     output = arguments.output or f"{Path(scene_path(arguments.scene)).stem}_map.png"
     _check_not_an_input(output, arguments.scene)
     analysis = options.analysis_of(arguments)
+    resolution = resolution_of(arguments, analysis)
     report = Report.on(analysis)
     with progress("mapping") as update:
-        maps = heat_map(analysis, arguments.resolution, arguments.tolerance, update)
+        maps = heat_map(analysis, resolution, arguments.tolerance, update)
     least = {surface.name: float(surface.forces.min(initial=math.inf)) for surface in maps}
     scale = force_scale(maps)
     report.data |= {"least_force": least, "scale": {"low": scale.low, "high": scale.high}}

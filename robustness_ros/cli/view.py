@@ -17,6 +17,7 @@ from urllib.parse import urlsplit
 from robustness_ros.cli import options
 from robustness_ros.cli.examples import scene_path
 from robustness_ros.cli.report import Report
+from robustness_ros.cli.resolution import add_resolution, resolution_of
 from robustness_ros.errors import RobustnessError, SceneWarning
 
 
@@ -35,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="0 takes any free one; default: %(default)s",
     )
     add("--no-browser", action="store_true", help="only print the address")
-    add("--resolution", type=options.whole(2, 256), default=16, metavar="N", help="of the heat map: 16")
+    add_resolution(parser)
 
 
 def run(arguments: Namespace) -> Report:
@@ -49,7 +50,7 @@ def run(arguments: Namespace) -> Report:
     from robustness_ros.viewer.server import Viewer
 
     analysis, stem = options.analysis_of(arguments), Path(scene_path(arguments.scene)).stem
-    viewer = Viewer(analysis, arguments.host, arguments.port, arguments.resolution, stem)
+    viewer = Viewer(analysis, arguments.host, arguments.port, resolution_of(arguments, analysis), stem)
     try:
         if not ipaddress.ip_address(urlsplit(viewer.url).hostname or "").is_loopback:
             _warn("there is no password: whoever reaches this address can see the scene, and save files here")

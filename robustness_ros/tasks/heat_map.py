@@ -1,6 +1,6 @@
 """How hard each surface point can be pushed, straight into the surface."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -12,9 +12,13 @@ from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import QueryError
 from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.solved_pile import SolvedPile
-from robustness_ros.tasks.geometry.surface_samples import sample_surface
+from robustness_ros.tasks.geometry.sample_budget import COARSEST, require_room
+from robustness_ros.tasks.geometry.surface_samples import SurfaceSamples, sample_surface
 
-_RESOLUTIONS = (2, 256)
+_RESOLUTIONS = (COARSEST, 256)
+_MOST_VERTICES = 1_200_000  # Each takes about 450 bytes, beside 250 MB for the process.
+# Vertices times the bodies of their pile, in one batch. Each solve keeps a motion of every body until its batch ends.
+_BATCH = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,9 @@ def heat_map(
 
     Returns:
         A map of each movable object, in the scene's order, with forces in newtons.
+
+    Raises:
+        QueryError: if the maps would have over 1.2 million vertices, and so could take over 1 GB of memory.
     """
     if not (isinstance(resolution, Integral) and _RESOLUTIONS[0] <= resolution <= _RESOLUTIONS[1]):
         raise QueryError(
@@ -64,6 +71,8 @@ def heat_map(
     tolerance = checked_tolerance(tolerance)
     key = resolution, tolerance, analysis.stable
     pending = [solved for solved in analysis.piles if _MAPS.get(solved, key) is None]
+    if pending:
+        require_room(analysis, resolution, _MOST_VERTICES)
     samples = {
         item.name: sample_surface(item, resolution) for solved in pending for item in solved.pile.objects
     }
@@ -76,7 +85,10 @@ def heat_map(
             progress(done, total)
 
     def maps_of(solved: SolvedPile) -> list[SurfaceMap]:
-        own = {name: samples[name] for name in solved.pile.names}
+        batches = _batches({name: samples[name] for name in solved.pile.names})
+        return [found for batch in batches for found in maps_of_batch(batch)]
+
+    def maps_of_batch(own: dict[str, SurfaceSamples]) -> list[SurfaceMap]:
         points = np.concatenate([surface.vertices for surface in own.values()])
         normals = np.concatenate([surface.normals for surface in own.values()])
         ends = np.cumsum([len(surface.vertices) for surface in own.values()])
@@ -88,3 +100,17 @@ def heat_map(
 
     maps = {found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)}
     return tuple(maps[name] for name in analysis.scene.names if name in maps)
+
+
+def _batches(pile: dict[str, SurfaceSamples]) -> Iterator[dict[str, SurfaceSamples]]:
+    """The objects of one pile, a few at a time."""
+    batch: dict[str, SurfaceSamples] = {}
+    vertices = 0
+    for name, surface in pile.items():
+        if batch and (vertices + len(surface.vertices)) * len(pile) > _BATCH:
+            yield batch
+            batch = {}
+            vertices = 0
+        batch[name] = surface
+        vertices += len(surface.vertices)
+    yield batch

@@ -20,3 +20,9 @@ def test_a_bad_scene_and_a_taken_port_each_end_with_one_error(robustness):
         ):
             code, out, err = robustness(f"view {scene} --port {port} --no-browser")
             assert (code, out, err.count("\n")) == (2, "", 1) and cause in err
+
+
+def test_a_resolution_that_would_take_too_much_memory_is_refused(robustness):
+    pytest.importorskip("viser", reason="the viewer needs viser")
+    code, out, err = robustness("view example:workbench --resolution 256 --port 0 --no-browser")
+    assert (code, out, err.count("\n")) == (2, "", 1) and "1 GB" in err

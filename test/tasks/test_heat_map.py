@@ -1,5 +1,7 @@
 """Heat maps and weakest points."""
 
+import sys
+
 import numpy as np
 import pytest
 import trimesh
@@ -10,6 +12,8 @@ from robustness_ros.contact import distance_to_surface
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Box, Cylinder, Pose, Sphere
 from robustness_ros.tasks import heat_map, weakest_points
+from robustness_ros.tasks.geometry.sample_budget import finest_resolution
+from robustness_ros.tasks.geometry.surface_samples import sample_surface
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -59,6 +63,28 @@ def test_a_map_goes_to_zero_while_anything_falls_and_comes_back():
 def test_a_bad_resolution():
     with pytest.raises(QueryError, match="resolution"):
         heat_map(Analysis(case("cube")), 1)
+
+
+def test_too_many_vertices_are_refused_with_the_resolution_that_fits():
+    cubes = [cube(f"cube_{k}", (0.2 * k, 0, 0.05)) for k in range(5)]
+    with pytest.raises(QueryError, match=r"1,200,000 points.* up to 200\."):  # 5 * 6 * 200**2
+        heat_map(Analysis(on_floor(*cubes)), 201)
+
+
+@pytest.mark.parametrize("shape", [Box((0.1, 0.2, 0.1)), Cylinder(0.04, 0.1), Sphere(0.05)])
+def test_the_foreseen_number_of_vertices_is_enough_and_close(shape):
+    item = body("item", shape, (0, 0, 0.05))
+    analysis = Analysis(on_floor(item))
+    count = len(sample_surface(item, 100).vertices)
+    assert finest_resolution(analysis, 100, count - 1) < 100
+    assert finest_resolution(analysis, 100, round(1.1 * count)) == 100
+
+
+def test_a_pile_that_is_mapped_in_batches_gets_the_same_forces(monkeypatch):
+    whole = heat_map(Analysis(case("table")), 4)
+    monkeypatch.setattr(sys.modules[heat_map.__module__], "_BATCH", 1)
+    for surface, expected in zip(heat_map(Analysis(case("table")), 4), whole, strict=True):
+        assert surface.forces == pytest.approx(expected.forces)
 
 
 def test_the_weakest_point_of_a_tall_box_is_at_its_top():
