@@ -5,9 +5,10 @@ import io
 import os
 import re
 import sys
+import traceback
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from typing import NoReturn
 
 from robustness_ros.cli import (
@@ -23,10 +24,17 @@ from robustness_ros.cli import (
     risk,
     view,
 )
+from robustness_ros.cli.first_run import attending_first_run
 from robustness_ros.cli.report import Report, printable, strict_json
+from robustness_ros.cli.version import VERSION
 from robustness_ros.errors import RobustnessError, SceneWarning, SolverError
 
-BAD_INPUT, SOLVER_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+# 0 and 1 are verdicts. Python itself ends with 1 after an error, so none may escape from `main`.
+BAD_INPUT = 2
+SOLVER_FAILED = 3
+INTERNAL_ERROR = 4
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 _COMMANDS = {
     "check": check,
@@ -44,7 +52,7 @@ _EPILOG = """\
 Try: robustness check example:table
 
 Units are metres, kilograms, newtons and radians. Points and directions are in the scene frame.
-Exit codes: 0 done; 1 unstable scene or no plan; 2 bad input; 3 a solver failed."""
+Exit codes: 0 done; 1 unstable scene or no plan; 2 bad input; 3 a solver failed; 4 an internal error."""
 # Negative numbers that argparse would take for options.
 _AWKWARD_NUMBER = re.compile(r"-((\d+\.?\d*|\.\d+)e[-+]?\d+|\d+\.|\d+,\d+|inf|infinity|nan)", re.IGNORECASE)
 
@@ -56,13 +64,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    words = [f" {w}" if _AWKWARD_NUMBER.fullmatch(w) else w for w in (sys.argv[1:] if argv is None else argv)]
     try:
-        return _run(_parser().parse_args(words))
-    except SystemExit as stop:
-        return int(stop.code or 0)
+        return _parse_and_run(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
@@ -74,12 +77,31 @@ def main(argv: Sequence[str] | None = None) -> int:
     except RobustnessError as error:
         _say("error", str(error))
         return SOLVER_FAILED if isinstance(error, SolverError) else BAD_INPUT
+    except BaseException as error:  # also a panic in native code, and a library that tries to exit
+        with suppress(OSError):
+            traceback.print_exc()
+        _say("internal error", f"{type(error).__name__}: {error}. This is no verdict on the scene.")
+        return INTERNAL_ERROR
+
+
+def _parse_and_run(argv: Sequence[str]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    words = [f" {word}" if _AWKWARD_NUMBER.fullmatch(word) else word for word in argv]
+    try:
+        arguments = _parser().parse_args(words)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    # Only a command that takes a method needs the solvers.
+    with attending_first_run() if "method" in arguments else nullcontext():
+        return _run(arguments)
 
 
 def _parser() -> argparse.ArgumentParser:
     layout = argparse.RawDescriptionHelpFormatter
     description = "What a pile of objects can take."
     parser = _Parser(prog="robustness", description=description, epilog=_EPILOG, formatter_class=layout)
+    parser.add_argument("--version", action="version", version=f"robustness {VERSION}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, module in _COMMANDS.items():
         text = module.__doc__ or ""
@@ -123,4 +145,5 @@ def _scene_warnings() -> Iterator[list[str]]:
 
 
 def _say(kind: str, message: str) -> None:
-    print(f"robustness: {kind}: {printable(message)}", file=sys.stderr)
+    with suppress(OSError):  # The exit code must hold even where stderr cannot be written.
+        print(f"robustness: {kind}: {printable(message)}", file=sys.stderr)

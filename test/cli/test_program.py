@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from robustness_ros.analysis import Analysis
-from robustness_ros.cli import progress
+from robustness_ros.cli import progress, resolution
 from robustness_ros.errors import SolverError
 
 ROOT = Path(__file__).parents[2]
@@ -45,6 +45,7 @@ def test_help_loads_no_numerical_library():
         ("map example:cube -o map.docx", ".png"),
         ("map example:cube -o nowhere/map.png", "does not exist"),
         ("map example:cube --resolution 0", "whole number"),
+        ("map example:workbench --resolution 256", "allows a resolution of up to"),
         ("msa example:cube --safety-factor 1.5", "at most 1"),
         ("place example:cube", "--item"),
         ("place example:cube --item example:stack", "--object"),
@@ -71,6 +72,28 @@ def test_a_failed_solver_gives_no_number(robustness, monkeypatch):
 
     monkeypatch.setattr(Analysis, "explain", fail)
     assert robustness(f"query example:cube {PUSH} --json") == (3, "", "robustness: error: no progress\n")
+
+
+@pytest.mark.parametrize("fault", [KeyError("a bug"), MemoryError(), SystemExit(1), BaseException("a panic")])
+def test_an_internal_error_is_no_verdict(robustness, monkeypatch, fault):
+    def fail(*_, **__):
+        raise fault
+
+    monkeypatch.setattr(Analysis, "explain", fail)
+    code, out, err = robustness(f"query example:cube {PUSH} --json")
+    assert (code, out) == (4, "")
+    assert err.splitlines()[-1].startswith(f"robustness: internal error: {type(fault).__name__}")
+
+
+def test_the_version_is_the_packages(robustness):
+    (version,) = re.findall("<version>(.*)</version>", (ROOT / "package.xml").read_text())
+    assert robustness("--version") == (0, f"robustness {version}\n", "")
+
+
+def test_the_default_resolution_is_lowered_to_fit(robustness, monkeypatch):
+    monkeypatch.setattr(resolution, "_MOST_VERTICES", 6 * 5**2)
+    code, _, err = robustness("map example:cube -o map.ply")
+    assert code == 0 and "a resolution of 5," in err
 
 
 def test_control_characters_reach_the_terminal_escaped(robustness):
