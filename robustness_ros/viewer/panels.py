@@ -40,6 +40,7 @@ class Panels:
         self._add_saving(stem)
         panel = self._gui.add_panel()
         with panel.add_tab("Answers"):
+            self._delay = self._gui.add_html("")
             self._answers = self._gui.add_html("")
         panel.dock_left()
         panel.set_width(_WIDTH)
@@ -50,11 +51,14 @@ class Panels:
     def layers(self) -> Layers:
         return Layers(self._heat_map.value, self._contacts.value, self._names.value)
 
-    def show(self, state: State) -> None:
+    def show(self, state: State, delay: str) -> None:
+        """`delay` is why the answers are slow to come, if they are."""
+        self._delay.content = block(paragraph(delay, "busy", "delay")) if delay else ""
         self._answers.content = readout.answers(state, self._margins)
         self._unsaved.visible = state.scene != self.saved
 
     def show_stopped(self) -> None:
+        self._delay.content = ""
         self._answers.content = block(paragraph("The viewer has stopped.", "error", "verdict"))
 
     def _add_model(self) -> None:

@@ -10,9 +10,9 @@ import viser
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.errors import QueryError
+from robustness_ros.viewer.first_run import FirstRunSession
 from robustness_ros.viewer.panels import Panels
 from robustness_ros.viewer.pointer import Pointer
-from robustness_ros.viewer.session import Session
 from robustness_ros.viewer.stage import Stage
 
 _LAST_WORD_SECONDS = 0.1  # for the page to hear that the viewer has stopped
@@ -38,7 +38,7 @@ class Viewer:
         self.url = f"http://{f'[{address}]' if ':' in address else address}:{self._server.get_port()}"
         self._outdated = threading.Event()
         self._stage = Stage(self._server, analysis.scene)
-        self._session = Session(analysis, resolution, self._outdated.set)
+        self._session = FirstRunSession(analysis, resolution, self._outdated.set)
         self._panels = Panels(self._server, self._session, analysis.margins, stem, self._outdated.set)
         self._pointer = Pointer(self._server, self._stage, self._session)
 
@@ -52,7 +52,7 @@ class Viewer:
             self._outdated.clear()
             state = self._session.state
             with self._server.atomic():
-                self._panels.show(state)
+                self._panels.show(state, self._session.delay)
                 self._stage.show(state, self._panels.layers)
                 self._pointer.show(state, self._panels.handles.value)
             self._outdated.wait()
