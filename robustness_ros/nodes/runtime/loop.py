@@ -13,9 +13,8 @@ import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import ShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Task
 
@@ -37,23 +36,27 @@ class Timer:
 
 
 class _Executor(SingleThreadedExecutor):
-    """Is spun with the lock held, and lets go of it only while it waits."""
+    """Waits for work without the lock and does it with the lock, through the calls that rclpy offers to executors."""
 
-    def __init__(self, node: Node, turn: threading.Lock) -> None:
+    def __init__(self, node: Node) -> None:
         super().__init__(context=node.context)
-        self._turn = turn
         self.unfinished: set[Task] = set()
         self.add_node(node)
 
-    def wait_for_ready_callbacks(self, *arguments: Any, **options: Any) -> Any:
+    def serve_once(self, turn: threading.Lock) -> None:
+        """Call with the lock held."""
         self.unfinished = {task for task in self.unfinished if not task.done()}
-        self._turn.release()
+        turn.release()
         try:
-            ready = super().wait_for_ready_callbacks(*arguments, **options)
+            task, _, _ = self.wait_for_ready_callbacks()
+        except ShutdownException:
+            return
         finally:
-            self._turn.acquire()
-        self.unfinished.add(ready[0])
-        return ready
+            turn.acquire()
+        self.unfinished.add(task)
+        task()
+        if error := task.exception():
+            raise error
 
 
 class Loop:
@@ -66,7 +69,7 @@ class Loop:
 
     def add_node(self, node: Node) -> None:
         """Before `run`."""
-        self._executors.append(_Executor(node, self._turn))
+        self._executors.append(_Executor(node))
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer on the steady clock."""
@@ -112,7 +115,7 @@ class Loop:
     def _spin(self, executor: _Executor) -> None:
         with self._turn:
             while not self._ended and executor.context.ok():
-                _reporting(executor.spin_once)
+                _reporting(lambda: executor.serve_once(self._turn))
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._origin

@@ -10,7 +10,7 @@ from robustness_ros.errors import RobustnessError, SolverError
 def require_toppra() -> ModuleType:
     try:
         import toppra
-    except ImportError as error:
+    except (ImportError, ValueError) as error:  # The second comes from a build for another numpy.
         raise RobustnessError(f"Retiming needs toppra: run `pip install toppra` ({error}).") from None
     return toppra
 
@@ -33,11 +33,26 @@ def fastest_squares(grid: np.ndarray, rows: np.ndarray, ceilings: np.ndarray) ->
     bounds = np.column_stack([np.zeros_like(ceilings), ceilings])
     parameters = a, b, -c, np.eye(a.shape[1]), np.zeros(a.shape[1]), None, bounds
 
-    constraint = toppra.constraint.LinearConstraint()
-    constraint.identical, constraint.compute_constraint_params = True, lambda *_: parameters
-    line = toppra.SplineInterpolator(grid[[0, -1]], [[0.0], [1.0]])  # the rows already hold the geometry
-    problem = toppra.algorithm.TOPPRA([constraint], line, gridpoints=grid, solver_wrapper="seidel")
-    speeds = problem.compute_parameterization(0.0, 0.0)[1]
-    if speeds is None or not np.isfinite(speeds).all():
+    try:
+        speeds = _speeds(toppra, grid, parameters)
+    except Exception as error:
+        raise SolverError(f"toppra failed, with {error!r}. Its release 0.6 is known to work.") from error
+    if np.shape(speeds) != grid.shape or not np.isfinite(speeds).all():
         raise SolverError("TOPP-RA found no timing for this path.")
     return scale * speeds**2
+
+
+def _speeds(toppra: ModuleType, grid: np.ndarray, parameters: tuple) -> np.ndarray:
+    """Through documented calls alone. `parameters` are what a `LinearConstraint` must give for the grid."""
+
+    class GivenConstraint(toppra.constraint.LinearConstraint):  # type: ignore[name-defined]
+        def __init__(self) -> None:
+            super().__init__()
+            self.identical = True  # F and g are the same at each grid point
+
+        def compute_constraint_params(self, *_: object, **__: object) -> tuple:
+            return parameters
+
+    line = toppra.SplineInterpolator(grid[[0, -1]], [[0.0], [1.0]])  # the rows already hold the geometry
+    problem = toppra.algorithm.TOPPRA([GivenConstraint()], line, gridpoints=grid, solver_wrapper="seidel")
+    return problem.compute_parameterization(0.0, 0.0)[1]

@@ -4,20 +4,9 @@ import threading
 import time
 
 import pytest
-import rclpy
 from rclpy.task import Future
 
 from robustness_ros.nodes.runtime.loop import Loop
-
-
-@pytest.fixture
-def node():
-    context = rclpy.Context()
-    context.init(args=[])
-    made = rclpy.create_node("looped", context=context)
-    yield made
-    made.destroy_node()
-    context.try_shutdown()
 
 
 @pytest.fixture
