@@ -24,7 +24,11 @@ def dish(radius=0.1):
     """The lower half of a ball's surface, with its lowest point at the origin."""
     angles = np.linspace(0, np.pi / 2, 25)
     profile = radius * np.column_stack([np.sin(angles), 1 - np.cos(angles)])
-    return trimesh.creation.revolve(profile, sections=64)
+    mesh = trimesh.creation.revolve(profile, sections=64)
+    mesh.update_faces(
+        np.ptp(mesh.triangles[..., 2], axis=1) < radius / 2
+    )  # Older trimesh closes the profile.
+    return mesh
 
 
 @pytest.mark.parametrize("sunk", [-0.0005, 0, 0.002])
