@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from robustness_ros.errors import SolverError
+
 _ERASE_LINE = "\r\x1b[K"
 
 
@@ -48,7 +50,7 @@ def _solver_threads_interrupted() -> Iterator[None]:
 
     def stop_if_interrupted(_: str) -> None:
         if is_interrupted:
-            raise KeyboardInterrupt
+            raise SolverError("interrupted")  # A thread would print a KeyboardInterrupt as a crash.
 
     signal.signal(signal.SIGINT, interrupt)
     try:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from robustness_ros.analysis import Analysis
 
 _DEFAULT = 16
-_MOST_VERTICES = 250_000  # Drawing takes up to 1.5 kB for each, beside 600 MB for the process and a picture.
+_MOST_VERTICES = 250_000  # A picture or the viewer then takes up to about 820 MB.
 
 
 def add_resolution(parser: ArgumentParser) -> None:

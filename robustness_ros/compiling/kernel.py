@@ -118,7 +118,7 @@ class Kernel:
         while not self._load(signature) and self._is_coming(signature):
             time.sleep(POLL_SECONDS)
         if not self._load(signature):
-            waiting.report(f"now at {self.py_func.__name__}, with no help from the cache")
+            waiting.report(f"this process is doing {self.py_func.__name__}", before_silence=True)
 
     def _is_coming(self, signature: Signature) -> bool:
         """Whether another process is to compile the code. Asks it to, and says how far it has come."""

@@ -62,13 +62,13 @@ def watching(watcher: Callable[[str], None]) -> Iterator[None]:
         _watchers.remove(watcher)
 
 
-def report(progress: str) -> None:
-    """Tell the watchers how far compiling has come, and now and then the log."""
+def report(progress: str, before_silence: bool = False) -> None:
+    """Tell the watchers how far compiling has come. The log is told now and then, and before a long silence."""
     global _next_line
     seconds = compiling_seconds()
     message = f"Waiting for the solvers to be compiled for this computer: {progress}, {seconds:.0f} s so far."
     for watcher in tuple(_watchers):
         watcher(message)
-    if seconds >= _next_line:
+    if before_silence or seconds >= _next_line:
         _next_line = seconds + _LOG_SECONDS
         _LOG.warning(message)

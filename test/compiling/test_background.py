@@ -38,6 +38,7 @@ logging.getLogger("robustness_ros.compiling.background").addHandler(Ender())
 kernel._PATIENCE = 0.2
 """
     assert program.run(COUNT, ended) == ["ended", "1000000000"]
+    assert "this process is doing count_up" in program.stderr
 
 
 def test_an_order_that_cannot_be_filled_is_given_once(program):
