@@ -37,7 +37,7 @@ nav:
       - Tutorial: tutorial.md
       - How it works: how-it-works.md
       - Glossary: glossary.md
-      - Upgrading to 0.2.0: upgrading.md
+      - Upgrading: upgrading.md
   - Without ROS:
       - The viewer: viewer.md
       - Scene files: scenes.md
@@ -51,7 +51,8 @@ nav:
   - With ROS 2:
       - The nodes: ros.md
       - Clients: clients.md
-      - Planners and Nav2: planners.md
+      - Limits for planners: planners.md
+      - Driving a base: driving.md
       - MoveIt and detections: manipulation.md
       - Status messages: status.md
   - API reference:

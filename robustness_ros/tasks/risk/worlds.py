@@ -14,13 +14,17 @@ from scipy.special import ndtri
 from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
+from robustness_ros.contact.narrow_phase.edges import scaled_friction
 from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SceneWarning
-from robustness_ros.scene import Scene
+from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.scene.objects import reweighed
-from robustness_ros.scene.pose import displaced
+from robustness_ros.scene.pose import angle_between, displaced
+from robustness_ros.scene.symmetry import symmetry_of
 from robustness_ros.scene.uncertainty import Uncertainty, combined, stated
 from robustness_ros.tasks.settling import Settler
+
+_ROUNDING = 1e-9  # metres and radians
 
 
 class Unknown(NamedTuple):
@@ -109,7 +113,7 @@ class Worlds:
                     scene, interfaces = settling.scene, self._analysis.updated(settling.scene).interfaces
                 except OverlapError:
                     continue
-            rubbed = [self._rubbed(face, errors) for face in interfaces]
+            rubbed = [found for face in interfaces if (found := self._rubbed(face, scene, errors))]
             return Analysis(scene, self._analysis.method, self._margins, rubbed)
         return None
 
@@ -135,26 +139,38 @@ class Worlds:
             objects.append(item)
         return self._scene.with_objects(*objects), has_moved
 
-    def _rubbed(self, interface: Interface, errors: Errors) -> Interface:
+    def _rubbed(self, interface: Interface, scene: Scene, errors: Errors) -> Interface | None:
+        """None for an edge that, with so little friction, slips off the edge that it bears on."""
         unknown = _friction_of(interface)
         factor = math.exp(self.spread(unknown) * errors(unknown)[0])
-        return interface if factor == 1 else replace(interface, friction=factor * interface.friction)
+        if factor == 1:
+            return interface
+        friction = scaled_friction(interface, scene, factor)
+        return None if friction is None else replace(interface, friction=friction)
 
 
 def is_within_spread(scene: Scene, other: Scene) -> bool:
     """Whether two scenes differ only in their poses, each by at most a standard deviation."""
     if scene.names != other.names:
         return False
-    for item, later in zip(scene.objects, other.objects, strict=True):
-        spread = {} if item.fixed else stated(combined(scene.uncertainty, item.uncertainty))
-        turn = 2 * math.acos(min(abs(np.dot(item.orientation, later.orientation)), 1.0))
-        is_near = math.dist(item.position, later.position) <= spread.get(
-            "position", 0
-        ) and turn <= spread.get("angle", 0)
-        if item.pose != later.pose and not is_near:
-            return False
-    moved_back = [later.moved(item.pose) for item, later in zip(scene.objects, other.objects, strict=True)]
-    return other.with_objects(*moved_back) == scene
+    pairs = list(zip(scene.objects, other.objects, strict=True))
+    if not all(_is_near(item, later.pose, scene.uncertainty) for item, later in pairs):
+        return False
+    return other.with_objects(*(later.moved(item.pose) for item, later in pairs)) == scene
+
+
+def _is_near(item: SceneObject, pose: Pose, scene_spread: Uncertainty | None) -> bool:
+    """A turn that leaves the shape alike counts only by how far it takes the centre of mass."""
+    if item.pose == pose or item.fixed:
+        return item.pose == pose
+    spread = stated(combined(scene_spread, item.uncertainty))
+    alike = symmetry_of(item.shape).nearest(pose, item.pose)
+    center = item.mass_properties.center
+    shift = math.dist(item.position, pose.position) + math.dist(alike.apply(center), pose.apply(center))
+    return (
+        shift <= spread["position"] + _ROUNDING
+        and angle_between(item.pose, alike) <= spread["angle"] + _ROUNDING
+    )
 
 
 def _friction_of(interface: Interface) -> Unknown:
