@@ -25,7 +25,8 @@ _CLOSE_DIRECTIONS = 720
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_scene(parser)
-    add, picture = parser.add_argument, options.new_file(options.PICTURES)
+    add = parser.add_argument
+    picture = options.new_file(options.PICTURES)
     add(
         "--direction", **options.vectors("of the acceleration; may be repeated. Default: all round the level")
     )

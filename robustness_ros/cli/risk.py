@@ -37,7 +37,8 @@ _FAILURES_SHOWN = 8
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_scene(parser)
-    add, picture = parser.add_argument, options.new_file(options.PICTURES)
+    add = parser.add_argument
+    picture = options.new_file(options.PICTURES)
     add("--confidence", type=options.number, default=0.95, metavar="P", help="default: %(default)s")
     add(
         "--samples",
@@ -64,11 +65,13 @@ def run(arguments: Namespace) -> Report:
     from robustness_ros.tasks import Uncertainty, assess_risk, horizontal_directions
     from robustness_ros.tasks.risk.quantiles import safe_rank
 
-    confidence, loads = arguments.confidence, loads_of(arguments.force, [], "--force", "")
+    confidence = arguments.confidence
+    loads = loads_of(arguments.force, [], "--force", "")
     safe_rank(arguments.samples, confidence)  # a refusal comes before the long run
     spread = Uncertainty(**{key: getattr(arguments, f"{key}_spread") for key in _SPREADS})
     analysis = options.analysis_of(arguments)
-    report, up = Report.on(analysis), [-value for value in analysis.scene.gravity]
+    report = Report.on(analysis)
+    up = [-value for value in analysis.scene.gravity]
     level = horizontal_directions(_LEVEL_DIRECTIONS, up)
     directions = arguments.direction or level
     with progress("worlds") as show:
@@ -79,7 +82,8 @@ def run(arguments: Namespace) -> Report:
         failures = risk.failures()
     with progress("trials of single unknowns") as risk.progress:
         costs = risk.what_to_measure(arguments.direction or None, confidence)
-    nominal, risk.progress = analysis.max_acceleration(directions, 0), None
+    nominal = analysis.max_acceleration(directions, 0)
+    risk.progress = None
 
     shown = range(len(directions)) if arguments.direction else range(0, len(level), len(level) // 4)
     rows = [

@@ -50,14 +50,16 @@ def has_concave_face(shape: Shape) -> bool:
 
 def _mean_radius(region: shapely.Geometry) -> float:
     """Of an area about its centroid: a sum over the triangles between that point and each side."""
-    total, center = 0.0, shapely.get_coordinates(region.centroid)
+    total = 0.0
+    center = shapely.get_coordinates(region.centroid)
     for polygon in shapely.get_parts(region):
         for index, ring in enumerate(shapely.get_rings(polygon)):
             corners = shapely.get_coordinates(ring) - center
             ends = np.stack([corners[:-1], corners[1:]])
             along = unit(ends[1] - ends[0])
             heights = ends[0, :, 0] * along[:, 1] - ends[0, :, 1] * along[:, 0]
-            stations, reach = (ends * along).sum(axis=2), np.abs(heights) + 1e-100
+            stations = (ends * along).sum(axis=2)
+            reach = np.abs(heights) + 1e-100
             integrals = stations * np.hypot(stations, heights) + heights**2 * np.arcsinh(stations / reach)
             total += abs(heights @ (integrals[1] - integrals[0])) / 6 * (-1 if index else 1)
     return total / region.area
@@ -95,7 +97,8 @@ def polygons_along(
     item: SceneObject, origin: np.ndarray, axes: np.ndarray, window: shapely.Geometry, tolerance: float
 ) -> np.ndarray:
     """(N,) polygons: the parts of an object's surface, within the window, that lie along the patch's plane."""
-    reach, (left, bottom, right, top) = LEVEL_REACH * tolerance, window.bounds
+    reach = LEVEL_REACH * tolerance
+    (left, bottom, right, top) = window.bounds
     lower, upper = np.array([[left, bottom, -reach], [right, top, reach]])
     found = [np.zeros((0, 3, 3))]
     for piece in pieces_of(item, tolerance):

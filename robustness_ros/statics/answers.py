@@ -16,13 +16,15 @@ class Answers:
         self.values = np.full(count, np.inf if failure is None else 0.0)
         self._failure = failure
         self._explainers: list[Callable[[int], Collapse]] = []
-        self._sources, self._keys = np.zeros(count, dtype=int), np.zeros(count, dtype=int)
+        self._sources = np.zeros(count, dtype=int)
+        self._keys = np.zeros(count, dtype=int)
 
     def offer(self, limits: Limits, rows: np.ndarray | None = None) -> None:
         rows = np.arange(len(self.values)) if rows is None else rows
         weaker = limits.values < self.values[rows]
         rows = rows[weaker]
-        self.values[rows], self._keys[rows] = limits.values[weaker], limits.keys[weaker]
+        self.values[rows] = limits.values[weaker]
+        self._keys[rows] = limits.keys[weaker]
         self._sources[rows] = len(self._explainers)
         self._explainers.append(cache(limits.explain))
 

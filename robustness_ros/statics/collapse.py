@@ -111,13 +111,12 @@ def motions_of(pile: Pile, twists: np.ndarray, modes: dict[int, Mode]) -> tuple[
     speeds = pile.speeds(twists)
     motions = []
     for body, mode in modes.items():
-        center, (linear, angular) = pile.centers[body], twists[body].reshape(2, 3) / speeds.max()
+        center = pile.centers[body]
+        (linear, angular) = twists[body].reshape(2, 3) / speeds.max()
         point = direction = None
         if pile.radii[body] * np.linalg.norm(twists[body, 3:]) > TURNING_SHARE * speeds[body]:
-            point, direction = (
-                _vector(center + cross(angular, linear) / (angular @ angular)),
-                _vector(unit(angular)),
-            )
+            point = _vector(center + cross(angular, linear) / (angular @ angular))
+            direction = _vector(unit(angular))
         motions.append(
             Motion(
                 pile.names[body], mode, _vector(center), _vector(linear), _vector(angular), point, direction
@@ -137,7 +136,8 @@ def _path(motion: Motion, near: np.ndarray) -> str:
         return ""
     if motion.axis_point is None or motion.axis_direction is None:
         return f" along {_text(unit(np.array(motion.linear)), 2)}"
-    point, direction = np.array(motion.axis_point), np.array(motion.axis_direction)
+    point = np.array(motion.axis_point)
+    direction = np.array(motion.axis_direction)
     point += direction * (direction @ (near - point))
     return f" about the axis {_text(direction, 2)} through {_text(point, 3)} m"
 

@@ -54,7 +54,8 @@ class FrictionState:
 
 def friction_state(pile: Pile, rest: Rest) -> FrictionState:
     """From a pile that stands, and its state at rest."""
-    forces, seats = FrictionState(pile, rest).forces, _seats(pile)
+    forces = FrictionState(pile, rest).forces
+    seats = _seats(pile)
     if (seats == 1).all():
         return FrictionState(pile, rest)
     sides = side_touches(pile)
@@ -62,7 +63,8 @@ def friction_state(pile: Pile, rest: Rest) -> FrictionState:
         relieved = rest_on_springs(pile, SIDE_CLEARANCE * sides).forces
         forces = forces if relieved is None else relieved
     shares = _shares(pile, forces)
-    grips, loaded = np.maximum(seats, _ramp(shares, *GRIP_SHARES)), shares > UNLOADED_SHARE
+    grips = np.maximum(seats, _ramp(shares, *GRIP_SHARES))
+    loaded = shares > UNLOADED_SHARE
     if (loaded & (grips < 1)).any():
         faded = _with_grips(pile, grips)
         if (standing := rest_on_springs(faded)).stands:
@@ -113,13 +115,15 @@ def _with_grips(pile: Pile, grips: np.ndarray) -> Pile:
 
 def _locked(pile: Pile) -> np.ndarray:
     """(q,) the gripping interfaces that no motion can open. By duality, exactly those can be squeezed."""
-    count, size = len(pile.interfaces), 6 * len(pile.names)
+    count = len(pile.interfaces)
+    size = 6 * len(pile.names)
     grips = pile.per_interface(pile.frictions) > 0
     if not grips.any() or _opens_upward(pile):
         return np.zeros(count, dtype=bool)
     rows = pile.cone_scales / pile.force_scales[:, None]
     opening = rescaled(pile.jacobian, rows, pile.wrench_scales[:, :1] / pile.wrench_scales)
-    points, bounds = len(pile.points), count + 2 * size
+    points = len(pile.points)
+    bounds = count + 2 * size
     waived = sparse.csr_matrix(
         (np.ones(points), (3 * np.arange(points), pile.interface_of)), (3 * points, count)
     )

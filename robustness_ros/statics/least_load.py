@@ -15,7 +15,8 @@ def least_load(solved: SolvedPile, count: int, loads: Loads, ceiling: float = np
 
     A factor above the `ceiling` is of no interest, and the ceiling may stand in for it.
     """
-    method, least = solved.full_method, Least(ceiling, None, [])
+    method = solved.full_method
+    least = Least(ceiling, None, [])
     if isinstance(method, EquilibriumMethod):
         return least_limit(solved, count, loads, ceiling)
     size = max(_BATCH // (6 * len(solved.pile.names)), 1)

@@ -30,10 +30,14 @@ class LoadPlanes:
 def push_planes(pile: Pile, bodies: np.ndarray, points: np.ndarray, directions: np.ndarray) -> LoadPlanes:
     """A plane for each body and unit direction. Its places are where the lines of action cross it."""
     order, starts = sorted_by_row(np.column_stack([bodies, np.round(directions / SAME_DIRECTION)]))
-    first, counts = order[starts[:-1]], starts[1:] - starts[:-1]
-    along, across = directions[first], tangents(directions[first])
-    wrenches, shares = np.zeros((len(first), 3, 6)), np.zeros((len(first), len(pile.names)))
-    wrenches[:, 0, :3], wrenches[:, 1:, 3:] = along, cross(across, along[:, None])
+    first = order[starts[:-1]]
+    counts = starts[1:] - starts[:-1]
+    along = directions[first]
+    across = tangents(directions[first])
+    wrenches = np.zeros((len(first), 3, 6))
+    shares = np.zeros((len(first), len(pile.names)))
+    wrenches[:, 0, :3] = along
+    wrenches[:, 1:, 3:] = cross(across, along[:, None])
     shares[np.arange(len(first)), bodies[first]] = pile.unit_force
     arms = points.take(order, axis=0) - np.repeat(pile.centers[bodies[first]], counts, axis=0)
     places = np.einsum("nij,nj->ni", np.repeat(across, counts, axis=0), arms)
@@ -57,7 +61,8 @@ def _cube_faces(directions: bytes, up: bytes) -> tuple[np.ndarray, ...]:
     axes = np.abs(local).argmax(axis=1)
     local = np.take_along_axis(local, (axes[:, None] + np.arange(3)) % 3, axis=1)
     order, starts = sorted_by_row((2 * axes + (local[:, 0] > 0))[:, None])
-    first, local = order[starts[:-1]], local[order]
+    first = order[starts[:-1]]
+    local = local[order]
     wrenches = np.zeros((len(first), 3, 6))
     wrenches[..., :3] = -frame[(axes[first, None] + np.arange(3)) % 3] * np.sign(local[starts[:-1], :1, None])
     return order, starts, local[:, 1:] / local[:, :1], 1 / np.abs(local[:, 0]), wrenches

@@ -21,7 +21,8 @@ _REMEDIES = {
 
 
 def model_warnings(solved: SolvedPile, method: str) -> list[str]:
-    friction, found = solved.friction, []
+    friction = solved.friction
+    found = []
     pile = friction.pile
     if solved.precarious:
         found.append(
@@ -82,8 +83,10 @@ def _on_unequal_supports(friction: FrictionState) -> list[str]:
     """The bodies that rest on parallel gripping interfaces with unlike coefficients."""
     pile = friction.pile
     rises = pile.normals @ pile.up
-    upper, normals = np.where(rises > 0, *pile.sides.T), pile.normals * np.sign(rises)[:, None]
-    frictions, names = np.array([face.friction for face in pile.interfaces]), []
+    upper = np.where(rises > 0, *pile.sides.T)
+    normals = pile.normals * np.sign(rises)[:, None]
+    frictions = np.array([face.friction for face in pile.interfaces])
+    names = []
     for body, name in enumerate(pile.names):
         seats = (upper == body) & (frictions > 0)
         parallel = normals[seats] @ normals[seats].T > np.cos(LEVEL)

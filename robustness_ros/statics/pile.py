@@ -25,7 +25,8 @@ class Pile:
     def __init__(
         self, objects: Sequence[SceneObject], interfaces: Sequence[Interface], gravity: Sequence[float]
     ):
-        self.objects, self.interfaces = tuple(objects), tuple(interfaces)
+        self.objects = tuple(objects)
+        self.interfaces = tuple(interfaces)
         self.names = tuple(item.name for item in objects)
         self.gravity = np.array(gravity, dtype=float)
         self.g = float(np.linalg.norm(self.gravity))
@@ -105,7 +106,8 @@ class Pile:
         """
         bodies = self.sides[self.interface_of]
         point, side = np.nonzero(bodies != GROUND)
-        body, frames = bodies[point, side], self.frames[point]
+        body = bodies[point, side]
+        frames = self.frames[point]
         arms = self.points[point] - self.centers[body]
         blocks = (
             np.concatenate([frames, cross(arms[:, None], frames)], axis=2) * (1 - 2 * side)[:, None, None]
@@ -149,7 +151,9 @@ class Pile:
         The (N, 3) arguments are the acceleration of its point `origin` (3,), and its angular acceleration and velocity.
         """
         arms = (self.centers - origin)[None]
-        linear, angular, spin = linear[:, None], angular[:, None], spin[:, None]
+        linear = linear[:, None]
+        angular = angular[:, None]
+        spin = spin[:, None]
         accelerations = linear + cross(angular, arms) + cross(spin, cross(spin, arms))
         momentum, change = ((self.inertias @ rate[..., None])[..., 0] for rate in (spin, angular))
         return -np.concatenate([self.masses[:, None] * accelerations, change + cross(spin, momentum)], axis=2)

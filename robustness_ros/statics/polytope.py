@@ -39,14 +39,16 @@ def from_support(
     `farthest` gives the point of the convex set that is farthest along a direction.
     """
     span, inside = _spanned(farthest, dimension, seeds)
-    asked, reached = np.zeros((0, len(span))), np.zeros(0)
+    asked = np.zeros((0, len(span)))
+    reached = np.zeros(0)
     for _ in range(_MAX_ROUNDS):
         normals, offsets, inside = _facets(inside)
         gains = []
         for normal, offset in zip(normals, offsets, strict=True):
             if _outer_bound(asked, reached, normal) > (1 + accuracy) * offset + FLAT_SET:
                 point = span @ farthest(normal @ span)
-                asked, reached = np.vstack([asked, normal]), np.append(reached, normal @ point)
+                asked = np.vstack([asked, normal])
+                reached = np.append(reached, normal @ point)
                 if reached[-1] > (1 + accuracy) * offset + FLAT_SET:
                     gains.append(point)
         if not gains:
@@ -79,8 +81,10 @@ def from_rays(
     lengths = capped(rays)
     hull = _coarse_hull(np.vstack([np.zeros(dimension), rays * lengths[:, None]]), accuracy / 4)
     if not nearly_convex and len(chords := _chord_rays(hull)):
-        rays, lengths = np.vstack([rays, chords]), np.append(lengths, capped(chords))
-    slopes, offsets = rays @ hull.normals.T, hull.offsets.copy()
+        rays = np.vstack([rays, chords])
+        lengths = np.append(lengths, capped(chords))
+    slopes = rays @ hull.normals.T
+    offsets = hull.offsets.copy()
     exits = (slopes / np.maximum(offsets, FLAT_SET**2)).argmax(axis=1)
     np.minimum.at(offsets, exits, lengths * slopes[np.arange(len(rays)), exits])
     shrunk = 1 - accuracy / 4  # the set may dip a little between two rays
@@ -178,7 +182,8 @@ def _spread(dimension: int) -> np.ndarray:
         return np.column_stack(
             [np.cos(2 * np.pi * steps / len(steps)), np.sin(2 * np.pi * steps / len(steps))]
         )
-    heights, turns = 1 - (2 * steps + 1) / len(steps), steps * np.pi * (3 - np.sqrt(5))
+    heights = 1 - (2 * steps + 1) / len(steps)
+    turns = steps * np.pi * (3 - np.sqrt(5))
     widths = np.sqrt(1 - heights**2)
     spiral = np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
     return np.vstack([spiral, np.pad(_spread(2), ((0, 0), (0, 1))), [[0, 0, 1], [0, 0, -1]]])

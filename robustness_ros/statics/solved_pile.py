@@ -24,7 +24,8 @@ class SolvedPile:
     """
 
     def __init__(self, pile: Pile, method_name: str) -> None:
-        self.pile, self._method_name = pile, method_name
+        self.pile = pile
+        self._method_name = method_name
         self.cache_entries: dict[object, tuple[Hashable, Any]] = {}  # read and written by `PileCache` alone
 
     @cached_property

@@ -141,13 +141,15 @@ MOST_INWARD = 8.0
 # Sags of slip over which friction builds up. Real contacts are about as stiff in shear as in compression.
 FRICTION_SLIP = 0.5
 # Shares of its body's load with which a patch pushes at a gap of zero: to begin with, and in every answer.
-FIRST_BARRIER, LAST_BARRIER = 0.3, 2e-4
+FIRST_BARRIER = 0.3
+LAST_BARRIER = 2e-4
 # Share of a spring's force or gap that is left after a step that would take it past zero.
 TO_BOUNDARY = 0.2
 # Stiffness, against a body's weight over the reach. It gives a ball, which nothing resists, a finite step.
 DAMPING = 1e-7
 # Shares of the forces on a body by which it may be out of balance: on the way, and in an answer.
-STAGE_ACCURACY, LIMIT_ACCURACY = 0.03, 2e-6
+STAGE_ACCURACY = 0.03
+LIMIT_ACCURACY = 2e-6
 # Share of what the loaded bodies carry. A smaller limit is that error and no more, as on a ball, and counts as zero.
 NO_LOAD = 1e-4
 # The same share, in a state that is taken to hold though its solve has stalled.
@@ -157,7 +159,8 @@ WARM_ACCURACY = 1e-4
 # The same share, at rest. Those forces stand in for the weight, so their error is in every limit.
 REST_ACCURACY = 1e-8
 # Stiffness of the tether against a body's weight: where it carries next to nothing, and where it cannot be felt.
-FIRST_TETHER, LAST_TETHER = 1e-2, 1e-12
+FIRST_TETHER = 1e-2
+LAST_TETHER = 1e-12
 # Sags. A body that moves further at rest falls; on the last tether it is then out of balance by 1e-5 of its weight.
 FALLEN = 1e7
 # Multiple of the displacement at which a pile starts to give. By then the load has levelled off. Much further on,

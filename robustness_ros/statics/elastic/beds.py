@@ -72,22 +72,31 @@ def _add_patch(found: Springs, count: int, corners: np.ndarray, ring: np.ndarray
 
     area = perimeter = x = y = 0.0
     for side in range(sides):
-        a, b, first = ring[side - 1], ring[side], ring[0]
+        a = ring[side - 1]
+        b = ring[side]
+        first = ring[0]
         part = _area(corners, a, b, corners[first, 0], corners[first, 1])
-        area, perimeter = area + part, perimeter + _distance(corners, a, b)
+        area = area + part
+        perimeter = perimeter + _distance(corners, a, b)
         x += part * (corners[a, 0] + corners[b, 0] + corners[first, 0]) / 3
         y += part * (corners[a, 1] + corners[b, 1] + corners[first, 1]) / 3
-    x, y, bed = x / area, y / area, max(area, LEAST_BED_AREA)
+    x = x / area
+    y = y / area
+    bed = max(area, LEAST_BED_AREA)
 
-    spans, shares = np.empty(sides, np.int64), np.empty(sides)
+    spans = np.empty(sides, np.int64)
+    shares = np.empty(sides)
     for side in range(sides):
-        a, b = ring[side - 1], ring[side]
+        a = ring[side - 1]
+        b = ring[side]
         spans[side] = 2 * int(RIM_SPANS * _distance(corners, a, b) / perimeter + 0.49)
         shares[side] = _area(corners, a, b, x, y) / area
         found.centroid_shares[a] += shares[side] / 2
         found.centroid_shares[b] += shares[side] / 2
     for side in range(sides):
-        a, b, steps = ring[side - 1], ring[side], max(spans[side], 1)
+        a = ring[side - 1]
+        b = ring[side]
+        steps = max(spans[side], 1)
         for step in range(steps):
             share = shares[side] * _simpson(step, spans[side])
             if step == 0:
@@ -119,8 +128,11 @@ def _add(
 ) -> int:
     found.x[i] = (1 - s) * x + s * ((1 - t) * corners[a, 0] + t * corners[b, 0])
     found.y[i] = (1 - s) * y + s * ((1 - t) * corners[a, 1] + t * corners[b, 1])
-    found.stiffness[i], found.sides[i, 0], found.sides[i, 1] = k, a, b
-    found.side_shares[i, 0], found.side_shares[i, 1] = s * (1 - t), s * t
+    found.stiffness[i] = k
+    found.sides[i, 0] = a
+    found.sides[i, 1] = b
+    found.side_shares[i, 0] = s * (1 - t)
+    found.side_shares[i, 1] = s * t
     return i + 1
 
 
@@ -129,8 +141,10 @@ def _outline(corners: np.ndarray, start: int, end: int) -> np.ndarray:
     """The corners of a convex hull, anticlockwise, by gift wrapping. A thin one has two, and a tiny one has one."""
     first = _farthest(corners, start, end, start)
     extent = _distance(corners, first, _farthest(corners, start, end, first))
-    ring, count = np.empty(end - start, np.int64), 1
-    ring[0], flat = first, THIN_PATCH * extent**2
+    ring = np.empty(end - start, np.int64)
+    count = 1
+    ring[0] = first
+    flat = THIN_PATCH * extent**2
     while extent > THIN_PATCH**2 and count < len(ring):
         here = ring[count - 1]
         ahead = _farthest(corners, start, end, here)
@@ -144,7 +158,8 @@ def _outline(corners: np.ndarray, start: int, end: int) -> np.ndarray:
         for earlier in range(count):
             if _distance(corners, ring[earlier], ahead) <= THIN_PATCH * extent:
                 return ring[earlier:count]
-        ring[count], count = ahead, count + 1
+        ring[count] = ahead
+        count = count + 1
     return ring[:count]
 
 
@@ -200,11 +215,16 @@ def patch_frames(
 
     The arguments are those of a `Pile`. A twist's rotation is multiplied by its body's radius.
     """
-    corners, maps, arm, size = np.zeros((len(points), 2)), np.zeros((2 * len(sides), 6, 6)), np.zeros(3), 0.0
+    corners = np.zeros((len(points), 2))
+    maps = np.zeros((2 * len(sides), 6, 6))
+    arm = np.zeros(3)
+    size = 0.0
     for radius in radii:
         size += radius / len(radii)
     for p in range(len(sides)):
-        first, end, middle = starts[p], starts[p + 1], np.zeros(3)
+        first = starts[p]
+        end = starts[p + 1]
+        middle = np.zeros(3)
         for axis in range(3):
             for corner in range(first, end):
                 middle[axis] += (points[corner, axis] - points[first, axis]) / (end - first)
@@ -213,12 +233,16 @@ def patch_frames(
                 corners[corner, 0] += frames[first, 1, axis] * offset
                 corners[corner, 1] += frames[first, 2, axis] * offset
         for side in range(2):
-            body, sign, block = sides[p, side], 1.0 - 2 * side, maps[2 * p + side]
+            body = sides[p, side]
+            sign = 1.0 - 2 * side
+            block = maps[2 * p + side]
             for axis in range(3):
                 arm[axis] = (points[first, axis] - centers[body, axis] + middle[axis]) / radii[body]
             # The gap and the slips are translations along the normal and tangents; the spin and slopes turn about them.
             for k in range(3):
-                along, slide, turn = frames[first, k], (0, 3, 4)[k], (5, 2, 1)[k]
+                along = frames[first, k]
+                slide = (0, 3, 4)[k]
+                turn = (5, 2, 1)[k]
                 for axis in range(3):
                     block[slide, axis] = sign * along[axis]
                     block[slide, 3 + axis] = sign * (

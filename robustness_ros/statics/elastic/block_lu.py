@@ -23,7 +23,8 @@ class Pattern(NamedTuple):
 @compiled
 def pattern_of(sides: np.ndarray, count: int) -> Pattern:
     """For `count` bodies, joined by (q, 2) pairs. A negative body is the ground, which has no unknowns."""
-    slots, degrees = np.empty((count, count), np.int32), np.zeros(count, np.int64)
+    slots = np.empty((count, count), np.int32)
+    degrees = np.zeros(count, np.int64)
     for i in range(count):
         for j in range(count):
             slots[i, j] = i if i == j else -1
@@ -32,19 +33,24 @@ def pattern_of(sides: np.ndarray, count: int) -> Pattern:
         if min(sides[p, 0], sides[p, 1]) >= 0:
             blocks = _join(slots, degrees, sides[p, 0], sides[p, 1], blocks)
 
-    order, starts = np.zeros(count, np.int64), np.zeros(count + 1, np.int64)
-    later, gone = np.empty(count * (count - 1) // 2, np.int64), np.zeros(count, np.int64)
+    order = np.zeros(count, np.int64)
+    starts = np.zeros(count + 1, np.int64)
+    later = np.empty(count * (count - 1) // 2, np.int64)
+    gone = np.zeros(count, np.int64)
     for step in range(count):
-        pivot, end = -1, starts[step]
+        pivot = -1
+        end = starts[step]
         for body in range(count):
             if not gone[body] and (pivot < 0 or degrees[body] < degrees[pivot]):
                 pivot = body
-        order[step], gone[pivot] = pivot, 1
+        order[step] = pivot
+        gone[pivot] = 1
         for body in range(count):
             if not gone[body] and slots[pivot, body] >= 0:
                 for earlier in range(starts[step], end):
                     blocks = _join(slots, degrees, body, later[earlier], blocks)
-                later[end], end = body, end + 1
+                later[end] = body
+                end = end + 1
                 degrees[body] -= 1
         starts[step + 1] = end
     return Pattern(slots, order, starts, later[: starts[count]].copy())
@@ -54,7 +60,8 @@ def pattern_of(sides: np.ndarray, count: int) -> Pattern:
 def _join(slots: np.ndarray, degrees: np.ndarray, i: int, j: int, blocks: int) -> int:
     if slots[i, j] >= 0:
         return blocks
-    slots[i, j], slots[j, i] = blocks, blocks + 1
+    slots[i, j] = blocks
+    slots[j, i] = blocks + 1
     degrees[i] += 1
     degrees[j] += 1
     return blocks + 2
@@ -174,7 +181,8 @@ def _invert(a: np.ndarray, k: int) -> None:
         swaps = 8 * swaps + pivot
         for j in range(6):
             a[k, column, j], a[k, pivot, j] = a[k, pivot, j], a[k, column, j]
-        scale, a[k, column, column] = 1 / a[k, column, column], 1.0
+        scale = 1 / a[k, column, column]
+        a[k, column, column] = 1.0
         for j in range(6):
             a[k, column, j] *= scale
         top = (
@@ -187,10 +195,12 @@ def _invert(a: np.ndarray, k: int) -> None:
         )
         for i in range(6):
             if i != column:
-                factor, a[k, i, column] = a[k, i, column], 0.0
+                factor = a[k, i, column]
+                a[k, i, column] = 0.0
                 for j in range(6):
                     a[k, i, j] -= factor * top[j]
     for column in range(5, -1, -1):
-        pivot, swaps = swaps & 7, swaps >> 3
+        pivot = swaps & 7
+        swaps = swaps >> 3
         for i in range(6):
             a[k, i, column], a[k, i, pivot] = a[k, i, pivot], a[k, i, column]

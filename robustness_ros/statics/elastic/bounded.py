@@ -15,7 +15,8 @@ class BoundedMethod:
     """See `FullMethod`."""
 
     def __init__(self, elastic: ElasticMethod, bound: FullMethod) -> None:
-        self._elastic, self._bound = elastic, bound
+        self._elastic = elastic
+        self._bound = bound
 
     def under(self, standing: np.ndarray) -> "BoundedMethod":
         return BoundedMethod(self._elastic.under(standing), self._bound.under(standing))
@@ -40,7 +41,8 @@ class BoundedMethod:
         return _lower(self._elastic.loads(loads), self._bound.loads(loads))
 
     def tangents(self, loads: np.ndarray) -> Tangents:
-        own, bound = self._elastic.tangents(loads), self._bound.tangents(loads)
+        own = self._elastic.tangents(loads)
+        bound = self._bound.tangents(loads)
         bounded = (bound.inverses > own.inverses)[:, None, None]
         return Tangents(
             np.maximum(own.inverses, bound.inverses), np.where(bounded, bound.gradients, own.gradients)

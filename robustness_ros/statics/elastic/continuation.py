@@ -59,18 +59,22 @@ _STEEPEST = 1.3  # the greatest such factor over which the load may drop far
 @compiled
 def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
     """Whether the pile stands. If so, the state is that at rest; if not, its twists are those of the fall."""
-    work, nothing = new_work(beds), np.zeros((len(beds.weights), 6))
+    work = new_work(beds)
+    nothing = np.zeros((len(beds.weights), 6))
     work.scalars[BARRIER] = FIRST_BARRIER
     for p in range(len(beds.sides)):
         work.motions[p, 0] = beds.clearances[p]
         for i in range(beds.starts[p], beds.starts[p + 1]):
-            work.f[i], work.s[i] = beds.stiffness[i] * beds.sags[p], beds.sags[p] + beds.clearances[p]
-    saved, stride = work.saved[0], 10.0
+            work.f[i] = beds.stiffness[i] * beds.sags[p]
+            work.s[i] = beds.sags[p] + beds.clearances[p]
+    saved = work.saved[0]
+    stride = 10.0
     copy_into(saved, work.state)
     reached = FIRST_TETHER * stride
     for _ in range(2 * _STAGES):
         tether = max(reached / stride, LAST_TETHER)
-        last, work.scalars[REACH] = tether == LAST_TETHER, 1 / tether
+        last = tether == LAST_TETHER
+        work.scalars[REACH] = 1 / tether
         wanted, enough = (REST_ACCURACY, HELD_ACCURACY) if last else (STAGE_ACCURACY / 3, STAGE_ACCURACY / 3)
         used, error = converge(beds, work, nothing, tether, 0.0, wanted, rounds)
         if error <= enough:
@@ -81,7 +85,8 @@ def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
             if last or farthest > FALLEN:
                 return farthest <= FALLEN, work
             copy_into(saved, work.state)
-            reached, stride = tether, stride**2 if used <= _EASY else max(stride, min(stride**1.5, 10.0))
+            reached = tether
+            stride = stride**2 if used <= _EASY else max(stride, min(stride**1.5, 10.0))
         else:
             restore(work, saved)
             stride = (reached / tether) ** 0.4
@@ -127,7 +132,8 @@ def limit_from_rest(
 def _start(work: Work, rest: np.ndarray, typical: float) -> None:
     restore(work, rest)
     work.twists.fill(0.0)
-    work.scalars[REACH], work.scalars[FACTOR_LENGTH] = _FIRST_REACH, YIELD_RANGE[0] / 2 / typical
+    work.scalars[REACH] = _FIRST_REACH
+    work.scalars[FACTOR_LENGTH] = YIELD_RANGE[0] / 2 / typical
 
 
 @compiled_step
@@ -142,16 +148,20 @@ def _follow(
     rounds: int,
 ) -> tuple[bool, bool, float]:
     """Whether the collapse or the cap was reached, whether any stage failed, and the highest factor on the way."""
-    scalars, saved, stumbled = work.scalars, work.saved[0], False
+    scalars = work.scalars
+    saved = work.saved[0]
+    stumbled = False
     copy_into(saved, work.state)
-    reached, peak = _FIRST_REACH, 0.0
+    reached = _FIRST_REACH
+    peak = 0.0
     stride = growth if accuracy < STAGE_ACCURACY else 0.4 * yielding / reached
     noise = STAGE_NOISE * _typical_factor(beds, load)
     for _ in range(_STAGES):
         before = abs(scalars[FACTOR])
         end = COLLAPSED * yielding * (1 + before)
         reach = reached * stride if reached >= end else min(reached * stride, max(end, 2 * reached))
-        last, scalars[REACH] = reach >= end, reach
+        last = reach >= end
+        scalars[REACH] = reach
         used, error = converge(beds, work, load, 0.0, cap, LIMIT_ACCURACY if last else accuracy, rounds)
         capped = error <= accuracy and scalars[FACTOR] == cap
         if capped:
@@ -168,7 +178,8 @@ def _follow(
             or (SOFTENING * factor < before - noise and reach > _STEEPEST * reached)
         ):
             restore(work, saved)
-            stride, stumbled = (reach / reached) ** 0.4, True
+            stride = (reach / reached) ** 0.4
+            stumbled = True
             if stride < _SHORTEST:
                 break
         elif factor == cap or (last and _has_levelled(work, noise)):
@@ -181,14 +192,16 @@ def _follow(
                 factor = scalars[FACTOR] if error <= LIMIT_ACCURACY else 0.0
                 restore(work, saved)
             peak = max(peak, factor) if factor > noise else peak
-            reached, stride = reach, min(2 * stride, growth**2) if used <= _EASY else min(stride**1.5, growth)
+            reached = reach
+            stride = min(2 * stride, growth**2) if used <= _EASY else min(stride**1.5, growth)
     return False, True, peak
 
 
 @compiled_step
 def _has_levelled(work: Work, noise: float) -> bool:
     """Whether the factor would hardly change if the pile went as far again."""
-    moved, compliance = np.sqrt(inner(work.twists, work.twists)), np.sqrt(inner(work.rate, work.rate))
+    moved = np.sqrt(inner(work.twists, work.twists))
+    compliance = np.sqrt(inner(work.rate, work.rate))
     return moved <= LEVELLED * compliance * (abs(work.scalars[FACTOR]) + noise)
 
 
@@ -205,7 +218,8 @@ def _typical_factor(beds: Beds, load: np.ndarray) -> float:
 @compiled_step
 def limit_from_neighbour(beds: Beds, work: Work, load: np.ndarray, cap: float, rounds: int) -> float:
     """As `limit_from_rest`, from the state at the limit of a similar load. NaN if that does not lead there."""
-    unlimited, typical = work.scalars[FACTOR] == cap, _typical_factor(beds, load)
+    unlimited = work.scalars[FACTOR] == cap
+    typical = _typical_factor(beds, load)
     if unlimited:
         work.scalars[REACH] = 10 * (
             np.sqrt(inner(work.twists, work.twists)) + cap * work.scalars[FACTOR_LENGTH]
@@ -233,7 +247,8 @@ def read_collapse(
     copy_rows(gradient, work.twists)
     solve(beds.pattern, work.matrix, motion)
     solve_transposed(beds.pattern, work.matrix, gradient)
-    onward, load_work = inner(work.twists, motion), size * inner(load, gradient)
+    onward = inner(work.twists, motion)
+    load_work = size * inner(load, gradient)
     for body in range(len(load)):
         for j in range(6):
             motion[body, j] /= onward

@@ -28,7 +28,8 @@ class ElasticMethod:
     """See `FullMethod`. With a standing load (n, 6), every answer comes on top of that load."""
 
     def __init__(self, friction: FrictionState, standing: np.ndarray | None = None) -> None:
-        self._friction, self._pile = friction, friction.pile
+        self._friction = friction
+        self._pile = friction.pile
         if standing is None and friction.rest.balanced is not None:
             self._model, work = friction.rest.balanced
             self._stands = True
@@ -36,7 +37,8 @@ class ElasticMethod:
             # What the rest forces hold stands in for the weight: they differ by what a ball would not forgive.
             self._model = SpringModel(self._pile, (0 if standing is None else standing) - friction.held)
             self._stands, work = continuation.find_rest(self._model.beds, continuation.ROUNDS)
-        self._rest, self._rest_twists = work.state, work.twists
+        self._rest = work.state
+        self._rest_twists = work.twists
 
     def under(self, standing: np.ndarray) -> "ElasticMethod":
         """The same pile with a sustainable load (n, 6) left on."""
@@ -76,10 +78,12 @@ class ElasticMethod:
         return Tangents(found.inverses, np.where(slopes > 0, found.gradients, 0.0) * slopes)
 
     def _solved(self, loads: np.ndarray, ceiling: float | None = None) -> Solutions:
-        found, scaled = room_for(*loads.shape[:2]), np.ascontiguousarray(loads / self._model.scales)
+        found = room_for(*loads.shape[:2])
+        scaled = np.ascontiguousarray(loads / self._model.scales)
         if not self._stands:
             return Solutions(np.full(len(loads), np.inf), np.zeros_like(loads), np.zeros_like(loads))
-        size, least = max(_CHUNK // len(self._model.beds.x), 1), np.inf if ceiling is None else float(ceiling)
+        size = max(_CHUNK // len(self._model.beds.x), 1)
+        least = np.inf if ceiling is None else float(ceiling)
 
         def solve(start: int) -> None:
             rows = slice(start, start + size)
@@ -101,7 +105,8 @@ class ElasticMethod:
         return found
 
     def _limits(self, planes: LoadPlanes, tolerance: float, progress: Progress | None) -> Limits:
-        values, keys = np.zeros(len(planes.order)), np.zeros(len(planes.order), dtype=int)
+        values = np.zeros(len(planes.order))
+        keys = np.zeros(len(planes.order), dtype=int)
         motions: list[np.ndarray] = []
 
         def solve(chunk: tuple[int, int]) -> tuple[slice, np.ndarray, np.ndarray, np.ndarray]:

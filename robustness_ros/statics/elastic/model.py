@@ -27,7 +27,8 @@ class SpringModel:
             clearances: (q,) the gap that each interface must close before it carries load.
             on_corners: moves each patch's stiffness to its corners, as if its faces were a little hollow.
         """
-        self.pile, count = pile, len(pile.interfaces)
+        self.pile = pile
+        count = len(pile.interfaces)
         self._starts = starts = np.searchsorted(pile.interface_of, np.arange(count + 1))
         corners, maps = patch_frames(pile.points, pile.frames, starts, pile.sides, pile.centers, pile.radii)
         self._springs = springs = springs_under(corners, starts)

@@ -76,13 +76,19 @@ class Work(NamedTuple):
     patch: np.ndarray  # (6, 6) the stiffness of one patch
 
 
-FACTOR, REACH, BARRIER, FACTOR_LENGTH = 0, 1, 2, 3
+FACTOR = 0
+REACH = 1
+BARRIER = 2
+FACTOR_LENGTH = 3
 
 
 @compiled
 def new_work(beds: Beds) -> Work:
-    bodies, patches, springs = len(beds.weights), len(beds.sides), len(beds.x)
-    a, b = 4 + 6 * bodies, 4 + 6 * (bodies + patches)
+    bodies = len(beds.weights)
+    patches = len(beds.sides)
+    springs = len(beds.x)
+    a = 4 + 6 * bodies
+    b = 4 + 6 * (bodies + patches)
     state = np.zeros(b + 4 * springs)
     return Work(
         state,
@@ -110,7 +116,9 @@ def _spring(
     xi: tuple[float, ...], x: float, y: float, k: float, f: float, s: float, beta: float
 ) -> tuple[float, ...]:
     """The gap; by (1), f changes by `excess - c dg`; the z that (2) asks for; and 1 / sqrt(h^2 + e^2)."""
-    gap, slip_x, slip_y = xi[0] + x * xi[1] + y * xi[2], xi[3] - y * xi[5], xi[4] + x * xi[5]
+    gap = xi[0] + x * xi[1] + y * xi[2]
+    slip_x = xi[3] - y * xi[5]
+    slip_y = xi[4] + x * xi[5]
     share = 1 / (s * k + f)
     excess = share * k * (beta * k - f * gap) - share * f * f
     inverse = 1 / np.sqrt(slip_x * slip_x + slip_y * slip_y + FRICTION_SLIP**2)
@@ -120,10 +128,15 @@ def _spring(
 @compiled_step
 def linearise(beds: Beds, work: Work, load: np.ndarray, tether: float, damping: float) -> float:
     """Fill in K and r. Returns the largest error of the present state, as a share of the forces on its body."""
-    matrix, step, imbalance, patch, maps = work.matrix, work.step, work.imbalance, work.patch, beds.maps
+    matrix = work.matrix
+    step = work.step
+    imbalance = work.imbalance
+    patch = work.patch
+    maps = beds.maps
     matrix.fill(0.0)
     for body in range(len(step)):
-        imbalance[body, 6], imbalance[body, 7] = 0.0, beds.weights[body]
+        imbalance[body, 6] = 0.0
+        imbalance[body, 7] = beds.weights[body]
         for j in range(6):
             # A body's radius is twice its radius of gyration, about an axis that takes a third of its inertia.
             inertia = beds.weights[body] * (1.0 if j < 3 else 1 / 6)
@@ -178,39 +191,77 @@ def _times(a: np.ndarray, v: tuple[float, ...]) -> tuple[float, ...]:
 @compiled_step
 def _linearise_patch(beds: Beds, work: Work, p: int) -> tuple[tuple[float, ...], tuple[float, ...], float]:
     """One patch's wrench W now, W once (1) and (2) hold, and the error in those. -dW / dxi goes to `work.patch`."""
-    xi, mu, beta = row_of(work.motions, p), beds.frictions[p], (work.scalars[BARRIER] * beds.sags[p]) ** 2
-    xs, ys, ks, fs, ss, zxs, zys = beds.x, beds.y, beds.stiffness, work.f, work.s, work.z_x, work.z_y
+    xi = row_of(work.motions, p)
+    mu = beds.frictions[p]
+    beta = (work.scalars[BARRIER] * beds.sags[p]) ** 2
+    xs = beds.x
+    ys = beds.y
+    ks = beds.stiffness
+    fs = work.f
+    ss = work.s
+    zxs = work.z_x
+    zys = work.z_y
     # Sums over the springs. A trailing x or y is a factor of that coordinate, and m is a moment about the normal.
     n = nx = ny = u = v = m = next_n = next_nx = next_ny = next_u = next_v = next_m = error = 0.0
     c0 = cx = cy = cxx = cxy = cyy = u0 = ux = uy = v0 = vx = vy = mx = my = 0.0
     uu = uv = vu = vv = um = vm = mu_ = mv = mm = 0.0
     for i in range(beds.starts[p], beds.starts[p + 1]):
-        x, y, f, z_x, z_y = xs[i], ys[i], fs[i], zxs[i], zys[i]
+        x = xs[i]
+        y = ys[i]
+        f = fs[i]
+        z_x = zxs[i]
+        z_y = zys[i]
         _, excess, c, aim_x, aim_y, inverse = _spring(xi, x, y, ks[i], f, ss[i], beta)
         error += abs(excess) + mu * f * (abs(aim_x - z_x) + abs(aim_y - z_y))
-        n, nx, ny = n + f, nx + f * x, ny + f * y
-        u, v, m = u + f * z_x, v + f * z_y, m + f * (x * z_y - y * z_x)
-        force, grip_x, grip_y = f + excess, f * aim_x + excess * z_x, f * aim_y + excess * z_y
-        next_n, next_nx, next_ny = next_n + force, next_nx + force * x, next_ny + force * y
-        next_u, next_v, next_m = next_u + grip_x, next_v + grip_y, next_m + x * grip_y - y * grip_x
+        n = n + f
+        nx = nx + f * x
+        ny = ny + f * y
+        u = u + f * z_x
+        v = v + f * z_y
+        m = m + f * (x * z_y - y * z_x)
+        force = f + excess
+        grip_x = f * aim_x + excess * z_x
+        grip_y = f * aim_y + excess * z_y
+        next_n = next_n + force
+        next_nx = next_nx + force * x
+        next_ny = next_ny + force * y
+        next_u = next_u + grip_x
+        next_v = next_v + grip_y
+        next_m = next_m + x * grip_y - y * grip_x
         # How force and friction change with the gap.
-        c0, cx, cy, cxx, cxy, cyy = (
-            c0 + c,
-            cx + c * x,
-            cy + c * y,
-            cxx + c * x * x,
-            cxy + c * x * y,
-            cyy + c * y * y,
-        )
-        a, b = c * z_x, c * z_y
-        u0, ux, uy, v0, vx, vy = u0 + a, ux + a * x, uy + a * y, v0 + b, vx + b * x, vy + b * y
-        mx, my = mx + (x * b - y * a) * x, my + (x * b - y * a) * y
+        c0 = c0 + c
+        cx = cx + c * x
+        cy = cy + c * y
+        cxx = cxx + c * x * x
+        cxy = cxy + c * x * y
+        cyy = cyy + c * y * y
+        a = c * z_x
+        b = c * z_y
+        u0 = u0 + a
+        ux = ux + a * x
+        uy = uy + a * y
+        v0 = v0 + b
+        vx = vx + b * x
+        vy = vy + b * y
+        mx = mx + (x * b - y * a) * x
+        my = my + (x * b - y * a) * y
         # How friction changes with the slip: f (I - z aim') / sqrt(h^2 + e^2).
         w = f * inverse
-        dxx, dxy, dyx, dyy = w * (1 - z_x * aim_x), -w * z_x * aim_y, -w * z_y * aim_x, w * (1 - z_y * aim_y)
-        a, b = x * dxy - y * dxx, x * dyy - y * dyx
-        uu, uv, vu, vv, um, vm = uu + dxx, uv + dxy, vu + dyx, vv + dyy, um + a, vm + b
-        mu_, mv, mm = mu_ + x * dyx - y * dxx, mv + x * dyy - y * dxy, mm + x * b - y * a
+        dxx = w * (1 - z_x * aim_x)
+        dxy = -w * z_x * aim_y
+        dyx = -w * z_y * aim_x
+        dyy = w * (1 - z_y * aim_y)
+        a = x * dxy - y * dxx
+        b = x * dyy - y * dyx
+        uu = uu + dxx
+        uv = uv + dxy
+        vu = vu + dyx
+        vv = vv + dyy
+        um = um + a
+        vm = vm + b
+        mu_ = mu_ + x * dyx - y * dxx
+        mv = mv + x * dyy - y * dxy
+        mm = mm + x * b - y * a
     rows = (
         (c0, cx, cy, 0.0, 0.0, 0.0),
         (cx, cxx, cxy, 0.0, 0.0, 0.0),
@@ -229,12 +280,19 @@ def _linearise_patch(beds: Beds, work: Work, p: int) -> tuple[tuple[float, ...],
 @compiled_step
 def advance(beds: Beds, work: Work) -> None:
     """Take the step du. Each f and s stays above zero, and each z within the unit circle."""
-    xs, ys, ks, fs, ss, zxs, zys = beds.x, beds.y, beds.stiffness, work.f, work.s, work.z_x, work.z_y
+    xs = beds.x
+    ys = beds.y
+    ks = beds.stiffness
+    fs = work.f
+    ss = work.s
+    zxs = work.z_x
+    zys = work.z_y
     for body in range(len(work.step)):
         for j in range(6):
             work.twists[body, j] += work.step[body, j]
     for p in range(len(beds.sides)):
-        xi, beta = row_of(work.motions, p), (work.scalars[BARRIER] * beds.sags[p]) ** 2
+        xi = row_of(work.motions, p)
+        beta = (work.scalars[BARRIER] * beds.sags[p]) ** 2
         for j in range(6):
             change = 0.0
             for side in range(2):
@@ -244,20 +302,26 @@ def advance(beds: Beds, work: Work) -> None:
             work.motions[p, j] += change
         d = row_of(work.changes, p)
         for i in range(beds.starts[p], beds.starts[p + 1]):
-            x, y, k, f, s = xs[i], ys[i], ks[i], fs[i], ss[i]
+            x = xs[i]
+            y = ys[i]
+            k = ks[i]
+            f = fs[i]
+            s = ss[i]
             gap, excess, c, aim_x, aim_y, inverse = _spring(xi, x, y, k, f, s, beta)
-            opening, slip_x, slip_y = d[0] + x * d[1] + y * d[2], d[3] - y * d[5], d[4] + x * d[5]
+            opening = d[0] + x * d[1] + y * d[2]
+            slip_x = d[3] - y * d[5]
+            slip_y = d[4] + x * d[5]
             f = max(f + excess - c * opening, TO_BOUNDARY * f)
             s = max(gap + opening + f / k, TO_BOUNDARY * s)
             # A lifted spring keeps the force that (1) gives it, or it would be slow to take load when it lands again.
-            fs[i], ss[i] = max(f, beta * k / s) if gap + opening > 0 else f, s
+            fs[i] = max(f, beta * k / s) if gap + opening > 0 else f
+            ss[i] = s
             along = aim_x * slip_x + aim_y * slip_y
-            z_x, z_y = (
-                aim_x + inverse * (slip_x - zxs[i] * along),
-                aim_y + inverse * (slip_y - zys[i] * along),
-            )
+            z_x = aim_x + inverse * (slip_x - zxs[i] * along)
+            z_y = aim_y + inverse * (slip_y - zys[i] * along)
             shrink = 1 / np.sqrt(max(z_x * z_x + z_y * z_y, 1.0))
-            zxs[i], zys[i] = shrink * z_x, shrink * z_y
+            zxs[i] = shrink * z_x
+            zys[i] = shrink * z_y
 
 
 @compiled_step
@@ -274,12 +338,16 @@ def converge(
 
     Returns the rounds taken and the error left, which is past the accuracy if the rounds ran out.
     """
-    scalars, step, rate = work.scalars, work.step, work.rate
+    scalars = work.scalars
+    step = work.step
+    rate = work.rate
     # Damping only steadies a step. It is no part of the error, so it cannot be what holds a pile.
-    damping, error = DAMPING / (1 + scalars[REACH]), 1.0
+    damping = DAMPING / (1 + scalars[REACH])
+    error = 1.0
     for used in range(rounds + 1):
         if used > 0 or tether > 0 or not work.linearised[0]:
-            error, work.linearised[0] = linearise(beds, work, load, tether, damping), 1
+            error = linearise(beds, work, load, tether, damping)
+            work.linearised[0] = 1
         if (used > 0 and error <= accuracy) or used == rounds or error == np.inf:
             return used, error
         factorise(beds.pattern, work.matrix)
@@ -304,12 +372,17 @@ def _change_of_factor(work: Work) -> float:
     The factor counts as one more part of u, so that it still rises where the pile only stiffens. Of the two roots, c
     is the one that goes on the way the pile has come, unless that takes off half of the load and the other raises it.
     """
-    factor, weight = work.scalars[FACTOR], work.scalars[FACTOR_LENGTH] ** 2
-    squared, ahead, onward = weight, weight * factor, weight * factor
+    factor = work.scalars[FACTOR]
+    weight = work.scalars[FACTOR_LENGTH] ** 2
+    squared = weight
+    ahead = weight * factor
+    onward = weight * factor
     for body in range(len(work.step)):
         for j in range(6):
-            twist, rate = work.twists[body, j], work.rate[body, j]
-            squared, onward = squared + rate * rate, onward + twist * rate
+            twist = work.twists[body, j]
+            rate = work.rate[body, j]
+            squared = squared + rate * rate
+            onward = onward + twist * rate
             ahead += (twist + work.step[body, j]) * rate
     nearest = -ahead / squared
     length = weight * (factor + nearest) ** 2

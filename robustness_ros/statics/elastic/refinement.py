@@ -50,8 +50,10 @@ def solve_planes(
 
     Plane k has the (3, n, 6) basis `bases[k]`, and the places from `starts[k]` to `starts[k + 1]`.
     """
-    work, room = new_work(beds), len(found.inverses)
-    inverses, witnesses = np.zeros(len(places)), np.full(len(places), -1)
+    work = new_work(beds)
+    room = len(found.inverses)
+    inverses = np.zeros(len(places))
+    witnesses = np.full(len(places), -1)
     mesh = _Mesh(
         np.zeros_like(bases[0]),
         np.zeros_like(beds.base),
@@ -61,16 +63,22 @@ def solve_planes(
         np.zeros(1, np.int64),
     )
     # Each triangle that waits: its three vertices, its range in `rows`, and its depth.
-    waiting, rows = np.empty((_DEPTH + 5, 6), np.int64), np.arange(len(places))
-    weights, seeds, from_rest = np.zeros((len(places), 3)), np.empty((5, 2)), np.full(6, -1)
+    waiting = np.empty((_DEPTH + 5, 6), np.int64)
+    rows = np.arange(len(places))
+    weights = np.zeros((len(places), 3))
+    seeds = np.empty((5, 2))
+    from_rest = np.full(6, -1)
     for k in range(len(bases)):
         for j in range(len(mesh.basis)):
             copy_rows(mesh.basis[j], bases[k, j])
-        first, end, budget = starts[k], starts[k + 1], mesh.size[0] + starts[k + 1] - starts[k]
+        first = starts[k]
+        end = starts[k + 1]
+        budget = mesh.size[0] + starts[k + 1] - starts[k]
         if end - first <= _FEW or tolerance == 0:
             for row in range(first, end):
                 vertex = _solve_at(beds, work, rest, mesh, found, from_rest, places[row], tolerance, rounds)
-                inverses[row], witnesses[row] = found.inverses[vertex], vertex
+                inverses[row] = found.inverses[vertex]
+                witnesses[row] = vertex
             continue
         count = _seed(places, first, end, mesh.size[0], seeds, rows, weights, waiting)
         for seed in range(count + 1):
@@ -83,16 +91,20 @@ def solve_planes(
             row = rows[cell[3]]
             if cell[4] - cell[3] == 1 or cell[5] == _DEPTH or mesh.size[0] >= budget:
                 vertex = _solve_at(beds, work, rest, mesh, found, cell, places[row], tolerance, rounds)
-                inverses[row], witnesses[row], cell[3] = found.inverses[vertex], vertex, cell[3] + 1
+                inverses[row] = found.inverses[vertex]
+                witnesses[row] = vertex
+                cell[3] = cell[3] + 1
                 continue
             low, high, share = _edge_to_split(mesh, found, cell, weights[row])
-            a, b = cell[low], cell[high]
+            a = cell[low]
+            b = cell[high]
             vertex = _middle_of(mesh, a, b)
             if vertex < 0:
                 for j in range(2):
                     seeds[0, j] = (1 - share) * mesh.vertices[a, j] + share * mesh.vertices[b, j]
                 vertex = _solve_at(beds, work, rest, mesh, found, cell, seeds[0], tolerance, rounds)
-                mesh.parents[vertex, 0], mesh.parents[vertex, 1] = a, b
+                mesh.parents[vertex, 0] = a
+                mesh.parents[vertex, 1] = b
             count = _split(waiting, count, low, high, vertex, share, rows, weights)
     return inverses, witnesses, mesh.size[0]
 
@@ -115,45 +127,61 @@ def _seed(
     x0 = x1 = places[first, 0]
     y0 = y1 = places[first, 1]
     for row in range(first, end):
-        x0, x1 = min(x0, places[row, 0]), max(x1, places[row, 0])
-        y0, y1 = min(y0, places[row, 1]), max(y1, places[row, 1])
-    x, y, half_x, half_y = (x0 + x1) / 2, (y0 + y1) / 2, (x1 - x0) / 2, (y1 - y0) / 2
-    squared, rising, falling = half_x**2 + half_y**2, 0.0, 0.0
+        x0 = min(x0, places[row, 0])
+        x1 = max(x1, places[row, 0])
+        y0 = min(y0, places[row, 1])
+        y1 = max(y1, places[row, 1])
+    x = (x0 + x1) / 2
+    y = (y0 + y1) / 2
+    half_x = (x1 - x0) / 2
+    half_y = (y1 - y0) / 2
+    squared = half_x**2 + half_y**2
+    rising = 0.0
+    falling = 0.0
     for row in range(first, end):
-        u, v = (places[row, 0] - x) * half_y, (places[row, 1] - y) * half_x
-        rising, falling = max(rising, abs(u - v)), max(falling, abs(u + v))
+        u = (places[row, 0] - x) * half_y
+        v = (places[row, 1] - y) * half_x
+        rising = max(rising, abs(u - v))
+        falling = max(falling, abs(u + v))
     count = 2 if min(rising, falling) <= FLAT_LOADS * squared else 4
     half_y *= -1 if count == 2 and falling < rising else 1
-    seeds[0, 0], seeds[0, 1] = x, y
+    seeds[0, 0] = x
+    seeds[0, 1] = y
     for k in range(count):
         turn = k * 4 // count
-        seeds[k + 1, 0], seeds[k + 1, 1] = (
-            x + half_x * (1, -1, -1, 1)[turn],
-            y + half_y * (1, 1, -1, -1)[turn],
-        )
+        seeds[k + 1, 0] = x + half_x * (1, -1, -1, 1)[turn]
+        seeds[k + 1, 1] = y + half_y * (1, 1, -1, -1)[turn]
 
     start = first
     for k in range(count):
         stop = start
         for index in range(start, end):
             row = rows[index]
-            u, v = places[row, 0] - x, places[row, 1] - y
+            u = places[row, 0] - x
+            v = places[row, 1] - y
             if count == 2:
-                a, b = (1 - 2 * k) * (u * half_x + v * half_y) / (squared or 1.0), 0.0
+                a = (1 - 2 * k) * (u * half_x + v * half_y) / (squared or 1.0)
+                b = 0.0
             else:
-                u, v = u / half_x, v / half_y
+                u = u / half_x
+                v = v / half_y
                 along = (u + v) / 2, (v - u) / 2, -(u + v) / 2, (u - v) / 2
-                a, b = along[k], along[(k + 1) % 4]
+                a = along[k]
+                b = along[(k + 1) % 4]
             if a >= 0 and b >= 0:
-                weights[row, 0], weights[row, 1], weights[row, 2] = max(1 - a - b, 0.0), a, b
-                rows[index], rows[stop] = rows[stop], row
+                weights[row, 0] = max(1 - a - b, 0.0)
+                weights[row, 1] = a
+                weights[row, 2] = b
+                rows[index] = rows[stop]
+                rows[stop] = row
                 stop += 1
-        waiting[k, 0], waiting[k, 1], waiting[k, 2] = (
-            vertex,
-            vertex + 1 + k,
-            vertex + 1 + (k + (count == 4)) % count,
-        )
-        waiting[k, 3], waiting[k, 4], waiting[k, 5], start = start, stop, 0, stop
+        waiting[k, 0] = vertex
+        waiting[k, 1] = vertex + 1 + k
+        waiting[k, 2] = vertex + 1 + (k + (count == 4)) % count
+        waiting[k, 3] = start
+        waiting[k, 4] = stop
+        waiting[k, 5] = 0
+        start = stop
     return count
 
 
@@ -172,7 +200,10 @@ def _height(found: Solutions, vertex: int) -> float:
 @compiled_step
 def _tangents_at(mesh: _Mesh, found: Solutions, vertex: int, cell: np.ndarray) -> tuple[float, float, float]:
     """What one vertex foresees at the three corners of a triangle."""
-    places, a, b, c = mesh.vertices, cell[0], cell[1], cell[2]
+    places = mesh.vertices
+    a = cell[0]
+    b = cell[1]
+    c = cell[2]
     return (
         _tangent(mesh, found, vertex, places[a, 0], places[a, 1]),
         _tangent(mesh, found, vertex, places[b, 0], places[b, 1]),
@@ -198,32 +229,44 @@ def _settle(
         _tangents_at(mesh, found, cell[1], cell),
         _tangents_at(mesh, found, cell[2], cell),
     )
-    start, kept, widest = cell[3], cell[3], 0.0
+    start = cell[3]
+    kept = cell[3]
+    widest = 0.0
     for index in range(start, cell[4]):
         row = rows[index]
-        a, b, c = weights[row, 0], weights[row, 1], weights[row, 2]
-        chord, tangent, highest = a * heights[0] + b * heights[1] + c * heights[2], -np.inf, 0
+        a = weights[row, 0]
+        b = weights[row, 1]
+        c = weights[row, 2]
+        chord = a * heights[0] + b * heights[1] + c * heights[2]
+        tangent = -np.inf
+        highest = 0
         # A tangent's misses above and below the corners are kept apart, or they would cancel along some line.
-        over, under = 0.0, np.inf
+        over = 0.0
+        under = np.inf
         for k in range(3):
-            x, y, z = (
-                a * (tangents[k][0] - heights[0]),
-                b * (tangents[k][1] - heights[1]),
-                c * (tangents[k][2] - heights[2]),
-            )
+            x = a * (tangents[k][0] - heights[0])
+            y = b * (tangents[k][1] - heights[1])
+            z = c * (tangents[k][2] - heights[2])
             above = max(x, 0.0) + max(y, 0.0) + max(z, 0.0)
-            over, under = max(over, above), min(under, above - (x + y + z))
+            over = max(over, above)
+            under = min(under, above - (x + y + z))
             if chord + x + y + z > tangent:
-                tangent, highest = chord + x + y + z, k
-        upper, doubt = chord + over, over + under
+                tangent = chord + x + y + z
+                highest = k
+        upper = chord + over
+        doubt = over + under
         if found.inverses[cell[highest]] == np.inf and tangent > 1 / NEVER:
-            upper, doubt = np.inf, 0.0
+            upper = np.inf
+            doubt = 0.0
         if doubt <= tolerance * upper or upper == 0:
-            inverses[row], witnesses[row] = upper, cell[highest]
+            inverses[row] = upper
+            witnesses[row] = cell[highest]
             continue
-        rows[kept], kept = row, kept + 1
+        rows[kept] = row
+        kept = kept + 1
         if doubt > widest:
-            rows[start], rows[kept - 1], widest = row, rows[start], doubt
+            rows[start], rows[kept - 1] = row, rows[start]
+            widest = doubt
     cell[4] = kept
     return kept > start
 
@@ -233,10 +276,12 @@ def _edge_to_split(
     mesh: _Mesh, found: Solutions, cell: np.ndarray, weights: np.ndarray
 ) -> tuple[int, int, float]:
     """The corners of the edge that adds most to the doubt at a place, and how far along it their tangents meet."""
-    best, most = (0, 1, 0.5), -1.0
+    best = (0, 1, 0.5)
+    most = -1.0
     for k in range(3):
         low, high = (k, (k + 1) % 3) if cell[k] < cell[(k + 1) % 3] else ((k + 1) % 3, k)
-        a, b = cell[low], cell[high]
+        a = cell[low]
+        b = cell[high]
         at_b = _height(found, b) - _tangent(mesh, found, a, mesh.vertices[b, 0], mesh.vertices[b, 1])
         at_a = _height(found, a) - _tangent(mesh, found, b, mesh.vertices[a, 0], mesh.vertices[a, 1])
         doubt = weights[low] * weights[high] * (abs(at_a) + abs(at_b))
@@ -244,7 +289,8 @@ def _edge_to_split(
             share = at_a / (at_a + at_b) if at_a * at_b > 0 else 0.5
             # A limit grows without bound at the edge of where nothing gives, so aim just past that edge.
             share += SPLIT_MARGIN / 10 * (int(found.inverses[b] == 0) - int(found.inverses[a] == 0))
-            best, most = (low, high, min(max(share, SPLIT_MARGIN), 1 - SPLIT_MARGIN)), doubt
+            best = (low, high, min(max(share, SPLIT_MARGIN), 1 - SPLIT_MARGIN))
+            most = doubt
     return best
 
 
@@ -269,21 +315,29 @@ def _split(
     weights: np.ndarray,
 ) -> int:
     """Replace the last waiting triangle by its two parts, and return the new count."""
-    old, new = count - 1, count
+    old = count - 1
+    new = count
     stop = waiting[old, 3]
     for index in range(waiting[old, 3], waiting[old, 4]):
         row = rows[index]
-        a, b = weights[row, low], weights[row, high]
+        a = weights[row, low]
+        b = weights[row, high]
         if b * (1 - share) <= a * share:
-            weights[row, low], weights[row, high] = max(a - b * (1 - share) / share, 0.0), b / share
-            rows[index], rows[stop] = rows[stop], row
+            weights[row, low] = max(a - b * (1 - share) / share, 0.0)
+            weights[row, high] = b / share
+            rows[index] = rows[stop]
+            rows[stop] = row
             stop += 1
         else:
-            weights[row, low], weights[row, high] = a / (1 - share), max(b - a * share / (1 - share), 0.0)
+            weights[row, low] = a / (1 - share)
+            weights[row, high] = max(b - a * share / (1 - share), 0.0)
     waiting[old, 5] += 1
     for j in range(6):
         waiting[new, j] = waiting[old, j]
-    waiting[old, high], waiting[old, 4], waiting[new, low], waiting[new, 3] = vertex, stop, vertex, stop
+    waiting[old, high] = vertex
+    waiting[old, 4] = stop
+    waiting[new, low] = vertex
+    waiting[new, 3] = stop
     return count + 1
 
 
@@ -300,23 +354,30 @@ def _solve_at(
     rounds: int,
 ) -> int:
     """Add a vertex. It starts from the corner of its triangle that foresees the lowest limit, if it has any."""
-    vertex, kept, basis = mesh.size[0], len(mesh.states), mesh.basis
-    x, y = place[0], place[1]
+    vertex = mesh.size[0]
+    kept = len(mesh.states)
+    basis = mesh.basis
+    x = place[0]
+    y = place[1]
     for body in range(len(mesh.load)):
         for j in range(6):
             mesh.load[body, j] = basis[0, body, j] + x * basis[1, body, j] + y * basis[2, body, j]
-    neighbour, highest = -1, -np.inf
+    neighbour = -1
+    highest = -np.inf
     for k in range(3):
         foreseen = _tangent(mesh, found, cell[k], x, y) if cell[k] >= 0 else -np.inf
         if foreseen > highest:
-            neighbour, highest = cell[k], foreseen
+            neighbour = cell[k]
+            highest = foreseen
     expected = np.nan
     if neighbour >= max(vertex - kept, 0) and found.inverses[neighbour] < np.inf:
         restore(work, mesh.states[neighbour % kept])
         expected = (1 - tolerance - DENT) * highest
     solve_load(beds, work, rest, mesh.load, np.inf, expected, rounds, found, vertex)
     copy_into(mesh.states[vertex % kept], work.state)
-    mesh.vertices[vertex, 0], mesh.vertices[vertex, 1], mesh.parents[vertex, 0] = x, y, -1
+    mesh.vertices[vertex, 0] = x
+    mesh.vertices[vertex, 1] = y
+    mesh.parents[vertex, 0] = -1
     for k in range(3):
         mesh.vertices[vertex, 2 + k] = inner(basis[k], found.gradients[vertex])
     mesh.size[0] += 1

@@ -42,11 +42,17 @@ def solve_load(
     With an `expected` inverse limit that is not NaN, the solve starts from the state in `work`. A neighbour's
     mechanism can outlast its place as the weakest, so that answer counts only if its inverse is at least as high.
     """
-    size, motion, gradient = np.sqrt(inner(load, load)), found.motions[row], found.gradients[row]
-    unit, cap, factor = work.unit_load, min(SOFTENING * ceiling * size, UNLIMITED), np.nan
+    size = np.sqrt(inner(load, load))
+    motion = found.motions[row]
+    gradient = found.gradients[row]
+    unit = work.unit_load
+    cap = min(SOFTENING * ceiling * size, UNLIMITED)
+    factor = np.nan
     for body in range(len(load)):
         for j in range(6):
-            unit[body, j], motion[body, j], gradient[body, j] = load[body, j] / size, 0.0, 0.0
+            unit[body, j] = load[body, j] / size
+            motion[body, j] = 0.0
+            gradient[body, j] = 0.0
     if size > 0 and not np.isnan(expected):
         factor = limit_from_neighbour(beds, work, unit, cap, rounds)
     if size > 0 and not (factor >= 0 and size / factor >= expected):

@@ -46,9 +46,12 @@ def solve_plane(program: LoadProgram, loads: LoadPlane, tolerance: float) -> Sol
 
     basis, places = _normalised(loads)
     known = Envelopes(program, basis, _corners(places[:, 1:]))
-    inverses, witnesses, pending = np.zeros(count), np.zeros(count, dtype=int), np.arange(count)
+    inverses = np.zeros(count)
+    witnesses = np.zeros(count, dtype=int)
+    pending = np.arange(count)
     while len(pending):
-        here, chords = places.take(pending, axis=0), known.chords()
+        here = places.take(pending, axis=0)
+        chords = known.chords()
         lower, witnesses[pending] = highest(here, np.array(known.planes))
         upper, cells = (np.full(len(here), np.inf), pending) if chords is None else highest(here, chords)
         upper += NEVER * (upper >= NEVER)  # a solved value below this was rounded down to zero
@@ -56,19 +59,24 @@ def solve_plane(program: LoadProgram, loads: LoadPlane, tolerance: float) -> Sol
         needed = upper * (1 - tolerance)
         loose = np.flatnonzero((upper >= NEVER) & (needed > lower) & (lower < NOT_TAKEN))
         rows = loose[_worst_of_each(cells[loose], (needed - lower)[loose])]
-        targets, crowded = here[rows], np.bincount(cells[loose])[cells[rows]] > 1
+        targets = here[rows]
+        crowded = np.bincount(cells[loose])[cells[rows]] > 1
         if chords is not None and crowded.any() and len(known.planes) < count / 2:
             targets[crowded] = known.creases_near(targets[crowded], chords)
 
-        settled, first = np.ones(len(pending), dtype=bool), len(known.planes)
-        settled[loose], before = False, highest(targets, np.array(known.planes))[0]
+        settled = np.ones(len(pending), dtype=bool)
+        first = len(known.planes)
+        settled[loose] = False
+        before = highest(targets, np.array(known.planes))[0]
         for row, target, old in zip(rows.tolist(), targets, before, strict=True):
             # A solve in the next cell often closes this gap too, or moves the crease.
-            fresh, exact = np.array(known.planes[first:]), bool((target == here[row]).all())
+            fresh = np.array(known.planes[first:])
+            exact = bool((target == here[row]).all())
             if len(fresh) and (fresh @ here[row]).max() >= needed[row]:
                 continue
             if exact:
-                settled[row], witnesses[pending[row]] = True, len(known.planes)
+                settled[row] = True
+                witnesses[pending[row]] = len(known.planes)
                 inverses[pending[row]] = known.solve(target)
             elif not len(fresh) or (fresh @ target).max() < max(old, 0) + CREASE_MOVED * (
                 upper[row] - lower[row]
@@ -112,5 +120,6 @@ def _outer(points: np.ndarray) -> np.ndarray:
     """(N, 2) points, less those well inside the polygon of the eight outermost, which are most of them."""
     ring = points[(_EIGHT_WAYS.T @ points.T).argmax(axis=1)]
     sides = np.roll(ring, -1, axis=0) - ring
-    ring, inward = ring[sides.any(axis=1)], sides[sides.any(axis=1)] @ [[0, 1], [-1, 0]]
+    ring = ring[sides.any(axis=1)]
+    inward = sides[sides.any(axis=1)] @ [[0, 1], [-1, 0]]
     return points[(inward @ points.T <= (inward * ring).sum(axis=1)[:, None] + FLAT_LOADS).any(axis=0)]

@@ -14,7 +14,9 @@ class Envelopes:
     """Starts by solving the (K, d) corners of the loads, which are in order around it."""
 
     def __init__(self, program: LoadProgram, basis: np.ndarray, corners: np.ndarray) -> None:
-        self._program, self._basis, self._corners = program, basis, corners
+        self._program = program
+        self._basis = basis
+        self._corners = corners
         self._graph: list[tuple[float, ...]] = []  # coordinates, then the inverse limit
         self._top = 0.0
         self.motions: list[np.ndarray] = []
@@ -33,12 +35,14 @@ class Envelopes:
 
     def chords(self) -> np.ndarray | None:
         """The planes whose highest is the upper bound: the lower hull of the solved values. None if unknown."""
-        top, graph = self._top, np.array([*self._graph, self._graph[0]])
+        top = self._top
+        graph = np.array([*self._graph, self._graph[0]])
         if top == 0 or len(self._basis) == 1:
             return np.append(top, np.zeros(len(self._basis) - 1))[None] if top < np.inf else None
         if top == np.inf:
             return None
-        graph[-1, :-1], graph[-1, -1] = self._corners.mean(axis=0), 2 * top  # a lid, for a flat graph
+        graph[-1, :-1] = self._corners.mean(axis=0)
+        graph[-1, -1] = 2 * top  # a lid, for a flat graph
         graph[:, -1] /= top
         try:
             facets = ConvexHull(graph).equations
@@ -67,7 +71,8 @@ class Envelopes:
 
     def _vertices(self, planes: np.ndarray) -> np.ndarray:
         """The places, among the loads, of the vertices of the highest of some planes that stay below 1 there."""
-        corners, middle = self._corners, self._corners.mean(axis=0)
+        corners = self._corners
+        middle = self._corners.mean(axis=0)
         outward = corners - middle
         if corners.shape[1] == 2:
             normals = (np.roll(corners, -1, axis=0) - corners) @ [[0, 1], [-1, 0]]

@@ -51,12 +51,18 @@ def least_limit(solved: SolvedPile, count: int, loads: Loads, ceiling: float = n
     size = max(_BATCH // max(proofs.rest.size, 1), 1)
     batches = [slice(start, start + size) for start in range(0, count, size)]
     bounds = np.concatenate([proofs.first_bounds(loads(np.arange(count)[batch])) for batch in batches])
-    order, least, weakest, motions = np.argsort(bounds, kind="stable"), ceiling, None, []
+    order = np.argsort(bounds, kind="stable")
+    least = ceiling
+    weakest = None
+    motions = []
     for rows in (order[batch] for batch in batches):
-        shifts, proofs_first = np.zeros((proofs.rest.size, len(rows))), bounds[rows[0]] > _PROMISING * least
+        shifts = np.zeros((proofs.rest.size, len(rows)))
+        proofs_first = bounds[rows[0]] > _PROMISING * least
         while (unproven := bounds[rows] < least * (1 - LEAST_LIMIT_ACCURACY)).any():
-            rows, shifts = rows[unproven], shifts[:, unproven]
-            own, worst = loads(rows), -1 if proofs_first else int(bounds[rows].argmin())
+            rows = rows[unproven]
+            shifts = shifts[:, unproven]
+            own = loads(rows)
+            worst = -1 if proofs_first else int(bounds[rows].argmin())
             proofs_first = False
             while worst >= 0:
                 limit, motion = _solved(solved, own[worst])
@@ -66,10 +72,12 @@ def least_limit(solved: SolvedPile, count: int, loads: Loads, ceiling: float = n
                     return Least(0.0, int(rows[worst]), motions)
                 if limit < least:
                     shifts *= limit / least
-                    least, weakest = limit, int(rows[worst])
+                    least = limit
+                    weakest = int(rows[worst])
                 # A load that does more work on this motion is weaker by at least as much.
                 work = own.reshape(len(own), -1) @ motion.ravel()
-                hardest, reach = int(work.argmax()), least * (1 - LEAST_LIMIT_ACCURACY / 2)
+                hardest = int(work.argmax())
+                reach = least * (1 - LEAST_LIMIT_ACCURACY / 2)
                 is_weaker = limit < np.inf and 0 < limit * work[worst] < reach * work[hardest]
                 worst = hardest if is_weaker and bounds[rows[hardest]] < reach else -1
             hopeful = (bounds[rows] > 0) & (bounds[rows] < least * (1 - LEAST_LIMIT_ACCURACY))
@@ -125,7 +133,8 @@ class _Proofs:
         return (1 - PROOF_IMBALANCE) / (1 + excess), state
 
     def _use(self, points: np.ndarray, scales: np.ndarray, forces: np.ndarray) -> None:
-        pile, rows = self._pile, (3 * points + np.arange(3)[:, None]).ravel()
+        pile = self._pile
+        rows = (3 * points + np.arange(3)[:, None]).ravel()
         self.rest = (forces.ravel()[rows] / scales.ravel()[rows])[:, None]
         count = pile.wrench_scales.size
         if count <= _DENSE:
@@ -141,7 +150,8 @@ class _Proofs:
     def _centre(self) -> None:
         """Move the forces at rest off the cones' walls, where they could prove nothing."""
         inset = self.rest - PROOF_ROOM * (np.arange(self.rest.size) < self.rest.size // 3)[:, None]
-        nothing, state = np.zeros((self._balance.shape[0], 1)), np.zeros_like(self.rest)
+        nothing = np.zeros((self._balance.shape[0], 1))
+        state = np.zeros_like(self.rest)
         for _ in range(3):
             shift, state = self._search(nothing, state, inset)
             if _room(self.rest + shift).min() > PROOF_ROOM / 4:
@@ -155,7 +165,8 @@ class _Proofs:
         self, wanted: np.ndarray, state: np.ndarray, base: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Shifts of the forces that balance `wanted` exactly and bring `base` near the cones."""
-        forces, wanted = base + state, wanted + self._balance @ base
+        forces = base + state
+        wanted = wanted + self._balance @ base
         for _ in range(_STEPS):
             correction = self._spread(wanted - self._balance @ forces)
             balanced = forces + correction

@@ -23,7 +23,8 @@ class EquilibriumMethod:
     """See `Method`. With a standing load (n, 6), every answer comes on top of that load."""
 
     def __init__(self, friction: FrictionState, standing: np.ndarray | None = None) -> None:
-        self._friction, self._pile = friction, friction.pile
+        self._friction = friction
+        self._pile = friction.pile
         self.program = LoadProgram(friction, standing)
 
     def under(self, standing: np.ndarray) -> "EquilibriumMethod":
@@ -63,7 +64,8 @@ class EquilibriumMethod:
         )
 
     def _of_planes(self, planes: LoadPlanes, tolerance: float, progress: Progress | None) -> Limits:
-        ranges, units = [slice(*ends) for ends in pairwise(planes.starts)], np.empty(len(planes.order))
+        ranges = [slice(*ends) for ends in pairwise(planes.starts)]
+        units = np.empty(len(planes.order))
         units[planes.order] = planes.units
         scaled = [
             LoadPlane(
@@ -81,14 +83,17 @@ class EquilibriumMethod:
         tolerance: float,
         progress: Progress | None,
     ) -> Limits:
-        pile, inverses, keys = self._pile, np.zeros(len(units)), np.zeros(len(units), dtype=int)
+        pile = self._pile
+        inverses = np.zeros(len(units))
+        keys = np.zeros(len(units), dtype=int)
         motions: list[np.ndarray] = []
         worthwhile = len(units) * len(pile.points) >= _SHARED_WORK
         with side_by_side(
             partial(solve_plane, self.program, tolerance=tolerance), planes, worthwhile
         ) as outcomes:
             for members, solved in zip(groups, outcomes, strict=True):
-                inverses[members], keys[members] = solved.inverses, len(motions) + solved.witnesses
+                inverses[members] = solved.inverses
+                keys[members] = len(motions) + solved.witnesses
                 motions += solved.motions
                 if progress:
                     progress(len(members))

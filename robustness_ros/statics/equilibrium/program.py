@@ -31,7 +31,8 @@ class LoadProgram:
 
     def __init__(self, friction: FrictionState, standing: np.ndarray | None = None) -> None:
         self.pile = pile = friction.pile
-        self._size, self._locks = pile.weight.size, int(friction.locked.sum())
+        self._size = pile.weight.size
+        self._locks = int(friction.locked.sum())
         # What the rest forces hold stands in for the weight: they differ by rounding, which a ball would not forgive.
         held = (friction.held - (0 if standing is None else standing)).ravel()
         squeeze = pile.per_interface(friction.forces[:, 0] / pile.force_scales)[friction.locked]
@@ -52,7 +53,8 @@ class LoadProgram:
         result = self._program.solve(cost)
         if result.outcome is Outcome.SOLVED and size * result.z[0] < 100 * size * NEVER and size > 100:
             # A light body leans on a heavy one: solve at the heavy one's scale.
-            cost, size = cost * size, 1.0
+            cost = cost * size
+            size = 1.0
             result = self._program.solve(cost)
         if result.outcome in (Outcome.FAILED, Outcome.INFEASIBLE):
             result = self._bounded_program.solve(cost).required("the limit of a load")
@@ -67,7 +69,8 @@ class LoadProgram:
 
     def supporter(self, basis: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """A direction -> the farthest x along it with |x_i| <= 1 whose load x @ basis (d, n, 6) is sustainable."""
-        count, (rows, columns) = len(basis), self._rows.shape
+        count = len(basis)
+        (rows, columns) = self._rows.shape
         work = (basis / self.pile.wrench_scales).reshape(count, -1)
         blocks = [(0, 0, work), (count, 0, -work), (0, columns, np.tile(np.eye(count), (2, 1)))]
         matrix = assemble((2 * count + rows, columns + count), [*blocks, (2 * count, 0, self._rows)])
@@ -109,13 +112,16 @@ def _admissible(friction: FrictionState) -> tuple[sparse.csc_matrix, int]:
 
     Each locked interface has one more variable: opening that it is excused, at the price of its force at rest.
     """
-    pile, locks = friction.pile, int(friction.locked.sum())
-    locked, grips = friction.locked[pile.interface_of], pile.frictions > 0
+    pile = friction.pile
+    locks = int(friction.locked.sum())
+    locked = friction.locked[pile.interface_of]
+    grips = pile.frictions > 0
     if grips.all() and not locks:
         return assemble(pile.scaled_jacobian.shape, [(0, 0, pile.scaled_jacobian)]), 0
     closed = pile.scaled_jacobian[3 * np.flatnonzero(locked | ~grips)]
     cones = pile.scaled_jacobian[np.flatnonzero(np.repeat(grips, 3))]
-    size, positives = pile.weight.size, locks + closed.shape[0]
+    size = pile.weight.size
+    positives = locks + closed.shape[0]
     blocks = [(locks, 0, closed), (positives, 0, cones)]
     if locks:
         places = (

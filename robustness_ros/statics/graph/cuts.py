@@ -47,7 +47,8 @@ def _bits(members: int) -> list[int]:
 
 
 def _reach(start: int, blocked: int, neighbours: list[int]) -> int:
-    reached, frontier = 1 << start, [start]
+    reached = 1 << start
+    frontier = [start]
     while frontier:
         fresh = neighbours[frontier.pop()] & ~reached & ~blocked
         reached |= fresh

@@ -39,8 +39,10 @@ def sampled(interface: Interface) -> Interface:
 @compiled
 def _with_farthest_points(corners: np.ndarray, count: int) -> np.ndarray:
     """The candidates lie on spokes from the middle to points of the outline."""
-    sides, steps = len(corners), _GRID - 1
-    points, middle = np.zeros((sides + 1 + sides * steps**2, 3)), np.zeros(3)
+    sides = len(corners)
+    steps = _GRID - 1
+    points = np.zeros((sides + 1 + sides * steps**2, 3))
+    middle = np.zeros(3)
     for k in range(sides):
         for axis in range(3):
             points[k, axis] = corners[k, axis]
@@ -48,12 +50,17 @@ def _with_farthest_points(corners: np.ndarray, count: int) -> np.ndarray:
     for axis in range(3):
         points[sides, axis] = middle[axis]
         for index in range(sides * steps**2):
-            inward, along, k = index // (sides * steps), index // sides % steps, index % sides
+            inward = index // (sides * steps)
+            along = index // sides % steps
+            k = index % sides
             rim = corners[k, axis] + along / steps * (corners[(k + 1) % sides, axis] - corners[k, axis])
             points[sides + 1 + index, axis] = rim + inward / steps * (middle[axis] - rim)
 
-    found, squares, taken = np.zeros_like(points), np.full(len(points), np.inf), 0
-    farthest, same = np.inf, 0.0
+    found = np.zeros_like(points)
+    squares = np.full(len(points), np.inf)
+    taken = 0
+    farthest = np.inf
+    same = 0.0
     # Candidates that are equally far come in together, which keeps a symmetric patch symmetric.
     while taken < count and farthest > same:
         tied = [
@@ -63,8 +70,13 @@ def _with_farthest_points(corners: np.ndarray, count: int) -> np.ndarray:
         ]
         for index in tied:
             if squares[index] > same:
-                x, y, z = points[index, 0], points[index, 1], points[index, 2]
-                found[taken, 0], found[taken, 1], found[taken, 2], taken = x, y, z, taken + 1
+                x = points[index, 0]
+                y = points[index, 1]
+                z = points[index, 2]
+                found[taken, 0] = x
+                found[taken, 1] = y
+                found[taken, 2] = z
+                taken = taken + 1
                 for k in range(len(points)):
                     square = (points[k, 0] - x) ** 2 + (points[k, 1] - y) ** 2 + (points[k, 2] - z) ** 2
                     squares[k] = min(squares[k], square)

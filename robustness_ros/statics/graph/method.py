@@ -51,16 +51,20 @@ class GraphMethod:
         tolerance: float,
         progress: Progress | None,
     ) -> Limits:
-        pile, axes = self._pile, self._axes
+        pile = self._pile
+        axes = self._axes
         answers = _Answers(len(bodies))
         block = max(_BLOCK // max(len(axes.cuts), len(pile.points), len(self._cuts)), 1)
         for body in np.flatnonzero(np.bincount(bodies)).tolist():
-            own, center = np.flatnonzero(bodies == body), pile.centers[body]
+            own = np.flatnonzero(bodies == body)
+            center = pile.centers[body]
             turns = np.flatnonzero(self._cuts[axes.cuts, body])
             for rows in np.split(own, range(block, len(own), block)):
-                along, wrenches = directions.take(rows, axis=0), np.empty((len(rows), 7))
+                along = directions.take(rows, axis=0)
+                wrenches = np.empty((len(rows), 7))
                 self._slip(answers, rows, body, along)
-                wrenches[:, :3], wrenches[:, 3:6] = along, cross(points.take(rows, axis=0) - center, along)
+                wrenches[:, :3] = along
+                wrenches[:, 3:6] = cross(points.take(rows, axis=0) - center, along)
                 wrenches[:, 6] = NO_LEVER * pile.radii[body]
                 self._topple(answers, rows, turns, wrenches, axes.twists(center))
                 if progress:
@@ -72,18 +76,24 @@ class GraphMethod:
 
     def loads(self, loads: np.ndarray) -> Limits:
         """Each cut takes the loads on its own bodies, as one rigid body (algorithm 3)."""
-        pile, answers, rows = self._pile, _Answers(len(loads)), np.arange(len(loads))
+        pile = self._pile
+        answers = _Answers(len(loads))
+        rows = np.arange(len(loads))
         origin = pile.centers.mean(axis=0)
         wrenches = np.concatenate(
             [loads[..., :3], loads[..., 3:] + cross(pile.centers - origin, loads[..., :3])], 2
         )
         sizes = np.linalg.norm(loads[..., :3], axis=2) * pile.radii + np.linalg.norm(loads[..., 3:], axis=2)
-        twists, last, capacity = self._axes.twists(origin), np.full((len(loads), 3), np.nan), np.zeros(0)
+        twists = self._axes.twists(origin)
+        last = np.full((len(loads), 3), np.nan)
+        capacity = np.zeros(0)
         for cut, members in enumerate(self._cuts):
             net = wrenches[:, members].sum(axis=1)
-            force, directions = np.linalg.norm(net[:, :3], axis=1), unit(net[:, :3])
+            force = np.linalg.norm(net[:, :3], axis=1)
+            directions = unit(net[:, :3])
             if not np.allclose(directions, last, rtol=0, atol=1e-12):
-                last, capacity = directions, slipping.capacities(pile, self._forces, directions)
+                last = directions
+                capacity = slipping.capacities(pile, self._forces, directions)
             with np.errstate(divide="ignore", invalid="ignore"):
                 limits = slipping.cut_capacities(capacity, self._leaving[[cut]])[:, 0] / force
             answers.offer_slip(
@@ -115,11 +125,13 @@ class GraphMethod:
         capacity = slipping.capacities(self._pile, self._forces, distinct)
         if len(distinct) == 1:
             flow, moving = slipping.max_flow(self._pile, capacity[0], int(body))
-            flows, sets = np.array([flow]), moving[None]
+            flows = np.array([flow])
+            sets = moving[None]
         else:
             cuts = np.flatnonzero(self._cuts[:, body])
             table = slipping.cut_capacities(capacity, self._leaving[cuts])
-            flows, sets = table.min(axis=1), self._cuts[cuts[table.argmin(axis=1)]]
+            flows = table.min(axis=1)
+            sets = self._cuts[cuts[table.argmin(axis=1)]]
         answers.offer_slip(rows, flows[group_of], sets, distinct, group_of)
 
     def _topple(
@@ -136,7 +148,8 @@ class GraphMethod:
         """
         if not len(axes):
             return
-        torques, turns = self._axes.torques[axes], np.column_stack([twists[axes], np.full(len(axes), -1.0)])
+        torques = self._axes.torques[axes]
+        turns = np.column_stack([twists[axes], np.full(len(axes), -1.0)])
         least = NO_TORQUE * self._pile.unit_force * self._pile.radii.min()
         best = (wrenches @ (turns.T / np.maximum(torques, least))).argmax(axis=1)
         moments = dot(wrenches, turns.take(best, axis=0))
@@ -149,12 +162,11 @@ class GraphMethod:
         answers.values[rows] = np.minimum(before, limits)
 
     def _explain(self, answers: "_Answers", row: int) -> Collapse:
-        pile, axis = self._pile, answers.axes[row]
+        pile = self._pile
+        axis = answers.axes[row]
         if axis >= 0:
-            moving, mode = (
-                self._cuts[self._axes.cuts[axis]],
-                Mode.SPIN if self._axes.spins[axis] else Mode.TOPPLE,
-            )
+            moving = self._cuts[self._axes.cuts[axis]]
+            mode = Mode.SPIN if self._axes.spins[axis] else Mode.TOPPLE
             turn = np.tile(self._axes.directions[axis], (len(moving), 1))
             twists = np.hstack([cross(turn, pile.centers - self._axes.origins[axis]), turn])
         else:
@@ -187,9 +199,11 @@ class _Answers:
     """The weakest way found so far for each query: a toppling axis, or else the bodies that slip."""
 
     def __init__(self, count: int) -> None:
-        self.values, self.axes = np.full(count, np.inf), np.full(count, -1)
+        self.values = np.full(count, np.inf)
+        self.axes = np.full(count, -1)
         self._slips: list[tuple[np.ndarray, np.ndarray]] = []
-        self._offers, self._ways = np.zeros(count, dtype=int), np.zeros(count, dtype=int)
+        self._offers = np.zeros(count, dtype=int)
+        self._ways = np.zeros(count, dtype=int)
 
     def offer_slip(
         self,
@@ -202,8 +216,10 @@ class _Answers:
         """Each of (N,) `ways` is a row of (W, n) `moving` and of (W, 3) `directions`."""
         weaker = limits < self.values[rows]
         if len(chosen := rows[weaker]):
-            self.values[chosen], self.axes[chosen] = limits[weaker], -1
-            self._offers[chosen], self._ways[chosen] = len(self._slips), ways[weaker]
+            self.values[chosen] = limits[weaker]
+            self.axes[chosen] = -1
+            self._offers[chosen] = len(self._slips)
+            self._ways[chosen] = ways[weaker]
             self._slips.append((moving, directions))
 
     def slip_of(self, row: int) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,8 @@ def cone_roots(forces: np.ndarray, directions: np.ndarray, frictions: np.ndarray
     """
     f_n, f_u, f_v = np.moveaxis(forces, -1, 0)
     e_n, e_u, e_v = np.moveaxis(np.where(np.abs(directions) > ZERO_COMPONENT, directions, 0.0), -1, 0)
-    e_t, squared = np.hypot(e_u, e_v), frictions**2
+    e_t = np.hypot(e_u, e_v)
+    squared = frictions**2
     # The force is on the cone where d s^2 + 2 b s + c = 0.
     d = squared * e_n**2 - e_t**2
     b = squared * f_n * e_n - f_u * e_u - f_v * e_v

@@ -114,7 +114,9 @@ def _torques(
     the three cases of equation 24, whose levers (equation 23) are the points' velocities. Their sum is equation 26.
     """
     used = np.flatnonzero(sides.any(axis=0))
-    points, frames, sides = pile.points[used], pile.frames[used], sides[:, used]
+    points = pile.points[used]
+    frames = pile.frames[used]
+    sides = sides[:, used]
     twists = np.hstack([cross(directions, points[0] - origins), directions])
     jacobian = np.concatenate([frames, cross((points - points[0])[:, None], frames)], axis=2)
     # The reach of an axis: the fastest of its cut's corners.
@@ -125,9 +127,11 @@ def _torques(
 
     velocities = _velocities(twists[feasible], jacobian, sides[feasible])
     speeds = np.sqrt(dot(velocities, velocities))
-    moves, rises = speeds > THIN_HULL * reach[feasible], velocities[..., 0]
+    moves = speeds > THIN_HULL * reach[feasible]
+    rises = velocities[..., 0]
     friction = cone_roots(forces[used], unit(velocities * [0, -1, -1]), pile.frictions[used])
-    sliding, lifting = np.where(moves, friction, 0.0) * speeds, dot(forces[used], velocities)
+    sliding = np.where(moves, friction, 0.0) * speeds
+    lifting = dot(forces[used], velocities)
     grazing = np.where(rises < np.sin(GRAZING) * speeds, np.maximum(sliding, lifting), lifting)
     resisting = np.where(~moves | (np.abs(rises) <= np.sin(LEVEL) * speeds), sliding, grazing)
     return feasible, np.maximum(resisting.sum(axis=1), 0.0)

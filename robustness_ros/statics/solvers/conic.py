@@ -95,6 +95,8 @@ class ConeProgram:
 
 def _result_of(solver: clarabel.DefaultSolver) -> Result:
     solution = solver.solve()
-    status, x, z = str(solution.status), np.array(solution.x), np.array(solution.z)
+    status = str(solution.status)
+    x = np.array(solution.x)
+    z = np.array(solution.z)
     outcome = _OUTCOMES.get(status, Outcome.FAILED) if np.isfinite(x.sum() + z.sum()) else Outcome.FAILED
     return Result(outcome, status, x, z)

@@ -90,8 +90,12 @@ class Risk:
     def __init__(
         self, analysis: Analysis, worlds: Worlds, samples: int, seed: int, progress: Progress | None
     ) -> None:
-        self.samples, self.analysis, self.worlds, self.progress = samples, analysis, worlds, progress
-        self.seed, self._errors = seed, drawn_errors(seed, samples)
+        self.samples = samples
+        self.analysis = analysis
+        self.worlds = worlds
+        self.progress = progress
+        self.seed = seed
+        self._errors = drawn_errors(seed, samples)
         self._drawn: dict[int, Analysis | None] = {}  # None for one that falls
         self._falls: dict[int, list[Cause]] = {}
         # Accelerations, which are asked at several confidences.
@@ -125,7 +129,8 @@ class Risk:
         Returns:
             (N,) m/s^2; inf where nothing gives.
         """
-        rank, units = safe_rank(self.samples, confidence), queries.unit_directions(directions)
+        rank = safe_rank(self.samples, confidence)
+        units = queries.unit_directions(directions)
         if self._last is None or self._last[0] != (units.tobytes(),):
             found = self._each(
                 lambda world: world.piles.accelerations(units, _TOLERANCE).values, (len(units),)
@@ -236,7 +241,8 @@ def explained(
     risk: Risk, collapses_in: Callable[[Analysis], Sequence[Collapse]], confidence: float
 ) -> list[Collapse]:
     """Limits at a confidence, each with what gives way in the world that sets it."""
-    rank, seen = safe_rank(risk.samples, confidence), {}
+    rank = safe_rank(risk.samples, confidence)
+    seen = {}
 
     def limits_in(world: Analysis) -> list[float]:
         seen[world] = collapses_in(world)

@@ -46,10 +46,8 @@ def costs_of(
     progress: Callable[[int, int], None] | None,
 ) -> list[UnknownCost]:
     """Each unknown is put in turn at its quantile, in every way that it can err. The costliest comes first."""
-    up, deviations = (
-        -np.array(analysis.scene.gravity) / np.linalg.norm(analysis.scene.gravity),
-        ndtri(confidence),
-    )
+    up = -np.array(analysis.scene.gravity) / np.linalg.norm(analysis.scene.gravity)
+    deviations = ndtri(confidence)
     level = horizontal_directions(8, up)
     ways = {"center_of_mass": np.vstack([level, up]), "position": level, "angle": np.array([up, -up])}
     trials = [
@@ -64,7 +62,8 @@ def costs_of(
     def limit_with(trial: tuple[Unknown, np.ndarray]) -> float:
         return limit_in(worlds.world(lambda unknown: trial[1] * (unknown == trial[0])))
 
-    nominal, costs = limit_in(analysis), dict.fromkeys(worlds.unknowns, 0.0)
+    nominal = limit_in(analysis)
+    costs = dict.fromkeys(worlds.unknowns, 0.0)
     with side_by_side(limit_with, trials, worthwhile=True) as limits:
         for done, ((unknown, _), limit) in enumerate(zip(trials, limits, strict=True), 1):
             if nominal - limit > _ROUNDING * nominal:
