@@ -12,7 +12,7 @@ from robustness_ros.scene import Cylinder, Sphere
 from robustness_ros.statics.collapse import Collapse, Mode, motions_of
 from robustness_ros.statics.elastic import continuation
 from robustness_ros.statics.elastic.model import SpringModel
-from robustness_ros.statics.elastic.newton import Work
+from robustness_ros.statics.elastic.state import Work
 from robustness_ros.statics.pile import GROUND, Pile
 from robustness_ros.statics.tolerances import FALLING_SHARE, ROLLING_SLOPE, SIDE_TOUCH
 

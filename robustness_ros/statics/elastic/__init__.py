@@ -3,7 +3,8 @@
 | step | here |
 |---|---|
 | springs under each patch | `beds.py` |
-| the equations, and one Newton round on them | `newton.py`, with the sparse solve in `block_lu.py` |
+| the equations, and one Newton round on them | `newton.py` and `patches.py`, on the arrays of `state.py` |
+| the sparse solve | `block_lu.py` |
 | from free fall to rest, and from rest to collapse | `continuation.py` |
 | many answers from few solves | `refinement.py` |
 | queries in newtons and metres | `model.py`, `method.py` |

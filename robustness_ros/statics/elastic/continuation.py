@@ -13,18 +13,17 @@ import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.statics.elastic.block_lu import factorise, solve, solve_transposed
-from robustness_ros.statics.elastic.newton import (
+from robustness_ros.statics.elastic.newton import converge, linearise
+from robustness_ros.statics.elastic.state import (
     BARRIER,
     FACTOR,
     FACTOR_LENGTH,
     REACH,
     Beds,
     Work,
-    converge,
     copy_into,
     copy_rows,
     inner,
-    linearise,
     new_work,
     restore,
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from robustness_ros.statics.elastic.beds import at_corners, patch_frames, springs_under
 from robustness_ros.statics.elastic.block_lu import pattern_of
-from robustness_ros.statics.elastic.newton import Beds, Work
+from robustness_ros.statics.elastic.state import Beds, Work
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD
 

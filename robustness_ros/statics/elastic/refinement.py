@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.statics.elastic.newton import Beds, Work, copy_into, copy_rows, inner, new_work, restore
 from robustness_ros.statics.elastic.solutions import Solutions, solve_load
+from robustness_ros.statics.elastic.state import Beds, Work, copy_into, copy_rows, inner, new_work, restore
 from robustness_ros.statics.tolerances import DENT, FLAT_LOADS, NEVER, SPLIT_MARGIN
 
 _FEW = 5  # up to this many loads, the corners and the middle would cost as much as solving them all

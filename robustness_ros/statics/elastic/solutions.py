@@ -6,7 +6,7 @@ import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.statics.elastic.continuation import limit_from_neighbour, limit_from_rest, read_collapse
-from robustness_ros.statics.elastic.newton import Beds, Work, inner, new_work
+from robustness_ros.statics.elastic.state import Beds, Work, inner, new_work
 from robustness_ros.statics.tolerances import SOFTENING, UNLIMITED
 
 
