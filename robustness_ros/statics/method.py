@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from robustness_ros.statics.collapse import Collapse
-from robustness_ros.statics.polytope import Polytope
+from robustness_ros.statics.polytope import Polytope, from_rays
 
 Progress = Callable[[int], None]  # called with the number of queries just finished
 
@@ -65,3 +65,13 @@ class FullMethod(Method, Protocol):
 
     def tangents(self, loads: np.ndarray) -> Tangents:
         """Of (N, n, 6) loads."""
+
+
+def region_along_rays(method: Method, axes: np.ndarray, accuracy: float) -> Polytope:
+    """`Method.acceleration_region` of a set that is nearly convex, from the method's `accelerations`."""
+    size = float(np.linalg.norm(axes[0]))
+
+    def reach(rays: np.ndarray) -> np.ndarray:
+        return method.accelerations(rays @ axes / size, accuracy / 2).values / size
+
+    return from_rays(reach, len(axes), accuracy, nearly_convex=True)

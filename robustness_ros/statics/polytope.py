@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg import null_space
@@ -11,9 +10,6 @@ from scipy.spatial import ConvexHull
 
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.tolerances import FLAT_SET, INDEPENDENT_NORMALS, SAME_NORMAL
-
-if TYPE_CHECKING:
-    from robustness_ros.statics.method import Limits
 
 _MAX_ROUNDS = 60
 _RAYS = {1: 2, 2: 720, 3: 4000}  # by dimension, for a set that is known only along rays
@@ -55,18 +51,6 @@ def from_support(
             return _embedded(normals, offsets, inside, span)
         inside = np.vstack([inside, gains])
     raise SolverError(f"The set of sustainable loads did not converge in {_MAX_ROUNDS} rounds.")
-
-
-def from_accelerations(
-    accelerations: Callable[[np.ndarray, float], "Limits"], axes: np.ndarray, accuracy: float
-) -> Polytope:
-    """`Method.acceleration_region` of a set that is nearly convex, from a method's `accelerations`."""
-    size = float(np.linalg.norm(axes[0]))
-
-    def reach(rays: np.ndarray) -> np.ndarray:
-        return accelerations(rays @ axes / size, accuracy / 2).values / size
-
-    return from_rays(reach, len(axes), accuracy, nearly_convex=True)
 
 
 def from_rays(

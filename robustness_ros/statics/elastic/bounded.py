@@ -7,8 +7,8 @@ contact grip only as it does at rest, so the lower of the two answers counts.
 import numpy as np
 
 from robustness_ros.statics.elastic.method import ElasticMethod
-from robustness_ros.statics.method import FullMethod, Limits, Progress, Tangents
-from robustness_ros.statics.polytope import Polytope, from_accelerations
+from robustness_ros.statics.method import FullMethod, Limits, Progress, Tangents, region_along_rays
+from robustness_ros.statics.polytope import Polytope
 
 
 class BoundedMethod:
@@ -51,7 +51,7 @@ class BoundedMethod:
     def acceleration_region(
         self, axes: np.ndarray, accuracy: float, seeds: np.ndarray | None = None
     ) -> Polytope:
-        return from_accelerations(self.accelerations, axes, accuracy)
+        return region_along_rays(self, axes, accuracy)
 
 
 def _lower(first: Limits, second: Limits) -> Limits:

@@ -13,8 +13,8 @@ from robustness_ros.statics.elastic.solutions import Solutions, room_for, solve_
 from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.load_planes import LoadPlanes, acceleration_planes, push_planes
 from robustness_ros.statics.mechanism import mechanism_of
-from robustness_ros.statics.method import Limits, Progress, Tangents
-from robustness_ros.statics.polytope import Polytope, from_accelerations
+from robustness_ros.statics.method import Limits, Progress, Tangents, region_along_rays
+from robustness_ros.statics.polytope import Polytope
 from robustness_ros.statics.rest import fall_of
 from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.statics.tolerances import AT_ONCE
@@ -71,7 +71,7 @@ class ElasticMethod:
     def acceleration_region(
         self, axes: np.ndarray, accuracy: float, seeds: np.ndarray | None = None
     ) -> Polytope:
-        return from_accelerations(self.accelerations, axes, accuracy)
+        return region_along_rays(self, axes, accuracy)
 
     def _tangents(self, found: Solutions) -> Tangents:
         slopes = np.minimum(found.inverses, 1 / AT_ONCE)[:, None, None] / self._model.scales
