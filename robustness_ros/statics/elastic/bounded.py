@@ -7,15 +7,16 @@ contact grip only as it does at rest, so the lower of the two answers counts.
 import numpy as np
 
 from robustness_ros.statics.elastic.method import ElasticMethod
-from robustness_ros.statics.method import FullMethod, Limits, Progress, Tangents
-from robustness_ros.statics.polytope import Polytope, from_accelerations
+from robustness_ros.statics.method import FullMethod, Limits, Progress, Tangents, region_along_rays
+from robustness_ros.statics.polytope import Polytope
 
 
 class BoundedMethod:
     """See `FullMethod`."""
 
     def __init__(self, elastic: ElasticMethod, bound: FullMethod) -> None:
-        self._elastic, self._bound = elastic, bound
+        self._elastic = elastic
+        self._bound = bound
 
     def under(self, standing: np.ndarray) -> "BoundedMethod":
         return BoundedMethod(self._elastic.under(standing), self._bound.under(standing))
@@ -40,7 +41,8 @@ class BoundedMethod:
         return _lower(self._elastic.loads(loads), self._bound.loads(loads))
 
     def tangents(self, loads: np.ndarray) -> Tangents:
-        own, bound = self._elastic.tangents(loads), self._bound.tangents(loads)
+        own = self._elastic.tangents(loads)
+        bound = self._bound.tangents(loads)
         bounded = (bound.inverses > own.inverses)[:, None, None]
         return Tangents(
             np.maximum(own.inverses, bound.inverses), np.where(bounded, bound.gradients, own.gradients)
@@ -49,7 +51,7 @@ class BoundedMethod:
     def acceleration_region(
         self, axes: np.ndarray, accuracy: float, seeds: np.ndarray | None = None
     ) -> Polytope:
-        return from_accelerations(self.accelerations, axes, accuracy)
+        return region_along_rays(self, axes, accuracy)
 
 
 def _lower(first: Limits, second: Limits) -> Limits:

@@ -4,7 +4,7 @@ import numpy as np
 
 from robustness_ros.statics.elastic.beds import at_corners, patch_frames, springs_under
 from robustness_ros.statics.elastic.block_lu import pattern_of
-from robustness_ros.statics.elastic.newton import Beds, Work
+from robustness_ros.statics.elastic.state import Beds, Work
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD
 
@@ -27,7 +27,8 @@ class SpringModel:
             clearances: (q,) the gap that each interface must close before it carries load.
             on_corners: moves each patch's stiffness to its corners, as if its faces were a little hollow.
         """
-        self.pile, count = pile, len(pile.interfaces)
+        self.pile = pile
+        count = len(pile.interfaces)
         self._starts = starts = np.searchsorted(pile.interface_of, np.arange(count + 1))
         corners, maps = patch_frames(pile.points, pile.frames, starts, pile.sides, pile.centers, pile.radii)
         self._springs = springs = springs_under(corners, starts)
