@@ -5,4 +5,4 @@ bool collides
 bool stable                 # everything stands
 float64 robustness          # newtons: the weakest push afterwards
 float64 max_acceleration    # m/s^2: the MSA afterwards
-string reason               # why the pose is no good
+string reason               # why the pose is no good, or that time ran out before its limits were found

@@ -20,12 +20,6 @@ def put(array: np.ndarray, index: int, vector: Vector) -> None:
 
 
 @compiled_step
-def read(table: np.ndarray, row: int, column: int) -> Vector:
-    """Three numbers of a row, from a column on."""
-    return table[row, column], table[row, column + 1], table[row, column + 2]
-
-
-@compiled_step
 def write(table: np.ndarray, row: int, column: int, v: Vector) -> None:
     table[row, column], table[row, column + 1], table[row, column + 2] = v
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,11 @@ from robustness_ros.errors import SceneError
 from robustness_ros.nodes.conversions.geometry import read_pose, xyz, xyzw
 from robustness_ros.nodes.tracker.sources.track import Detection
 from robustness_ros.nodes.tracker.sources.tracks import MAX_TRACKS
-from robustness_ros.scene import Pose, Shape, Sphere, triangulate
+from robustness_ros.scene import Pose, Sphere
 from robustness_ros.scene.checks import Vector, label, not_negative, vector
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
 from robustness_ros.scene.files.fields import within
+from robustness_ros.scene.triangulation import own_bounds
 
 _MOST_NOISE = (0.1, 0.2)  # metres and radians, as for the parameters
 _LARGEST_BOX = 5.0  # metres. A box with a longer side, or this far from its own result, is in pixels
@@ -70,7 +70,8 @@ def _read(item: Any, frame: Pose, catalogue: Catalogue, noise: tuple[float, floa
     is_upright = bool(entry and entry.upright)
     symmetry = entry.symmetry if entry else None
     if entry and entry.shape:
-        size = _size_of(entry.shape)
+        sides = np.ptp(own_bounds(entry.shape), axis=0)
+        size = tuple(sides.tolist()) if sides.all() else None
         remark = ""
     is_askew = abs(pose.rotation[2, 2]) < _ASKEW and not (entry and isinstance(entry.shape, Sphere))
     if is_askew and not (has_orientation or is_upright or remark):
@@ -106,13 +107,6 @@ def _read_pose(message: Any, frame: Pose, entry: Entry | None) -> Pose:
     pose = frame @ read_pose(message)
     heading = math.atan2(pose.rotation[1, 0], pose.rotation[0, 0])
     return Pose.from_rpy(pose.position, (0, 0, heading))
-
-
-@lru_cache(maxsize=256)
-def _size_of(shape: Shape) -> Vector | None:
-    """Of its bounding box, unless that is flat."""
-    size = np.ptp(triangulate(shape)[0], axis=0)
-    return tuple(size.tolist()) if size.all() else None
 
 
 def _deviation(covariance: np.ndarray, unstated: float, most: float) -> float:
