@@ -1,11 +1,10 @@
-"""Files in the wrong units get a warning, and a catalogue's keys for cameras are checked."""
+"""A catalogue in the wrong units gets a warning, and its keys for cameras are checked."""
 
 import warnings
 
 import pytest
 
 from robustness_ros.errors import SceneError, SceneWarning
-from robustness_ros.scene import load_scene
 from robustness_ros.scene.files.catalogue import load_catalogue
 
 
@@ -15,7 +14,6 @@ def written(tmp_path, entry, top=""):
     return file
 
 
-@pytest.mark.parametrize("load", [load_catalogue, load_scene])
 @pytest.mark.parametrize(
     "entry, words",
     [
@@ -28,9 +26,9 @@ def written(tmp_path, entry, top=""):
         ("mass: 0.4, sphere: {radius: 0.04}, center_of_mass: [0, 0, -10]", "center_of_mass lies outside"),
     ],
 )
-def test_wrong_units(tmp_path, load, entry, words):
+def test_wrong_units(tmp_path, entry, words):
     with pytest.warns(SceneWarning, match=words):
-        load(written(tmp_path, entry))
+        load_catalogue(written(tmp_path, entry))
 
 
 def test_a_catalogue_with_no_shapes_is_judged_by_what_it_has(tmp_path):

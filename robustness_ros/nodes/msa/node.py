@@ -35,10 +35,11 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         super().__init__("msa_publisher", LimitsSettings, **options)
         worker = self.worker(limit_messages.__name__)
         worker.start()
-        self._limits = LatestResult(worker, lambda _: self._publish())
+        self._limits = LatestResult(worker, self._take)
         self._checker = self.worker(transport.__name__, BACKGROUND)
         self._asked: Job | None = None
         self._latest: Job | None = None  # what would be asked now
+        self._confirmed_revision = 0  # the last one that had the very load of the result
         self._attitude: Attitude | None = None
         self._failure: Status | None = self.subscription.status
         self._built: tuple[Attempt, Attitude, AccelerationLimits] | None = None
@@ -131,9 +132,15 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
             self._built = result, self._attitude, limit_messages.limits_message(result.value, self._attitude)
         limits = copy.copy(self._built[2])
         limits.status = make_status(Status.OK, f"{result.value.warning} {self.subscription.warnings}".strip())
-        limits.revision = (self._latest if is_current else result.job).snapshot.revision
+        if is_current:
+            self._confirmed_revision = self._latest.snapshot.revision
+        limits.revision = max(result.job.snapshot.revision, self._confirmed_revision)
         limits.age = 0.0 if is_current else result.age
         return limits
+
+    def _take(self, _: Attempt) -> None:
+        self._confirmed_revision = 0
+        self._publish()
 
     def _publish(self) -> None:
         self._send(self._present_limits())

@@ -20,7 +20,7 @@ from robustness_ros.scene.files.disk import read_bytes
 from robustness_ros.scene.files.document import Node, parse
 from robustness_ros.scene.files.fields import Fields, within
 from robustness_ros.scene.files.locations import locate
-from robustness_ros.scene.files.plausibility import LIKELY_FIXED_SIZE
+from robustness_ros.scene.files.plausibility import LIKELY_FIXED_SIZE, doubts_about_entry
 from robustness_ros.scene.files.reading import OBJECT_VALUES, SHAPES, SceneReader, check_version, given_values
 from robustness_ros.scene.limits import MAX_SCENE_BYTES
 from robustness_ros.scene.model import check_object_count
@@ -123,7 +123,7 @@ def _add_entry(
         if weightless and default:
             values = {**default.values, **values}
         item = SceneObject(label, shape or Sphere(1.0), **values)  # which checks the values
-        reader.warn_of_units(item, place, has_shape=shape is not None)
+        reader.warn_of(doubts_about_entry(item, has_shape=shape is not None), place)
         symmetry = _symmetry(given.node("symmetry"), shape) if "symmetry" in given else None
         upright = given.flag("upright") if "upright" in given else bool(default and default.upright)
         entries[keys[0]][label] = Entry(values, shape, weightless, symmetry, upright)

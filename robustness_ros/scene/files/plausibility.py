@@ -10,10 +10,9 @@ from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.shapes import leaves
 from robustness_ros.scene.triangulation import triangulate
 
-# Metres across, past which a shape is likely in millimetres. A fixed mesh can be a whole hall, and a floor a field.
+# Metres across, past which a shape is likely in millimetres. A fixed one can be a whole hall.
 LIKELY_SIZE = 5.0
 LIKELY_FIXED_SIZE = 50.0
-LIKELY_FLOOR_SIZE = 300.0
 
 _LIGHTEST = 0.5  # kg/m^3 over a whole shape: less than half of air
 _LIGHTEST_MATERIAL = 10.0  # kg/m^3: under any foam, and over most densities in g/cm^3
@@ -21,16 +20,23 @@ _DENSEST = 25_000.0  # kg/m^3: more than any metal
 _ROUNDING = 0.001  # metres by which a centre of mass may lie outside a shape's box
 
 
-def doubts_about(item: SceneObject, has_shape: bool = True) -> list[str]:
-    """Phrases for warnings. Without `has_shape`, the shape is only a stand-in."""
-    doubts = []
+def doubts_about_entry(item: SceneObject, has_shape: bool) -> list[str]:
+    """Phrases for warnings on a catalogue's entry. It has no pose and no neighbours, which would show such a fault.
+
+    Without `has_shape`, the shape is only a stand-in.
+    """
+    doubts = doubts_about_center(item, has_shape)
     if item.density and not _LIGHTEST_MATERIAL <= item.density <= _DENSEST:
         doubts.append(f"density is {item.density:g}; it is in kg/m^3, in which water has 1000")
-    if has_shape:
-        doubts.append(_doubt_about_size(item))
-    if item.center_of_mass is not None and not _may_be_center(item, has_shape):
-        doubts.append("center_of_mass lies outside the object; it is in metres, in the object's own frame")
-    return [doubt for doubt in doubts if doubt]
+    if has_shape and (doubt := _doubt_about_size(item)):
+        doubts.append(doubt)
+    return doubts
+
+
+def doubts_about_center(item: SceneObject, has_shape: bool = True) -> list[str]:
+    if item.center_of_mass is None or _may_be_center(item, has_shape):
+        return []
+    return ["center_of_mass lies outside the object; it is in metres, in the object's own frame"]
 
 
 def _doubt_about_size(item: SceneObject) -> str:
@@ -45,7 +51,7 @@ def _doubt_about_size(item: SceneObject) -> str:
         return "" if _LIGHTEST <= density <= _DENSEST else text
     return (
         f"it is {size:.4g} m across; {units}"
-        if size > (LIKELY_FLOOR_SIZE if item.fixed else LIKELY_SIZE)
+        if size > (LIKELY_FIXED_SIZE if item.fixed else LIKELY_SIZE)
         else ""
     )
 

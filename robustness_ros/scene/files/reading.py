@@ -19,7 +19,7 @@ from robustness_ros.scene.files.disk import read_bytes
 from robustness_ros.scene.files.document import Node, parse
 from robustness_ros.scene.files.fields import Fields, within
 from robustness_ros.scene.files.locations import locate
-from robustness_ros.scene.files.plausibility import LIKELY_FIXED_SIZE, LIKELY_SIZE, doubts_about
+from robustness_ros.scene.files.plausibility import LIKELY_FIXED_SIZE, LIKELY_SIZE, doubts_about_center
 from robustness_ros.scene.formats import read_mesh
 from robustness_ros.scene.limits import MAX_SCENE_BYTES, MAX_SCENE_TRIANGLES
 from robustness_ros.scene.mesh import Mesh
@@ -174,12 +174,12 @@ class SceneReader:
             pose = self._pose(entry)
             shape = self.object_shape(node, entry, self._place)
             item = SceneObject(entry.text("name"), shape, **values).moved(pose)
-        self.warn_of_units(item, self._place)
+        self.warn_of(doubts_about_center(item), self._place)
         return item
 
-    def warn_of_units(self, item: SceneObject, place: str, has_shape: bool = True) -> None:
+    def warn_of(self, doubts: list[str], place: str) -> None:
         self._place = place
-        for doubt in doubts_about(item, has_shape):
+        for doubt in doubts:
             self._warn(doubt)
 
     def object_shape(self, node: Node, entry: Fields, place: str) -> Shape:

@@ -144,7 +144,8 @@ def test_a_jar_whose_yaw_is_random_gets_a_steady_limit(rig):
             rig.settle(rig.graph(lambda graph: not graph.averaging).revision - 1)
             rig.stream.clear()
             wait(30)
-        assert [found.horizontal_limit for found in rig.stream] == approx([limit] * len(rig.stream), rel=0.03)
+        # The half-spaces of a round foot are up to 2.5% short, of a radius of which the offset leaves three fifths.
+        assert rig.stream and all(0.95 * limit < found.horizontal_limit <= limit for found in rig.stream)
         assert max(rig.stream[-1].magnitudes) < 1.03 * limit
         assert ("orientation is a guess" in rig.stream[-1].status.message) == bool(center)
 
