@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from builtin_interfaces.msg import Time
 from nodes.detector import Detection3DArray, detection, detections
-from nodes.rig import LIMITS, NAMESPACE, OK, TRACKER, TRAY
+from nodes.rig import LIMITS, NAMESPACE, OK, SCENE, TRACKER, TRAY
 from pytest import approx
 from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
@@ -21,7 +21,7 @@ from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.demo.broadcast import tf_message
 from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.nodes.runtime.base import LATCHED
-from robustness_ros.scene import Cylinder, Pose, Scene, SceneObject, Uncertainty
+from robustness_ros.scene import Cylinder, Pose, Scene, SceneObject, Sphere, Uncertainty
 
 JAR = SceneObject("jar", Cylinder(0.02, 0.22), mass=0.5, position=(0, 0, 0.11), frame="jar")
 JAR_MSA = G * 0.02 / 0.11
@@ -212,3 +212,9 @@ def test_detections_age_by_ros_time_through_a_pause_and_a_loop(rig):
         wait(3)
         now[0] += 1
         rig.expect_failure(Status.STALE, "no detections")
+
+
+def test_a_limit_of_zero_in_a_scene_that_stands_names_its_cause(rig):
+    rig.load(SCENE.with_objects(SceneObject("apple", Sphere(0.04), mass=0.15, position=(-0.3, 0, 0.04))))
+    limits = rig.settle()
+    assert limits.horizontal_limit == 0 and "'apple' rolls" in limits.status.message
