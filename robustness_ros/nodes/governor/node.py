@@ -40,9 +40,8 @@ class VelocityGovernor(BaseNode[GovernorSettings]):
         facts: dict[str, object] = dict(zip(("x", "y", "yaw"), self._twist.tolist(), strict=True))
         try:
             self._commands.require_same_type()
-            return make_status(
-                Status.OK, self._commands.fault or self._warning(self._require_strength())
-            ), facts
+            warning = self._warning(self._require_strength())
+            return make_status(Status.OK, self._commands.fault or warning), facts
         except Refusal as refusal:
             return failure_status(refusal), facts
 
