@@ -8,7 +8,7 @@ from robustness_ros.scene.mass import distribution
 from robustness_ros.scene.mesh import Mesh
 from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.shapes import leaves
-from robustness_ros.scene.triangulation import triangulate
+from robustness_ros.scene.triangulation import own_bounds
 
 # Metres across, past which a shape is likely in millimetres. A fixed one can be a whole hall.
 LIKELY_SIZE = 5.0
@@ -17,7 +17,6 @@ LIKELY_FIXED_SIZE = 50.0
 _LIGHTEST = 0.5  # kg/m^3 over a whole shape: less than half of air
 _LIGHTEST_MATERIAL = 10.0  # kg/m^3: under any foam, and over most densities in g/cm^3
 _DENSEST = 25_000.0  # kg/m^3: more than any metal
-_ROUNDING = 0.001  # metres by which a centre of mass may lie outside a shape's box
 
 
 def doubts_about_entry(item: SceneObject, has_shape: bool) -> list[str]:
@@ -43,7 +42,7 @@ def _doubt_about_size(item: SceneObject) -> str:
     """A mesh has a scale, by which its reader judges it."""
     if any(isinstance(part.shape, Mesh) for part in leaves(item.shape)):
         return ""
-    size = np.ptp(triangulate(item.shape, 4)[0], axis=0).max()
+    size = np.ptp(own_bounds(item.shape), axis=0).max()
     units = "lengths are in metres, and masses in kilograms"
     if item.mass and not item.fixed:
         density = item.mass / distribution(item.shape).volume
@@ -60,7 +59,5 @@ def _may_be_center(item: SceneObject, has_shape: bool) -> bool:
     center = np.array(item.center_of_mass)
     if not has_shape:
         return bool(np.abs(center).max() < LIKELY_SIZE / 2)
-    vertices = triangulate(item.shape)[0]
-    return bool(
-        ((vertices.min(axis=0) - _ROUNDING <= center) & (center <= vertices.max(axis=0) + _ROUNDING)).all()
-    )
+    lower, upper = own_bounds(item.shape)
+    return bool(((lower <= center) & (center <= upper)).all())

@@ -11,7 +11,10 @@ from robustness_ros.scene import Scene
 from robustness_ros.scene.files.catalogue import Catalogue
 
 TRAY = body("tray", (0.6, 0.4, 0.02), (0, 0, -0.01), fixed=True)
-ON_TRAY, ON_TOP, IN_THE_AIR, BESIDE = (0, 0, 0.05), (0, 0, 0.15), (0, 0, 0.4), (1, 0, 0.05)
+ON_TRAY = (0, 0, 0.05)
+ON_TOP = (0, 0, 0.15)
+IN_THE_AIR = (0, 0, 0.4)
+BESIDE = (1, 0, 0.05)
 
 
 def account(ledger, held=(), seen_at=None, **places):
