@@ -23,7 +23,8 @@ _ISOLATED = PileCache["_Isolated"]()
 
 def approx_robustness(analysis: Analysis, name: str, points: ArrayLike, directions: ArrayLike) -> np.ndarray:
     """(N,) newtons at (N, 3) points of one object, like `Analysis.robustness`."""
-    points, directions = queries.vectors(points, "the points"), queries.unit_directions(directions)
+    points = queries.vectors(points, "the points")
+    directions = queries.unit_directions(directions)
     if not analysis.stable or not len(points):
         return np.zeros(len(points))
     if analysis.scene.object(name).name not in analysis.piles.by_name:
@@ -46,12 +47,14 @@ class _Isolated:
     def slipping(self, body: int, directions: np.ndarray) -> np.ndarray:
         groups = equal_rows(directions)
         capacity = slipping.capacities(self._pile, self._forces, directions[[rows[0] for rows in groups]])
-        sums, limits = slipping.cut_capacities(capacity, self._leaving[[body]]), np.empty(len(directions))
+        sums = slipping.cut_capacities(capacity, self._leaving[[body]])
+        limits = np.empty(len(directions))
         limits[np.concatenate(groups)] = np.repeat(sums[:, 0], [len(rows) for rows in groups])
         return limits
 
     def toppling(self, body: int, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
-        center, own = self._pile.centers[body], self._axes.cuts == body
+        center = self._pile.centers[body]
+        own = self._axes.cuts == body
         wrenches = np.hstack([directions, cross(points - center, directions)])
         moments = wrenches @ self._axes.twists(center)[own].T
         turns = moments > NO_LEVER * self._pile.radii[body]

@@ -21,7 +21,8 @@ _BIN = (
     ),
 )
 _TIMESTEP = 0.002  # seconds
-_WATCH, _PATIENCE = 0.5, 8.0  # seconds: for which a bin must lie still, and after which it is dropped anew
+_WATCH = 0.5  # seconds for which a bin must lie still
+_PATIENCE = 8.0  # seconds after which it is dropped anew
 _STILL = 5e-5  # metres that no corner moves in that time
 
 

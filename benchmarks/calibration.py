@@ -17,7 +17,8 @@ from robustness_ros.scene import FrictionPair, Pose, Scene
 from robustness_ros.tasks import Uncertainty, assess_risk, horizontal_directions
 
 _LOADS = ("cube", "stack", "table", "tray")
-_SPREAD, _CONFIDENCE = Uncertainty(0.2, 0.1, 0.005, 0.002, 0.017), 0.95
+_SPREAD = Uncertainty(0.2, 0.1, 0.005, 0.002, 0.017)
+_CONFIDENCE = 0.95
 _DIRECTIONS = horizontal_directions(16)
 
 
@@ -26,7 +27,8 @@ def drawn(scene: Scene, rng: np.random.Generator) -> Scene:
     objects = []
     for item in scene.objects:
         if not item.fixed:
-            own, shift = item.mass_properties, [*rng.normal(0, _SPREAD.position, 2), 0]
+            own = item.mass_properties
+            shift = [*rng.normal(0, _SPREAD.position, 2), 0]
             turn = Pose.from_rpy((0, 0, 0), (0, 0, rng.normal(0, _SPREAD.angle))) @ Pose(
                 orientation=item.orientation
             )
@@ -48,8 +50,10 @@ def drawn(scene: Scene, rng: np.random.Generator) -> Scene:
 
 def trials(name: str, count: int) -> np.ndarray:
     """(3, count) m/s^2 along a random level direction each: as given, at the confidence, and in a drawn world."""
-    scene, rng = example(name), np.random.default_rng(list(name.encode()))
-    analysis, rows = Analysis(scene), rng.integers(len(_DIRECTIONS), size=count)
+    scene = example(name)
+    rng = np.random.default_rng(list(name.encode()))
+    analysis = Analysis(scene)
+    rows = rng.integers(len(_DIRECTIONS), size=count)
     confident = assess_risk(analysis, _SPREAD).max_acceleration(_DIRECTIONS, _CONFIDENCE)
     true = [Simulation(drawn(scene, rng)).acceleration_limit(_DIRECTIONS[row], accuracy=0.02) for row in rows]
     return np.array([analysis.max_acceleration(_DIRECTIONS)[rows], confident[rows], true])

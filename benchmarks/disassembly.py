@@ -14,7 +14,8 @@ _ROOT = Path(__file__).resolve().parents[1]
 _EXAMPLES = ("stack", "table", "tray", "gap", "counterweight", "seesaw", "arch")
 _WALLS = (("wall_21", None), ("wall_55", None), ("wall_55", "brick_2_3"))
 _SIMULATED = 0.5  # seconds of each state
-_LARGE, _STRIDE = 25, 10  # of a scene with more objects, every so many states are simulated
+_LARGE = 25  # objects
+_STRIDE = 10  # of a large scene, every so many states are simulated
 
 
 def main() -> None:

@@ -14,17 +14,16 @@ from benchmarks.measuring import print_table
 from robustness_ros.analysis import METHODS, Analysis
 from robustness_ros.scene import load_scene
 
-_FITTED, _JUDGED = 15, 17  # the pushes with the shortest levers, and those with the longest
+_FITTED = 15  # the pushes with the shortest levers
+_JUDGED = 17  # those with the longest
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
-    scene, table = (
-        load_scene(folder / "scene.yaml"),
-        np.genfromtxt(folder / "board.csv", delimiter=",", names=True),
-    )
+    scene = load_scene(folder / "scene.yaml")
+    table = np.genfromtxt(folder / "board.csv", delimiter=",", names=True)
     table = table[np.argsort(np.abs(table["lever"]))]
     points, directions = (
         np.column_stack([table[x], table[y], 0 * table[x]]) for x, y in ("xy", ("dx", "dy"))

@@ -22,7 +22,8 @@ def _library(method: str):
 
 
 def _approx(scene: Scene, pushes: Pushes) -> np.ndarray:
-    analysis, forces = Analysis(scene, "graph"), np.zeros(len(pushes.names))
+    analysis = Analysis(scene, "graph")
+    forces = np.zeros(len(pushes.names))
     for name in dict.fromkeys(pushes.names):
         rows = np.array(pushes.names) == name
         forces[rows] = approx_robustness(analysis, name, pushes.points[rows], pushes.directions[rows])

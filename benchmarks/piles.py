@@ -12,7 +12,9 @@ from benchmarks.simulation import Simulation, stands
 from robustness_ros.analysis import METHODS, Analysis
 from robustness_ros.scene import Scene
 
-_HIGH, _LOW = 0.05, -0.1  # the errors that count
+# The errors that count.
+_HIGH = 0.05
+_LOW = -0.1
 _COLUMNS = ["answers", "median error", "over 5% high (worst)", "over 10% low (worst)"]
 
 _analysis = cache(Analysis)

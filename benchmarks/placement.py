@@ -36,7 +36,8 @@ _GUIDES = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--seeds", type=int, default=50)
-    seeds, scenes = range(parser.parse_args().seeds), nine_scenes()
+    seeds = range(parser.parse_args().seeds)
+    scenes = nine_scenes()
     print_table(["candidates", "stand", "checked a second"], _checks(scenes["Table"][0]))
     print_table(
         ["scene", "success", "median", "slowest", "mean robustness (N)", "stand in MuJoCo"],
@@ -51,7 +52,8 @@ def _pile(scene: Scene) -> list[str]:
 
 
 def _whole_plans(scene: Scene, item: SceneObject, seeds: range) -> list[str]:
-    seconds, best = [], []
+    seconds = []
+    best = []
     for seed in seeds:
         start = time.perf_counter()
         best += plan_placement(scene, item, seed, on=_pile(scene))[:1]
@@ -77,7 +79,8 @@ def _first_poses(scene: Scene, item: SceneObject, seeds: range) -> list[str]:
 
 
 def _first_pose(scene: Scene, item: SceneObject, seed: int, guide) -> tuple[float, int, float]:
-    start, checker = time.perf_counter(), PlacementChecker(scene, item)
+    start = time.perf_counter()
+    checker = PlacementChecker(scene, item)
     request = Request(seed, 1, np.inf, "robustness", False, None, frozenset(_pile(scene)))
     search = PlacementSearch(checker, request, guide(checker.before))
     while search.tries < _TRIES and not search.found:
@@ -95,7 +98,8 @@ def _checks(table: Scene) -> list[list[str]]:
         SceneObject(name, Box((0.1, 0.1, 0.1)), mass=1.0, position=place)
         for name, place in (("on", (-0.1, 0, 0.27)), ("beside", (0.3, 0.25, 0.05)))
     ]
-    scene, item = table.with_objects(*cubes), SceneObject("item", Box((0.06, 0.06, 0.06)), mass=0.3)
+    scene = table.with_objects(*cubes)
+    item = SceneObject("item", Box((0.06, 0.06, 0.06)), mass=0.3)
     rng = np.random.default_rng(0)
 
     def poses(low: tuple[float, float], high: tuple[float, float], heights: list[float]) -> list[Pose]:

@@ -26,7 +26,8 @@ from robustness_ros.tasks.settling import Settler
 
 NOISE = (0.002, math.radians(1))
 BIAS = (0.003, math.radians(1))  # on each axis of each object, with a random sign
-RATE, THRESHOLDS = 30, (0.001, 0.01)
+RATE = 30
+THRESHOLDS = (0.001, 0.01)
 FLOOR = SceneObject("floor", Box((4, 4, 0.02)), fixed=True, position=(0, 0, -0.01))
 EXAMPLES = Path(__file__).parents[1] / "config" / "examples"
 
@@ -91,7 +92,9 @@ def limit_of(scene: Scene) -> float:
 
 
 def single_frames(scene: Scene, seeds: int) -> list[str]:
-    truth, ratios, seconds = limit_of(scene), [], []
+    truth = limit_of(scene)
+    ratios = []
+    seconds = []
     for seed in range(seeds):
         frame = seen(scene, np.random.default_rng(seed))
         start = time.process_time()
@@ -107,9 +110,15 @@ def stream(scene: Scene, seed: int, frames: int) -> tuple[list[float], int]:
 
     This is the tracker's filter and settling, with its default parameters and no delay.
     """
-    rng, tracked = np.random.default_rng(seed), [item for item in scene.objects if not item.fixed]
+    rng = np.random.default_rng(seed)
+    tracked = [item for item in scene.objects if not item.fixed]
     biases = rng.choice([-1, 1], (len(tracked), 6)) * np.repeat(BIAS, 3)
-    steady, settler, filters, limits, last, late = SteadyScene(), Settler(), {}, [], None, 0
+    steady = SteadyScene()
+    settler = Settler()
+    filters = {}
+    limits = []
+    last = None
+    late = 0
     for frame in range(frames):
         errors = biases + rng.normal(size=biases.shape) * np.repeat(NOISE, 3)
         for item, error in zip(tracked, errors, strict=True):
@@ -120,7 +129,9 @@ def stream(scene: Scene, seed: int, frames: int) -> tuple[list[float], int]:
         measured = steady.update(scene, filters, *THRESHOLDS)
         if measured is not last:
             settled = settler.settle(measured, *NOISE).scene
-            limit, last, late = limit_of(settled), measured, late + (frame >= 5 * RATE)
+            limit = limit_of(settled)
+            last = measured
+            late = late + (frame >= 5 * RATE)
             if limit:
                 steady.note_contacts(scene, [(i.first, i.second) for i in Analysis(settled).interfaces])
         limits.append(limit)

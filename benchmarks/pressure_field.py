@@ -16,8 +16,10 @@ from benchmarks.simulation import GIVES
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Box, Scene, SceneObject
 
-_STEP, _TICK = 0.001, 0.02  # seconds: of the simulation, and between two changes of the load
-_RAMP_TICKS, _HOLD_TICKS = 5, 25
+_STEP = 0.001  # seconds, of the simulation
+_TICK = 0.02  # seconds between two changes of the load
+_RAMP_TICKS = 5
+_HOLD_TICKS = 25
 _PRESSURE_SLOPE = 1e9  # pascals for each metre of depth and each newton of the pile's weight, in every object
 
 
@@ -40,16 +42,18 @@ class PressureField:
         self._simulator = drake.Simulator(builder.Build())
         self._context = plant.GetMyMutableContextFromRoot(self._simulator.get_mutable_context())
         self._simulator.AdvanceTo(0.3)
-        self._rest, self._origins = plant.GetPositionsAndVelocities(self._context).copy(), self._markers()
+        self._rest = plant.GetPositionsAndVelocities(self._context).copy()
+        self._origins = self._markers()
 
     def push_limit(self, name: str, point: np.ndarray, direction: np.ndarray, guess: float) -> float:
         """Newtons, bisected to 1%. The search starts below the guess, which sets nothing else."""
-        item, push = self._scene.object(name), drake.ExternallyAppliedSpatialForce()
-        push.body_index, push.p_BoBq_B = (
-            self._bodies[name].index(),
-            (point - item.position) @ item.pose.rotation,
-        )
-        low, high, held = 0.0, np.inf, self._rest
+        item = self._scene.object(name)
+        push = drake.ExternallyAppliedSpatialForce()
+        push.body_index = self._bodies[name].index()
+        push.p_BoBq_B = (point - item.position) @ item.pose.rotation
+        low = 0.0
+        high = np.inf
+        held = self._rest
         while low < 0.99 * high and low < 100 * guess and high > guess / 100:
             size = (low + high) / 2 if high < np.inf else max(1.37 * low, 0.83 * guess)
             self._plant.SetPositionsAndVelocities(self._context, held)
@@ -61,7 +65,8 @@ class PressureField:
                     high = size
                     break
             else:
-                low, held = size, self._plant.GetPositionsAndVelocities(self._context).copy()
+                low = size
+                held = self._plant.GetPositionsAndVelocities(self._context).copy()
         return (low + high) / 2
 
     def _markers(self) -> np.ndarray:
@@ -71,11 +76,17 @@ class PressureField:
 
     def _add(self, item: SceneObject, weight: float):
         if isinstance(item.shape, Box):
-            shape, depth, mesh_size = drake.Box(*item.shape.size), min(item.shape.size) / 2, 1.0
+            shape = drake.Box(*item.shape.size)
+            depth = min(item.shape.size) / 2
+            mesh_size = 1.0
         else:
-            radius, height = item.shape.radius, item.shape.height
-            shape, depth, mesh_size = drake.Cylinder(radius, height), min(radius, height / 2), 0.01
-        surface, mu = drake.ProximityProperties(), self._scene.friction
+            radius = item.shape.radius
+            height = item.shape.height
+            shape = drake.Cylinder(radius, height)
+            depth = min(radius, height / 2)
+            mesh_size = 0.01
+        surface = drake.ProximityProperties()
+        mu = self._scene.friction
         drake.AddContactMaterial(dissipation=50.0, friction=drake.CoulombFriction(mu, mu), properties=surface)
         drake.AddCompliantHydroelasticProperties(mesh_size, _PRESSURE_SLOPE * weight * depth, surface)
         pose = drake.RigidTransform(drake.RotationMatrix(item.pose.rotation), item.position)
@@ -100,10 +111,12 @@ def main() -> None:
     options = parser.parse_args()
     ratios: dict[str, list[float]] = {"elastic": [], "equilibrium": []}
     for seed in range(options.first_seed, options.first_seed + options.piles):
-        rng, scene = np.random.default_rng(seed), pile(seed)[1]
+        rng = np.random.default_rng(seed)
+        scene = pile(seed)[1]
         objects = [replace(item, friction=None) for item in scene.objects]
         scene = replace(scene, objects=objects, friction=rng.uniform(0.45, 0.8))
-        judge, loads = PressureField(scene), pushes(scene, rng)
+        judge = PressureField(scene)
+        loads = pushes(scene, rng)
         for push in (next(loads), next(loads)):
             answers = {method: Analysis(scene, method).robustness(*push)[0] for method in ratios}
             if 0 < answers["equilibrium"] < np.inf:

@@ -11,7 +11,9 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Pose
 
 _SAMPLES = 150  # of each kind, on each pile
-_MOUNT, _YAW_RATE, _SPEED = Pose((0.2, 0.1, 0.5)), 1.0, 0.5
+_MOUNT = Pose((0.2, 0.1, 0.5))
+_YAW_RATE = 1.0
+_SPEED = 0.5
 
 
 def ratio(ours: np.ndarray, exact: np.ndarray) -> np.ndarray:
@@ -38,7 +40,9 @@ def of_pile(analysis: Analysis, rng: np.random.Generator) -> dict[str, np.ndarra
     box = tasks.drive_limits(analysis, _MOUNT, _YAW_RATE, _SPEED)
     # Each term is at its limit half of the time.
     x, y, yaw, rate, speed = np.clip(rng.uniform(-2, 2, (5, _SAMPLES)), -1, 1)
-    heading, rate, none = rng.uniform(0, 2 * np.pi, _SAMPLES), rate * box.yaw_rate, np.zeros(_SAMPLES)
+    heading = rng.uniform(0, 2 * np.pi, _SAMPLES)
+    rate = rate * box.yaw_rate
+    none = np.zeros(_SAMPLES)
     swerve = rate * speed * _SPEED * np.array([np.cos(heading), np.sin(heading)])
     linear = np.column_stack([x * box.x + swerve[0], y * box.y + swerve[1], none])
     turning = (np.column_stack([none, none, values]) for values in (yaw * box.yaw, rate))

@@ -17,7 +17,8 @@ def _item(rng, name, shape, position, rpy=(0, 0, 0), friction=(0.25, 0.9)) -> Sc
 
 def stack(rng) -> list[SceneObject]:
     """Two to four boxes, each offset and turned on the last."""
-    objects, height = [], 0.0
+    objects = []
+    height = 0.0
     for level in range(rng.integers(2, 5)):
         size = (*rng.uniform(0.08, 0.2, 2), rng.uniform(0.04, 0.15))
         position = (*rng.uniform(-0.02, 0.02, 2), height + size[2] / 2)
@@ -28,7 +29,9 @@ def stack(rng) -> list[SceneObject]:
 
 def bridge(rng) -> list[SceneObject]:
     """A plank across two squat piers, with a box on it."""
-    span, height, size = rng.uniform(0.2, 0.3), rng.uniform(0.05, 0.1), rng.uniform(0.05, 0.1, 3)
+    span = rng.uniform(0.2, 0.3)
+    height = rng.uniform(0.05, 0.1)
+    size = rng.uniform(0.05, 0.1, 3)
     piers = [
         _item(rng, f"pier{k}", Box((*rng.uniform(0.08, 0.12, 2), height)), (x, 0, height / 2), (0, 0, turn))
         for k, (x, turn) in enumerate(zip((-span / 2, span / 2), rng.uniform(0, 1.5, 2), strict=True))
@@ -40,7 +43,9 @@ def bridge(rng) -> list[SceneObject]:
 
 def legs(rng) -> list[SceneObject]:
     """A slab on two to four slender, loose legs."""
-    count, height, objects = rng.integers(2, 5), rng.uniform(0.1, 0.2), []
+    count = rng.integers(2, 5)
+    height = rng.uniform(0.1, 0.2)
+    objects = []
     for k in range(count):
         angle = 2 * np.pi * k / count
         size = (rng.uniform(0.03, 0.06), rng.uniform(0.1, 0.18) if count == 2 else 0.05, height)
@@ -54,11 +59,14 @@ def legs(rng) -> list[SceneObject]:
 
 def leaning(rng) -> list[SceneObject]:
     """A plank whose upper edge leans on a loose box, or on a fixed one."""
-    length, thickness, angle = rng.uniform(0.15, 0.25), 0.02, np.radians(rng.uniform(58, 78))
+    length = rng.uniform(0.15, 0.25)
+    thickness = 0.02
+    angle = np.radians(rng.uniform(58, 78))
     reach = np.array([np.cos(angle), np.sin(angle)]) * length / 2
     x, z = reach + np.array([np.sin(angle), np.cos(angle)]) * thickness / 2
     plank = _item(rng, "plank", Box((length, 0.1, thickness)), (x, 0, z), (0, angle, 0), (0.4, 0.9))
-    shape, place = Box((0.2, 0.2, 0.3)), (-0.1, 0, 0.15)
+    shape = Box((0.2, 0.2, 0.3))
+    place = (-0.1, 0, 0.15)
     if rng.random() < 0.5:
         return [plank, _item(rng, "box", shape, place)]
     return [plank, SceneObject("wall", shape, fixed=True, position=place, friction=rng.uniform(0.25, 0.9))]
@@ -66,7 +74,8 @@ def leaning(rng) -> list[SceneObject]:
 
 def cylinders(rng) -> list[SceneObject]:
     """A board on three cans, or a box, with a bottle on top."""
-    height, objects = rng.uniform(0.06, 0.12), []
+    height = rng.uniform(0.06, 0.12)
+    objects = []
     if rng.random() < 0.5:
         for k, angle in enumerate(2 * np.pi * np.arange(3) / 3):
             place = (0.09 * np.cos(angle), 0.09 * np.sin(angle), height / 2)
@@ -82,7 +91,8 @@ def cylinders(rng) -> list[SceneObject]:
 
 def bricks(rng) -> list[SceneObject]:
     """Courses of three, two and one, with open joints."""
-    size, objects = (0.12, rng.uniform(0.06, 0.1), rng.uniform(0.04, 0.07)), []
+    size = (0.12, rng.uniform(0.06, 0.1), rng.uniform(0.04, 0.07))
+    objects = []
     for level in range(3):
         for k in range(3 - level):
             place = (0.14 * (k + level / 2 - 1), rng.uniform(-0.008, 0.008), size[2] * (level + 0.5))
@@ -95,7 +105,8 @@ KINDS = (stack, bridge, legs, leaning, cylinders, bricks)
 
 def pile(seed: int) -> tuple[str, Scene]:
     """The seed's kind, and the first pile of that kind that stands."""
-    rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+    rng = np.random.default_rng(seed)
+    kind = KINDS[seed % len(KINDS)]
     while True:
         scene = Scene([_FLOOR, *kind(rng)], friction=1.0)
         if Analysis(scene).stable:

@@ -33,7 +33,8 @@ def scan(name: str) -> Mesh:
 def resting_height(lower: Mesh, upper: Mesh) -> float:
     """Where one scan, lowered onto another, first meets it, by their height maps."""
     cells = [np.round(mesh.vertices[:, :2] / _CELL).astype(int) + 100 for mesh in (lower, upper)]
-    top, bottom = np.full((200, 200), -np.inf), np.full((200, 200), np.inf)
+    top = np.full((200, 200), -np.inf)
+    bottom = np.full((200, 200), np.inf)
     np.maximum.at(top, tuple(cells[0].T), lower.vertices[:, 2])
     np.minimum.at(bottom, tuple(cells[1].T), upper.vertices[:, 2])
     return float((top - bottom).max())

@@ -20,7 +20,9 @@ TIMESTEP = 0.001  # seconds
 _NEAR = 0.02  # metres between two objects' boxes, within which they get their own friction coefficient
 _CONCAVE = 0.01  # share of its hull's volume that a mesh may lack
 _CARRIER_MASS = 1e6  # kg and kg m^2: the load does not disturb it
-_SETTLE, _RAMP, _HOLD = 0.2, 0.1, 0.6  # seconds
+_SETTLE = 0.2  # seconds
+_RAMP = 0.1  # seconds
+_HOLD = 0.6  # seconds
 _TICK = 10  # steps between two looks at the pile
 
 
@@ -68,7 +70,8 @@ class Simulation:
         item = self.scene.object(name)
         force = np.array(direction) / np.linalg.norm(direction)
         arm = point - item.pose.apply(item.mass_properties.center)
-        wrench, body = np.append(force, np.cross(arm, force)), self._ids[self._movable.index(item)]
+        wrench = np.append(force, np.cross(arm, force))
+        body = self._ids[self._movable.index(item)]
 
         def apply(size: float) -> None:
             self.data.xfrc_applied[body] = size * wrench
@@ -93,7 +96,8 @@ class Simulation:
             np.column_stack([np.interp(clock, times, column) for column in np.transpose(values)])
             for values in (places, speeds, accelerations)
         ]
-        data, largest = self.data, 0.0
+        data = self.data
+        largest = 0.0
         for step, (place, speed, acceleration) in enumerate(zip(*wanted, strict=True)):
             # A soft servo takes up the integrator's drift without adding to the acceleration.
             correction = (place - places[0] - data.qpos[:3]) + 2 * (speed - data.qvel[:3])
@@ -109,12 +113,15 @@ class Simulation:
         """Double the load until the pile gives, then bisect. Each trial ramps up from the last load that held."""
         mujoco.mj_resetData(self.model, self.data)
         self.settle()
-        low, high, held = 0.0, math.inf, self._state()
+        low = 0.0
+        high = math.inf
+        held = self._state()
         while low < min(ceiling, (1 - accuracy) * high) and high > 1e-3 * first:
             size = max(first, 2 * low) if math.isinf(high) else (low + high) / 2
             mujoco.mj_setState(self.model, self.data, held, mujoco.mjtState.mjSTATE_INTEGRATION)
             if self._holds(apply, low, size):
-                low, held = size, self._state()
+                low = size
+                held = self._state()
             else:
                 high = size
         apply(0.0)
@@ -135,7 +142,8 @@ class Simulation:
     def _points(self) -> np.ndarray:
         """(n, 8, 3) the corners of each movable object's box, in the carrier's frame."""
         mujoco.mj_kinematics(self.model, self.data)
-        places, turns = self.data.xpos, self.data.xmat.reshape(-1, 3, 3)
+        places = self.data.xpos
+        turns = self.data.xmat.reshape(-1, 3, 3)
         points = self._corners @ turns[self._ids].transpose(0, 2, 1) + places[self._ids, None]
         return (points - places[1]) @ turns[1]
 
@@ -151,7 +159,8 @@ def stands(scene: Scene, seconds: float = 1.0) -> bool:
 
 
 def _document(scene: Scene, mount: Pose | None, timestep: float) -> str:
-    root, frame = Element("mujoco"), mount or Pose()
+    root = Element("mujoco")
+    frame = mount or Pose()
     add(root, "option", timestep=timestep, gravity=frame.rotation @ scene.gravity, **SOLVER)
     softness = firm_contact(timestep)
     add(add(root, "default"), "geom", **softness)

@@ -34,13 +34,19 @@ from robustness_ros.srv import QueryRobustness
 
 PHASES = ("one object steps", "all ten glide")
 STILL = "none, and one client"
-PHASE_TIME, IDLE_TIME, CALM_TIME = 15.0, 8.0, 3.0  # seconds
+PHASE_TIME = 15.0  # seconds
+IDLE_TIME = 8.0  # seconds
+CALM_TIME = 3.0  # seconds
 STEP_PERIOD = 0.49  # seconds; no multiple of the tracker's period, so that steps fall all over it
-TF_RATE, CAMERA_RATE = 100.0, 30.0  # Hz
-CLIENTS, QUERY_RATE = 4, 10.0  # Hz, each
+TF_RATE = 100.0  # Hz
+CAMERA_RATE = 30.0  # Hz
+CLIENTS = 4
+QUERY_RATE = 10.0  # Hz, of each client
 ALONE = 200  # queries of one client, before anything moves
-LOST_AFTER, START_TIMEOUT = 60.0, 180.0  # seconds
-ORBIT, ORBIT_RATE = 0.02, 0.5  # each object circles its home: metres, and rad/s
+LOST_AFTER = 60.0  # seconds
+START_TIMEOUT = 180.0  # seconds
+ORBIT = 0.02  # metres: each object circles its home
+ORBIT_RATE = 0.5  # rad/s
 PATIENT = {"pose_timeout": 10.0, "tracker_timeout": 10.0, "max_age": 60.0}
 MEMORY_GROWTH = 0.05  # the fraction that still counts as flat
 
@@ -63,8 +69,13 @@ class World:
     """Broadcasts the boxes, and keeps what the nodes publish. They move from the time `start` on."""
 
     def __init__(self, node):
-        self.start, self.rate, self.running = math.inf, TF_RATE, True
-        self.sent, self._graphs, self._limits = [], [], []  # each entry begins with its time
+        self.start = math.inf
+        self.rate = TF_RATE
+        self.running = True
+        # Each entry begins with its time.
+        self.sent = []
+        self._graphs = []
+        self._limits = []
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         for kind, topic, kept in (
             (ContactGraph, "contact_graph", self._graphs),
@@ -77,7 +88,9 @@ class World:
 
     def broadcast(self):
         data, stamps, places = _template()
-        angles, steps, last = np.zeros(len(NAMES)), 0, time.monotonic()
+        angles = np.zeros(len(NAMES))
+        steps = 0
+        last = time.monotonic()
         while self.running:
             time.sleep(-time.monotonic() % (1 / self.rate))
             now = time.monotonic()
@@ -86,7 +99,8 @@ class World:
             elif now > self.start and (due := int((now - self.start) / STEP_PERIOD)) > steps:
                 steps = due
                 angles[steps % len(NAMES)] += ORBIT_RATE * STEP_PERIOD
-            last, stamp = now, divmod(time.time_ns(), 10**9)
+            last = now
+            stamp = divmod(time.time_ns(), 10**9)
             for k, ((x, y), angle) in enumerate(zip(HOMES.tolist(), angles.tolist(), strict=True)):
                 struct.pack_into("<iI", data, stamps[k], *stamp)
                 struct.pack_into(
@@ -108,7 +122,9 @@ class World:
         posed_at = {
             graph.revision: _posed_at(graph, *sent) for graph in graphs if graph.status.code == Status.OK
         }
-        delays, codes, newest = defaultdict(list), defaultdict(list), self.start
+        delays = defaultdict(list)
+        codes = defaultdict(list)
+        newest = self.start
         for arrived, data in self._limits:
             limits = deserialize_message(data, AccelerationLimits)
             codes[phase_at(arrived - self.start)].append(limits.status.code)
@@ -123,7 +139,8 @@ def _template():
     links = [TransformStamped(header=Header(frame_id="tray"), child_frame_id=name) for name in NAMES]
     marks = range(123456789, 123456789 + len(links))
     for link, mark in zip(links, marks, strict=True):
-        link.header.stamp.sec, link.transform.translation = mark, Vector3(x=float(mark), z=0.1)
+        link.header.stamp.sec = mark
+        link.transform.translation = Vector3(x=float(mark), z=0.1)
     data = bytearray(serialize_message(TFMessage(transforms=links)))
     return data, *([data.index(struct.pack(form, mark)) for mark in marks] for form in ("<i", "<d"))
 
@@ -141,7 +158,8 @@ class Asker:
     """One client. Its rows are (when it asked, seconds taken, outcome)."""
 
     def __init__(self, node, seed):
-        self.rows, self._rng = [], np.random.default_rng(seed)
+        self.rows = []
+        self._rng = np.random.default_rng(seed)
         self._client = node.create_client(QueryRobustness, "query_robustness")
 
     def ask(self, timeout=LOST_AFTER):
@@ -150,11 +168,14 @@ class Asker:
             points=[Point(x=-0.03, z=0.1)],
             directions=[Vector3(x=1.0)],
         )
-        sent, done, outcome = time.monotonic(), threading.Event(), "lost"
+        sent = time.monotonic()
+        done = threading.Event()
+        outcome = "lost"
         future = self._client.call_async(request)
         future.add_done_callback(lambda _: done.set())
         if future.done() or done.wait(timeout):
-            answer, outcome = future.result(), "refused"
+            answer = future.result()
+            outcome = "refused"
             if answer.status.code == Status.OK:
                 outcome = (
                     "right" if math.isclose(answer.results[0].force, TIPPING_FORCE, rel_tol=0.01) else "wrong"
@@ -224,7 +245,9 @@ def soak(world, askers, meter, duration):
     for _ in range(ALONE):
         askers[0].ask()
 
-    world.start, memory, used = time.monotonic(), [], (meter.cpu_seconds(), time.process_time())
+    world.start = time.monotonic()
+    memory = []
+    used = (meter.cpu_seconds(), time.process_time())
     threads = [threading.Thread(target=asker.keep_asking, args=(world.start, duration)) for asker in askers]
     for thread in threads:
         thread.start()
@@ -232,7 +255,8 @@ def soak(world, askers, meter, duration):
         time.sleep(max(0.0, world.start + tenth * duration / 10 - time.monotonic()))
         memory.append(meter.megabytes())
     loads = 100 * (np.array([meter.cpu_seconds(), time.process_time()]) - used) / duration
-    world.running, rate = False, sum(at > world.start for at, _ in world.sent) / duration
+    world.running = False
+    rate = sum(at > world.start for at, _ in world.sent) / duration
     for thread in threads:
         thread.join()
 
@@ -256,7 +280,8 @@ def soak(world, askers, meter, duration):
     for phase in PHASES:
         print(f"Limits while {phase}: {codes[phase].count(Status.OK)} of {len(codes[phase])} messages OK.")
     print(f"Of one core, the nodes took {loads[0]:.0f}% and the harness {loads[1]:.0f}%.")
-    early, late = np.median(memory[5:7]), np.median(memory[8:])
+    early = np.median(memory[5:7])
+    late = np.median(memory[8:])
     print(f"Memory (PSS): {early:.0f} MB just past half-time, {late:.0f} MB at the end.")
     return outcomes["lost"] + outcomes["wrong"] == 0 and late <= early * (1 + MEMORY_GROWTH)
 
@@ -264,8 +289,10 @@ def soak(world, askers, meter, duration):
 def run(executables, parameters, duration):
     isolate()
     rclpy.init()
-    node, executor = rclpy.create_node("soak", start_parameter_services=False), SingleThreadedExecutor()
-    world, askers = World(node), [Asker(node, seed) for seed in range(CLIENTS)]
+    node = rclpy.create_node("soak", start_parameter_services=False)
+    executor = SingleThreadedExecutor()
+    world = World(node)
+    askers = [Asker(node, seed) for seed in range(CLIENTS)]
     executor.add_node(node)
     threads = [threading.Thread(target=work, daemon=True) for work in (world.broadcast, executor.spin)]
     with tempfile.TemporaryDirectory() as name:

@@ -66,7 +66,8 @@ def update() -> list[str]:
 
 def _query_seconds(courses: int) -> tuple[float, float, float]:
     """The first query with its contacts and rest forces, a further query, and the process's peak megabytes."""
-    point, direction = (0, -0.05, 0.1 * courses - 0.05), (0, 1, 0)
+    point = (0, -0.05, 0.1 * courses - 0.05)
+    direction = (0, 1, 0)
 
     def query(analysis: Analysis) -> Analysis:
         analysis.robustness(f"brick_{courses - 1}_0", point, direction)

@@ -11,7 +11,9 @@ from robustness_ros.scene import Box, Cylinder, Pose, Scene, SceneObject, load_s
 from robustness_ros.tasks import Trajectory, acceleration_limits, best_orientation, retime
 
 EXAMPLES = Path(__file__).parents[1] / "config" / "examples"
-SAFE, TOO_FAST = 0.95, 1.2  # of the accelerations that the load takes
+# Shares of the accelerations that the load takes.
+SAFE = 0.95
+TOO_FAST = 1.2
 MOUNT = Pose((0.2, 0.1, 0.5))  # the tray on the base
 
 _STIFF = TIMESTEP / 4  # the timestep at which contacts are near rigid
@@ -32,7 +34,8 @@ def loads() -> dict[str, Scene]:
 
 def routes(analysis: Analysis) -> dict[str, tuple[list[Pose], Pose]]:
     """Waypoints of the base, and the mount."""
-    line, xs = [Pose(), Pose((3, 0, 0))], np.linspace(0, 3, 31)
+    line = [Pose(), Pose((3, 0, 0))]
+    xs = np.linspace(0, 3, 31)
     places = np.column_stack([xs, 0.4 * np.sin(2 * np.pi * xs / 3), 0 * xs])
     headings = np.arctan(0.4 * 2 * np.pi / 3 * np.cos(2 * np.pi * xs / 3))
     steered = [
@@ -75,13 +78,15 @@ def shown(metres: float) -> str:
 def main() -> None:
     print(f"| load | path | shift at {SAFE:.0%} | shift at {TOO_FAST:.0%} | time | with one limit | saved |")
     print("|---" * 7 + "|")
-    missed, on_soft = [], []
+    missed = []
+    on_soft = []
     for name, scene in loads().items():
         analysis = Analysis(scene)
         for route, (waypoints, mount) in routes(analysis).items():
             path = [pose.position for pose in waypoints], [pose.orientation for pose in waypoints]
             ours = retime(analysis, *path, mount, safety_factor=SAFE, period=_PERIOD)
-            held, lost = shift(scene, mount, ours), shift(scene, mount, ours, TOO_FAST / SAFE)
+            held = shift(scene, mount, ours)
+            lost = shift(scene, mount, ours, TOO_FAST / SAFE)
             plain = time_under_one_limit(analysis, waypoints, mount)
             print(
                 f"| {name} | {route} | {shown(held)} | {shown(lost)} | {ours.duration:.2f} s | {plain:.2f} s "

@@ -71,6 +71,7 @@ def across(a: Vector, axis: Vector) -> Vector:
 @compiled_step
 def turned(a: Vector, turn: Vector) -> Vector:
     """After a rotation vector, by Rodrigues' formula."""
-    angle, axis = norm(turn), unit(turn)
+    angle = norm(turn)
+    axis = unit(turn)
     side = cross(axis, a)
     return plus(plus(a, math.sin(angle), side), 1 - math.cos(angle), cross(axis, side))

@@ -28,7 +28,8 @@ def _python():
     found = {}
     for module in (importlib.import_module(f"robustness_ros.{name}") for name in MODULES):
         for name in module.__all__:
-            value, path = getattr(module, name), f"{module.__name__}.{name}"
+            value = getattr(module, name)
+            path = f"{module.__name__}.{name}"
             found[path] = _arguments(value)
             if inspect.isclass(value) and value.__module__.startswith("robustness_ros"):
                 found |= {f"{path}.{key}": _arguments(getattr(value, key, None)) for key in _members(value)}

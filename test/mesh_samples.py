@@ -8,7 +8,9 @@ from robustness_ros.scene import SceneObject
 
 # An L of three unit squares. A fan from its first corner would cover the notch.
 L_OUTLINE = [(2, 1), (1, 1), (1, 2), (0, 2), (0, 0), (2, 0)]
-L_VOLUME, L_AREA, L_CENTER = 3.0, 14.0, (5 / 6, 5 / 6, 0.5)
+L_VOLUME = 3.0
+L_AREA = 14.0
+L_CENTER = (5 / 6, 5 / 6, 0.5)
 
 
 def prism(outline, height=1.0):

@@ -46,7 +46,8 @@ def convex(corners):
 
 def arch(count, thickness, friction=0.84):
     """A semicircle of mean radius 1 in the xz plane, on the floor."""
-    radii, blocks = (1 - thickness / 2, 1 + thickness / 2), []
+    radii = (1 - thickness / 2, 1 + thickness / 2)
+    blocks = []
     for k in range(count):
         angles = np.pi * np.array([k, k + 1]) / count
         corners = [(r * np.cos(a), y, r * np.sin(a)) for r in radii for a in angles for y in (-0.1, 0.1)]
@@ -78,7 +79,8 @@ def noisy(scene, rng, tolerance=0.002):
 
 def random_stack(rng, count=3):
     """Boxes of mixed size, mass and friction, each offset and turned on the last."""
-    objects, height = [], 0.0
+    objects = []
+    height = 0.0
     for level in range(count):
         size = (*rng.uniform(0.08, 0.2, 2), rng.uniform(0.04, 0.15))
         position = (*rng.uniform(-0.01, 0.01, 2), height + size[2] / 2)

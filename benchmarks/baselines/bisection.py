@@ -25,7 +25,8 @@ def bisected_robustness(scene: Scene, pushes: Pushes) -> np.ndarray:
         movable = {bodies[item.name]: item.mass_properties for item in scene.objects if not item.fixed}
         forces = []
         for name, point, direction in zip(pushes.names, pushes.points, pushes.directions, strict=True):
-            low, high = 0.0, _BOUND
+            low = 0.0
+            high = _BOUND
             for _ in range(_HALVINGS):
                 middle = (low + high) / 2
                 pybullet.restoreState(at_rest)

@@ -29,7 +29,8 @@ class Balance:
         self.weight = np.outer(
             [item.mass_properties.mass for item in movable], [*scene.gravity, 0, 0, 0]
         ).ravel()
-        columns, frictions = [], []
+        columns = []
+        frictions = []
         for face in analysis.interfaces:
             for point in face.points:
                 frictions.append(face.friction)
@@ -37,7 +38,8 @@ class Balance:
                     columns.append(
                         self._wrench(face.first, point, axis) - self._wrench(face.second, point, axis)
                     )
-        self.contacts, self.frictions = sparse.csc_matrix(np.array(columns).T), np.array(frictions)
+        self.contacts = sparse.csc_matrix(np.array(columns).T)
+        self.frictions = np.array(frictions)
         self.cost = np.append(np.zeros(len(columns)), -1.0)
 
     def matrices(self, pushes: Pushes) -> Iterator[sparse.csc_matrix]:
@@ -62,20 +64,20 @@ def cone_robustness(analysis: Analysis, pushes: Pushes) -> tuple[np.ndarray, flo
     cones = [clarabel.ZeroConeT(len(balance.weight))] + [clarabel.SecondOrderConeT(3)] * len(
         balance.frictions
     )
-    offset, flat = (
-        np.append(-balance.weight, np.zeros(len(scales))),
-        sparse.csc_matrix((len(balance.cost),) * 2),
-    )
+    offset = np.append(-balance.weight, np.zeros(len(scales)))
+    flat = sparse.csc_matrix((len(balance.cost),) * 2)
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    forces, seconds = [], 0.0
+    forces = []
+    seconds = 0.0
     for matrix in balance.matrices(pushes):
         rows = sparse.vstack([matrix, in_cones], format="csc")
         solver = clarabel.DefaultSolver(flat, balance.cost, rows, offset, cones, settings)
         start = time.perf_counter()
         solution = solver.solve()
         seconds += time.perf_counter() - start
-        status, force = str(solution.status), solution.x[-1]
+        status = str(solution.status)
+        force = solution.x[-1]
         if "DualInfeasible" in status or force > _UNBOUNDED * np.abs(balance.weight).sum():
             force = np.inf
         forces.append(force if np.isinf(force) or "Solved" in status else np.nan)

@@ -29,7 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Report:
     analysis = options.analysis_of(arguments)
     report = Report.on(analysis)
-    objects, patches = analysis.scene.objects, len(analysis.interfaces)
+    objects = analysis.scene.objects
+    patches = len(analysis.interfaces)
     mass = sum(item.mass_properties.mass for item in objects if not item.fixed)
     fixed = sum(item.fixed for item in objects)
     summary = f"objects: {len(objects) - fixed} movable ({amount(mass, 'kg')}), {fixed} fixed"
@@ -58,7 +59,8 @@ def _add_contacts(analysis: Analysis, report: Report) -> None:
         pressing = amount(round(float(forces.sum(axis=0) @ patch.normal), 9) + 0.0, "N")
         if not analysis.stable:  # A scene that falls has no forces at rest.
             pressing = "unknown"
-        names, count = [patch.first, patch.second], str(len(patch.points))
+        names = [patch.first, patch.second]
+        count = str(len(patch.points))
         rows.append([*names, count, coordinates(patch.normal, 3), amount(patch.friction), pressing])
         values = {key: getattr(patch, key) for key in ("first", "second", "points", "normal", "friction")}
         report.data["contacts"].append(values | {"forces": forces if analysis.stable else None})

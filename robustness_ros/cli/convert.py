@@ -13,7 +13,8 @@ from robustness_ros.errors import QueryError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add, scene_file = parser.add_argument, options.new_file((".yaml", ".yml", ".json"))
+    add = parser.add_argument
+    scene_file = options.new_file((".yaml", ".yml", ".json"))
     add("source", metavar="FILE", help="the .scene file")
     add("--density", type=options.number, required=True, metavar="KG_M3", help="of every movable object")
     add(

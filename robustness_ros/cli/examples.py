@@ -34,7 +34,8 @@ def scene_path(argument: str) -> str:
         return argument
     from robustness_ros.scene.checks import shown, suggestion
 
-    name, scenes = argument.removeprefix(_PREFIX).removesuffix(".yaml"), _scenes()
+    name = argument.removeprefix(_PREFIX).removesuffix(".yaml")
+    scenes = _scenes()
     if name not in scenes:
         raise SceneError(f"unknown example {shown(name)}; {suggestion(name, scenes)}")
     return str(scenes[name])

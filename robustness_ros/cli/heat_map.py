@@ -21,7 +21,8 @@ _MESHES = (".glb", ".ply")
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_scene(parser)
-    add, formats = parser.add_argument, options.new_file(options.PICTURES + _MESHES)
+    add = parser.add_argument
+    formats = options.new_file(options.PICTURES + _MESHES)
     add(
         "-o", "--output", type=formats, metavar="FILE", help="a picture, .glb or .ply; default: SCENE_map.png"
     )

@@ -6,14 +6,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _QUIET_SECONDS = 1.0  # A run shorter than this shows nothing.
-_TERMINAL_SECONDS, _LOG_SECONDS = 0.1, 5.0  # between updates
+# Between updates.
+_TERMINAL_SECONDS = 0.1
+_LOG_SECONDS = 5.0
 
 
 @contextmanager
 def progress(task: str) -> Iterator[Callable[[float, float], None]]:
     """A callback (done, total). It rewrites one line on a terminal, and adds a line now and then to a log."""
     terminal = sys.stderr.isatty()
-    due, width = time.monotonic() + _QUIET_SECONDS, 0
+    due = time.monotonic() + _QUIET_SECONDS
+    width = 0
 
     def update(done: float, total: float) -> None:
         nonlocal due, width

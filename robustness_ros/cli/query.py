@@ -83,10 +83,8 @@ def _push(
     from robustness_ros.analysis import Load
 
     count = max(len(arguments.point), len(arguments.direction))
-    points, directions = (
-        _each(arguments.point, count, "--point"),
-        _each(arguments.direction, count, "--direction"),
-    )
+    points = _each(arguments.point, count, "--point")
+    directions = _each(arguments.direction, count, "--direction")
     names = _each(arguments.object, count, "--object") if arguments.object else _nearest(analysis, points)
     collapses = analysis.explain(names, points, directions, standing=standing)
     results: list[dict[str, Any]] = []

@@ -49,7 +49,8 @@ def run(arguments: Namespace) -> Report:
         ) from None
     from robustness_ros.viewer.server import Viewer
 
-    analysis, stem = options.analysis_of(arguments), Path(scene_path(arguments.scene)).stem
+    analysis = options.analysis_of(arguments)
+    stem = Path(scene_path(arguments.scene)).stem
     viewer = Viewer(analysis, arguments.host, arguments.port, resolution_of(arguments, analysis), stem)
     try:
         if not ipaddress.ip_address(urlsplit(viewer.url).hostname or "").is_loopback:

@@ -66,7 +66,9 @@ def _run(executable: str) -> int:
     except RuntimeError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    loop, nodes, code = Loop(), [], 1
+    loop = Loop()
+    nodes = []
+    code = 1
     try:
         for kind in kinds:
             nodes.append(kind(loop=loop) if issubclass(kind, BaseNode) else kind())

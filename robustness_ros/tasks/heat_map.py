@@ -76,7 +76,8 @@ def heat_map(
     samples = {
         item.name: sample_surface(item, resolution) for solved in pending for item in solved.pile.objects
     }
-    done, total = 0, sum(len(own.vertices) for own in samples.values())
+    done = 0
+    total = sum(len(own.vertices) for own in samples.values())
 
     def advance(count: int) -> None:
         nonlocal done

@@ -37,7 +37,8 @@ def precompile() -> None:
 def ask_everything() -> None:
     """Call each compiled function, by asking about one small scene with every kind of shape."""
     box = SceneObject("box", Box((0.1, 0.1, 0.1)), mass=1.0, position=(0, 0, 0.05))
-    rod, pebble = Cylinder(0.01, 0.1), Mesh(*triangulate(Sphere(0.05), 24))
+    rod = Cylinder(0.01, 0.1)
+    pebble = Mesh(*triangulate(Sphere(0.05), 24))
     halves = Parts([Part(box.shape, Pose((x, 0, 0))) for x in (-0.05, 0.05)])
     scene = Scene(
         [

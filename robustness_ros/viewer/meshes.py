@@ -44,7 +44,8 @@ class Display:
         axes = level_axes(scene.gravity)
         subjects = [item for item in scene.objects if not item.fixed] or scene.objects
         points = corners(map(solid_of, subjects)) @ axes.T
-        lower, upper = points.min(axis=0), points.max(axis=0)
+        lower = points.min(axis=0)
+        upper = points.max(axis=0)
         size = float(np.linalg.norm(upper - lower))
         return cls(axes, (lower + upper) / 2 @ axes, size, float(lower[2] - upper[2]) / 2 / size)
 

@@ -31,7 +31,10 @@ class Panels:
         stem: str,
         redraw: Callable[[], None],
     ) -> None:
-        self._gui, self._session, self._margins, self._redraw = server.gui, session, margins, redraw
+        self._gui = server.gui
+        self._session = session
+        self._margins = margins
+        self._redraw = redraw
         self.saved: Scene = session.state.scene
         self._gui.configure_theme(show_logo=False, show_share_button=False)
         self._gui.set_panel_label("Controls")
@@ -62,7 +65,9 @@ class Panels:
         self._answers.content = block(paragraph("The viewer has stopped.", "error", "verdict"))
 
     def _add_model(self) -> None:
-        gui, session, stated = self._gui, self._session, friction.coefficients(self.saved)
+        gui = self._gui
+        session = self._session
+        stated = friction.coefficients(self.saved)
         method = gui.add_dropdown("Method", METHODS, initial_value=session.state.method)
         hint = "A contact takes its pair's coefficient, or else the lower of its two objects'."
         whose = gui.add_dropdown("Friction of", list(stated), hint=hint, visible=len(stated) > 1)
@@ -103,10 +108,12 @@ class Panels:
             box.on_update(lambda _: self._redraw())
 
     def _add_saving(self, stem: str) -> None:
-        gui, folder = self._gui, Path.cwd()
+        gui = self._gui
+        folder = Path.cwd()
         with gui.add_folder("Save"):
             name = gui.add_text("New file", free_name(folder, stem))
-            button, outcome = gui.add_button("Save scene"), gui.add_html("")
+            button = gui.add_button("Save scene")
+            outcome = gui.add_html("")
             self._unsaved = gui.add_html(
                 block(paragraph("There are unsaved changes.", "note")), visible=False
             )
@@ -121,6 +128,7 @@ class Panels:
             except RobustnessError as error:
                 outcome.content = block(paragraph(f"Not saved: {error}", "error", "saved"))
                 return
-            self.saved, name.value = state.scene, free_name(folder, file.stem)
+            self.saved = state.scene
+            name.value = free_name(folder, file.stem)
             outcome.content = block(paragraph(f"Wrote {file.name}", "good", "saved"))
             self._redraw()

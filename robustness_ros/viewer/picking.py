@@ -26,14 +26,17 @@ class Push:
 
 def pick(item: SceneObject, origin: np.ndarray, direction: np.ndarray) -> Push | None:
     """The push straight into the surface where a ray in the scene frame first meets the object, if it does."""
-    nearest, push = np.inf, None
+    nearest = np.inf
+    push = None
     for part in leaves(item.shape):
         pose = item.pose @ part.pose
-        start, along = pose.inverse().apply(origin), direction @ pose.rotation
+        start = pose.inverse().apply(origin)
+        along = direction @ pose.rotation
         distance, normal = _first_hit(part.shape, start, along)
         if distance < nearest:
             point, normal = _on_true_surface(part.shape, start + distance * along, normal)
-            nearest, push = distance, Push(item.name, part.pose.apply(point), part.pose.rotation @ -normal)
+            nearest = distance
+            push = Push(item.name, part.pose.apply(point), part.pose.rotation @ -normal)
     return push
 
 

@@ -16,7 +16,8 @@ class Pointer:
     """Turns a click into a push, and a drag of an object or of its handles into a move."""
 
     def __init__(self, server: viser.ViserServer, stage: Stage, session: Session) -> None:
-        self._display, self._session = stage.display, session
+        self._display = stage.display
+        self._session = session
         self._selected = next(iter(stage.bodies), None)
         self._grabs: dict[str, tuple[np.ndarray, Pose]] = {}  # where each drag began, and the pose then
         self._handles = server.scene.add_transform_controls("/handles", 0.3, depth_test=False, visible=False)
@@ -34,10 +35,8 @@ class Pointer:
     def _bind(self, name: str, body: viser.GlbHandle) -> None:
         @body.on_click
         async def _(event: viser.SceneNodePointerEvent) -> None:
-            origin, direction = (
-                self._display.in_scene(event.ray_origin),
-                event.ray_direction @ self._display.axes,
-            )
+            origin = self._display.in_scene(event.ray_origin)
+            direction = event.ray_direction @ self._display.axes
             if push := pick(self._session.state.scene.object(name), origin, direction):
                 self._selected = name
                 self._session.ask(push)
@@ -69,7 +68,8 @@ class Pointer:
 
 def _level_shift(grab: np.ndarray, eye: np.ndarray, pointed: np.ndarray) -> np.ndarray | None:
     """From the grabbed point to where the ray from the eye meets its level, if that is near."""
-    ray, rise = pointed - eye, grab[2] - eye[2]
+    ray = pointed - eye
+    rise = grab[2] - eye[2]
     if ray[2] * rise <= 0:
         return None
     shift = eye + ray * rise / ray[2] - grab

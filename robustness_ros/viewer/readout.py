@@ -131,7 +131,8 @@ def _polar_plot(envelope: Envelope, level: np.ndarray) -> str:
     rim = min(limits.max(), _LARGEST_RATIO * limits.min()) or 1.0
     rim = float(amount(1.1 * rim, digits=2))
     points = _RIM * np.minimum(limits / rim, 1)[:, None] * (envelope.directions @ level[:2].T) * [1, -1]
-    outline, weakest = " ".join(f"{x:.1f},{y:.1f}" for x, y in points), points[limits.argmin()]
+    outline = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+    weakest = points[limits.argmin()]
     right, top = ("-+"[int(row[np.abs(row).argmax()] > 0)] + "xyz"[np.abs(row).argmax()] for row in level[:2])
     return f"""<svg viewBox="-120 -88 240 164" style="width:100%;max-width:280px" font-size="10" fill="#667">
         <g fill="none" stroke="#d5d8df"><circle r="{_RIM}"/><circle r="{_RIM / 2}"/>

@@ -85,9 +85,12 @@ class Session:
 
     def __init__(self, analysis: Analysis, resolution: int, on_change: Callable[[], None]) -> None:
         self.state = State(analysis.scene, analysis.method)
-        self._analysis, self._resolution, self._on_change = analysis, resolution, on_change
+        self._analysis = analysis
+        self._resolution = resolution
+        self._on_change = on_change
         self._earlier_poses: list[tuple[str, Pose]] = []
-        self._changed, self._closed = threading.Condition(), False
+        self._changed = threading.Condition()
+        self._closed = False
         self._thread = threading.Thread(target=self._work, name="analysis", daemon=True)
         self._thread.start()
 

@@ -22,7 +22,8 @@ from robustness_ros.viewer.session import State
 CAMERA = (-0.8, -1.35, 1.0)  # in the display frame, looking at its origin
 FIELD_OF_VIEW = np.radians(38)  # from top to bottom
 
-_INK, _MOVER_INK = (35, 35, 45), (230, 90, 0)
+_INK = (35, 35, 45)
+_MOVER_INK = (230, 90, 0)
 _SEE_THROUGH = 0.25  # opacity
 _ARROW = 0.2  # display units
 
@@ -40,11 +41,14 @@ class Stage:
     """Draws states. `bodies` are the movable objects' nodes by name; they last, so that a drag outlives a redraw."""
 
     def __init__(self, server: viser.ViserServer, scene: Scene) -> None:
-        self._api, self.display = server.scene, Display.of(scene)
+        self._api = server.scene
+        self.display = Display.of(scene)
         self._api.configure_environment_map(None)
         self._api.configure_default_lights(cast_shadow=False)
         camera = server.initial_camera
-        camera.position, camera.look_at, camera.fov = CAMERA, (0, 0, 0), FIELD_OF_VIEW
+        camera.position = CAMERA
+        camera.look_at = (0, 0, 0)
+        camera.fov = FIELD_OF_VIEW
         self.bodies: dict[str, viser.GlbHandle] = {}
         self._labels: dict[str, viser.LabelHandle] = {}
         self._looks: dict[str, tuple] = {}
@@ -55,7 +59,8 @@ class Stage:
 
     def show(self, state: State, layers: Layers) -> None:
         maps = state.maps if isinstance(state.maps, tuple) and layers.heat_map else ()
-        by_name, scale = {surface.name: surface for surface in maps}, force_scale(maps)
+        by_name = {surface.name: surface for surface in maps}
+        scale = force_scale(maps)
         falling = state.verdict.falling if state.verdict else ()
         for name, body in self.bodies.items():
             item = state.scene.object(name)
@@ -63,7 +68,8 @@ class Stage:
             color = (*color[:3], 1.0 if layers.heat_map else _SEE_THROUGH)
             look = color, by_name.get(name), scale if maps else None
             if look != self._looks.get(name):
-                self._looks[name], body.glb_data = look, self._glb(item, *look)
+                body.glb_data = self._glb(item, *look)
+                self._looks[name] = look
             body.position, body.wxyz = self.display.placement(item.pose)
             self._labels[name].visible = layers.names
         self._overlay("contacts", state.verdict if layers.contacts else None, lambda: self._contacts(state))
@@ -79,7 +85,8 @@ class Stage:
         body = self._api.add_glb(node, self._glb(item, color), position=position, wxyz=wxyz)
         self._lines(f"{node}/edges", creases(vertices, faces) / self.display.size, _INK, 1.2)
         if not item.fixed:
-            center, text = item.mass_properties.center / self.display.size, repr(item.name)[1:-1]
+            center = item.mass_properties.center / self.display.size
+            text = repr(item.name)[1:-1]
             self._labels[item.name] = self._api.add_label(
                 f"{node}/name",
                 text,
@@ -109,9 +116,11 @@ class Stage:
         scale: ForceScale | None = None,
     ) -> bytes:
         """In the object's own frame."""
-        (vertices, faces), colors = triangulate(item.shape), np.array(color)
+        (vertices, faces) = triangulate(item.shape)
+        colors = np.array(color)
         if surface and scale:
-            vertices, faces = item.pose.inverse().apply(surface.vertices), surface.faces
+            vertices = item.pose.inverse().apply(surface.vertices)
+            faces = surface.faces
             colors = scale.colors(surface.forces)
         return shaded_glb(vertices / self.display.size, faces, colors, self.display.axes @ item.pose.rotation)
 

@@ -13,7 +13,8 @@ from robustness_ros.errors import QueryError, SceneError
 from robustness_ros.scene import Scene
 
 each_method = pytest.mark.parametrize("method", METHODS)
-SIDE, ALONG_X = [-0.05, 0, 0.05], [1, 0, 0]
+SIDE = [-0.05, 0, 0.05]
+ALONG_X = [1, 0, 0]
 
 
 def test_the_package_alone_imports_nothing():
@@ -114,7 +115,8 @@ def test_loads_on_separate_piles_give_the_weaker():
 
 
 def test_one_hand_holds_while_the_other_pushes():
-    analysis, hold = Analysis(case("stack")), [Load("cube3", [0, 0, -20], [0, 0, 0.3])]
+    analysis = Analysis(case("stack"))
+    hold = [Load("cube3", [0, 0, -20], [0, 0, 0.3])]
     assert analysis.robustness("cube1", [0, 0, 0.01], ALONG_X, standing=hold) == pytest.approx(
         0.5 * (3 * G + 20), rel=1e-5
     )

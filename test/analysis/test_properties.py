@@ -32,11 +32,9 @@ def same(got, wanted, method):
 def test_a_rigid_motion_of_scene_and_gravity_changes_nothing(seed, method):
     scene, (names, points, directions), rng = pile(seed)
     pose = random_pose(rng, 1000)
-    here, there, turned = (
-        Analysis(scene, method),
-        Analysis(moved(scene, pose), method),
-        directions @ pose.rotation.T,
-    )
+    here = Analysis(scene, method)
+    there = Analysis(moved(scene, pose), method)
+    turned = directions @ pose.rotation.T
     assert same(
         there.robustness(names, pose.apply(points), turned),
         here.robustness(names, points, directions),
@@ -49,7 +47,8 @@ def test_a_rigid_motion_of_scene_and_gravity_changes_nothing(seed, method):
 @each_pile
 def test_forces_follow_mass_and_accelerations_ignore_mass_and_size(seed, method):
     scene, (names, points, directions), rng = pile(seed)
-    heavier, larger = 10 ** rng.uniform(-6, 6), 10 ** rng.uniform(-2, 2)
+    heavier = 10 ** rng.uniform(-6, 6)
+    larger = 10 ** rng.uniform(-2, 2)
     objects = [
         replace(
             item,
@@ -91,7 +90,8 @@ def test_the_order_and_names_of_objects_change_nothing(seed, method):
 @each_pile
 def test_a_batch_is_within_its_tolerance_and_never_above_single_queries(seed, tolerance):
     scene, (names, _, directions), rng = pile(seed)
-    analysis, item = Analysis(scene, "equilibrium"), scene.object(names[0])
+    analysis = Analysis(scene, "equilibrium")
+    item = scene.object(names[0])
     points = item.pose.apply(rng.uniform(-0.5, 0.5, (600, 3)) * item.shape.size)
     directions = np.repeat([directions[0], [0, 0, -1], [1, 0, 0]], 200, axis=0)
     batch = analysis.robustness(item.name, points, directions, tolerance)[::12]
@@ -102,10 +102,8 @@ def test_a_batch_is_within_its_tolerance_and_never_above_single_queries(seed, to
     assert (batch >= exact * (1 - tolerance - 1e-6)).all()
 
     directions = rng.normal(size=(300, 3))
-    batch, exact = (
-        analysis.max_acceleration(directions, tolerance)[::10],
-        analysis.max_acceleration(directions[::10], 0),
-    )
+    batch = analysis.max_acceleration(directions, tolerance)[::10]
+    exact = analysis.max_acceleration(directions[::10], 0)
     assert (batch <= exact * (1 + 1e-6)).all()
     assert (batch >= exact * (1 - tolerance - 1e-6)).all()
 
@@ -121,7 +119,8 @@ def test_the_graph_method_gives_a_batch_what_it_gives_single_queries(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_methods_agree_where_one_rigid_group_moves(seed):
     rng = np.random.default_rng(seed)
-    scene, angles = random_stack(rng, 1 + seed % 4), rng.uniform(0, 2 * np.pi, 10)
+    scene = random_stack(rng, 1 + seed % 4)
+    angles = rng.uniform(0, 2 * np.pi, 10)
     directions = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(10)])
     graph, equilibrium = (
         Analysis(scene, method).max_acceleration(directions, 0) for method in ("graph", "equilibrium")
@@ -134,14 +133,13 @@ def test_the_methods_agree_where_one_rigid_group_moves(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_one_box_has_a_closed_form(seed):
     rng = np.random.default_rng(seed)
-    size, mu, yaw, mass = (
-        rng.uniform(0.05, 0.3, 3),
-        rng.uniform(0.1, 1),
-        rng.uniform(0, 6),
-        rng.uniform(0.1, 9),
-    )
+    size = rng.uniform(0.05, 0.3, 3)
+    mu = rng.uniform(0.1, 1)
+    yaw = rng.uniform(0, 6)
+    mass = rng.uniform(0.1, 9)
     scene = on_floor(body("box", tuple(size), (0, 0, size[2] / 2), (0, 0, yaw), mass=mass), friction=mu)
-    along, height = [np.cos(yaw), np.sin(yaw), 0], rng.uniform(0, size[2])
+    along = [np.cos(yaw), np.sin(yaw), 0]
+    height = rng.uniform(0, size[2])
     for method in METHODS:
         analysis = Analysis(scene, method)
         assert analysis.max_acceleration(along) == pytest.approx(G * min(mu, size[0] / size[2]), rel=1e-4)
@@ -182,7 +180,8 @@ def test_answers_do_not_depend_on_earlier_questions(method):
 @each_method
 def test_an_updated_analysis_equals_a_fresh_one(method):
     scene = on_floor(cube("a"), cube("b", (0, 0, 0.15)), cube("far", (1, 0, 0.05)))
-    analysis, rng = Analysis(scene, method), np.random.default_rng(0)
+    analysis = Analysis(scene, method)
+    rng = np.random.default_rng(0)
     changes = [
         lambda s: s.with_objects(s.object("b").moved(Pose((0.03, 0, 0.15)))),
         lambda s: replace(s, friction=0.2),

@@ -20,7 +20,9 @@ LYING = Pose.from_rpy((0, 0, 0), (np.pi / 2, 0, 0))
 
 def resting_pair(kind, rng):
     """Two pieces, one on the other with some overhang, gap and tilt, anywhere in space."""
-    size, radius, height = rng.uniform(0.05, 0.2, 3), rng.uniform(0.02, 0.05), rng.uniform(0.05, 0.2)
+    size = rng.uniform(0.05, 0.2, 3)
+    radius = rng.uniform(0.02, 0.05)
+    height = rng.uniform(0.05, 0.2)
     shape, rise = {
         "box": (Box(size), size[2] / 2),
         "upright": (Cylinder(radius, height), height / 2),
@@ -51,7 +53,8 @@ def test_resting_primitives_get_the_patch_of_the_general_path(kind, within):
     rng = np.random.default_rng(0)
     for _ in range(100):
         a, b = resting_pair(kind, rng)
-        (ours,), (general,) = patches_between([(a, b)], TOLERANCE), by_general_path(a, b)
+        (ours,) = patches_between([(a, b)], TOLERANCE)
+        (general,) = by_general_path(a, b)
         assert ours.normal == pytest.approx(general.normal, abs=1e-9)
         hulls = [shapely.MultiPoint(p.points @ tangents(ours.normal).T).convex_hull for p in (ours, general)]
         assert hulls[0].hausdorff_distance(hulls[1]) <= within
@@ -77,7 +80,9 @@ def random_part(name, rng):
 @pytest.mark.parametrize("seed", range(25))
 def test_parts_at_any_angle_touch_on_a_plane_that_parts_them(seed):
     rng = np.random.default_rng(seed)
-    a, b, way = random_part("a", rng), random_part("b", rng), unit(rng.normal(size=3))
+    a = random_part("a", rng)
+    b = random_part("b", rng)
+    way = unit(rng.normal(size=3))
 
     def parting_distance(slopes):  # convex in the slopes, so the search finds the least
         normal = way + slopes @ tangents(way)
@@ -132,7 +137,8 @@ def test_a_long_edge_across_a_face_touches_from_rim_to_rim(shape, top):
 @pytest.mark.parametrize("fixed", [True, False])
 @pytest.mark.parametrize("degrees", [3.5, 4, 5, 5.9, 7])
 def test_a_thin_board_that_leans_a_little_stands_on_its_edge(degrees, fixed):
-    sin, cos = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
+    sin = np.sin(np.radians(degrees))
+    cos = np.cos(np.radians(degrees))
     height = 0.2 * cos + 0.01 * sin
     board = body("board", (0.02, 0.2, 0.4), (0, 0, height), (0, np.radians(degrees), 0))
     wall = body("wall", (0.1, 1, 0.8), (0.2 * sin + 0.01 * cos + 0.05, 0, 0.41), fixed=True)

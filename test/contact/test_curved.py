@@ -171,7 +171,8 @@ def test_a_ball_near_a_seam_is_not_blocked_by_it():
 
 
 def test_a_plate_on_three_mesh_balls_tips_between_their_tops():
-    mesh, places = trimesh.creation.icosphere(4, 0.02), horizontal_directions(3) * 0.1
+    mesh = trimesh.creation.icosphere(4, 0.02)
+    places = horizontal_directions(3) * 0.1
     feet = [body(f"foot{k}", mesh, at - [0, 0, 0.02], (k, 1, 2), fixed=True) for k, at in enumerate(places)]
     analysis = Analysis(
         Scene([*feet, body("plate", (0.4, 0.4, 0.02), (0, 0, 0.01))], contact_tolerance=0.003)

@@ -36,7 +36,8 @@ SHAPES = {
 
 def plank(name, degrees, size, shape=Box):
     """Its lowest edge is on the floor, and its inner top edge over the y axis. It leans toward +x, or else -x."""
-    sin, cos = abs(np.sin(np.radians(degrees))), np.cos(np.radians(degrees))
+    sin = abs(np.sin(np.radians(degrees)))
+    cos = np.cos(np.radians(degrees))
     thickness, _, length = size
     place = (
         -np.sign(degrees) * (length * sin + thickness * cos) / 2,

@@ -61,7 +61,8 @@ def test_thin_legs_keep_their_middles():
 
 
 def test_crossed_wires_and_stacked_balls_are_no_ledges():
-    wire, lying = Cylinder(0.002, 0.2), np.pi / 2
+    wire = Cylinder(0.002, 0.2)
+    lying = np.pi / 2
     wires = [body("a", wire, rpy=(lying, 0, 0), fixed=True), body("b", wire, (0, 0, 0.004), (0, lying, 0))]
     balls = [body("a", Sphere(0.02), fixed=True), body("b", Sphere(0.02), (0, 0, 0.04))]
     assert ledges(Scene(wires), 0.003) == ledges(Scene(balls), 0.003) == [False]

@@ -14,7 +14,8 @@ from robustness_ros.scene import Box, Cylinder, FrictionPair, Mesh, Part, Parts,
 
 pytestmark = pytest.mark.filterwarnings("ignore::robustness_ros.errors.SceneWarning")
 
-CARTON, SLIPPERY = (0.4, 0.3, 0.2), 0.15
+CARTON = (0.4, 0.3, 0.2)
+SLIPPERY = 0.15
 LEVEL = [[1, 0, 0], [-1, 0, 0], [0, 1, 0]]
 
 
@@ -71,7 +72,8 @@ def test_each_of_any_sheets_touches_only_its_neighbours(kind, count):
         )
         for _ in range(count)
     ]
-    scene, pose = sandwich(*sheets, shape=SHAPES[kind]), random_pose(rng, 1)
+    scene = sandwich(*sheets, shape=SHAPES[kind])
+    pose = random_pose(rng, 1)
     analysis = Analysis(moved(scene, pose))
     assert touching(analysis) == set(map(frozenset, pairwise(scene.names)))
     assert analysis.max_acceleration(LEVEL @ pose.rotation.T) == pytest.approx(SLIPPERY * G, rel=0.01)

@@ -20,7 +20,8 @@ def shelf(sides):
 
 @pytest.mark.parametrize("sides", [16, 200])
 def test_closest_points_are_exact_beside_a_small_hole(sides):
-    mesh, points = shelf(sides), np.random.default_rng(0).normal(size=(60, 3)) * 0.015
+    mesh = shelf(sides)
+    points = np.random.default_rng(0).normal(size=(60, 3)) * 0.015
     _, expected, _ = trimesh.proximity.closest_point_naive(
         trimesh.Trimesh(mesh.vertices * 1e3, mesh.faces), points * 1e3
     )
@@ -38,7 +39,8 @@ def test_a_cube_beside_a_bolt_hole_overlaps_nothing(sides):
 
 @pytest.mark.parametrize("shape", [Box((0.1, 2, 0.03)), Cylinder(0.02, 0.3)])
 def test_a_stretched_primitive_equals_one_built_from_its_triangles(shape):
-    stretched, built = surface_of(shape), Surface(*triangulate(shape))
+    stretched = surface_of(shape)
+    built = Surface(*triangulate(shape))
     for name in ("vertices", "triangles", "areas", "normals", "bounds", "size", "bends", "facet_centers"):
         assert getattr(stretched, name) == pytest.approx(getattr(built, name), abs=1e-9)
     assert stretched.arrays.planes == pytest.approx(built.arrays.planes, abs=1e-12)

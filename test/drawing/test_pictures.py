@@ -21,7 +21,8 @@ from robustness_ros.tasks import SurfaceMap, horizontal_directions
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
 FLOOR = SceneObject("floor", Box((1000, 1000, 1)), fixed=True, position=(0, 0, -0.5))
-FROM_X, FROM_MINUS_Y = (0, 0), (-90, 0)
+FROM_X = (0, 0)
+FROM_MINUS_Y = (-90, 0)
 
 
 @pytest.fixture(autouse=True)
@@ -57,7 +58,8 @@ def texts(figure):
 
 
 def test_the_nearer_object_hides_the_other_and_a_huge_floor_dwarfs_neither():
-    weak, strong = cube("weak", x=1), cube("strong", x=-1)
+    weak = cube("weak", x=1)
+    strong = cube("strong", x=-1)
     maps = [uniform(weak, 2.0), uniform(strong, np.inf)]
     figure = draw_heat_map(Scene([FLOOR, weak, strong]), maps, [FROM_X, (180, 0)])
     weakest = ForceScale(2, 4).colors(2)
@@ -67,7 +69,8 @@ def test_the_nearer_object_hides_the_other_and_a_huge_floor_dwarfs_neither():
 
 
 def test_the_bar_says_when_its_lowest_colour_includes_zero():
-    ball, box = cube("ball"), cube("box", x=2)
+    ball = cube("ball")
+    box = cube("box", x=2)
     assert "0 to 3" in texts(draw_heat_map(Scene([ball, box]), [uniform(ball, 0.0), uniform(box, 3.0)]))
 
 
@@ -144,7 +147,8 @@ def test_each_step_marks_what_goes_next():
     scene = Scene([FLOOR, cube("low"), cube("high", z=1.5)])
     figure = draw_disassembly(scene, ["high"], complete=False, view=FROM_X)
     assert [axes.get_title() for axes in figure.axes] == ["1. high", "what is left"]
-    first, last = orange(pixels(figure, 0)), orange(pixels(figure, 1))
+    first = orange(pixels(figure, 0))
+    last = orange(pixels(figure, 1))
     assert np.nonzero(first)[0].mean() < len(first) / 2 and not last.any()
 
 

@@ -14,11 +14,13 @@ from vision_msgs.msg import Detection3D, Detection3DArray, ObjectHypothesisWithP
 
 def detection(class_id, pose, size=(0, 0, 0), noise=(0, 0), score=0.9, **fields):
     result = ObjectHypothesisWithPose()
-    result.hypothesis.class_id, result.hypothesis.score = class_id, score
+    result.hypothesis.class_id = class_id
+    result.hypothesis.score = score
     result.pose.pose = geometry.pose_message(pose)
     result.pose.covariance = geometry.floats(np.diag(np.repeat(noise, 3) ** 2))
     item = Detection3D(results=[result], **fields)
-    item.bbox.center, item.bbox.size = geometry.pose_message(pose), geometry.vector(size)
+    item.bbox.center = geometry.pose_message(pose)
+    item.bbox.size = geometry.vector(size)
     return item
 
 
@@ -32,8 +34,11 @@ class Detector:
     NOISE = 0.001, 0.005
 
     def __init__(self, node, camera, seen):
-        self.seen, self.sent, self._camera = seen, 0, camera
-        self._clock, self._rng = node.get_clock(), np.random.default_rng(0)
+        self.seen = seen
+        self.sent = 0
+        self._camera = camera
+        self._clock = node.get_clock()
+        self._rng = np.random.default_rng(0)
         self.publisher = node.create_publisher(Detection3DArray, "detections", 10)
         node.create_timer(1 / 20, self._publish)
 

@@ -76,7 +76,8 @@ def words(markers, name="status"):
 
 def allows_nothing(limits):
     """Whether every limit is zero, and the half-spaces refuse a small acceleration along each axis."""
-    box, normals = limits.drive, geometry.array(limits.normals)
+    box = limits.drive
+    normals = geometry.array(limits.normals)
     nudges = 1e-6 * np.vstack([np.eye(3), -np.eye(3)])
     numbers = [*limits.magnitudes, limits.horizontal_limit, box.x, box.y, box.yaw, box.speed, box.yaw_rate]
     return not any(numbers) and (nudges @ normals.T > np.array(limits.offsets)).any(axis=1).all()
@@ -102,10 +103,15 @@ class Rig:
     """`restart(name)` brings back a node that was killed; under launch, respawn does."""
 
     def __init__(self, client, folder, restart=lambda name: None):
-        self.client, self.folder, self._restart = client, folder, restart
+        self.client = client
+        self.folder = folder
+        self._restart = restart
         self.tf = Broadcaster(client.node, {})
-        self.diagnostics, self.stream, self.graphs = {}, [], []
-        self._changed, self._reached = set(), set()
+        self.diagnostics = {}
+        self.stream = []
+        self.graphs = []
+        self._changed = set()
+        self._reached = set()
         client.watch(msg.ContactGraph, "contact_graph")
         client.watch(msg.AccelerationLimits, "acceleration_limits")
         for topic in ("robustness_markers", "answer_markers"):

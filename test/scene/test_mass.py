@@ -45,7 +45,8 @@ def test_a_mesh_of_a_primitive_agrees_with_it(shape):
 
 
 def test_a_mesh_far_from_its_origin_and_turned_keeps_its_digits():
-    box, pose = Box((0.1, 0.2, 0.3)), Pose((1000, -2000, 30), (1, 2, 3, 4))
+    box = Box((0.1, 0.2, 0.3))
+    pose = Pose((1000, -2000, 30), (1, 2, 3, 4))
     found = at_unit_density(Mesh(*triangulate(Parts([Part(box, pose)]))))
     assert_allclose(found.center, pose.position, rtol=0, atol=1e-9)
     assert_allclose(found.inertia, pose.rotation @ at_unit_density(box).inertia @ pose.rotation.T, atol=1e-12)
@@ -76,7 +77,8 @@ def test_an_inner_surface_that_faces_outward_is_solid_and_says_so():
 def test_overlapping_boxes_count_once(seed, as_mesh):
     """Against counting the unit cells that they cover."""
     rng = np.random.default_rng(seed)
-    cells, parts = np.zeros((20, 20, 20), dtype=bool), []
+    cells = np.zeros((20, 20, 20), dtype=bool)
+    parts = []
     for lower, size in zip(rng.integers(0, 6, (3, 3)), rng.integers(6, 10, (3, 3)), strict=True):
         cells[tuple(map(slice, lower, lower + size))] = True
         parts.append(Part(Box(size), Pose(lower + size / 2)))
@@ -147,7 +149,8 @@ def test_a_nearly_convex_scan_has_its_centre_near_that_of_its_hull(name, tmp_pat
     assert np.linalg.norm(found.center - hull.center_mass) < 0.02 * hull.extents.max()
 
 
-CUBE, CAVITY = block((0, 0, 0), (10, 10, 10)), inverted(block((2, 2, 2), (8, 8, 8)))
+CUBE = block((0, 0, 0), (10, 10, 10))
+CAVITY = inverted(block((2, 2, 2), (8, 8, 8)))
 
 
 @pytest.mark.parametrize(
@@ -177,7 +180,8 @@ def test_bodies_within_bodies(surfaces, volume):
 
 
 def test_an_inside_out_plug_that_crosses_a_hole_is_no_cavity():
-    ring, plug = trimesh.creation.annulus(2, 5, 5, sections=32), trimesh.creation.cylinder(3, 4, sections=32)
+    ring = trimesh.creation.annulus(2, 5, 5, sections=32)
+    plug = trimesh.creation.cylinder(3, 4, sections=32)
     mesh = Mesh(*together((ring.vertices, ring.faces), inverted((plug.vertices, plug.faces))))
     disc = 16 * np.sin(np.pi / 16)  # the area of a polygon of 32 sides and unit radius
     assert at_unit_density(mesh).mass == pytest.approx(disc * ((25 - 4) * 5 + 4 * 4))

@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import connected_components
 from robustness_ros.scene import Mesh, SceneError, Sphere, triangulate
 from robustness_ros.scene.topology import components
 
-OUTER, INNER = block((0, 0, 0), (3, 3, 3)), block((1, 1, 1), (2, 2, 2))
+OUTER = block((0, 0, 0), (3, 3, 3))
+INNER = block((1, 1, 1), (2, 2, 2))
 
 
 def volume(surface):
@@ -85,7 +86,8 @@ def test_bad_arrays_are_refused(vertices, faces, cause):
 def test_bodies_that_touch_add_up_however_each_is_wound_and_cut(seed):
     rng = np.random.default_rng(seed)
     cells = rng.permutation(list(np.ndindex(3, 2, 2)))[: rng.integers(2, 9)]
-    sizes, bodies = rng.uniform(0.5, 2, 3), []
+    sizes = rng.uniform(0.5, 2, 3)
+    bodies = []
     for cell in cells:
         vertices, faces = block((-0.5,) * 3, (0.5,) * 3)
         # Mirroring a cube turns it inside out, and changes the diagonals of its faces.

@@ -12,7 +12,9 @@ def random_pose(rng):
 @pytest.mark.parametrize("seed", range(5))
 def test_poses_compose_and_invert_as_their_matrices_do(seed):
     rng = np.random.default_rng(seed)
-    a, b, points = random_pose(rng), random_pose(rng), rng.normal(size=(4, 3))
+    a = random_pose(rng)
+    b = random_pose(rng)
+    points = rng.normal(size=(4, 3))
     assert_allclose((a @ b).matrix, a.matrix @ b.matrix, atol=1e-12)
     assert_allclose(a.inverse().matrix, np.linalg.inv(a.matrix), atol=1e-12)
     assert_allclose(Pose.from_matrix(a.matrix).apply(points), a.apply(points), atol=1e-12)

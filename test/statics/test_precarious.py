@@ -8,7 +8,9 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Sphere, load_scene
 from robustness_ros.tasks import acceleration_limits, check_placement, plan_disassembly
 
-FRICTION, RADIUS, END = 0.5, 0.008, 0.495
+FRICTION = 0.5
+RADIUS = 0.008
+END = 0.495
 ROD = body("rod", (1, 0.02, 0.02), (0, 0, 0.01))
 
 

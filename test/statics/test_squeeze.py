@@ -60,7 +60,8 @@ def test_a_tilted_tray_does_not_switch_the_grip_on(degrees):
 @pytest.mark.parametrize("degrees", [8, 22])
 def test_neighbours_on_a_ramp_do_not_grip_each_other(degrees, method):
     analysis = Analysis(tilted(case("row"), degrees), method)
-    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    cosine = np.cos(np.radians(degrees))
+    sine = np.sin(np.radians(degrees))
     # It lifts off, or is eased until it slides down with its lower neighbour.
     wanted = G * min(cosine, 2 * (cosine - sine / 0.5))
     assert analysis.robustness("middle", [0, 0, 0.1], UP) == pytest.approx(wanted, rel=0.01)
@@ -114,7 +115,8 @@ def test_a_self_locking_wedge_is_flagged_and_bounded():
 
 
 def test_springs_in_a_wedge_grip_no_more_than_the_bound_allows():
-    elastic, bound = Analysis(groove(10, 0.5)), Analysis(groove(10, 0.5), "equilibrium")
+    elastic = Analysis(groove(10, 0.5))
+    bound = Analysis(groove(10, 0.5), "equilibrium")
     points, directions = np.random.default_rng(0).uniform(-0.05, 0.05, (2, 30, 3))
     assert "Self-locking" in elastic.warnings[0]
     assert (

@@ -25,7 +25,8 @@ def test_the_midline_of_a_tall_box_has_a_closed_form(method):
     exact = G * np.minimum(0.8, 0.05 / np.maximum(surface.vertices[midline, 2], 1e-9))
     assert (surface.forces[midline] <= exact * (1 + 1e-5)).all()
     assert (surface.forces[midline] >= exact * 0.99).all()
-    top, rim = surface.normals[:, 2] == 1, np.isclose(np.abs(surface.vertices[:, :2]).max(axis=1), 0.05)
+    top = surface.normals[:, 2] == 1
+    rim = np.isclose(np.abs(surface.vertices[:, :2]).max(axis=1), 0.05)
     # Pressed on its very rim, a box on springs balances there, and gives at some hundred times its weight.
     assert np.isinf(surface.forces[top & ~(rim & (method == "elastic"))]).all()
     assert (surface.forces[top] > 100 * G).all()

@@ -80,7 +80,8 @@ def numbers(text):
 
 
 def test_click_drag_change_the_friction_and_save(viewer, page, tmp_path):
-    url, asked = json.loads(viewer.stdout.readline())["url"], []
+    url = json.loads(viewer.stdout.readline())["url"]
+    asked = []
     page.context.on("request", lambda request: asked.append(request.url))
     page.on("websocket", lambda socket: asked.append(socket.url))
     page.goto(f"{url}?fixedDpr=0.4")  # Fewer pixels, as they are drawn in software.

@@ -73,7 +73,9 @@ def test_a_bad_drop_leaves_a_message_and_no_numbers_until_undone(session, positi
 
 def test_edits_go_on_during_a_slow_analysis_whose_answer_is_then_dropped(session, monkeypatch):
     session.finished()
-    started, resume, mapped = threading.Event(), threading.Event(), []
+    started = threading.Event()
+    resume = threading.Event()
+    mapped = []
 
     def slow_map(analysis, resolution, progress):
         started.set()

@@ -25,7 +25,9 @@ from robustness_ros.contact.tolerances import (
 INNER = 0  # an edge within a facet
 BLUNT = 1  # a crease of a curved surface
 RIM = 2  # a sharp edge
-TRIANGLE, CELL = 0, 1  # the columns of a sample's sources
+# The columns of a sample's sources.
+TRIANGLE = 0
+CELL = 1
 
 
 class SurfaceArrays(NamedTuple):
@@ -181,7 +183,8 @@ def selected(samples: np.ndarray, sources: np.ndarray, kept: np.ndarray) -> tupl
     for k in range(len(samples)):
         if kept[k]:
             put(samples, count, row(samples, k))
-            sources[count, TRIANGLE], sources[count, CELL] = sources[k, TRIANGLE], sources[k, CELL]
+            sources[count, TRIANGLE] = sources[k, TRIANGLE]
+            sources[count, CELL] = sources[k, CELL]
             count += 1
     return samples[:count], sources[:count]
 

@@ -9,7 +9,9 @@ from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.contact.kernels.frames import to_local, to_parent
 from robustness_ros.contact.tolerances import COLLINEAR, DEEP, LEVEL, SETTLE
 
-IS_SHARP, TELLING = 2, 3  # columns of a surface's `crease_kinds`
+# Columns of a surface's `crease_kinds`.
+IS_SHARP = 2
+TELLING = 3
 
 
 @compiled

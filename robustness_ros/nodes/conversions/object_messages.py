@@ -43,7 +43,8 @@ def object_message(item: SceneObject) -> msg.SceneObject:
 def read_object(message: msg.SceneObject, pose: Pose | None = None) -> SceneObject:
     """The object, at `pose` if one is given. Raises a SceneError that names it."""
     try:
-        shape, pose = _read_shape(message), pose or geometry.read_pose(message.pose)
+        shape = _read_shape(message)
+        pose = pose or geometry.read_pose(message.pose)
     except SceneError as error:
         raise SceneError(f"object {shown(message.name)}: {error}") from None
     return SceneObject(
@@ -119,7 +120,8 @@ def read_mesh(mesh: MeshMessage) -> Mesh:
 @lru_cache(maxsize=512)
 def _unpacked(vertices: bytes, triangles: bytes) -> Mesh:
     """Cached, since each revision repeats the meshes and cleaning one is slow."""
-    points, indices = np.frombuffer(vertices, float), np.frombuffer(triangles, np.uint32)
+    points = np.frombuffer(vertices, float)
+    indices = np.frombuffer(triangles, np.uint32)
     if len(points) % 3 or len(indices) % 3:
         raise SceneError("a packed mesh needs three numbers a vertex and three indices a triangle")
     return Mesh(points.reshape(-1, 3), indices.reshape(-1, 3))

@@ -42,7 +42,8 @@ class Broadcaster:
     """
 
     def __init__(self, node: Node, links: Links, rate: float = 30.0, topic: str = "/tf") -> None:
-        self.links, self.noise = links, (0.002, math.radians(1))
+        self.links = links
+        self.noise = (0.002, math.radians(1))
         self.noisy: Collection[str] = ()
         self.sent = 0  # messages
         self._rng = np.random.default_rng(0)

@@ -85,7 +85,8 @@ class Client:
 
     def call(self, kind: Any, name: str, request: Any, timeout: float = PATIENCE) -> Any:
         """The response, or TimeoutError."""
-        future, done = self.send(kind, name, request), threading.Event()
+        future = self.send(kind, name, request)
+        done = threading.Event()
         future.add_done_callback(lambda _: done.set())
         if not future.done() and not done.wait(timeout):
             raise TimeoutError(f"waited {timeout:g} s for an answer from {name}")

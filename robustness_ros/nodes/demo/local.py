@@ -66,7 +66,8 @@ class Processes:
         remappings: Sequence[str] = (),
     ) -> None:
         self.running: dict[str, subprocess.Popen] = {}
-        self._folder, self._executables = folder, executables
+        self._folder = folder
+        self._executables = executables
         file = folder / "parameters.yaml"
         file.write_text(yaml.safe_dump({"/**": {"ros__parameters": dict(parameters)}}))
         self._arguments = ["--ros-args", "--params-file", str(file)]

@@ -33,7 +33,8 @@ _CLICK_REACH = 0.05
 def click(analysis: Analysis, marker_frame: MarkerFrame, clicked: np.ndarray) -> bytes:
     """The force that the surface takes at a point, pushed straight in, and what would move."""
     require_stable(analysis)
-    scene, bounds = analysis.scene, LoadBounds.of(analysis.scene)
+    scene = analysis.scene
+    bounds = LoadBounds.of(analysis.scene)
     distances = [distance_to_surface(item, clicked[None])[0] for item in scene.objects]
     if not min(distances, default=np.inf) <= _CLICK_REACH * bounds.size:
         raise QueryError("no object is near that point")
@@ -41,7 +42,8 @@ def click(analysis: Analysis, marker_frame: MarkerFrame, clicked: np.ndarray) ->
     solid = solid_of(item)
     surface = Surface(solid.vertices, solid.faces)
     nearest, triangle, _ = surface.closest(clicked[None])
-    point, normal = nearest[0], surface.normals[triangle[0]]
+    point = nearest[0]
+    normal = surface.normals[triangle[0]]
     (collapse,) = analysis.explain(item.name, [point], [-normal])
     tail = point + 0.25 * bounds.size * normal
     words = f"{primitives.newtons(collapse.limit)} on {item.name}\n{textwrap.fill(collapse.describe(), 40)}"

@@ -37,11 +37,9 @@ class MarkerFrame:
         drawn += [marker for marker in markers if marker.points or marker.text]
         counts: Counter[str] = Counter()
         for marker in drawn:
-            marker.header.frame_id, marker.frame_locked, marker.id = (
-                self.frame,
-                self.locked,
-                counts[marker.ns],
-            )
+            marker.header.frame_id = self.frame
+            marker.frame_locked = self.locked
+            marker.id = counts[marker.ns]
             counts[marker.ns] += 1
         return serialize_message(MarkerArray(markers=drawn))
 
@@ -84,7 +82,8 @@ class LoadBounds:
 
 def triangles(namespace: str, vertices: ArrayLike, faces: ArrayLike, colors: ArrayLike) -> Marker:
     """From vertices (V, 3), faces (F, 3), and one RGBA colour or one a vertex."""
-    shades, indices = np.asarray(colors, dtype=float), np.ravel(faces).tolist()
+    shades = np.asarray(colors, dtype=float)
+    indices = np.ravel(faces).tolist()
     marker = _marker(namespace, Marker.TRIANGLE_LIST, (1, 1, 1), shades if shades.ndim == 1 else (1, 1, 1, 1))
     points = geometry.points(vertices)
     marker.points = [points[index] for index in indices]
@@ -121,7 +120,8 @@ def arrow(namespace: str, tail: ArrayLike, tip: ArrayLike, color: Color, width: 
 
 def text(namespace: str, words: str, position: ArrayLike, color: Color, height: float) -> Marker:
     marker = _marker(namespace, Marker.TEXT_VIEW_FACING, (_SPACE_WIDTH * height, 0, height), color)
-    marker.text, marker.pose.position = words, geometry.point(position)
+    marker.text = words
+    marker.pose.position = geometry.point(position)
     return marker
 
 

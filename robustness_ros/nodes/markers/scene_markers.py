@@ -33,7 +33,8 @@ def picture(
 ) -> bytes:
     """The heat map with its legend, edges, contacts and the acceleration envelope."""
     require_stable(analysis)
-    scene, bounds = analysis.scene, LoadBounds.of(analysis.scene)
+    scene = analysis.scene
+    bounds = LoadBounds.of(analysis.scene)
     maps = heat_map(analysis, resolution, tolerance) if resolution else ()
     drawn = list(_bodies(scene, bounds, hidden={surface.name for surface in maps}))
     if maps:
@@ -46,7 +47,8 @@ def picture(
 
 def failure(analysis: Analysis, marker_frame: MarkerFrame, words: str, falling: Sequence[str]) -> bytes:
     """The objects with no forces on them, those that fall in red, under the cause."""
-    scene, bounds = analysis.scene, LoadBounds.of(analysis.scene)
+    scene = analysis.scene
+    bounds = LoadBounds.of(analysis.scene)
     label = _notice(words, bounds.above(up_of(scene), 0.3), bounds.text_height)
     return marker_frame.render([*_bodies(scene, bounds, alarmed=falling), label])
 
@@ -87,7 +89,8 @@ def _bodies(
 
 def _legend(scale: ForceScale, bounds: LoadBounds) -> Iterator[Marker]:
     """A colour bar that stands beside the load, with the colour of infinity on top."""
-    width, height = 0.05 * bounds.size, 0.5 * bounds.size
+    width = 0.05 * bounds.size
+    height = 0.5 * bounds.size
     foot = np.array([bounds.upper[0] + 0.3 * bounds.size, bounds.upper[1], bounds.lower[2]])
 
     def strip(levels: np.ndarray, colors: np.ndarray) -> Marker:
@@ -111,7 +114,8 @@ def _contacts(analysis: Analysis, bounds: LoadBounds) -> Iterator[Marker]:
     if not analysis.interfaces:
         return
     outlines = np.concatenate([primitives.loop(interface.points) for interface in analysis.interfaces])
-    points, forces = outlines[:, 0], np.concatenate(analysis.rest_forces)
+    points = outlines[:, 0]
+    forces = np.concatenate(analysis.rest_forces)
     yield primitives.lines("contact_patches", outlines, _PATCH_COLOR, 2 * bounds.line_width)
     yield primitives.dots("contact_patches", points, _PATCH_COLOR, 4 * bounds.line_width)
     if largest := np.linalg.norm(forces, axis=1).max():

@@ -163,7 +163,8 @@ def _is_same_load(earlier: Job, later: Job) -> bool:
     """Whether two jobs differ at most in how the carrier leans."""
     if not _is_same_question(earlier, later):
         return False
-    old, new = earlier.snapshot, later.snapshot
+    old = earlier.snapshot
+    new = later.snapshot
     return old is new or (old.interfaces == new.interfaces and _under_gravity_of(old, new) == new.scene)
 
 

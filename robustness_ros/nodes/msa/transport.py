@@ -37,7 +37,8 @@ def check_trajectory(
     if not response.safe:
         response.first_failure = int(np.argmin(margins >= 1))
     if check.collapse is not None:
-        response.mode, response.moving = int(check.collapse.mode), list(check.collapse.moving)
+        response.mode = int(check.collapse.mode)
+        response.moving = list(check.collapse.moving)
     return response
 
 

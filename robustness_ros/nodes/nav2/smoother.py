@@ -39,7 +39,9 @@ class Smoother:
     """
 
     def __init__(self, node: Node, name: str, on_transition: Callable[[], None]) -> None:
-        self.name, self.epoch, self.has_news = name, 0, False
+        self.name = name
+        self.epoch = 0
+        self.has_news = False
         self._on_transition = on_transition
         try:
             self._state = node.create_client(GetState, f"{name}/get_state")
@@ -54,13 +56,15 @@ class Smoother:
 
     async def require_active(self) -> int:
         """The `epoch`, or a SmootherError unless the smoother is active or has no life cycle."""
-        self.has_news, now = False, time.monotonic()
+        self.has_news = False
+        now = time.monotonic()
         if self._reader.service_is_ready() and not self._state.service_is_ready():
             self._stateless_since = min(self._stateless_since, now)
             if now - self._stateless_since > _DISCOVERY_TIME:
                 return self.epoch
         elif self._stateless_since < math.inf:
-            self._stateless_since, self.epoch = math.inf, self.epoch + 1
+            self._stateless_since = math.inf
+            self.epoch = self.epoch + 1
         epoch = self.epoch
         state = (await self._call(self._state, GetState.Request())).current_state
         if state.id != State.PRIMARY_STATE_ACTIVE:
@@ -86,7 +90,8 @@ class Smoother:
     def expire(self) -> None:
         """Fail the call under way if it is late. Call this regularly."""
         if self._pending is not None and time.monotonic() > self._pending[2]:
-            (client, future, _), self._pending = self._pending, None
+            (client, future, _) = self._pending
+            self._pending = None
             if not future.done():
                 client.remove_pending_request(future)
                 future.set_result(None)
@@ -101,5 +106,6 @@ class Smoother:
         return response
 
     def _note_transition(self, _: TransitionEvent) -> None:
-        self.epoch, self.has_news = self.epoch + 1, True
+        self.epoch = self.epoch + 1
+        self.has_news = True
         self._on_transition()

@@ -80,10 +80,12 @@ class SceneConsumer(BaseNode[Settings]):
         try:
             snapshot = self.subscription.require()
             answered = await answer(request, snapshot)
-            answered.status, answered.revision = self._verdict(), snapshot.revision
+            answered.status = self._verdict()
+            answered.revision = snapshot.revision
             return answered
         except Exception as error:
-            refusal.status, refusal.revision = request_status(error), self.subscription.revision
+            refusal.status = request_status(error)
+            refusal.revision = self.subscription.revision
             return refusal
 
     async def run(self, worker: Worker, job: Job, started: Callable[[Ticket], None] | None = None) -> Any:
@@ -112,7 +114,8 @@ class SceneConsumer(BaseNode[Settings]):
         return asked or self.settings.method
 
     def check_batch(self, *batches: Sized) -> None:
-        size, limit = max(map(len, batches)), self.settings.max_batch
+        size = max(map(len, batches))
+        limit = self.settings.max_batch
         if size > limit:
             raise QueryError(f"a batch of {size} is past the limit of {limit}, the parameter max_batch")
 
@@ -134,7 +137,8 @@ class SceneConsumer(BaseNode[Settings]):
             latest = self.subscription.require()
         except Refusal as refusal:
             return refusal
-        now, max_age = time.monotonic(), self.settings.max_age
+        now = time.monotonic()
+        max_age = self.settings.max_age
         if latest is not request.ticket.job.snapshot:
             request.replaced_at = min(request.replaced_at, now)
         if now - request.replaced_at > max_age:

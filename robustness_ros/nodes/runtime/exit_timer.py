@@ -7,7 +7,8 @@ handler can step in. A POSIX timer can: it runs a C function on a thread of its 
 import ctypes
 from contextlib import suppress
 
-_CLOCK_MONOTONIC, _SIGEV_THREAD = 1, 2
+_CLOCK_MONOTONIC = 1
+_SIGEV_THREAD = 2
 
 
 class _Event(ctypes.Structure):
@@ -25,7 +26,8 @@ class _Event(ctypes.Structure):
 def exit_after(seconds: int, code: int) -> None:
     """Unless the process has ended by then. Does nothing where glibc's timers are missing."""
     with suppress(OSError, AttributeError):
-        library, timer = ctypes.CDLL("librt.so.1"), ctypes.c_void_p()
+        library = ctypes.CDLL("librt.so.1")
+        timer = ctypes.c_void_p()
         event = _Event(code, 0, _SIGEV_THREAD, ctypes.cast(library._exit, ctypes.c_void_p))
         if library.timer_create(_CLOCK_MONOTONIC, ctypes.byref(event), ctypes.byref(timer)) == 0:
             library.timer_settime(timer, 0, (ctypes.c_long * 4)(0, 0, seconds, 0), None)

@@ -43,9 +43,12 @@ class LatestResult:
 
     def __init__(self, worker: Worker, on_result: Callable[[Attempt], None]) -> None:
         self.result: Attempt | None = None
-        self.max_age, self.timeout, self.period = math.inf, math.inf, 0.0
+        self.max_age = math.inf
+        self.timeout = math.inf
+        self.period = 0.0
         self.dropped_in_a_row = 0
-        self._worker, self._on_result = worker, on_result
+        self._worker = worker
+        self._on_result = on_result
         self._running: tuple[Attempt, Ticket] | None = None
         self._waiting: Job | None = None
         self._not_before = 0.0
@@ -81,7 +84,8 @@ class LatestResult:
         """Forget the result and all work."""
         self._drop()
         self.result = self._waiting = None
-        self._not_before, self.dropped_in_a_row = 0.0, 0
+        self._not_before = 0.0
+        self.dropped_in_a_row = 0
 
     def poll(self) -> None:
         """Drop work that has grown too old, and start what waits. Call this regularly."""
@@ -89,7 +93,8 @@ class LatestResult:
             self._drop()
             self.dropped_in_a_row += 1
         if self._waiting and not self._running and time.monotonic() >= self._not_before:
-            attempt, self._waiting = Attempt(self._waiting), None
+            attempt = Attempt(self._waiting)
+            self._waiting = None
             self._not_before = time.monotonic() + self.period
             self._running = (
                 attempt,
@@ -108,6 +113,8 @@ class LatestResult:
             self._not_before = time.monotonic() + _RETRY_DELAY
         self.poll()
         if wanted:
-            attempt.value, attempt.error = value, error
-            self.result, self.dropped_in_a_row = attempt, 0
+            attempt.value = value
+            attempt.error = error
+            self.result = attempt
+            self.dropped_in_a_row = 0
             self._on_result(attempt)

@@ -65,7 +65,8 @@ class Loop:
         self._turn.acquire()  # until `run`, so that nothing reaches a node that is half made
         self._executors: list[_Executor] = []
         self._timers: list[Timer] = []
-        self._origin, self._ended = time.monotonic(), False
+        self._origin = time.monotonic()
+        self._ended = False
 
     def add_node(self, node: Node) -> None:
         """Before `run`."""

@@ -42,7 +42,8 @@ class Parameters(Generic[Settings]):
 
     def __init__(self, node: Node, kind: type[Settings]) -> None:
         self.checks: dict[str, Callable[[Any], None]] = {}
-        self._node, self._kind = node, kind
+        self._node = node
+        self._kind = kind
         self._fields = {item.name: item for item in fields(kind)}  # type: ignore[arg-type]
         self._current: Settings | None = None
         for item in self._fields.values():
@@ -87,7 +88,9 @@ def _typed(item: Field, value: Any) -> Any:
 
 def _fault(item: Field, value: Any) -> str:
     """What is wrong with a value, or nothing."""
-    kind, limits, choices = type(item.default), item.metadata["limits"], item.metadata["choices"]
+    kind = type(item.default)
+    limits = item.metadata["limits"]
+    choices = item.metadata["choices"]
     if type(value) is not kind and (kind, type(value)) != (float, int):
         return f"parameter {item.name} must be {_KINDS[kind]}, not {value!r}"
     if limits and not limits[0] <= value <= limits[1]:

@@ -32,7 +32,8 @@ class SceneSubscription:
         self.snapshot: Snapshot | None = None
         self.revision = 0
         self.falling: tuple[str, ...] = ()
-        self._timeout, self._on_graph = timeout, on_graph
+        self._timeout = timeout
+        self._on_graph = on_graph
         self._heard_at: float | None = None
         topic = node.create_subscription(ContactGraph, "contact_graph", self._receive, LATCHED).topic_name
         self._beats = PolledSubscription(node, Heartbeat, heartbeat_topic(topic), 1)
@@ -65,7 +66,9 @@ class SceneSubscription:
         return self.snapshot
 
     def _receive(self, graph: ContactGraph) -> None:
-        self.revision, self.falling, self._status = graph.revision, tuple(graph.falling), graph.status
+        self.revision = graph.revision
+        self.falling = tuple(graph.falling)
+        self._status = graph.status
         self.snapshot = None
         try:
             if graph.header.frame_id or graph.status.code == Status.OK:

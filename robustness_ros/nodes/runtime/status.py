@@ -17,7 +17,8 @@ class Refusal(RobustnessError):
 
     def __init__(self, code: int, message: str) -> None:
         super().__init__(code, message)
-        self.code, self.message = code, message
+        self.code = code
+        self.message = message
 
     def __str__(self) -> str:
         return self.message

@@ -46,7 +46,9 @@ class Worker:
     """
 
     def __init__(self, module: str, post: Callable[[Callable[[], None]], None], niceness: int = 0) -> None:
-        self._module, self._post, self._niceness = module, post, niceness
+        self._module = module
+        self._post = post
+        self._niceness = niceness
         self._tickets: queue.SimpleQueue[Ticket | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._process: WorkerProcess | None = None
@@ -89,7 +91,8 @@ class Worker:
     def _report(self, ticket: Ticket, value: Any, error: Exception | None) -> None:
         self.backlog -= 1
         if ticket.dropped:
-            value, error = None, Dropped("the work was dropped")
+            value = None
+            error = Dropped("the work was dropped")
         ticket.done(value, error)
 
     def _guarded(self, step: Callable[[], Any]) -> tuple[Any, Exception | None]:
@@ -115,7 +118,8 @@ class Worker:
         return self._wait(ticket, process)
 
     def _wait(self, ticket: Ticket, process: WorkerProcess) -> tuple[Any, Exception | None]:
-        start, interrupted = time.monotonic(), math.inf
+        start = time.monotonic()
+        interrupted = math.inf
         while True:
             if process.connection.poll(min(_POLL, ticket.timeout)):
                 if not isinstance(received := process.connection.recv(), Progress):

@@ -47,7 +47,8 @@ class _Session:
         # An import that is cut short may never work again. The node repeats the signal.
         callers = (caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame))
         if self._running and not any(name.startswith("<frozen importlib") for name in callers):
-            self._running, self._interrupted = False, True
+            self._running = False
+            self._interrupted = True
             raise _Interrupt
 
     def run(
@@ -100,7 +101,8 @@ def load_compiled_code() -> None:
 def serve(descriptor: int, parent: int) -> None:
     """Learn what to import and how nice to be, then answer jobs on the socket until the node goes away."""
     _die_with(parent)
-    connection, session = Connection(descriptor), _Session()
+    connection = Connection(descriptor)
+    session = _Session()
     # One that lands in a finaliser is lost, and the node then ends this process. That is nothing to report.
     sys.unraisablehook = lambda lost: None if lost.exc_type is _Interrupt else sys.__unraisablehook__(lost)
     signal.signal(DROP_SIGNAL, session.interrupt)

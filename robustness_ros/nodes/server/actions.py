@@ -32,7 +32,10 @@ class PlanAction:
         answer: Callable[[Any, Snapshot], Any],
         board: ProgressBoard,
     ) -> None:
-        self._node, self._kind, self._answer, self._board = node, kind, answer, board
+        self._node = node
+        self._kind = kind
+        self._answer = answer
+        self._board = board
         self._running: dict[bytes, tuple[ServerGoalHandle, Progress | None]] = {}  # with the last feedback
         self._server = ActionServer(
             node,

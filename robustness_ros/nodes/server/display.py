@@ -36,24 +36,26 @@ class SceneDisplay:
         self._coarseness = 0
 
     def refresh(self, subscription: SceneSubscription, settings: ServerSettings) -> None:
-        pictures, status, snapshot = self._pictures, subscription.status, subscription.snapshot
-        pictures.max_age, pictures.period = settings.heat_map_max_age, settings.heat_map_period
+        pictures = self._pictures
+        status = subscription.status
+        snapshot = subscription.snapshot
+        pictures.max_age = settings.heat_map_max_age
+        pictures.period = settings.heat_map_period
         pictures.timeout = settings.solve_timeout
         self.marker_frame = MarkerFrame(
             snapshot.scene.frame if snapshot else self.marker_frame.frame, settings.frame_locked
         )
         failure = "" if status.code == Status.OK else describe(status)
         if failure != self._failure:
-            self._failure, self._asked = failure, None
+            self._failure = failure
+            self._asked = None
             pictures.clear()
         if pictures.result is None or pictures.overdue:
             self.show_banner(failure or _BEHIND)
         if snapshot is not None:
             if failure:
-                function, arguments = (
-                    scene_markers.failure,
-                    (self.marker_frame, failure, subscription.falling),
-                )
+                function = scene_markers.failure
+                arguments = (self.marker_frame, failure, subscription.falling)
                 self._ask(Job(function, snapshot, settings.method, arguments))
             else:
                 quality = self._resolution(settings.heat_map_resolution), settings.heat_map_tolerance

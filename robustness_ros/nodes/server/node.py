@@ -83,9 +83,11 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
         self._progress.refresh()
         for offered in self._actions:
             offered.refresh()
-        code, snapshot = self.subscription.status.code, self.subscription.snapshot
+        code = self.subscription.status.code
+        snapshot = self.subscription.snapshot
         if (self.subscription.revision, code) != self._seen:
-            self._seen, self._warm_at = (self.subscription.revision, code), time.monotonic() + _SETTLE_TIME
+            self._seen = (self.subscription.revision, code)
+            self._warm_at = time.monotonic() + _SETTLE_TIME
             if self._answer_shown:
                 self._answer_shown = False
                 self._answers.publish(self._display.marker_frame.render([]))

@@ -34,7 +34,8 @@ def robustness(analysis: Analysis, request: QueryRobustness.Request, frame: Pose
     if len(request.points) != len(request.directions):
         raise QueryError(f"there are {len(request.points)} points but {len(request.directions)} directions")
     names = list(request.objects)
-    points, directions = geometry.array(request.points), geometry.array(request.directions)
+    points = geometry.array(request.points)
+    directions = geometry.array(request.directions)
     if not np.isfinite([points, directions]).all():
         raise QueryError("the points and directions must be finite")
     pushes = (
@@ -68,7 +69,8 @@ def robustness(analysis: Analysis, request: QueryRobustness.Request, frame: Pose
 
 def loads(analysis: Analysis, request: QueryLoads.Request, frame: Pose) -> QueryLoads.Response:
     analysis.piles.assume_standing()
-    growing, standing = _loads(request.loads, frame), _loads(request.standing, frame)
+    growing = _loads(request.loads, frame)
+    standing = _loads(request.standing, frame)
     (collapse,) = _collapses(analysis, request, lambda world: [world.load_factor(growing, standing)])
     return QueryLoads.Response(
         factor=float(collapse.limit),
@@ -80,7 +82,8 @@ def loads(analysis: Analysis, request: QueryLoads.Request, frame: Pose) -> Query
 
 def weakest(analysis: Analysis, request: WeakestPoints.Request, frame: Pose) -> WeakestPoints.Response:
     require_stable(analysis)
-    back, weakest = frame.inverse(), weakest_points(analysis)
+    back = frame.inverse()
+    weakest = weakest_points(analysis)
     forces = [weak.force for weak in weakest.values()]
     if request.confidence:
         risk = risk_for(analysis, request.confidence)
@@ -120,7 +123,8 @@ def _loads(messages: Iterable[msg.Load], frame: Pose) -> list[Load]:
 
 
 def _motions(collapse: Collapse, frame: Pose) -> list[msg.Motion]:
-    back, messages = frame.inverse(), []
+    back = frame.inverse()
+    messages = []
     for motion in collapse.motions:
         linear, angular = geometry.vectors([back.rotation @ motion.linear, back.rotation @ motion.angular])
         message = msg.Motion(

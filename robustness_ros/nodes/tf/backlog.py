@@ -39,7 +39,8 @@ class Backlog:
     def add(self, data: bytes, horizon: float) -> list[Waiting]:
         """Keep a message. Returns those that cannot wait, because they are irregular or there is no room."""
         frames, stamp = outline(data)
-        message, stream = Waiting(data, horizon, stamp), self._streams.get(frames, [])
+        message = Waiting(data, horizon, stamp)
+        stream = self._streams.get(frames, [])
         if not 0 < stamp <= horizon or (stream and stamp < stream[-1].stamp):
             return [*self.newest(), message]
         if not stream and len(self._streams) >= _MOST_STREAMS:
@@ -48,14 +49,16 @@ class Backlog:
             return [*waiting, message]
         stream.append(message)
         del stream[:-_MOST_KEPT]
-        self._streams[frames], self._fresh = stream, True
+        self._streams[frames] = stream
+        self._fresh = True
         return []
 
     def newest(self) -> list[Waiting]:
         """What a lookup of the latest pose still needs. The time that all its links have reached ends some stream."""
         if not self._fresh:
             return []
-        self._fresh, ends = False, {}
+        self._fresh = False
+        ends = {}
         # A stream that others have overtaken, such as that of the frames seen during an occlusion, ends nothing.
         for frames, stream in sorted(self._streams.items(), key=lambda item: item[1][-1].stamp):
             ends.update(dict.fromkeys(frames, stream[-1].stamp))

@@ -49,13 +49,17 @@ class Tf2Buffer:
         self._message = TransformStamped()  # filled anew for each transform, which tf2 copies
 
     def add(self, transform: Transform, static: bool) -> None:
-        child, stamp = transform.child, 0 if static else transform.stamp
+        child = transform.child
+        stamp = 0 if static else transform.stamp
         self._newest[child] = 0 if static else max(stamp, self._newest.get(child, 0))
         if stamp < self._newest[child] - HISTORY:
             return  # tf2 would drop it too, but with a TF_OLD_DATA warning each time
         message = self._message
-        header, place, turn = message.header, message.transform.translation, message.transform.rotation
-        header.frame_id, message.child_frame_id = transform.parent, child
+        header = message.header
+        place = message.transform.translation
+        turn = message.transform.rotation
+        header.frame_id = transform.parent
+        message.child_frame_id = child
         header.stamp.sec, header.stamp.nanosec = divmod(stamp, 10**9)
         place.x, place.y, place.z = transform.position
         turn.x, turn.y, turn.z, turn.w = transform.rotation
@@ -101,7 +105,9 @@ class SmallBuffer:
         self._links: dict[str, _Link] = {}
 
     def add(self, transform: Transform, static: bool) -> None:
-        child, parent, sample = transform.child, transform.parent, transform[2:]
+        child = transform.child
+        parent = transform.parent
+        sample = transform[2:]
         link = self._links.get(child)
         if (
             link
@@ -119,7 +125,8 @@ class SmallBuffer:
         del link.samples[: bisect.bisect_left(link.samples, link.samples[-1][0] - HISTORY, key=_stamp)]
 
     def lookup(self, target: str, source: str, stamp: int) -> tuple[Pose, int]:
-        above_target, above_source = self._ancestry(target), self._ancestry(source)
+        above_target = self._ancestry(target)
+        above_source = self._ancestry(source)
         if above_source[1:] == above_target:
             link = self._links[source]
             stamp = stamp or (0 if link.static else link.samples[-1][0])

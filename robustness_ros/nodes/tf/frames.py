@@ -47,11 +47,16 @@ class Frames:
     def __init__(
         self, node: Node, timeout: Callable[[], float], make_buffer: Callable[[], FrameBuffer] = new_buffer
     ) -> None:
-        self._clock, self._timeout, self._make_buffer = node.get_clock(), timeout, make_buffer
-        self._buffer, self._backlog = make_buffer(), Backlog()
+        self._clock = node.get_clock()
+        self._timeout = timeout
+        self._make_buffer = make_buffer
+        self._buffer = make_buffer()
+        self._backlog = Backlog()
         self._static: dict[str, Transform] = {}
         self._rejected: dict[str, str] = {}
-        self._latest, self._jump, self._jumped_at = 0, 0, -math.inf
+        self._latest = 0
+        self._jump = 0
+        self._jumped_at = -math.inf
         self._clock_read_at = -math.inf
         self._subscriptions = {
             static: PolledSubscription(node, TFMessage, topic, _DEPTH, latched=static)
@@ -73,7 +78,8 @@ class Frames:
 
     def pose(self, target: str, source: str, stamp: int = 0) -> Pose:
         """Where `source` is in `target`: at a stamp in nanoseconds, or else lately. Refuses as STALE."""
-        target, source = frame_name(target, "a frame"), frame_name(source, "a frame")
+        target = frame_name(target, "a frame")
+        source = frame_name(source, "a frame")
         pose, latest, _ = self.latest(target, source)
         if not 0 < stamp < latest:
             return pose
@@ -123,10 +129,13 @@ class Frames:
         """ROS time. When it has jumped back, every moving frame is forgotten."""
         if time.monotonic() - self._clock_read_at < _CLOCK_REUSE:
             return self._latest
-        now, self._clock_read_at = self._clock.now().nanoseconds, time.monotonic()
+        now = self._clock.now().nanoseconds
+        self._clock_read_at = time.monotonic()
         if now < self._latest - _LEAST_JUMP:
-            self._jump, self._jumped_at = self._latest - now, time.monotonic()
-            self._buffer, self._backlog = self._make_buffer(), Backlog()
+            self._jump = self._latest - now
+            self._jumped_at = time.monotonic()
+            self._buffer = self._make_buffer()
+            self._backlog = Backlog()
             for transform in self._static.values():
                 self._buffer.add(transform, True)
         self._latest = now
@@ -134,7 +143,8 @@ class Frames:
 
     def _horizon(self) -> int:
         """The latest stamp that a message which arrives now can truly have."""
-        now, slack = self._now(), _FUTURE_SLACK
+        now = self._now()
+        slack = _FUTURE_SLACK
         if time.monotonic() - self._jumped_at < _STRAGGLER_TIME:
             slack = min(slack, self._jump // 2)
         return now + slack

@@ -13,7 +13,9 @@ from robustness_ros.nodes.conversions.geometry import nanoseconds, xyz, xyzw
 
 _LITTLE_ENDIAN_CDR = b"\x00\x01"
 _HEADER = 4  # bytes before the payload, from whose start fields are aligned
-_COUNT, _START, _POSE = struct.Struct("<I"), struct.Struct("<iII"), struct.Struct("<7d")
+_COUNT = struct.Struct("<I")
+_START = struct.Struct("<iII")
+_POSE = struct.Struct("<7d")
 
 
 class Transform(NamedTuple):

@@ -53,7 +53,8 @@ def settled_graph(measured: Analysis, doubts: Doubts, gravity_frame: str) -> Con
     scene = measured.scene
     noise = doubts.position, doubts.angle
     if last and last.noise == noise and _only_leans(last, scene):
-        scene, settling = last.measured, last.settling
+        scene = last.measured
+        settling = last.settling
     else:
         settling = _settler.settle(scene, *noise)
     alike = last and (last.analysis.method, last.analysis.margins) == (measured.method, measured.margins)

@@ -9,7 +9,8 @@ def check_edit(
     request: UpdateScene.Request, planned: set[str], detected: set[str], marked: frozenset[str]
 ) -> None:
     """Refuse what only the source or the catalogue can change."""
-    added, released = {item.name for item in request.add}, set(request.release)
+    added = {item.name for item in request.add}
+    released = set(request.release)
     faults = {
         "is in both hold and release": released.intersection(request.hold),
         "is in both remove and release": released.intersection(request.remove, marked | detected) - added,

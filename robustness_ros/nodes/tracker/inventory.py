@@ -159,15 +159,14 @@ class Inventory:
                 )
             if scene != self._saved and time.monotonic() >= self._save_at:
                 self._save(self._own_scene(""), self._store.held)
-                self._saved, self._save_at = scene, time.monotonic() + _SAVE_PERIOD
+                self._saved = scene
+                self._save_at = time.monotonic() + _SAVE_PERIOD
         return scene
 
     def noise(self, scene: Scene) -> tuple[tuple[float, ...], ...]:
         """Metres for each object, and radians for each."""
-        usual, stated = (
-            (self._node.settings.position_noise, self._node.settings.angle_noise),
-            self._detected.noise,
-        )
+        usual = (self._node.settings.position_noise, self._node.settings.angle_noise)
+        stated = self._detected.noise
         own = [stated.get(name, usual) for name in scene.names]
         # A fixed object is not settled, so the error of one that is tracked adds to that of its load.
         under = [
@@ -189,7 +188,8 @@ class Inventory:
 
     def edit(self, request: UpdateScene.Request) -> None:
         """Make all of a request's changes, or raise and make none."""
-        scene, marked = self._own_scene(request.header.frame_id), self._store.held
+        scene = self._own_scene(request.header.frame_id)
+        marked = self._store.held
         self._resume()
         request_in_scene = self._frames.of_request(scene.frame, request.header)
         planned = {item.name for item in self._planned.objects} - set(scene.names)

@@ -83,7 +83,8 @@ class SceneTracker(BaseNode[TrackerSettings]):
 
     def _track(self) -> None:
         settings = self.settings
-        self._analyses.max_age, self._analyses.timeout = settings.max_age, settings.solve_timeout
+        self._analyses.max_age = settings.max_age
+        self._analyses.timeout = settings.solve_timeout
         try:
             self._frames.listen()
             self._ask(settings)
@@ -139,7 +140,9 @@ class SceneTracker(BaseNode[TrackerSettings]):
 
     def _announce(self, analysed: ContactGraph) -> None:
         """Publish an analysis, with remarks such as which objects are hidden."""
-        self._graph, self._additions, graph = analysed, self._present_additions(), copy.copy(analysed)
+        self._graph = analysed
+        self._additions = self._present_additions()
+        graph = copy.copy(analysed)
         graph.status = make_status(graph.status.code, f"{self._additions[0]} {graph.status.message}".strip())
         self._publish(graph)
 
@@ -164,7 +167,8 @@ class SceneTracker(BaseNode[TrackerSettings]):
     def _publish(self, graph: ContactGraph) -> None:
         self._revision += 1
         self._status = graph.status
-        graph.revision, graph.header.stamp = self._revision, self.get_clock().now().to_msg()
+        graph.revision = self._revision
+        graph.header.stamp = self.get_clock().now().to_msg()
         listed = {item.name for item in graph.objects}  # an analysis may be from just before a grasp
         graph.held = [object_message(item) for item in self._inventory.held if item.name not in listed]
         self._graphs.publish(graph)
@@ -177,7 +181,8 @@ class SceneTracker(BaseNode[TrackerSettings]):
         try:
             self._inventory.edit(request)
         except Exception as error:
-            response.status, response.revision = request_status(error), self._revision
+            response.status = request_status(error)
+            response.revision = self._revision
             response.scene_status = self.health()[0]
             return response
         published = Future(executor=self.executor)
@@ -185,5 +190,6 @@ class SceneTracker(BaseNode[TrackerSettings]):
         self._asked = None  # which drops the analysis under way, so the next graph holds the change
         self._track()
         graph = await published
-        response.revision, response.scene_status = graph.revision, graph.status
+        response.revision = graph.revision
+        response.scene_status = graph.status
         return response

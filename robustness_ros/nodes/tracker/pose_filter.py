@@ -13,10 +13,13 @@ from robustness_ros.scene import Pose
 
 PATIENCE = 0.5  # seconds after which a frame that was held back counts, if no other has come
 
-_LONG, _SHORT = 100, 8  # frames, over which the two running means forget
+# Frames, over which the two running means forget.
+_LONG = 100
+_SHORT = 8
 _CONVERGED = 90  # frames
 # Standard deviations, on the length of an error in three axes. Noise passes the first once in 65,000 frames.
-_OUTLIER, _DRIFT = 5.0, 5.5
+_OUTLIER = 5.0
+_DRIFT = 5.5
 _UNSURE = 3.0  # standard deviations of the mean, by which it may wander with no move
 _JITTER_FRAMES = (3, 15)  # the fewest and the most from which the jitter is measured
 # From the median length of an error to one standard deviation an axis; doubled, as few frames may show too little.
@@ -73,7 +76,9 @@ class PoseFilter:
     def restart(self, pose: Pose) -> None:
         """Take a pose as it is, and forget the mean."""
         self._mean = self._lately = _numbers(pose)
-        self._pose, self._count, self.doubtful = pose, 1, None
+        self._pose = pose
+        self._count = 1
+        self.doubtful = None
 
     def add(self, pose: Pose, time: float, position: float, angle: float) -> None:
         """Take in a new frame. Its time is in seconds; its noise is one standard deviation, in metres and radians."""
@@ -89,11 +94,14 @@ class PoseFilter:
         elif max(self._jitter) <= _ROUNDING:
             self.restart(pose)
         else:
-            self._count, self._pose, self.doubtful = min(self._count + 1, _LONG), None, None
+            self._count = min(self._count + 1, _LONG)
+            self._pose = None
+            self.doubtful = None
             self._mean = self._mean + (frame - self._mean) / self._count
             self._lately = self._lately + (frame - self._lately) / min(self._count, _SHORT)
             if self._exceeds(self._lately - self._mean, _DRIFT / math.sqrt(2 * _SHORT - 1)):
-                self._mean, self._count = self._lately, 2
+                self._mean = self._lately
+                self._count = 2
 
     def has_left(self, pose: Pose, metres: float, radians: float) -> bool:
         """Whether the estimate is further from a pose than either threshold, and than its own error explains."""

@@ -48,7 +48,8 @@ class SceneStore:
         self.scene: Scene | None = None
         self.held: frozenset[str] = frozenset()
         self.detections: dict[str, Any] | None = None
-        self._state_file, self._warn = state_file, warn
+        self._state_file = state_file
+        self._warn = warn
         self._source: Callable[[], Scene] | None = (
             partial(self.read, load_scene, scene_file) if scene_file else None
         )
@@ -94,7 +95,9 @@ class SceneStore:
         self, scene: Scene, held: frozenset[str] = frozenset(), detections: dict[str, Any] | None = None
     ) -> None:
         self._write(scene, held=sorted(held), detections=detections, planned=self.planned)
-        self.scene, self.held, self.detections = scene, held, detections
+        self.scene = scene
+        self.held = held
+        self.detections = detections
         self._is_changed = True
 
     def keep_planned(self, planned: dict[str, Any] | None) -> None:

@@ -38,7 +38,9 @@ class SteadyScene:
     ) -> Scene:
         """The described scene, within two thresholds of the poses that `filters` has by object."""
         if self._scene is None or described is not self._described:
-            scene, moved, self.averaging = described, set(filters), set()
+            scene = described
+            moved = set(filters)
+            self.averaging = set()
         else:
             scene = self._scene
             moved = {n for n, own in filters.items() if own.has_left(scene.object(n).pose, metres, radians)}
@@ -53,7 +55,8 @@ class SteadyScene:
             self._averaged = (self._averaged - moved) | {name for name in moved if not filters[name].exact}
             self.averaging = (self.averaging - moved) | {name for name in moved if filters[name].averaging}
         self._new = {name for name, own in filters.items() if own.is_new}
-        self._scene, self._described = scene, described
+        self._scene = scene
+        self._described = described
         return scene
 
     def _with_their_piles(self, scene: Scene, moved: set[str]) -> set[str]:

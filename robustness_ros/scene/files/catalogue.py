@@ -115,7 +115,8 @@ def _add_entry(
         keys = [key for key in _SELECTORS if key in given]
         if len(keys) != 1:
             raise SceneError("needs either name or class")
-        label, values = given.text(keys[0]), given_values(given, _VALUES)
+        label = given.text(keys[0])
+        values = given_values(given, _VALUES)
         if label in entries[keys[0]]:
             raise SceneError(f"the {keys[0]} {shown(label)} is repeated; keep one")
         shape = reader.object_shape(node, given, place) if any(key in given for key in SHAPES) else None

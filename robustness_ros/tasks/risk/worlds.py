@@ -60,7 +60,8 @@ class Worlds:
     """Makes worlds around one analysis, with its method and margins. Contacts are found again only if poses differ."""
 
     def __init__(self, analysis: Analysis, spread: Uncertainty | None) -> None:
-        self._analysis, scene = analysis, analysis.scene
+        self._analysis = analysis
+        scene = analysis.scene
         self._everywhere = combined(scene.uncertainty, spread)
         # What counts as fixed stays so, whatever mass is drawn for it or for the others.
         self._margins = replace(analysis.margins, fixed_above_mass=math.inf)
@@ -110,7 +111,8 @@ class Worlds:
                 if settling.unexplained and not only_level:
                     continue
                 try:
-                    scene, interfaces = settling.scene, self._analysis.updated(settling.scene).interfaces
+                    scene = settling.scene
+                    interfaces = self._analysis.updated(settling.scene).interfaces
                 except OverlapError:
                     continue
             rubbed = [found for face in interfaces if (found := self._rubbed(face, scene, errors))]
@@ -123,19 +125,23 @@ class Worlds:
         def error(kind: str, name: str) -> np.ndarray:
             return self._spreads[name][kind] * errors(Unknown(kind, (name,)))
 
-        objects, has_moved = [], False
+        objects = []
+        has_moved = False
         for name in self._spreads:
             item = self._scene.object(name)
-            shift, turn = error("position", name), error("angle", name)
+            shift = error("position", name)
+            turn = error("angle", name)
             if only_level:
                 up = unit(np.array(self._scene.gravity))
-                shift, turn = shift - (shift @ up) * up, (turn @ up) * up
+                shift = shift - (shift @ up) * up
+                turn = (turn @ up) * up
             offset = error("center_of_mass", name) @ item.pose.rotation
             item = reweighed(item, math.exp(error("mass", name)[0]), offset)
             if shift.any() or turn.any():
                 # About its centre of mass, since a mesh's own origin can be anywhere.
                 pose = displaced(item.pose, item.mass_properties.center, shift.tolist(), turn.tolist())
-                item, has_moved = item.moved(pose), True
+                item = item.moved(pose)
+                has_moved = True
             objects.append(item)
         return self._scene.with_objects(*objects), has_moved
 

@@ -26,7 +26,8 @@ class CuttingPlanes:
     def tighten(self, terms: np.ndarray, budget: float) -> np.ndarray:
         """(N,) the share of what the load takes that each of (N, 12) terms uses. Cuts off those past the budget."""
         directions, which, sizes = distinct(terms)
-        largest, usages = np.zeros(len(directions)), np.zeros(len(directions))
+        largest = np.zeros(len(directions))
+        usages = np.zeros(len(directions))
         np.maximum.at(largest, which, sizes)
         moving = np.flatnonzero(largest)
         for (method, basis), start in product(self._piles, range(0, len(moving), _BATCH)):

@@ -36,7 +36,8 @@ def rates_of(
     means = steps / spans
     if velocities is None:
         return _from_steps(spans, means, accelerations)
-    changes, given = np.diff(velocities, axis=0) / spans, accelerations is not None
+    changes = np.diff(velocities, axis=0) / spans
+    given = accelerations is not None
     if accelerations is None:
         accelerations = _at_samples(spans, changes)
     # Each span has two weighted means of the acceleration, one early and one late: changes plus or minus `lean`.
@@ -45,12 +46,14 @@ def rates_of(
     # undoing. Where that is most of what happens, as from rest to rest, each has half the span, and is twice the mean.
     surges = 2 * _offsets(means, velocities[:-1], velocities[1:]) / spans
     surges[dot(surges, surges) > _MOSTLY**2 * dot(changes, changes)] *= 2
-    implied, ends = np.stack([accelerations] * 2), (accelerations[:-1], accelerations[1:])
+    implied = np.stack([accelerations] * 2)
+    ends = (accelerations[:-1], accelerations[1:])
     unexplained = np.zeros((2, len(times)), dtype=bool)
     for side, sign in ((np.s_[1, :-1], 1), (np.s_[0, 1:], -1)):
         hidden = _unexplained(changes + sign * surges, *ends)
         hidden &= _unexplained(changes, *ends) | _unexplained(changes + sign * lean, *ends)
-        implied[side], unexplained[side] = changes + sign * surges * hidden[:, None], hidden | (not given)
+        implied[side] = changes + sign * surges * hidden[:, None]
+        unexplained[side] = hidden | (not given)
     return Rates(velocities, accelerations, implied, unexplained, midway=True)
 
 
@@ -67,7 +70,8 @@ def _from_steps(spans: np.ndarray, means: np.ndarray, given: np.ndarray | None) 
         raise QueryError("Two poses do not show an acceleration: give three or more, or their velocities.")
     else:
         accelerations = np.zeros((len(spans) + 1, 3))
-    implied, velocities = np.stack([accelerations] * 2), _at_samples(spans, means)
+    implied = np.stack([accelerations] * 2)
+    velocities = _at_samples(spans, means)
     implied[:, 1:-1] = bends
     if len(spans):
         velocities[0] -= accelerations[0] * spans[0] / 2

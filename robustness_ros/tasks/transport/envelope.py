@@ -75,7 +75,8 @@ class Envelope:
         def share(added: float) -> float:
             return room / (1 + added / weakest)
 
-        yaw, box = self.yaw, self.box
+        yaw = self.yaw
+        box = self.box
         linear = math.hypot(box.x, box.y) + self.speed * box.yaw_rate
         box_share = share(angle * linear + lever * box.yaw + square_lever * box.yaw_rate**2)
         return (

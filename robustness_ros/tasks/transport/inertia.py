@@ -30,7 +30,8 @@ def terms_of(linear: np.ndarray, angular: np.ndarray, spin: np.ndarray) -> np.nd
 
 def unit_loads(pile: Pile, mount: Pose) -> np.ndarray:
     """(12, n, 6) the load of each term."""
-    axes, none = mount.rotation, np.zeros((3, 3))  # row k is the base's axis k in the scene frame
+    axes = mount.rotation  # row k is the base's axis k in the scene frame
+    none = np.zeros((3, 3))
     loads = pile.inertial_loads(
         np.vstack([axes, none, none, none]),
         np.vstack([none, axes, none, none]),

@@ -62,13 +62,15 @@ def best_orientation(
     angles = step * np.arange(_STEPS // 2, -_STEPS // 2, -1)
     found = limits(angles)
     best = int(np.argmin(np.where(found >= (1 - 2 * _TOLERANCE) * found.max(), np.abs(angles), np.inf)))
-    angle, limit = angles[best], found[best]
+    angle = angles[best]
+    limit = found[best]
     # A corner of the limits is a sharp peak, which the steps can straddle.
     for centre in {angle, angles[found.argmax()]}:
         near = centre + step * np.linspace(-1, 1, 2 * _FINE_STEPS + 1)
         values = limits(near)
         if values.max() > (1 + 2 * _TOLERANCE) * limit:
-            angle, limit = near[values.argmax()], values.max()
+            angle = near[values.argmax()]
+            limit = values.max()
     angle = float(np.arctan2(np.sin(angle), np.cos(angle)))
     turned = mount @ Pose(orientation=Rotation.from_rotvec(angle * up).as_quat())
     return BestOrientation(angle, turned, float(limit))

@@ -86,7 +86,8 @@ def retime(
         min(_positive(max_acceleration, "max_acceleration"), _NO_CEILING),
         min(_positive(max_angular_acceleration, "max_angular_acceleration"), _NO_CEILING),
     )
-    budget, period = checked_safety_factor(safety_factor), _positive(period, "period")
+    budget = checked_safety_factor(safety_factor)
+    period = _positive(period, "period")
     ramp = checked_rate(ramp, "ramp")
     points, quaternions = checked_poses(positions, orientations)
     path = Path(points, quaternions)
@@ -98,16 +99,19 @@ def retime(
     problem = _Problem(analysis, mount, path, down, budget * (1 - _SPARE))
     squares = problem.solve(speeds, accelerations)
     for _ in range(_MAX_ROUNDS):
-        timing, usage = Timing(path, problem.grid, squares, ramp), math.inf
+        timing = Timing(path, problem.grid, squares, ramp)
+        usage = math.inf
         times = timing.ticks(period)
         if (excess := _excess(timing.sampled(times), speeds, accelerations)) > 1 + _ROUNDING:
             squares = squares / (excess * (1 + SLACK))
             continue
         # Between distant samples the check errs on the safe side. More samples there settle its doubt.
         for _ in range(_MAX_SPLITS):
-            trajectory, earlier = timing.sampled(times), usage
+            trajectory = timing.sampled(times)
+            earlier = usage
             margins = check_trajectory(analysis, trajectory, mount, down).margins
-            usage, failing = 1 / margins.min(initial=_NO_CEILING), margins * budget < 1
+            usage = 1 / margins.min(initial=_NO_CEILING)
+            failing = margins * budget < 1
             if not failing.any():
                 return trajectory
             if usage == earlier:
@@ -123,7 +127,9 @@ class _Problem:
     def __init__(
         self, analysis: Analysis, mount: Pose, path: Path, gravity: np.ndarray, budget: float
     ) -> None:
-        self._analysis, self._mount, self._budget = analysis, mount, budget
+        self._analysis = analysis
+        self._mount = mount
+        self._budget = budget
         self.grid = path.grid()
         self._leads = np.outer(np.diff(self.grid), _WITHIN).ravel()  # from the start of the stage
         self._course = course = path.at(np.repeat(self.grid[:-1], len(_WITHIN)) + self._leads)
@@ -138,7 +144,8 @@ class _Problem:
 
     def solve(self, speeds: tuple[float, float], accelerations: tuple[float, float]) -> np.ndarray:
         """(N + 1,) squared path speeds."""
-        planes, ceilings = CuttingPlanes(self._analysis, self._mount), _ceilings(self._course, speeds)
+        planes = CuttingPlanes(self._analysis, self._mount)
+        ceilings = _ceilings(self._course, speeds)
         own = np.concatenate([_within(self._course, k, accelerations[k]) for k in range(2)], axis=1)
         level = 0
         for attempt in range(_MAX_ROUNDS):
@@ -181,7 +188,8 @@ class _Problem:
 
 def _within(course: Course, part: int, limit: float) -> np.ndarray:
     """(P, sides, 3) rows that keep the linear (0) or the angular (1) acceleration within a length."""
-    slopes, bends = course.slopes[:, part], course.bends[:, part]
+    slopes = course.slopes[:, part]
+    bends = course.bends[:, part]
     ahead = dot(bends, unit(slopes))
     aside = np.linalg.norm(bends - ahead[:, None] * unit(slopes), axis=1)
     angles = np.pi * (np.arange(_SIDES // 2) + 0.5) / (_SIDES // 2)  # `aside` is never negative

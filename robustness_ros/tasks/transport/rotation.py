@@ -44,7 +44,9 @@ def rotation_limits(
         The largest angular acceleration and the largest steady rate, each with what gives way.
     """
     require_carrier(analysis, mount)
-    spin, pivot, none = unit_directions(axis), vectors(point, "the axis's point"), np.zeros((1, 3))
+    spin = unit_directions(axis)
+    pivot = vectors(point, "the axis's point")
+    none = np.zeros((1, 3))
     if len(spin) != 1 or len(pivot) != 1:
         raise QueryError("Expected one axis and one point, each of three numbers.")
     swing = cross(spin, -pivot)

@@ -21,11 +21,15 @@ class Timing:
     """
 
     def __init__(self, path: Path, grid: np.ndarray, squares: np.ndarray, ramp: float) -> None:
-        speeds, gains = np.sqrt(squares), np.diff(squares) / (2 * np.diff(grid))
+        speeds = np.sqrt(squares)
+        gains = np.diff(squares) / (2 * np.diff(grid))
         with np.errstate(divide="ignore"):
             clock = np.append(0.0, np.cumsum(2 * np.diff(grid) / (speeds[:-1] + speeds[1:])))
-        self._path, self._end, self._ramp = path, grid[-1], ramp if ramp > _NO_RAMP else 0.0
-        self._duration, self._clock = clock[-1] + self._ramp, clock
+        self._path = path
+        self._end = grid[-1]
+        self._ramp = ramp if ramp > _NO_RAMP else 0.0
+        self._duration = clock[-1] + self._ramp
+        self._clock = clock
         self._stages = np.array([gains / 2, speeds[:-1], grid[:-1]])
 
     def ticks(self, period: float) -> np.ndarray:
@@ -41,7 +45,8 @@ class Timing:
     def sampled(self, times: np.ndarray) -> Trajectory:
         places, speeds, gains = self._progress(times)
         course = self._path.at(np.clip(places, 0, self._end))
-        speeds, gains = speeds[:, None, None], gains[:, None, None]
+        speeds = speeds[:, None, None]
+        gains = gains[:, None, None]
         local = np.concatenate(
             [course.slopes * speeds, course.slopes * gains + course.bends * speeds**2], axis=1
         )

@@ -24,7 +24,9 @@ def fastest_squares(grid: np.ndarray, rows: np.ndarray, ceilings: np.ndarray) ->
     toppra = require_toppra()
     # A short path is solved as one of unit length, with the same accelerations.
     scale = min(grid[-1], 1.0)
-    grid, rows, ceilings = grid / scale, rows * [1, scale, 1], ceilings / scale
+    grid = grid / scale
+    rows = rows * [1, scale, 1]
+    ceilings = ceilings / scale
     # The last grid point starts no stage. Rows are normalised because the solver's tolerances are absolute.
     rows = np.concatenate([rows, np.zeros_like(rows[:1])])
     lengths = np.hypot(rows[..., :1], rows[..., 1:2])

@@ -163,7 +163,8 @@ def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.n
 
     The parts of a load can offset each other, so all parts of a row are taken at the same instant.
     """
-    times, moves = trajectory.times, np.diff(trajectory.positions, axis=0)
+    times = trajectory.times
+    moves = np.diff(trajectory.positions, axis=0)
     swings = (turns[1:] * turns[:-1].inv()).as_rotvec() if len(moves) else moves
     linear = rates_of(times, moves, trajectory.velocities, trajectory.accelerations)
     angular = rates_of(times, swings, trajectory.angular_velocities, trajectory.angular_accelerations)
@@ -174,8 +175,10 @@ def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.n
     sampled = linear.accelerations - gravity, angular.accelerations, angular.velocities
     terms = np.stack([terms_of(*(seen(turns, part) for part in sampled))] * 3)
     for side, (own, sign) in enumerate(((np.s_[1:], -1), (np.s_[:-1], 1))) if len(moves) else ():
-        halfway, spins = np.zeros((len(times), 3)), angular.velocities.copy()
-        halfway[own], spins[own] = sign * swings / 2, swings / np.diff(times)[:, None]
+        halfway = np.zeros((len(times), 3))
+        spins = angular.velocities.copy()
+        halfway[own] = sign * swings / 2
+        spins[own] = swings / np.diff(times)[:, None]
         frames = Rotation.from_rotvec(halfway) * turns
         spins = seen(frames, spins) if linear.midway or angular.midway else seen(turns, angular.velocities)
         news = linear.unexplained[side] | angular.unexplained[side]

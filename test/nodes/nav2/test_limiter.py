@@ -41,7 +41,8 @@ RELEASED_STATE = (
 
 @contextmanager
 def running_smoother(own=OWN, active=True):
-    context, running = rclpy.Context(), threading.Event()
+    context = rclpy.Context()
+    running = threading.Event()
     context.init(args=[])
     smoother = VelocitySmoother(own, namespace=NAMESPACE, context=context)
     executor = SingleThreadedExecutor(context=context)
@@ -75,7 +76,9 @@ class Robot:
     """The limiter, and a stream of limits for it."""
 
     def __init__(self, client, nodes):
-        self.nodes, self.limits, self.report = nodes, None, ""
+        self.nodes = nodes
+        self.limits = None
+        self.report = ""
         publisher = client.node.create_publisher(AccelerationLimits, "acceleration_limits", LATCHED)
         client.node.create_timer(0.05, lambda: (limits := self.limits) and publisher.publish(limits))
         client.node.create_subscription(DiagnosticArray, "/diagnostics", self._note, 10)

@@ -27,7 +27,9 @@ class VelocitySmoother(LifecycleNode):
 
     def __init__(self, own, **options):
         super().__init__("velocity_smoother", **options)
-        self.own, self.in_force, self.history = own, {}, []
+        self.own = own
+        self.in_force = {}
+        self.history = []
         self.velocity = [0.0, 0.0, 0.0]
 
     def on_configure(self, state):

@@ -40,7 +40,8 @@ def test_no_two_callbacks_overlap_and_an_error_stops_none(loop, node, capsys):
 
 
 def test_a_coroutine_goes_on_when_a_timer_sets_its_future(loop, node):
-    future, found = Future(executor=node.executor), []
+    future = Future(executor=node.executor)
+    found = []
 
     async def wait():
         loop.every(0.05, lambda: future.done() or future.set_result("set"))

@@ -26,7 +26,8 @@ def test_a_dropped_job_is_not_interrupted_within_an_import(tmp_path, monkeypatch
     monkeypatch.syspath_prepend(tmp_path)
     __import__("importing_jobs")
     job = Job(sys.modules["importing_jobs"].load, Snapshot(Scene([]), Margins()), "equilibrium")
-    worker, errors = Worker("importing_jobs", lambda call: call()), []
+    worker = Worker("importing_jobs", lambda call: call())
+    errors = []
     try:
         ticket = worker.submit(job, lambda _, error: errors.append(error))
         wait_for((tmp_path / "begun").exists, "the import")

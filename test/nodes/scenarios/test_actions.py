@@ -13,7 +13,8 @@ ITEM = box_message("item", (0.05, 0.05, 0.08), mass=0.1)
 
 def goal_sent(rig, kind, name, **fields):
     """The goal's handle, and the list that its feedback goes to."""
-    client, feedback = ActionClient(rig.client.node, kind, name), []
+    client = ActionClient(rig.client.node, kind, name)
+    feedback = []
     wait_for(client.server_is_ready, name)
     return rig.answer(client.send_goal_async(kind.Goal(**fields), feedback.append)), feedback
 
@@ -24,7 +25,8 @@ def outcome(rig, kind, name, **fields):
 
 def test_each_action_has_the_fields_of_its_service(rig):
     for name in ("PlanPlacement", "PlanDisassembly"):
-        goal, service = getattr(action, name), getattr(srv, name)
+        goal = getattr(action, name)
+        service = getattr(srv, name)
         for ours, theirs in ((goal.Goal, service.Request), (goal.Result, service.Response)):
             assert repr(ours()).partition("(")[2] == repr(theirs()).partition("(")[2]
 

@@ -41,7 +41,8 @@ def test_the_graph_carries_patches_and_forces_that_hold_each_weight(rig):
 
 
 def test_a_query_gives_each_force_and_what_gives_way(rig):
-    points, directions = [TOWER_TOP, CUBE_SIDE, (0.3, 0, 0.1)], [X, (7, 0, 0), (0, 0, -1)]
+    points = [TOWER_TOP, CUBE_SIDE, (0.3, 0, 0.1)]
+    directions = [X, (7, 0, 0), (0, 0, -1)]
     for objects in ([], ["tower", "cube", "cube"]):
         answer = rig.query(points, directions, objects=objects)
         assert (answer.status.code, answer.revision) == (OK, rig.revision)
@@ -58,7 +59,8 @@ def test_a_query_gives_each_force_and_what_gives_way(rig):
 def test_a_large_batch_on_one_object(rig):
     heights = np.linspace(0.01, 0.4, 500)
     answer = rig.query([(-0.05, 0, z) for z in heights], [X] * len(heights), objects=["tower"])
-    forces, exact = np.array([r.force for r in answer.results]), np.minimum(0.5 * G, 0.05 * G / heights)
+    forces = np.array([r.force for r in answer.results])
+    exact = np.minimum(0.5 * G, 0.05 * G / heights)
     assert (forces <= exact * (1 + 1e-6)).all()
     assert forces == approx(exact, rel=0.006)
 

@@ -119,7 +119,8 @@ def test_a_killed_tracker_zeroes_the_limits_and_comes_back_with_its_changes(rig)
 
 
 def test_a_killed_server_and_publisher_come_back_by_the_latched_graph(rig):
-    workers, before = children(rig.pid(SERVER)) + children(rig.pid(LIMITS)), rig.revision
+    workers = children(rig.pid(SERVER)) + children(rig.pid(LIMITS))
+    before = rig.revision
     os.kill(workers[0], signal.SIGSTOP)  # as deaf as one inside a native solver
     revivals = [rig.kill(SERVER), rig.kill(LIMITS)]
     wait_for(lambda: not any(map(alive, workers)), "the workers to follow their nodes")

@@ -58,9 +58,11 @@ def test_a_late_subscriber_gets_every_layer(rig):
     tower = in_namespace(markers, "heat_map")[0]
     corners = geometry.array(tower.points).reshape(-1, 3, 3)
     colors = np.array([(c.r, c.g, c.b, c.a) for c in tower.colors]).reshape(-1, 3, 4)
-    top, side = (corners[..., 2] > 0.3999).all(axis=1), (corners[..., 0] < -0.0499).all(axis=1)
+    top = (corners[..., 2] > 0.3999).all(axis=1)
+    side = (corners[..., 0] < -0.0499).all(axis=1)
     assert np.isclose(colors[top], INFINITE_COLOR, atol=1e-6).all(axis=2).any()
-    heights, brightness = corners[side][..., 2], colors[side][..., :3].sum(axis=2)
+    heights = corners[side][..., 2]
+    brightness = colors[side][..., :3].sum(axis=2)
     assert brightness[heights > 0.39].max() < brightness[heights < 0.01].min()  # the weak are dark
 
 

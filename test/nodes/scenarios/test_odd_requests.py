@@ -50,7 +50,8 @@ def leaves(holder):
 
 
 def test_no_request_kills_a_node_or_gets_an_internal_error(rig):
-    rng, faults = random.Random(0), []
+    rng = random.Random(0)
+    faults = []
     for kind, name, good in good_requests():
         for _ in range(TRIES):
             request = copy.deepcopy(good)

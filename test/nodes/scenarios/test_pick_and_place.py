@@ -23,8 +23,10 @@ from robustness_ros.nodes.demo.client import Client, wait_for
 from robustness_ros.scene import Pose, Scene
 
 ROOT = Path(__file__).resolve().parents[3]
-CARTON, CAN = (0.06, 0.2, 0.2), (0.08, 0.08, 0.12)  # the catalogue makes the can a cylinder, 0.11 m high
-ON_CARTON, ON_TABLE = (0, 0, 0.255), (0.3, 0, 0.055)
+CARTON = (0.06, 0.2, 0.2)
+CAN = (0.08, 0.08, 0.12)  # the catalogue makes the can a cylinder, 0.11 m high
+ON_CARTON = (0, 0, 0.255)
+ON_TABLE = (0.3, 0, 0.055)
 # The carton tips about its long edge: half its width over the height of the centre of mass.
 STACKED = G * 0.03 / ((0.8 * 0.09 + 0.4 * 0.255) / 1.2)
 ALONE = G * 0.03 / 0.09
@@ -135,7 +137,8 @@ def test_a_tray_that_the_arm_carries_keeps_its_load(rig):
 
 
 def test_a_pick_and_place_before_a_detector(rig):
-    camera, carton = Pose.from_rpy((0.2, -0.6, 0.8), (-2.2, 0, 0.1)), ("carton", (0, 0, 0.1), CARTON)
+    camera = Pose.from_rpy((0.2, -0.6, 0.8), (-2.2, 0, 0.1))
+    carton = ("carton", (0, 0, 0.1), CARTON)
     table = Scene([replace(TRAY, name="table")], frame="tray")
     with following(rig, table, detections_topic="detections"), Client("detector", NAMESPACE) as host:
         rig.tf.links = {"camera": ("tray", camera)}
@@ -144,7 +147,8 @@ def test_a_pick_and_place_before_a_detector(rig):
         )
 
         def show(*seen, frames=3):
-            detector.seen, start = seen, detector.sent
+            detector.seen = seen
+            start = detector.sent
             wait_for(lambda: detector.sent > start + frames, "frames")
 
         graph = rig.graph(lambda graph: len(graph.objects) == 3 and graph.status.code == OK)

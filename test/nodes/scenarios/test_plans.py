@@ -99,8 +99,10 @@ def test_a_stack_comes_apart_from_the_top(rig):
 
 
 def test_bad_plan_requests_are_refused(rig):
-    nowhere, unturnable = geometry.pose_message(Pose()), geometry.pose_message(Pose())
-    nowhere.position.x, unturnable.orientation.w = math.nan, 0.0
+    nowhere = geometry.pose_message(Pose())
+    unturnable = geometry.pose_message(Pose())
+    nowhere.position.x = math.nan
+    unturnable.orientation.w = 0.0
     answers = [
         check(rig, [nowhere]),
         check(rig, [unturnable]),

@@ -82,7 +82,9 @@ def test_late_limits_keep_their_own_revision_until_they_are_too_old(rig):
 
 def test_a_scene_that_never_rests_gets_limits_and_maps_that_match_their_revision(rig):
     rig.load(SCENE.with_objects(SCENE.object("tower").moved(Pose((0.31, 0, 0.3)))))
-    maps, start, before = set(), time.monotonic(), rig.revision
+    maps = set()
+    start = time.monotonic()
+    before = rig.revision
 
     def slide():
         rig.tf.move("tower", Pose((0.31 + 0.03 * ((time.monotonic() - start) * 2.3 % 1), 0, 0.3)))

@@ -49,7 +49,8 @@ def test_a_moved_object_changes_the_answers(rig):
 
 
 def test_jitter_causes_no_analysis_but_slow_drift_does(rig):
-    before, noise = rig.revision, np.random.default_rng(0)
+    before = rig.revision
+    noise = np.random.default_rng(0)
     for _ in range(20):
         rig.tf.move(
             "tower",
@@ -96,8 +97,11 @@ def test_a_static_frame_never_grows_old(rig):
 
 
 def test_simulated_time_and_a_bag_that_loops(rig):
-    node, now, links = rig.client.node, [0.0], [{}]
-    clock, tf = node.create_publisher(Clock, "/clock", 10), node.create_publisher(TFMessage, "/tf", 100)
+    node = rig.client.node
+    now = [0.0]
+    links = [{}]
+    clock = node.create_publisher(Clock, "/clock", 10)
+    tf = node.create_publisher(TFMessage, "/tf", 100)
 
     def play():
         stamp = Time(sec=int(now[0]), nanosec=int(now[0] % 1 * 1e9))
@@ -105,14 +109,17 @@ def test_simulated_time_and_a_bag_that_loops(rig):
         tf.publish(tf_message(links[0], stamp))
         now[0] += 0.001  # far slower than the wall clock
 
-    rig.tf.links, now[0], links[0] = {}, 500.0, links_of(SCENE)
+    rig.tf.links = {}
+    now[0] = 500.0
+    links[0] = links_of(SCENE)
     timer = node.create_timer(0.02, play)
     try:
         for name in (TRACKER, SERVER, LIMITS):
             rig.set(name, use_sim_time=True)
         rig.limits(lambda limits: limits.header.stamp.sec == 500 and limits.status.code == OK)
 
-        now[0], links[0] = 100.0, {**links_of(SCENE), "tower": ("tray", ON_CUBE_EDGE)}
+        now[0] = 100.0
+        links[0] = {**links_of(SCENE), "tower": ("tray", ON_CUBE_EDGE)}
         limits = rig.limits(lambda limits: limits.status.code == OK and limits.horizontal_limit < 1.5)
         assert limits.header.stamp.sec == 100
         assert tower_x(rig.graph(lambda graph: graph.revision >= limits.revision)) == approx(0.33)

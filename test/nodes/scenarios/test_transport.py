@@ -38,7 +38,8 @@ def trajectory(times, poses, accelerations=None):
         for time, pose in zip(times, poses, strict=True)
     ]
     for point, acceleration in zip(points, accelerations or (), strict=False):
-        point.velocities, point.accelerations = [Twist()], [Twist(linear=geometry.vector(acceleration))]
+        point.velocities = [Twist()]
+        point.accelerations = [Twist(linear=geometry.vector(acceleration))]
     return MultiDOFJointTrajectory(joint_names=["base"], points=points)
 
 
@@ -120,7 +121,8 @@ def test_a_trajectory_of_the_base_swings_a_tray_that_is_off_its_axis(rig):
 
 def test_bad_trajectories_are_refused(rig):
     still = [Pose()] * 3
-    not_finite, half_given = trajectory(range(3), still), trajectory(range(3), still, [(1, 0, 0)])
+    not_finite = trajectory(range(3), still)
+    half_given = trajectory(range(3), still, [(1, 0, 0)])
     not_finite.points[1].transforms[0].translation.x = math.nan
     bare = MultiDOFJointTrajectory(points=[MultiDOFJointTrajectoryPoint()])
     for message in (MultiDOFJointTrajectory(), bare, not_finite, half_given, trajectory([0, 2, 1], still)):

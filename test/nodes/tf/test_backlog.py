@@ -32,7 +32,11 @@ def looked_up(buffer, stamp):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_lookups_equal_those_of_a_buffer_that_reads_everything(seed):
-    rng, backlog, lazy, eager, read = np.random.default_rng(seed), Backlog(), new_buffer(), new_buffer(), []
+    rng = np.random.default_rng(seed)
+    backlog = Backlog()
+    lazy = new_buffer()
+    eager = new_buffer()
+    read = []
 
     def catch_up(waiting):
         read.extend(waiting)
@@ -60,7 +64,9 @@ def test_an_unknown_encoding_is_left_to_ros(data):
 
 @pytest.mark.parametrize("hidden_until", [30, math.inf])
 def test_an_occlusion_leaves_no_old_data_to_be_read_later(hidden_until, capfd):
-    backlog, buffer, ages = Backlog(), new_buffer(), []
+    backlog = Backlog()
+    buffer = new_buffer()
+    ages = []
     for tick in range(1, 2300):  # 23 s at 100 Hz
         frames = ["cup"] if 20 <= tick < hidden_until else ["cup", "jar"]
         stamp = Time(nanoseconds=tick * 10**7)

@@ -38,7 +38,8 @@ def assert_same(found, wanted):
 
 
 def test_a_lookup_goes_up_one_branch_and_down_another(kind):
-    buffer, rng = kind(), np.random.default_rng(0)
+    buffer = kind()
+    rng = np.random.default_rng(0)
     base, tray, camera, mug = (random_pose(rng, 2.0) for _ in range(4))
     add(buffer, {"tray": ("base", tray), "camera": ("base", camera)}, 1, static=True)
     add(buffer, {"base": ("odom", base), "mug": ("camera", mug)}, 5)
@@ -80,8 +81,10 @@ def test_bad_and_old_transforms_are_refused_with_their_cause(kind, client):
     links = dict.fromkeys(["nan", "long", "ahead", "unstamped", "/good"], ("/shelf", Pose((1, 2, 3))))
     message = tf_message(links, client.node.get_clock().now().to_msg())
     nan, long, ahead, unstamped, _ = message.transforms
-    nan.transform.translation.x, long.transform.rotation.w = math.nan, 2.0
-    ahead.header.stamp, unstamped.header.stamp = Time(seconds=time.time() + 600).to_msg(), Time().to_msg()
+    nan.transform.translation.x = math.nan
+    long.transform.rotation.w = 2.0
+    ahead.header.stamp = Time(seconds=time.time() + 600).to_msg()
+    unstamped.header.stamp = Time().to_msg()
 
     def heard():
         publisher.publish(message)

@@ -22,7 +22,9 @@ def camera(seed, xs):
 
 def tracked(frames, noise=NOISE):
     """After each frame: the pose that is accepted, and whether it is said to be an early average."""
-    scene, steady, own = on_floor(cube()), SteadyScene(), PoseFilter(frames[0], 0.0)
+    scene = on_floor(cube())
+    steady = SteadyScene()
+    own = PoseFilter(frames[0], 0.0)
     for number, frame in enumerate(frames):
         if number:
             own.add(frame, number / 30, *noise)

@@ -87,7 +87,8 @@ def test_a_flat_plate_pushed_off_centre_turns_about_its_weakest_pivot(seed):
 
 @pytest.mark.parametrize("method", ["elastic", "equilibrium"])
 def test_a_seat_keeps_its_grip_as_its_load_fades(method):
-    scene, limits = case("light_end"), []
+    scene = case("light_end")
+    limits = []
     for x in np.arange(-0.36, -0.395, -0.0008):
         plank = replace(scene.object("plank"), center_of_mass=(x, 0, 0))
         limits += [*Analysis(scene.with_objects(plank), method).robustness("plank", [0.4, 0, 0], [0, 1, 0])]
@@ -99,10 +100,8 @@ def test_a_seat_keeps_its_grip_as_its_load_fades(method):
 def test_a_walls_grip_fades_in_as_a_plank_leans_harder(method):
     limits = []
     for angle in np.radians(np.arange(87, 72, -0.25)):
-        along, across = (
-            np.array([np.cos(angle), 0, np.sin(angle)]),
-            np.array([np.sin(angle), 0, np.cos(angle)]),
-        )
+        along = np.array([np.cos(angle), 0, np.sin(angle)])
+        across = np.array([np.sin(angle), 0, np.cos(angle)])
         plank = body("plank", (1, 0.2, 0.001), 0.5 * along + 5e-4 * across, (0, angle, 0))
         wall = body("wall", (0.1, 2, 2), (-0.05, 0, 1), fixed=True)
         analysis = Analysis(on_floor(wall, plank, contact_tolerance=1e-5), method)
@@ -116,12 +115,14 @@ def test_a_flat_box_near_its_friction_limit_has_the_friction_cone_in_every_direc
     scene = on_floor(body("plate", (0.3, 0.3, 0.02), (0, 0, 0.01)), gravity=down)
     directions = np.random.default_rng(0).normal(size=(200, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    low, high = np.zeros(200), np.full(200, 1e3)
+    low = np.zeros(200)
+    high = np.full(200, 1e3)
     for _ in range(50):
         middle = (low + high) / 2
         felt = down - middle[:, None] * directions
         holds = np.hypot(felt[:, 0], felt[:, 1]) <= -0.5 * felt[:, 2]
-        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+        low = np.where(holds, middle, low)
+        high = np.where(holds, high, middle)
     assert np.minimum(Analysis(scene).max_acceleration(directions, 0), 1e3) == pytest.approx(low, rel=0.005)
 
 

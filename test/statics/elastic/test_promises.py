@@ -21,8 +21,10 @@ def pile(seed):
 @each_pile
 def test_it_is_never_above_the_equilibrium_method(seed):
     scene, rng = pile(seed)
-    pushes, directions = random_pushes(scene, rng, 30), rng.normal(size=(15, 3))
-    elastic, bound = Analysis(scene), Analysis(scene, "equilibrium")
+    pushes = random_pushes(scene, rng, 30)
+    directions = rng.normal(size=(15, 3))
+    elastic = Analysis(scene)
+    bound = Analysis(scene, "equilibrium")
     assert (elastic.robustness(*pushes) <= 1.001 * bound.robustness(*pushes)).all()
     assert (elastic.max_acceleration(directions, 0) <= 1.001 * bound.max_acceleration(directions, 0)).all()
 
@@ -32,12 +34,11 @@ def test_it_is_never_above_the_equilibrium_method(seed):
 def test_a_batch_is_seldom_above_single_queries_and_mostly_within_its_tolerance(seed, tolerance):
     scene, rng = pile(seed)
     (name,), _, (direction,) = random_pushes(scene, rng, 1)
-    analysis, item = Analysis(scene), scene.object(name)
+    analysis = Analysis(scene)
+    item = scene.object(name)
     points = item.pose.apply(rng.uniform(-0.5, 0.5, (600, 3)) * item.shape.size)
-    directions, anywhere = (
-        np.repeat([direction, [0, 0, -1], [1, 0, 0]], 200, axis=0),
-        rng.normal(size=(400, 3)),
-    )
+    directions = np.repeat([direction, [0, 0, -1], [1, 0, 0]], 200, axis=0)
+    anywhere = rng.normal(size=(400, 3))
     batch, exact = (
         np.append(
             analysis.robustness(name, points, directions, share), analysis.max_acceleration(anywhere, share)
@@ -51,10 +52,12 @@ def test_a_batch_is_seldom_above_single_queries_and_mostly_within_its_tolerance(
 @each_pile
 def test_motions_inside_the_drive_box_hold(seed):
     scene, rng = pile(seed)
-    analysis, mount = Analysis(scene), Pose((0.2, 0.1, 0.5))
+    analysis = Analysis(scene)
+    mount = Pose((0.2, 0.1, 0.5))
     box = tasks.drive_limits(analysis, mount)
     x, y, yaw = np.clip(rng.uniform(-2, 2, (3, 100)), -1, 1) * [[box.x], [box.y], [box.yaw]]
-    linear, angular = np.column_stack([x, y, 0 * x]), np.outer(yaw, [0, 0, 1])
+    linear = np.column_stack([x, y, 0 * x])
+    angular = np.outer(yaw, [0, 0, 1])
     margins = tasks.motion_margins(analysis, linear, angular, mount=mount)
     assert 0.99 <= margins.min() <= 1.1
 

@@ -12,7 +12,8 @@ from robustness_ros.analysis import Analysis
 @pytest.mark.parametrize("tolerance", [0.005, 0.05])
 @pytest.mark.parametrize("scene", [case("table"), wall(3), random_stack(np.random.default_rng(3))])
 def test_a_batch_is_within_its_tolerance_and_never_above(scene, tolerance):
-    analysis, pushes = Analysis(scene, "equilibrium"), surface_pushes(scene, 3000)
+    analysis = Analysis(scene, "equilibrium")
+    pushes = surface_pushes(scene, 3000)
     sample, rows = pushes.sample(100)
     exact, _ = cone_robustness(analysis, sample)
     found = analysis.robustness(pushes.names, pushes.points, pushes.directions, tolerance)[rows]

@@ -25,16 +25,20 @@ def small_wall():
 
 def test_cone_roots_match_bisection():
     rng = np.random.default_rng(0)
-    mu, normal = rng.uniform(0, 1.5, 500), rng.uniform(0, 5, 500)
+    mu = rng.uniform(0, 1.5, 500)
+    normal = rng.uniform(0, 5, 500)
     friction = mu * normal * rng.uniform(0, 1, 500) * np.exp(1j * rng.uniform(0, 7, 500))
-    forces, directions = np.column_stack([normal, friction.real, friction.imag]), rng.normal(size=(500, 3))
+    forces = np.column_stack([normal, friction.real, friction.imag])
+    directions = rng.normal(size=(500, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    low, high = np.zeros(500), np.full(500, 1e9)
+    low = np.zeros(500)
+    high = np.full(500, 1e9)
     for _ in range(90):
         middle = (low + high) / 2
         total = forces + middle[:, None] * directions
         holds = np.hypot(total[:, 1], total[:, 2]) <= mu * total[:, 0]
-        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+        low = np.where(holds, middle, low)
+        high = np.where(holds, high, middle)
     assert cone_roots(forces, directions, mu) == pytest.approx(np.where(low > 1e8, np.inf, low), rel=1e-7)
 
 
@@ -59,7 +63,8 @@ def test_cone_roots_in_the_corner_cases(force, direction, mu, root):
 
 def test_cuts_are_the_sets_that_are_connected_and_leave_the_rest_connected():
     analysis = small_wall()
-    pile, graph = next(iter(analysis.piles)).pile, analysis.graph
+    pile = next(iter(analysis.piles)).pile
+    graph = analysis.graph
     subsets = (set(names) for size in range(1, 7) for names in combinations(pile.names, size))
     wanted = {
         frozenset(s)
@@ -70,7 +75,8 @@ def test_cuts_are_the_sets_that_are_connected_and_leave_the_rest_connected():
 
 
 def test_the_least_cut_is_the_maximum_flow():
-    pile, rng = next(iter(small_wall().piles)).pile, np.random.default_rng(0)
+    pile = next(iter(small_wall().piles)).pile
+    rng = np.random.default_rng(0)
     cuts = cuts_of(pile)
     for source in rng.integers(len(pile.names), size=20).tolist():
         capacity = np.where(

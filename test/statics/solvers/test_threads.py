@@ -11,7 +11,8 @@ from robustness_ros.statics.solvers.threads import side_by_side
 
 
 def test_two_threads_give_the_same_digits_as_one(monkeypatch):
-    pushes, found = surface_pushes(case("table"), 1000), []
+    pushes = surface_pushes(case("table"), 1000)
+    found = []
     for cores in ({0}, {0, 1}, {0, 1}):
         monkeypatch.setattr(os, "sched_getaffinity", lambda _, cores=cores: cores, raising=False)
         found.append(Analysis(case("table")).robustness(pushes.names, pushes.points, pushes.directions))

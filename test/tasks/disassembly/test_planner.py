@@ -67,7 +67,8 @@ def test_it_backs_out_of_a_dead_end():
 
 def seesaw(rng):
     """Four weights on a plank, and whether the plank stands with some of them, from its centre of mass."""
-    places, masses = rng.permutation(np.linspace(-0.18, 0.18, 7))[:4], rng.uniform(0.1, 1.5, 4)
+    places = rng.permutation(np.linspace(-0.18, 0.18, 7))[:4]
+    masses = rng.uniform(0.1, 1.5, 4)
     weights = [
         body(f"w{k}", (0.04, 0.04, height), (places[k], 0, 0.12 + height / 2), mass=masses[k])
         for k, height in enumerate(rng.uniform(0.03, 0.08, 4))
@@ -82,7 +83,8 @@ def seesaw(rng):
 
 
 def test_plans_are_complete_and_shortest_whenever_any_order_is():
-    rng, outcomes = np.random.default_rng(3), []
+    rng = np.random.default_rng(3)
+    outcomes = []
     while len(outcomes) < 16:
         scene, holds = seesaw(rng)
         if not holds(range(4)):
@@ -135,7 +137,8 @@ def test_a_target_in_a_wall_takes_only_the_bricks_above_it():
 
 @pytest.mark.parametrize("change", ["none", "noise", "frame", "tilt"])
 def test_every_step_of_a_wall_stands(change):
-    rng, wall = np.random.default_rng(0), case("wall_21")
+    rng = np.random.default_rng(0)
+    wall = case("wall_21")
     scene = {
         "none": wall,
         "noise": noisy(wall, rng),

@@ -77,11 +77,10 @@ def test_an_item_can_save_a_scene_that_falls():
 
 
 def test_a_batch_agrees_with_a_fresh_analysis_of_each_pose():
-    rng, scene = (
-        np.random.default_rng(0),
-        case("table").with_objects(body("post", (0.05, 0.05, 0.2), (1, 0, 0.1))),
-    )
-    item, turns = body("item", (0.06, 0.04, 0.08), mass=0.3), np.linspace(0, 2 * np.pi, 90)
+    rng = np.random.default_rng(0)
+    scene = case("table").with_objects(body("post", (0.05, 0.05, 0.2), (1, 0, 0.1)))
+    item = body("item", (0.06, 0.04, 0.08), mass=0.3)
+    turns = np.linspace(0, 2 * np.pi, 90)
     poses = [
         Pose.from_rpy((*rng.uniform(-1, 1, 2) * (0.25, 0.12), height), (0, 0, rng.uniform(0, 3)))
         for height in (0.26, 0.26, 0.04) * 4

@@ -97,7 +97,8 @@ def test_a_ball_goes_to_the_bottom_of_a_bowl():
 
 
 def test_a_fine_mesh_settles_on_a_flat_side():
-    rng, mesh = np.random.default_rng(0), trimesh.creation.box((0.1, 0.08, 0.04))
+    rng = np.random.default_rng(0)
+    mesh = trimesh.creation.box((0.1, 0.08, 0.04))
     for _ in range(4):
         mesh = mesh.subdivide()
     mesh.vertices = mesh.vertices + rng.normal(0, 5e-5, mesh.vertices.shape)
@@ -114,7 +115,8 @@ def test_a_can_goes_into_a_tote_past_what_is_there():
 
 @pytest.mark.parametrize("change", ["noise", "frame", "tilt", "graph"])
 def test_the_item_lies_flat_on_a_slab(change):
-    rng, table = np.random.default_rng(0), case("table")
+    rng = np.random.default_rng(0)
+    table = case("table")
     scene = {
         "noise": noisy(table, rng),
         "frame": moved(table, random_pose(rng, 1e5)),

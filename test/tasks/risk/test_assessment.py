@@ -56,7 +56,8 @@ def test_the_probability_that_a_push_or_a_trajectory_moves_something(sliding):
 def test_the_half_spaces_and_the_drive_box_have_the_confidence_too():
     analysis = Analysis(PLATE)
     risk = assess_risk(analysis, SLIPPERY, 100)
-    wanted, limits = risk.max_acceleration(X)[0], confident_limits(analysis, risk, 0.95, 0.5)
+    wanted = risk.max_acceleration(X)[0]
+    limits = confident_limits(analysis, risk, 0.95, 0.5)
     assert 0.97 * wanted / 2 <= limits.horizontal_limit() <= wanted / 2
     box = confident_drive_limits(analysis, risk, 0.95, Pose(), 0.0, 0.0, 1.0)
     corner = [box.x, box.y, 0], [0, 0, box.yaw]
@@ -102,7 +103,8 @@ def test_thin_plates_stand_although_their_noise_exceeds_their_thickness():
 
 
 def test_a_spread_that_is_left_open_does_not_reset_one_that_is_stated():
-    loose, light = replace(EXACT, friction=0.5), Uncertainty(mass=0)
+    loose = replace(EXACT, friction=0.5)
+    light = Uncertainty(mass=0)
     own = PLATE.with_objects(replace(PLATE.object("plate"), uncertainty=light))
     for scene, spread in ((replace(PLATE, uncertainty=loose), light), (own, loose)):
         assert 0.95 <= held(assess_risk(Analysis(scene), spread).max_acceleration(X)[0], 0.5 * G, 0.5) <= 0.99

@@ -15,7 +15,9 @@ from robustness_ros.tasks import ACCELERATION_CAP, drive_limits, motion_margins
 
 def least_margin(analysis, box, mount, speed, headings=7):
     """Over the box's corners, at no and at full yaw rate, at full speed in several headings."""
-    linear, angular, spin = [], [], []
+    linear = []
+    angular = []
+    spin = []
     for x, y, yaw, rate, heading in itertools.product(
         *[(-1, 1)] * 3, (0, box.yaw_rate), 2 * np.pi * np.arange(headings) / headings
     ):
@@ -49,7 +51,8 @@ def test_a_tall_box_shares_its_footprint_out():
 
 
 def test_the_yaw_rate_is_cut_to_half_of_what_the_load_takes():
-    analysis, mount = Analysis(case("cube")), Pose((2, 0, 0))
+    analysis = Analysis(case("cube"))
+    mount = Pose((2, 0, 0))
     assert drive_limits(analysis, mount, max_yaw_rate=0.3).yaw_rate == 0.3
     assert drive_limits(analysis, mount, max_yaw_rate=9).yaw_rate == pytest.approx(np.sqrt(G / 8), rel=1e-4)
 

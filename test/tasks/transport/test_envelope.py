@@ -66,7 +66,8 @@ def test_every_limit_holds_on_a_carrier_that_pitches_and_rolls(seed):
     gravity = tuple(Pose.from_rpy((0, 0, 0), rng.normal(0, 0.02, 3)).apply(scene.gravity))
     level = envelope_of(scene)
     leaned = level.leaning(gravity, mount)
-    box, yaw = leaned.box, leaned.yaw
+    box = leaned.box
+    yaw = leaned.yaw
     motions = [
         ((x * box.x, turn * box.yaw_rate * SPEED, 0), (0, 0, spin * box.yaw), (0, 0, turn * box.yaw_rate))
         for x, spin, turn in itertools.product((-1, 1), (-1, 1), (-1, 0, 1))

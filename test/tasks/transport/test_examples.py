@@ -11,7 +11,10 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.scene import load_scene
 
 ROOT = Path(__file__).parents[3]
-WEDGE, CUBE, SECOND = (0.05, 0.05), (-0.02236, 0.11972), (0.06708, 0.16444)  # y and z of centres; 1 kg each
+# The y and z of the centres; 1 kg each.
+WEDGE = (0.05, 0.05)
+CUBE = (-0.02236, 0.11972)
+SECOND = (0.06708, 0.16444)
 
 
 def limits(name, method="elastic"):
@@ -34,7 +37,8 @@ def test_a_second_cube_raises_the_centre_of_mass():
 def test_the_page_runs_and_says_what_happens(monkeypatch):
     pytest.importorskip("toppra")
     monkeypatch.chdir(ROOT)
-    page, names = (ROOT / "docs" / "transport.md").read_text(encoding="utf-8"), {}
+    page = (ROOT / "docs" / "transport.md").read_text(encoding="utf-8")
+    names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     assert names["times"][names["check"].first_failure] == pytest.approx(2)
     assert abs(names["best"].angle) == pytest.approx(np.arccos(0.2 / 0.5), abs=0.01)

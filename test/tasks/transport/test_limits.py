@@ -36,12 +36,11 @@ SCENES["random"] = lambda: random_stack(np.random.default_rng(1), 4)
 def test_never_outside_and_close_to_the_true_set(name):
     analysis = Analysis(SCENES[name](), "equilibrium")
     limits = acceleration_limits(analysis)
-    level, anywhere = (
-        horizontal_directions(36),
-        np.vstack([np.random.default_rng(0).normal(size=(40, 3)), np.eye(3), -np.eye(3)]),
-    )
+    level = horizontal_directions(36)
+    anywhere = np.vstack([np.random.default_rng(0).normal(size=(40, 3)), np.eye(3), -np.eye(3)])
     for directions, share, reach in ((level, 0.98, ACCELERATION_CAP), (anywhere, 0.95, G)):
-        exact, inside = analysis.max_acceleration(directions, 0), limits.along(directions)
+        exact = analysis.max_acceleration(directions, 0)
+        inside = limits.along(directions)
         assert (inside <= exact * (1 + 1e-5) + 1e-9).all()
         assert (inside >= share * np.minimum(exact, reach)).all()
 
@@ -50,7 +49,8 @@ def test_never_outside_and_close_to_the_true_set(name):
 def test_the_elastic_limits_are_at_most_a_hundredth_outside_and_mostly_close(name):
     analysis = Analysis(SCENES[name]())
     directions = np.vstack([horizontal_directions(37), np.random.default_rng(0).normal(size=(60, 3))])
-    exact, inside = analysis.max_acceleration(directions, 0), acceleration_limits(analysis).along(directions)
+    exact = analysis.max_acceleration(directions, 0)
+    inside = acceleration_limits(analysis).along(directions)
     assert (inside <= 1.01 * exact).all()
     assert (inside >= 0.95 * np.minimum(exact, G)).mean() > 0.8
 

@@ -19,7 +19,9 @@ def test_a_tall_box_travels_along_its_diagonal(method):
 
 
 def test_a_slope_faces_forward_unless_it_must_brake_too():
-    analysis, slope, cone = Analysis(case("slant_20")), np.radians(20), np.arctan(0.5)
+    analysis = Analysis(case("slant_20"))
+    slope = np.radians(20)
+    cone = np.arctan(0.5)
     best = best_orientation(analysis, (0, 1, 0))
     assert best.angle == pytest.approx(np.pi / 2, abs=0.1)
     assert best.acceleration == pytest.approx(G * np.tan(cone + slope), rel=4e-3)
@@ -37,7 +39,8 @@ def test_a_load_with_no_better_side_is_not_turned():
 @pytest.mark.parametrize("seed", range(3))
 def test_no_other_turn_is_better(seed):
     rng = np.random.default_rng(seed)
-    analysis, direction = Analysis(random_stack(rng, 4)), rng.normal(size=3) * [1, 1, 0.2]
+    analysis = Analysis(random_stack(rng, 4))
+    direction = rng.normal(size=3) * [1, 1, 0.2]
     direction /= np.linalg.norm(direction)
     best = best_orientation(analysis, direction, Pose.from_rpy((0.3, 0, 1), (0, 0, rng.uniform(-3, 3))))
     assert best.mount.position == pytest.approx((0.3, 0, 1))

@@ -14,7 +14,8 @@ from robustness_ros.scene import Pose, Scene
 from robustness_ros.tasks import Trajectory, check_trajectory, retime, rotation_limits
 
 needs_toppra = pytest.mark.skipif(not importlib.util.find_spec("toppra"), reason="toppra is not installed")
-CUBE, LINE = Analysis(case("cube")), [[0, 0, 0], [2, 0, 0]]
+CUBE = Analysis(case("cube"))
+LINE = [[0, 0, 0], [2, 0, 0]]
 
 
 def yawed(angles):
@@ -83,7 +84,8 @@ def test_a_ramp_bounds_the_jerk_and_costs_its_own_length():
 @needs_toppra
 @pytest.mark.parametrize("ramp", [0, 0.3])
 def test_the_limits_of_the_base_hold_round_a_corner(ramp):
-    corner, empty = [[0, 0, 0], [1, 0, 0], [1.2, 0.2, 0], [1.2, 1, 0]], Analysis(Scene([FLOOR]))
+    corner = [[0, 0, 0], [1, 0, 0], [1.2, 0.2, 0], [1.2, 1, 0]]
+    empty = Analysis(Scene([FLOOR]))
     limits = {"max_speed": 1, "max_angular_speed": 1.5, "max_acceleration": 2, "max_angular_acceleration": 4}
     found = retime(empty, corner, yawed([0, 0, 1, 1.5]), ramp=ramp, **limits)
     rates = found.velocities, found.angular_velocities, found.accelerations, found.angular_accelerations
@@ -115,7 +117,8 @@ def test_there_and_back_with_a_repeated_waypoint():
 @pytest.mark.parametrize("seed", range(2))
 def test_any_path_is_driven_at_the_limit_as_its_poses_alone_show(seed):
     rng = np.random.default_rng(seed)
-    analysis, mount = Analysis(random_stack(rng, 2)), Pose(rng.uniform(-0.3, 0.3, 3))
+    analysis = Analysis(random_stack(rng, 2))
+    mount = Pose(rng.uniform(-0.3, 0.3, 3))
     positions = np.cumsum(rng.uniform(-0.3, 0.6, (5, 3)), axis=0) * [1, 1, 0.3]
     attitudes = Rotation.from_euler("xyz", rng.uniform(-1, 1, (5, 3)) * [0.03, 0.03, 1] * [seed, seed, 1])
     found = retime(analysis, positions, attitudes.as_quat(), mount, safety_factor=0.9)

@@ -35,7 +35,8 @@ def test_off_the_axis_a_cube_slides_outward_and_a_tall_box_topples(method):
 
 
 def test_pitching_counts_the_inertia():
-    width, height = 0.1, 0.4
+    width = 0.1
+    height = 0.4
     analysis = Analysis(on_floor(body("tall", (width, width, height), (0, 0, height / 2)), friction=2))
     about_the_floor = (width**2 + height**2) / 12 + height**2 / 4
     found = rotation_limits(analysis, (0, 1, 0)).acceleration
@@ -71,7 +72,9 @@ def differenced_loads(scene, mount, linear, angular, spin, step=1e-4):
 @pytest.mark.parametrize("seed", range(5))
 def test_any_motion_on_any_mount_loads_as_its_momenta_change(seed):
     rng = np.random.default_rng(seed)
-    scene, mount, motion = random_stack(rng), random_pose(rng, 0.3), rng.normal(size=(3, 3)) * [[1], [5], [4]]
+    scene = random_stack(rng)
+    mount = random_pose(rng, 0.3)
+    motion = rng.normal(size=(3, 3)) * [[1], [5], [4]]
     analysis = Analysis(scene)
     expected = analysis.load_factor(list(differenced_loads(scene, mount, *motion))).limit
     assert motion_margins(analysis, *motion, mount) == pytest.approx([expected], rel=1e-4)

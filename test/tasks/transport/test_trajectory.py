@@ -13,7 +13,8 @@ from robustness_ros.scene import Pose
 from robustness_ros.tasks import Trajectory, check_trajectory
 
 X, Y, Z = np.eye(3)
-CUBE, TABLE = Analysis(case("cube")), Analysis(case("table"))
+CUBE = Analysis(case("cube"))
+TABLE = Analysis(case("table"))
 GIVEN = pytest.mark.parametrize(
     "given",
     [
@@ -51,7 +52,8 @@ def test_a_rising_acceleration_fails_where_the_table_falls(given):
 
 @GIVEN
 def test_a_circle_loads_an_offset_tray_by_its_own_radius(given):
-    t, rate = np.linspace(0, 4, 81), 1.2
+    t = np.linspace(0, 4, 81)
+    rate = 1.2
     out, ahead = (
         np.column_stack([np.cos(rate * t + k), np.sin(rate * t + k), 0 * t]) for k in (0, np.pi / 2)
     )
@@ -115,12 +117,12 @@ def test_a_level_plan_on_a_ramp_keeps_the_gravity_of_the_scene():
 @pytest.mark.parametrize("seed", range(3))
 def test_margins_do_not_depend_on_the_frame_of_the_plan(seed):
     rng = np.random.default_rng(seed)
-    analysis, t = Analysis(random_stack(rng)), np.cumsum(rng.uniform(0.05, 0.1, 12))
-    positions, attitudes = (
-        np.sin(np.outer(t, rng.normal(size=3))),
-        np.sin(np.outer(t, rng.normal(size=3))) / 5,
-    )
-    frame, attitudes = Rotation.from_quat(rng.normal(size=4)), Rotation.from_rotvec(attitudes)
+    analysis = Analysis(random_stack(rng))
+    t = np.cumsum(rng.uniform(0.05, 0.1, 12))
+    positions = np.sin(np.outer(t, rng.normal(size=3)))
+    attitudes = np.sin(np.outer(t, rng.normal(size=3))) / 5
+    frame = Rotation.from_quat(rng.normal(size=4))
+    attitudes = Rotation.from_rotvec(attitudes)
     plain = check_trajectory(analysis, Trajectory(t, positions, attitudes.as_quat()))
     signs = rng.choice([-1, 1], (12, 1))
     other = Trajectory(t + 100, frame.apply(positions) + 50, signs * (frame * attitudes).as_quat())
@@ -154,7 +156,9 @@ def test_bad_input(arguments, message):
 
 
 def test_the_arrays_of_the_caller_stay_writable():
-    times, positions = np.arange(3.0), np.eye(3)
+    times = np.arange(3.0)
+    positions = np.eye(3)
     held = Trajectory(times, positions, None, positions)
-    times[0], positions[0, 0] = -1, 5
+    times[0] = -1
+    positions[0, 0] = 5
     assert (held.times[0], held.positions[0, 0], held.velocities[0, 0]) == (0, 1, 1)

@@ -96,7 +96,8 @@ def test_no_push_is_weaker_and_the_point_given_is_that_weak(seed):
 
 
 def test_a_fine_mesh_is_searched_closely():
-    rng, mesh = np.random.default_rng(0), trimesh.creation.box((0.08, 0.06, 0.2))
+    rng = np.random.default_rng(0)
+    mesh = trimesh.creation.box((0.08, 0.06, 0.2))
     for _ in range(4):
         mesh = mesh.subdivide()
     upper = mesh.vertices[:, 2:] > -0.099
@@ -105,8 +106,10 @@ def test_a_fine_mesh_is_searched_closely():
     weak = weakest_points(Analysis(on_floor(item, friction=5.0)))["rough"]
     # With this much friction it can only tip about an edge of its foot.
     exposed = mesh.triangles[:, :, 2].max(axis=1) > -0.099
-    points, pushes = item.pose.apply(mesh.triangles[exposed]), -mesh.face_normals[exposed, None]
-    center, least = item.pose.apply(item.mass_properties.center), np.inf
+    points = item.pose.apply(mesh.triangles[exposed])
+    pushes = -mesh.face_normals[exposed, None]
+    center = item.pose.apply(item.mass_properties.center)
+    least = np.inf
     for outward in np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]]):
         edge = outward * [0.04, 0.03, 0]
         moment = (np.cross(points - edge, pushes) @ np.cross([0, 0, 1], outward)).max()

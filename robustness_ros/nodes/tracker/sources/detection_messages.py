@@ -41,7 +41,8 @@ def read_detections(
     frames = [item.header.frame_id or message.header.frame_id for item in message.detections]
     if not all(frames):
         raise SceneError("header.frame_id is empty")
-    poses, detections = {frame: locate(frame) for frame in set(frames)}, []
+    poses = {frame: locate(frame) for frame in set(frames)}
+    detections = []
     for number, (item, frame) in enumerate(zip(message.detections, frames, strict=True), 1):
         with within(f"detection {number}"):
             detections.append(_read(item, poses[frame], catalogue, noise))

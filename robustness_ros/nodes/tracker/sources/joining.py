@@ -96,7 +96,8 @@ class Joined:
 
 def join(own: Scene, reported: Iterable[Reported], catalogue: Catalogue, marked: Collection[str]) -> Joined:
     """`marked` are the names that `update_scene` holds. A fixed object of the tracker's own hides its namesake."""
-    objects, held = {item.name: item for item in own.objects}, set(marked)
+    objects = {item.name: item for item in own.objects}
+    held = set(marked)
     names = set()
     uncovered = {}
     guessed = set()

@@ -40,7 +40,8 @@ _LEAST_DELAY = 1.0  # seconds between requests, however many messages are bad
 _UNREADABLE_DELAY = 30.0  # seconds before a scene that was refused is asked for again, unless it changes
 # The whole scene is fetched every so many seconds, in case a diff was lost. One with more triangles is not:
 # unpacking it would hold up the limits.
-_REFRESH_PERIOD, _MOST_REFRESHED_TRIANGLES = 5.0, 20_000
+_REFRESH_PERIOD = 5.0
+_MOST_REFRESHED_TRIANGLES = 20_000
 # A tray is taken to be square to the axis of the scene frame that gravity is this near.
 _MOST_TILT = math.radians(25)
 
@@ -211,7 +212,9 @@ class MoveItSource(TopicSource):
             bytes(info.endpoint_gid) for info in self._node.get_publishers_info_by_topic(self.topic)
         }
         if publishers - self._publishers or not publishers:
-            self._whole, self._unreadable, self._ask_at = False, "", -math.inf
+            self._whole = False
+            self._unreadable = ""
+            self._ask_at = -math.inf
             self._named = set()
         self._publishers = publishers
 
@@ -220,7 +223,9 @@ class MoveItSource(TopicSource):
         if now >= self._ask_at and self._publishers and self._client.service_is_ready():
             if self._pending is not None:
                 self._client.remove_pending_request(self._pending)
-            self._asked_at, self._ask_at, self._since_asking = now, now + _RETRY_DELAY, []
+            self._asked_at = now
+            self._ask_at = now + _RETRY_DELAY
+            self._since_asking = []
             request = self._client.srv_type.Request()
             parts = request.components
             parts.components = parts.WORLD_OBJECT_GEOMETRY | parts.ROBOT_STATE_ATTACHED_OBJECTS
@@ -233,7 +238,9 @@ class MoveItSource(TopicSource):
         answer = future.result()
         if answer is None or future is not self._pending:
             return
-        later, self._pending, self._since_asking = self._since_asking, None, []
+        later = self._since_asking
+        self._pending = None
+        self._since_asking = []
         remembered = PlanningWorld(self.frame, classes=self._world.classes)
         try:
             world = remembered.after(answer.scene, self._frames.pose)

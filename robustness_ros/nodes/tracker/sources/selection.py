@@ -58,7 +58,8 @@ def hovering_names(scene: Scene, supports: Collection[str], left_out: Collection
     if not movable:
         return []
     owners, outlines, bottoms, tops = prisms_of(scene.objects, scene.gravity)
-    is_support, found = np.array([name in supports for name in owners]), []
+    is_support = np.array([name in supports for name in owners])
+    found = []
     for name in sorted(movable):
         own = owners == name
         bottom = bottoms[own].min()

@@ -47,8 +47,12 @@ class TopicSource:
         qos: QoSProfile,
         most_bytes: int,
     ) -> None:
-        self._node, self._frames, self._kind, self._most_bytes = node, frames, kind, most_bytes
-        self._fault, self._fault_at = "", -math.inf
+        self._node = node
+        self._frames = frames
+        self._kind = kind
+        self._most_bytes = most_bytes
+        self._fault = ""
+        self._fault_at = -math.inf
         try:
             self._subscription = node.create_subscription(kind, topic, self._receive, qos, raw=True)
         except (InvalidTopicNameException, ValueError):
@@ -73,7 +77,8 @@ class TopicSource:
         raise NotImplementedError
 
     def _refused(self, error: Exception) -> None:
-        self._fault, self._fault_at = str(error), time.monotonic()
+        self._fault = str(error)
+        self._fault_at = time.monotonic()
 
     def _receive(self, data: bytes) -> None:
         try:

@@ -129,17 +129,16 @@ def test_what_is_attached_to_the_scene_frame_is_load():
 
 
 def test_a_whole_robot_state_lists_all_that_is_attached():
-    whole, unset = planning_scene(), planning_scene(joints=False)
+    whole = planning_scene()
+    unset = planning_scene(joints=False)
     whole.robot_state.is_diff = unset.robot_state.is_diff = False
     attach = planning_scene(attached=[attachment("a")])
     assert held(after(attach, unset)) == ["a"] and list(after(attach, whole)) == ["b"]
 
 
 def test_detaching():
-    attach, let_go = (
-        planning_scene(attached=[attachment("a", SIZE, (0, 0, 1))]),
-        attachment("a", operation=REMOVE, link=""),
-    )
+    attach = planning_scene(attached=[attachment("a", SIZE, (0, 0, 1))])
+    let_go = attachment("a", operation=REMOVE, link="")
     placed = collision_object("a", SIZE, (3, 0, 0))
     for message, position in (
         (planning_scene(placed, attached=[let_go]), (3, 0, 0)),

@@ -20,7 +20,8 @@ class Texts(TopicSource):
 
 
 def test_an_oversized_message_is_refused_and_the_next_is_taken(client):
-    source, publisher = Texts(client.node, "texts"), client.node.create_publisher(String, "texts", LATCHED)
+    source = Texts(client.node, "texts")
+    publisher = client.node.create_publisher(String, "texts", LATCHED)
     publisher.publish(String(data="x" * 2**20))
     assert "larger than the limit of 1 MiB" in wait_for(lambda: source.warning, "a warning")
     publisher.publish(String(data="short"))

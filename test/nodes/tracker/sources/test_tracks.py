@@ -13,7 +13,8 @@ from robustness_ros.nodes.tracker.sources.tracks import Tracks
 from robustness_ros.scene import Pose, Sphere
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
 
-SIZE, NOISE = (0.1, 0.1, 0.1), (0.002, 0.02)
+SIZE = (0.1, 0.1, 0.1)
+NOISE = (0.002, 0.02)
 
 
 def at(x, z=0.0, kind="cube", name="", size=SIZE):
@@ -36,7 +37,8 @@ class Camera(Tracks):
 
 
 def test_neighbours_keep_their_names_through_noise_gaps_and_any_order():
-    rng, camera = np.random.default_rng(0), Camera(*(at(0.1 * k) for k in range(6)))
+    rng = np.random.default_rng(0)
+    camera = Camera(*(at(0.1 * k) for k in range(6)))
     for _ in range(200):
         seen = [
             at(0.1 * k + rng.normal(0, 0.002), rng.normal(0, 0.002))
@@ -123,7 +125,9 @@ def test_a_slow_detector_may_swap_the_axes_of_a_box():
 
 
 def test_a_noisy_box_gets_a_steady_size():
-    rng, camera, sizes = np.random.default_rng(1), Camera(at(0)), set()
+    rng = np.random.default_rng(1)
+    camera = Camera(at(0))
+    sizes = set()
     for _ in range(300):
         camera.show(at(rng.normal(0, 0.002), size=tuple(rng.normal(0.12, 0.002, 3))), frames=1)
         sizes.add(camera.by_name["cube_1"].size)
@@ -228,7 +232,9 @@ def test_when_a_bag_starts_again_an_object_may_be_anywhere():
 
 def in_pixels(position=(0.1, 0, 0.5), depth=0):
     item = detection("can", Pose(position), (44, 90, depth))
-    item.bbox.center.position.x, item.bbox.center.position.y, item.bbox.center.position.z = 320.0, 240.0, 0.0
+    item.bbox.center.position.x = 320.0
+    item.bbox.center.position.y = 240.0
+    item.bbox.center.position.z = 0.0
     return item
 
 
