@@ -67,3 +67,15 @@ def separate_piles(count: int) -> Scene:
         if not item.fixed
     ]
     return Scene([FLOOR, *objects])
+
+
+def pallet(across: int, deep: int, layers: int) -> Scene:
+    """Pinwheels of four cartons, side by side. Each layer is the mirror image of the last, and so binds it."""
+    pinwheel = [(0.125, 0.075), (0.325, 0.125), (0.275, 0.325), (0.075, 0.275)]
+    shapes = [Box((0.25, 0.15, 0.15)), Box((0.15, 0.25, 0.15))]
+    cartons = []
+    for layer, column, row in np.ndindex(layers, across, deep):
+        for k, (x, y) in enumerate(pinwheel):
+            position = (0.4 * column + (0.4 - x if layer % 2 else x), 0.4 * row + y, 0.15 * (layer + 0.5))
+            cartons.append(SceneObject(f"carton_{len(cartons)}", shapes[k % 2], mass=3.0, position=position))
+    return Scene([FLOOR, *cartons], friction=0.5)

@@ -138,6 +138,8 @@ THIN_PATCH = 1e-6
 HOLLOW_STIFFNESS = 1e-4
 # Exponent by which a patch's stiffness may fade from its middle to its rim. With more, it would tip short of the rim.
 MOST_INWARD = 8.0
+# The same, from the rim inward, as under a ring. The mean radius is then within 1% of the rim's.
+MOST_OUTWARD = 16.0
 # Sags of slip over which friction builds up. Real contacts are about as stiff in shear as in compression.
 FRICTION_SLIP = 0.5
 # Shares of its body's load with which a patch pushes at a gap of zero: to begin with, and in every answer.
@@ -178,6 +180,10 @@ UNLIMITED = 1e4
 DENT = 0.03
 # Share of an edge. A split stays this far from its ends, or a crease near one would only shave it.
 SPLIT_MARGIN = 0.05
+# Product of a place's weights on the ends of an edge, which is 1/4 at its middle. Above this, it is beside that edge.
+BESIDE_RIM = 0.03
+# Share of a limit. A batch's even grid cuts each first triangle into this over the batch's tolerance parts.
+GRID_TOLERANCE = 0.16
 # The largest ratio of a load that a pile has held to its limit. A rising load starts the motion at its peak, but the
 # peak depends a little on stiffnesses that nobody knows, so a drop after it counts up to this much.
 SOFTENING = 1.05

@@ -4,8 +4,8 @@
 |---|---|
 | springs under each patch | `beds.py` |
 | the equations, and one Newton round on them | `newton.py` and `patches.py`, on the arrays of `state.py` |
-| the sparse solve | `block_lu.py` |
+| the sparse solve | `block_lu.py`, with the arithmetic in `blocks.py` |
 | from free fall to rest, and from rest to collapse | `continuation.py` |
-| many answers from few solves | `refinement.py` |
+| many answers from few solves | `refinement.py`, on the triangles of `mesh.py`, with `interpolation.py` |
 | queries in newtons and metres | `model.py`, `method.py` |
 """

@@ -1,7 +1,8 @@
 """Sparse LU factorisation in 6 by 6 blocks, one block row for each body.
 
 Bodies are eliminated in order of least degree, which keeps the factors of a wall or a vault about as sparse as its
-contacts. For a small pile this is the dense factorisation.
+contacts. For a small pile this is the dense factorisation. The factors of an interlocked pallet fill in, and most of
+the work is then done on long dense rows, with vector instructions (a supernodal method).
 """
 
 from typing import NamedTuple
@@ -9,6 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.statics.elastic.blocks import (
+    add_to_strip,
+    dot_column,
+    dot_row,
+    invert,
+    multiply_from_left,
+    row_of,
+    subtract_product,
+)
+
+_WIDE = 8  # blocks in a row, from which it pays to lay them side by side
+_PANEL = 6  # steps that share one update
 
 
 class Pattern(NamedTuple):
@@ -17,7 +30,7 @@ class Pattern(NamedTuple):
     slots: np.ndarray  # (n, n) the block of each pair of bodies, or -1
     order: np.ndarray  # (n,) of elimination
     starts: np.ndarray  # (n + 1,) for each step, its range in `later`
-    later: np.ndarray  # the bodies that are still joined to the one being eliminated
+    later: np.ndarray  # the bodies that are still joined to the one being eliminated, in order of elimination
 
 
 @compiled
@@ -53,6 +66,12 @@ def pattern_of(sides: np.ndarray, count: int) -> Pattern:
                 end = end + 1
                 degrees[body] -= 1
         starts[step + 1] = end
+    for step in range(count):
+        end = starts[step]
+        for body in order[step + 1 :]:
+            if slots[order[step], body] >= 0:
+                later[end] = body
+                end += 1
     return Pattern(slots, order, starts, later[: starts[count]].copy())
 
 
@@ -67,20 +86,81 @@ def _join(slots: np.ndarray, degrees: np.ndarray, i: int, j: int, blocks: int) -
     return blocks + 2
 
 
+@compiled
+def new_strips(pattern: Pattern) -> np.ndarray:
+    """Room for `factorise`: a row of blocks, laid side by side, for each step of a panel and for their product."""
+    most = 0
+    for step in range(len(pattern.order)):
+        most = max(most, pattern.starts[step + 1] - pattern.starts[step])
+    return np.zeros((_PANEL + 1, 6, 6 * most))
+
+
 @compiled_step
-def factorise(pattern: Pattern, matrix: np.ndarray) -> None:
+def factorise(pattern: Pattern, matrix: np.ndarray, strips: np.ndarray) -> None:
     """In place. A diagonal block D becomes its inverse, and each block U to its right becomes D^-1 U."""
     slots, order, starts, later = pattern
-    for step in range(len(order)):
-        k = order[step]
-        _invert(matrix, k)
-        for j in range(starts[step], starts[step + 1]):
-            right = slots[k, later[j]]
-            _multiply_from_left(matrix, k, right)
-            for i in range(starts[step], starts[step + 1]):
-                add_product(
-                    matrix, slots[later[i], later[j]], -1.0, matrix, slots[later[i], k], matrix, right
-                )
+    first = 0
+    while first < len(order):
+        end = _panel_end(pattern, first)
+        # The bodies after a panel wait for one dense update, if they are enough to pay for it.
+        shared = starts[end] - starts[end - 1]
+        waiting = shared if shared >= _WIDE else 0
+        for step in range(first, end):
+            k = order[step]
+            invert(matrix, k)
+            first_waiting = starts[step + 1] - waiting
+            for j in range(starts[step], starts[step + 1]):
+                right = slots[k, later[j]]
+                multiply_from_left(matrix, k, right)
+                for i in range(starts[step], starts[step + 1] if j < first_waiting else first_waiting):
+                    into = slots[later[i], later[j]]
+                    subtract_product(matrix, into, slots[later[i], k], right)
+        if waiting:
+            _update_after_panel(pattern, matrix, strips, first, end)
+        first = end
+
+
+@compiled_step
+def _panel_end(pattern: Pattern, first: int) -> int:
+    """The step after a panel: a run of steps whose bodies are joined to each other, and to the same later ones."""
+    _, order, starts, later = pattern
+    end = first + 1
+    while end < min(first + _PANEL, len(order)):
+        joined = starts[end] - starts[end - 1]
+        if joined != starts[end + 1] - starts[end] + 1 or later[starts[end - 1]] != order[end]:
+            break
+        end += 1
+    return end
+
+
+@compiled_step
+def _update_after_panel(
+    pattern: Pattern, matrix: np.ndarray, strips: np.ndarray, first: int, end: int
+) -> None:
+    """Take L U of a panel off the blocks between the bodies after it."""
+    slots, order, starts, later = pattern
+    bodies = later[starts[end - 1] : starts[end]]
+    for step in range(first, end):
+        for across in range(len(bodies)):
+            right = slots[order[step], bodies[across]]
+            for i in range(6):
+                for j in range(6):
+                    strips[step - first, i, 6 * across + j] = matrix[right, i, j]
+
+    product = strips[_PANEL]
+    width = 6 * len(bodies)
+    for body in bodies:
+        for i in range(6):
+            for j in range(width):
+                product[i, j] = 0.0
+        for step in range(first, end):
+            add_to_strip(product, matrix[slots[body, order[step]]], strips[step - first], width)
+        for across in range(len(bodies)):
+            block = matrix[slots[body, bodies[across]]]
+            for i in range(6):
+                part = product[i, 6 * across :]
+                for j in range(6):
+                    block[i, j] -= part[j]
 
 
 @compiled_step
@@ -123,84 +203,3 @@ def solve_transposed(pattern: Pattern, factors: np.ndarray, x: np.ndarray) -> No
         own = row_of(x, k)
         for i in range(6):
             x[k, i] = dot_column(factors, k, i, own)
-
-
-@compiled_step
-def row_of(x: np.ndarray, k: int) -> tuple[float, ...]:
-    """Six numbers as a tuple, which stays in registers."""
-    return x[k, 0], x[k, 1], x[k, 2], x[k, 3], x[k, 4], x[k, 5]
-
-
-@compiled_step
-def dot_row(a: np.ndarray, k: int, i: int, v: tuple[float, ...]) -> float:
-    """Row i of block k, times v."""
-    near = a[k, i, 0] * v[0] + a[k, i, 1] * v[1] + a[k, i, 2] * v[2]
-    return near + a[k, i, 3] * v[3] + a[k, i, 4] * v[4] + a[k, i, 5] * v[5]
-
-
-@compiled_step
-def dot_column(a: np.ndarray, k: int, j: int, v: tuple[float, ...]) -> float:
-    """Column j of block k, times v."""
-    near = a[k, 0, j] * v[0] + a[k, 1, j] * v[1] + a[k, 2, j] * v[2]
-    return near + a[k, 3, j] * v[3] + a[k, 4, j] * v[4] + a[k, 5, j] * v[5]
-
-
-@compiled_step
-def column_of(a: np.ndarray, k: int, j: int) -> tuple[float, ...]:
-    return a[k, 0, j], a[k, 1, j], a[k, 2, j], a[k, 3, j], a[k, 4, j], a[k, 5, j]
-
-
-@compiled_step
-def add_product(
-    c: np.ndarray, into: int, sign: float, a: np.ndarray, left: int, b: np.ndarray, right: int
-) -> None:
-    """c[into] += sign a[left] b[right]."""
-    for j in range(6):
-        column = column_of(b, right, j)
-        for i in range(6):
-            c[into, i, j] += sign * dot_row(a, left, i, column)
-
-
-@compiled_step
-def _multiply_from_left(a: np.ndarray, left: int, right: int) -> None:
-    for j in range(6):
-        column = column_of(a, right, j)
-        for i in range(6):
-            a[right, i, j] = dot_row(a, left, i, column)
-
-
-@compiled_step
-def _invert(a: np.ndarray, k: int) -> None:
-    """Gauss and Jordan's elimination in place, with row pivots."""
-    swaps = 0  # each column's pivot row, as an octal digit
-    for column in range(6):
-        pivot = column
-        for i in range(column + 1, 6):
-            if abs(a[k, i, column]) > abs(a[k, pivot, column]):
-                pivot = i
-        swaps = 8 * swaps + pivot
-        for j in range(6):
-            a[k, column, j], a[k, pivot, j] = a[k, pivot, j], a[k, column, j]
-        scale = 1 / a[k, column, column]
-        a[k, column, column] = 1.0
-        for j in range(6):
-            a[k, column, j] *= scale
-        top = (
-            a[k, column, 0],
-            a[k, column, 1],
-            a[k, column, 2],
-            a[k, column, 3],
-            a[k, column, 4],
-            a[k, column, 5],
-        )
-        for i in range(6):
-            if i != column:
-                factor = a[k, i, column]
-                a[k, i, column] = 0.0
-                for j in range(6):
-                    a[k, i, j] -= factor * top[j]
-    for column in range(5, -1, -1):
-        pivot = swaps & 7
-        swaps = swaps >> 3
-        for i in range(6):
-            a[k, i, column], a[k, i, pivot] = a[k, i, pivot], a[k, i, column]

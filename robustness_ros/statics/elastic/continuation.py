@@ -5,8 +5,10 @@ stage. A pile that stands soon stops moving. One that falls moves in inverse pro
 
 Collapse. The length of the pile's displacement, its reach, is prescribed and multiplied stage by stage. The factor on
 the load rises, and levels off at the limit. The load's own displacement would not do: a box that is eased off a slope
-slides against the load. A stage that does not converge is tried again, shorter. Friction can make the factor peak and
-then drop. The level after the peak is the safer limit, and counts down to a little below the peak.
+slides against the load. A stage that does not converge is tried again, shorter. Where even the shortest fails, the path
+has folded back: a contact lets go, and the pile jumps to its next state. That is no collapse, so a longer stage leaps
+the fold. Friction can make the factor peak and then drop. The level after the peak is the safer limit, and counts down
+to a little below the peak.
 """
 
 import numpy as np
@@ -52,6 +54,7 @@ _STAGES = 60
 _FIRST_REACH = 0.25  # sags: within the linear range of any pile
 _EASY = 2  # rounds. After a stage that took no more, the next is longer
 _SHORTEST = 1.03  # the least factor between two stages
+_LEAPS = 4  # tries to get past a fold, each twice as long as the last
 _STEEPEST = 1.3  # the greatest such factor over which the load may drop far
 
 
@@ -74,7 +77,8 @@ def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
         tether = max(reached / stride, LAST_TETHER)
         last = tether == LAST_TETHER
         work.scalars[REACH] = 1 / tether
-        wanted, enough = (REST_ACCURACY, HELD_ACCURACY) if last else (STAGE_ACCURACY / 3, STAGE_ACCURACY / 3)
+        wanted = REST_ACCURACY if last else STAGE_ACCURACY / 3
+        enough = HELD_ACCURACY if last else wanted
         used, error = converge(beds, work, nothing, tether, 0.0, wanted, rounds)
         if error <= enough:
             farthest = 0.0
@@ -155,7 +159,8 @@ def _follow(
     peak = 0.0
     stride = growth if accuracy < STAGE_ACCURACY else 0.4 * yielding / reached
     noise = STAGE_NOISE * _typical_factor(beds, load)
-    for _ in range(_STAGES):
+    leaps = 0
+    for _ in range(2 * _STAGES):
         before = abs(scalars[FACTOR])
         end = COLLAPSED * yielding * (1 + before)
         reach = reached * stride if reached >= end else min(reached * stride, max(end, 2 * reached))
@@ -171,16 +176,16 @@ def _follow(
             LIMIT_ACCURACY if capped and factor == cap else HELD_ACCURACY if last else accuracy
         )
         # A long stage can land where the pile weighs nothing, or on some other path than its own.
-        if (
-            not solved
-            or factor < -noise
-            or (SOFTENING * factor < before - noise and reach > _STEEPEST * reached)
-        ):
+        dropped = SOFTENING * factor < before - noise and reach > _STEEPEST * reached
+        if not solved or factor < -noise or (dropped and leaps == 0):
             restore(work, saved)
             stride = (reach / reached) ** 0.4
             stumbled = True
-            if stride < _SHORTEST:
-                break
+            if stride < _SHORTEST or leaps > 0:
+                if leaps == _LEAPS:
+                    break
+                leaps += 1
+                stride = 2.0**leaps
         elif factor == cap or (last and _has_levelled(work, noise)):
             return True, stumbled, peak
         else:
@@ -192,6 +197,9 @@ def _follow(
                 restore(work, saved)
             peak = max(peak, factor) if factor > noise else peak
             reached = reach
+            if leaps > 0:
+                stride = 2.0
+                leaps = 0
             stride = min(2 * stride, growth**2) if used <= _EASY else min(stride**1.5, growth)
     return False, True, peak
 
@@ -241,7 +249,7 @@ def read_collapse(
     K is all but singular there. The motion is its right null vector, and the gradient its left, scaled so that `size`
     times the load does unit work on it. They differ because sliding does not open a contact.
     """
-    factorise(beds.pattern, work.matrix)
+    factorise(beds.pattern, work.matrix, work.strips)
     copy_rows(motion, load)
     copy_rows(gradient, work.twists)
     solve(beds.pattern, work.matrix, motion)

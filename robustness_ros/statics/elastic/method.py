@@ -17,11 +17,12 @@ from robustness_ros.statics.method import Limits, Progress, Tangents, region_alo
 from robustness_ros.statics.polytope import Polytope
 from robustness_ros.statics.rest import fall_of
 from robustness_ros.statics.solvers.threads import side_by_side
-from robustness_ros.statics.tolerances import AT_ONCE
+from robustness_ros.statics.tolerances import AT_ONCE, GRID_TOLERANCE
 
 # Solves times springs: about 10 ms of work. A call cannot be interrupted, and a second thread must pay for its start.
 _CHUNK = 12_000
 _SOLVES_A_PLANE = 8  # at the least. Creases and steps add more, by their length
+_MOST_HALVINGS = 6  # a grid of 145 solves
 
 
 class ElasticMethod:
@@ -121,7 +122,8 @@ class ElasticMethod:
                 bases,
                 starts - starts[0],
                 places,
-                tolerance,
+                float(tolerance),
+                self._halvings(tolerance),
                 continuation.ROUNDS,
                 found,
             )
@@ -136,10 +138,18 @@ class ElasticMethod:
                     progress(len(inverses))
         return Limits(values, keys, self._explainer(motions))
 
+    def _halvings(self, tolerance: float) -> int:
+        """Of the even grid. Without a loop, statics fixes the wrench on each patch, and no mechanism can hide."""
+        has_loops = len(self._pile.interfaces) > len(self._pile.names)
+        if not has_loops or tolerance == 0:
+            return 0
+        return int(np.clip(np.round(np.log2(GRID_TOLERANCE / tolerance)), 0, _MOST_HALVINGS))
+
     def _chunks(self, planes: LoadPlanes, tolerance: float) -> list[tuple[int, int]]:
         """Ranges of planes, each a similar amount of work."""
         counts = planes.starts[1:] - planes.starts[:-1]
-        solves = np.minimum(counts, _SOLVES_A_PLANE + np.sqrt(counts) * 0.02 / (tolerance or 1e-9))
+        grid = _SOLVES_A_PLANE + 2 ** self._halvings(tolerance)
+        solves = np.minimum(counts, grid + np.sqrt(counts) * 0.02 / (tolerance or 1e-9))
         done = np.cumsum(solves) * len(self._model.beds.x) // _CHUNK
         return list(pairwise([0, *(1 + np.flatnonzero(done[1:] != done[:-1])).tolist(), len(solves)]))
 

@@ -6,7 +6,7 @@ from robustness_ros.statics.elastic.beds import at_corners, patch_frames, spring
 from robustness_ros.statics.elastic.block_lu import pattern_of
 from robustness_ros.statics.elastic.state import Beds, Work
 from robustness_ros.statics.pile import Pile
-from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD
+from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD, MOST_OUTWARD
 
 
 class SpringModel:
@@ -36,9 +36,9 @@ class SpringModel:
         firsts = springs.starts[:-1].astype(np.intp)
         totals = np.add.reduceat(stiffness, firsts)
         for p, face in enumerate(pile.interfaces):
-            if face.radius_ratio < 1 and len(face.points) > 2:
+            if face.radius_ratio != 1 and len(face.points) > 2:
                 own = slice(springs.starts[p], springs.starts[p + 1])
-                stiffness[own] = _drawn_inward(
+                stiffness[own] = _with_mean_radius(
                     stiffness[own], springs.side_shares[own].sum(axis=1), face.radius_ratio
                 )
         if on_corners:
@@ -75,10 +75,11 @@ class SpringModel:
         return forces
 
 
-def _drawn_inward(stiffness: np.ndarray, radii: np.ndarray, radius_ratio: float) -> np.ndarray:
-    """A patch's stiffness, moved inward until the springs' mean radius is `radius_ratio` times as large."""
-    rates = np.linspace(MOST_INWARD, 0, 100)
+def _with_mean_radius(stiffness: np.ndarray, radii: np.ndarray, radius_ratio: float) -> np.ndarray:
+    """A patch's stiffness, moved inward or outward until the springs' mean radius is `radius_ratio` times as large."""
+    rates = np.linspace(MOST_INWARD, 0, 100) if radius_ratio < 1 else np.linspace(0, -MOST_OUTWARD, 100)
     weighted = stiffness * np.exp(-np.outer(rates, radii))
     means = weighted @ radii / weighted.sum(axis=1)
-    moved = stiffness * np.exp(-np.interp(radius_ratio * means[-1], means, rates) * radii)
+    wanted = radius_ratio * (stiffness @ radii) / stiffness.sum()
+    moved = stiffness * np.exp(-np.interp(wanted, means, rates) * radii)
     return moved * (stiffness.sum() / moved.sum())

@@ -20,14 +20,8 @@ Forces are in the pile's unit force, and displacements are in the sag of a typic
 import numpy as np
 
 from robustness_ros.compiling import compiled_step
-from robustness_ros.statics.elastic.block_lu import (
-    column_of,
-    dot_column,
-    dot_row,
-    factorise,
-    row_of,
-    solve,
-)
+from robustness_ros.statics.elastic.block_lu import factorise, solve
+from robustness_ros.statics.elastic.blocks import column_of, dot_column, dot_row, row_of
 from robustness_ros.statics.elastic.patches import advance_patch, linearise_patch
 from robustness_ros.statics.elastic.state import BARRIER, FACTOR, FACTOR_LENGTH, REACH, Beds, Work, copy_rows
 from robustness_ros.statics.tolerances import DAMPING, LAST_BARRIER, TO_BOUNDARY
@@ -138,7 +132,7 @@ def converge(
             work.linearised[0] = 1
         if (used > 0 and error <= accuracy) or used == rounds or error == np.inf:
             return used, error
-        factorise(beds.pattern, work.matrix)
+        factorise(beds.pattern, work.matrix, work.strips)
         solve(beds.pattern, work.matrix, step)
         if cap > 0:
             copy_rows(rate, load)

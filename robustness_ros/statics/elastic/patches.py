@@ -7,7 +7,7 @@ forces `u` and `v`, and the torque about the normal.
 import numpy as np
 
 from robustness_ros.compiling import compiled_step
-from robustness_ros.statics.elastic.block_lu import row_of
+from robustness_ros.statics.elastic.blocks import row_of
 from robustness_ros.statics.elastic.state import BARRIER, Beds, Work
 from robustness_ros.statics.tolerances import FRICTION_SLIP, TO_BOUNDARY
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.statics.elastic.block_lu import Pattern
+from robustness_ros.statics.elastic.block_lu import Pattern, new_strips
 
 
 class Beds(NamedTuple):
@@ -41,6 +41,7 @@ class Work(NamedTuple):
     linearised: np.ndarray  # (1,) whether K and r are those of the state, as the last stage left them
     saved: np.ndarray  # (2, S) room for the state of the last stage, and of an earlier attempt
     matrix: np.ndarray  # K, then its factors
+    strips: np.ndarray  # room for factorising it
     step: np.ndarray  # (n, 6) r, then du
     rate: np.ndarray  # (n, 6) K^-1 p, which at a limit is the collapse motion
     # (n, 8) the left side of (3); the error in (1) and (2); the sum of the body's forces.
@@ -74,6 +75,7 @@ def new_work(beds: Beds) -> Work:
         np.zeros(1, np.int64),
         np.zeros((2, len(state))),
         np.zeros((bodies + 2 * len(beds.pattern.later), 6, 6)),
+        new_strips(beds.pattern),
         np.zeros((bodies, 6)),
         np.zeros((bodies, 6)),
         np.zeros((bodies, 8)),
