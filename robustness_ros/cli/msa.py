@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> Report:
         report.data |= {"directions": arguments.direction, "magnitudes": limits}
     if arguments.output or not arguments.direction:
         level = horizontal_directions(arguments.count, up)
-        magnitudes = factor * analysis.max_acceleration(level)
+        magnitudes = factor * _level_limits(analysis, level)
     if not arguments.direction:
         _add_level(analysis, level, magnitudes, factor, report)
         _add_directions(analysis, [*horizontal_directions(4, up), level[magnitudes.argmin()]], factor, report)
@@ -68,6 +68,19 @@ def run(arguments: Namespace) -> Report:
     return report
 
 
+def _level_limits(analysis: Analysis, directions: np.ndarray) -> np.ndarray:
+    """On a large pile, every level question shares the solves of the half-spaces, which end at the cap."""
+    from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, LARGE_PILE, capped_accelerations
+
+    if analysis.method == "elastic" and any(
+        len(solved.pile.names) >= LARGE_PILE for solved in analysis.piles
+    ):
+        capped = capped_accelerations(analysis, directions)
+        if capped.max() < ACCELERATION_CAP:
+            return capped
+    return analysis.max_acceleration(directions)
+
+
 def _add_level(
     analysis: Analysis, level: np.ndarray, magnitudes: np.ndarray, factor: float, report: Report
 ) -> None:
@@ -77,7 +90,7 @@ def _add_level(
     safe = float(magnitudes.min()) * math.cos(math.pi / len(level))
     if analysis.method != "equilibrium":
         close = horizontal_directions(_CLOSE_DIRECTIONS, [-value for value in analysis.scene.gravity])
-        safe = min(safe, factor * float(analysis.max_acceleration(close).min()))
+        safe = min(safe, factor * float(_level_limits(analysis, close).min()))
     report.lines += [f"safe in every level direction: {amount(safe, _UNIT)}", ""]
     report.data |= {"horizontal_limit": safe, "directions": level, "magnitudes": magnitudes}
 

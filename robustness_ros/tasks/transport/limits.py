@@ -25,6 +25,8 @@ _NEAR_FREE_FALL = 20.0
 _ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
 _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
+LARGE_PILE = 100  # objects. From here a solve takes a good part of a second
+_LARGE_TOLERANCE = 0.02  # the fraction by which the level limits of such a pile may fall short
 _SLOPE_ERROR = 1e-4  # taken off a limit that lies between solves, whose tangents are true only to about 1e-5
 _CUBE = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP)])
 
@@ -183,7 +185,8 @@ def _level_limits(solved: SolvedPile, rays: np.ndarray) -> np.ndarray:
 
     def find(solved: SolvedPile) -> np.ndarray:
         directions = horizontal_directions(len(_TURNS), solved.pile.up)
-        limits = solved.method.accelerations(directions, _MAGNITUDE_TOLERANCE).values
+        tolerance = _MAGNITUDE_TOLERANCE if len(solved.pile.names) < LARGE_PILE else _LARGE_TOLERANCE
+        limits = solved.method.accelerations(directions, tolerance).values
         return (1 + _SLOPE_ERROR) / np.maximum(limits, _NEXT_TO_NOTHING)
 
     inverses = np.interp(
