@@ -53,6 +53,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     load: dict[str, Any] = {"nargs": "+", "action": "append", "default": [], "metavar": ("OBJECT", "N")}
     add("--force", **load, help=f"{FORCE}: also give the probability that these newtons move something")
+    add("--no-costs", action="store_true", help='skip "what to measure", which is slow on a large pile')
     add(
         "-o", "--output", type=picture, metavar="PICTURE", help="draw the level limits, with confidence bands"
     )
@@ -80,8 +81,10 @@ def run(arguments: Namespace) -> Report:
         moving = risk.moving_probability(loads) if loads else None
         standing = risk.standing_probability
         failures = risk.failures()
-    with progress("trials of single unknowns") as risk.progress:
-        costs = risk.what_to_measure(arguments.direction or None, confidence)
+    costs = []
+    if not arguments.no_costs:
+        with progress("trials of single unknowns") as risk.progress:
+            costs = risk.what_to_measure(arguments.direction or None, confidence)
     nominal = analysis.max_acceleration(directions, 0)
     risk.progress = None
 

@@ -23,6 +23,13 @@ def test_risk_as_json(robustness):
     assert [cost["kind"] for cost in found["costs"]] == ["friction"]
 
 
+def test_risk_can_skip_what_to_measure_and_keeps_its_limits(robustness):
+    line = f"risk example:cube --samples 100 {ONLY_FRICTION} --direction 1 0 0"
+    whole = robustness(f"{line} --json").json
+    assert whole["costs"] and robustness(f"{line} --no-costs --json").json == whole | {"costs": []}
+    assert "What to measure" not in robustness(f"{line} --no-costs").out
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -7,9 +7,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.statics.least_load import least_load
+from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.tasks.risk.worlds import Unknown, World, Worlds
-from robustness_ros.tasks.transport.limits import capped_accelerations, horizontal_directions
+from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, horizontal_directions
 
 _WORDS = {"center_of_mass": "centre of mass", "angle": "orientation"}
 _ROUNDING = 1e-3  # share of a limit, below which a cost is the solver's error
@@ -57,7 +59,12 @@ def costs_of(
     ]
 
     def limit_in(world: World) -> float:
-        return float(capped_accelerations(world, directions).min()) if world else 0.0
+        if not (world and world.stable):
+            return 0.0
+        least = ACCELERATION_CAP
+        for solved in world.piles:
+            least = min(least, _least_acceleration(solved, world.method, directions, least))
+        return least
 
     def limit_with(trial: tuple[Unknown, np.ndarray]) -> float:
         return limit_in(worlds.world(lambda unknown: trial[1] * (unknown == trial[0])))
@@ -79,3 +86,11 @@ def costs_of(
         UnknownCost(kind, tuple(sorted(names, key=is_lower)), cost) for (kind, names), cost in costs.items()
     ]
     return sorted(found, key=lambda entry: -entry.cost)
+
+
+def _least_acceleration(solved: SolvedPile, method: str, directions: np.ndarray, ceiling: float) -> float:
+    """m/s^2. Each direction is solved on its own, as a batch's tolerance would show up as a cost."""
+    if method != "elastic":
+        return float(solved.method.accelerations(directions, 0).values.min())
+    loads = solved.pile.acceleration_loads(directions)
+    return least_load(solved, len(loads), lambda rows: loads[rows], ceiling).limit
