@@ -144,6 +144,8 @@ def test_heaps_of_wedged_cans_and_balls_get_answers(name):
     limits = Analysis(scene).max_acceleration(directions)
     bounds = Analysis(scene, "equilibrium").max_acceleration(directions)
     assert (0.1 * np.minimum(bounds, 1e3) - 1e-3 <= limits).all() and (limits <= 1.001 * bounds + 1e-3).all()
+    assert (limits >= 0.5 * bounds - 1e-3).mean() > 0.5
+    assert limits[-1] == pytest.approx(bounds[-1], rel=0.01)
 
 
 def test_no_question_needs_code_that_the_first_did_not_compile():
