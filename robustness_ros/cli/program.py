@@ -11,19 +11,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from typing import NoReturn
 
-from robustness_ros.cli import (
-    check,
-    convert,
-    disassemble,
-    examples,
-    heat_map,
-    msa,
-    options,
-    place,
-    query,
-    risk,
-    view,
-)
+from robustness_ros.cli import options
+from robustness_ros.cli.commands import COMMANDS
 from robustness_ros.cli.first_run import attending_first_run
 from robustness_ros.cli.report import Report, printable, strict_json
 from robustness_ros.cli.version import VERSION
@@ -36,18 +25,6 @@ INTERNAL_ERROR = 4
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 
-_COMMANDS = {
-    "check": check,
-    "query": query,
-    "map": heat_map,
-    "msa": msa,
-    "risk": risk,
-    "place": place,
-    "disassemble": disassemble,
-    "view": view,
-    "import": convert,
-    "examples": examples,
-}
 _EPILOG = """\
 Try: robustness check example:table
 
@@ -103,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="robustness", description=description, epilog=_EPILOG, formatter_class=layout)
     parser.add_argument("--version", action="version", version=f"robustness {VERSION}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, module in _COMMANDS.items():
+    for name, module in COMMANDS.items():
         text = module.__doc__ or ""
         command = commands.add_parser(
             name, help=text.partition("\n")[0], description=text, formatter_class=layout

@@ -7,13 +7,12 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from std_msgs.msg import Header
-
 from robustness_ros.msg import AccelerationLimits, Status
-from robustness_ros.nodes.msa import limit_messages, transport
+from robustness_ros.nodes.msa import limit_messages
 from robustness_ros.nodes.msa.limit_messages import Attitude
+from robustness_ros.nodes.msa.trajectory_services import TrajectoryServices
 from robustness_ros.nodes.runtime.base import LATCHED, set_rate
-from robustness_ros.nodes.runtime.consumer import BACKGROUND, SceneConsumer
+from robustness_ros.nodes.runtime.consumer import SceneConsumer
 from robustness_ros.nodes.runtime.jobs import Job, Snapshot
 from robustness_ros.nodes.runtime.latest_result import Attempt, LatestResult
 from robustness_ros.nodes.runtime.settings import LimitsSettings
@@ -21,7 +20,6 @@ from robustness_ros.nodes.runtime.status import Refusal, failure_status, make_st
 from robustness_ros.nodes.tf.gravity import gravity_in
 from robustness_ros.nodes.tf.jitter import has_moved
 from robustness_ros.scene import Scene
-from robustness_ros.srv import CheckTrajectory
 from robustness_ros.tasks.risk.worlds import is_within_spread
 
 # Limits follow a carrier that leans with no new solve, and lose a few per cent by it. They are solved again once the
@@ -36,7 +34,6 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         worker = self.worker(limit_messages.__name__)
         worker.start()
         self._limits = LatestResult(worker, self._take)
-        self._checker = self.worker(transport.__name__, BACKGROUND)
         self._asked: Job | None = None
         self._latest: Job | None = None  # what would be asked now
         self._confirmed_revision = 0  # the last one that had the very load of the result
@@ -46,7 +43,7 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         self._published = AccelerationLimits(status=self.subscription.status)
         self._publisher = self.create_publisher(AccelerationLimits, "acceleration_limits", LATCHED)
         self._timer = self.every(1 / self.settings.publish_rate, self._repeat)
-        self.offer(CheckTrajectory, "check_trajectory", self._check_trajectory, _zero_margins)
+        self._services = TrajectoryServices(self)
 
     def health(self) -> tuple[Status, dict[str, object]]:
         limits = self._published
@@ -150,14 +147,6 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         self._published = limits
         self._publisher.publish(limits)
 
-    async def _check_trajectory(self, request: CheckTrajectory.Request, snapshot: Snapshot) -> Any:
-        self.check_batch(request.trajectory.points)
-        carrier = Header(frame_id=request.carrier_frame or self.settings.output_frame)
-        mount = self.frames.of_request(snapshot.scene.frame, carrier).inverse()
-        arguments = request.trajectory, mount, self.settings
-        job = Job(transport.check_trajectory, snapshot, self.method(), arguments)
-        return await self.run(self._checker, job)
-
 
 def _is_same_load(earlier: Job, later: Job) -> bool:
     """Whether two jobs differ at most in how the carrier leans."""
@@ -191,7 +180,3 @@ def _has_leaned(earlier: Job, later: Job) -> bool:
     turn = math.dist(gravity, later.snapshot.scene.gravity) / math.hypot(*gravity)
     mounts = earlier.arguments[0], later.arguments[0]
     return turn > _REFRESH_ANGLE or has_moved(*mounts, _REFRESH_SHIFT, _REFRESH_ANGLE)
-
-
-def _zero_margins(request: CheckTrajectory.Request, response: CheckTrajectory.Response) -> None:
-    response.margins = [0.0] * len(request.trajectory.points)

@@ -1,0 +1,16 @@
+"""The module behind each subcommand, in the order of `robustness --help`."""
+
+from robustness_ros.cli import check, convert, disassemble, examples, heat_map, msa, place, query, risk, view
+
+COMMANDS = {
+    "check": check,
+    "query": query,
+    "map": heat_map,
+    "msa": msa,
+    "risk": risk,
+    "place": place,
+    "disassemble": disassemble,
+    "view": view,
+    "import": convert,
+    "examples": examples,
+}
