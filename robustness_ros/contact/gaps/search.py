@@ -9,24 +9,15 @@ import numpy as np
 
 from robustness_ros.compiled_vectors import Vector, dot, minus, plus, times
 from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.contact.gaps.facing import MOST_GAPS, Sight, face_of, faces, facing_gaps
 from robustness_ros.contact.gaps.frames import Frame, frame_at, into, out_of, placed, seen_from
 from robustness_ros.contact.gaps.parting import Parting, Posed, parting_of
 from robustness_ros.contact.gaps.records import GAP, MESH, SPHERE, Record, Solids, note, store, vector
 from robustness_ros.contact.gaps.rounds import is_round, round_of, round_on_round, round_on_triangle
 from robustness_ros.contact.gaps.sieve import SLOTS, Sieve, is_repeat, sift
-from robustness_ros.contact.gaps.tolerances import ALONG, DEEPEST, FACING, GRAZING, SAME, SIDE
-from robustness_ros.contact.gaps.triangles import (
-    Corners,
-    Cover,
-    corners_of,
-    faces,
-    facing_gaps,
-    inward,
-    triangles_near,
-    way_out,
-)
+from robustness_ros.contact.gaps.tolerances import ALONG, DEEPEST, FACING, GRAZING, ROUNDING, SAME, SIDE
+from robustness_ros.contact.gaps.triangles import Corners, corners_of, inward, triangles_near, way_out
 
-_AT_ONCE = 15  # the most gaps between two triangles
 _FINE = 500  # triangles
 
 
@@ -70,7 +61,7 @@ def find_gaps(
     scratch = _Scratch(
         np.empty(len(solids.triangles), np.int64),
         np.empty(len(solids.triangles), np.int64),
-        np.empty(_AT_ONCE, GAP),
+        np.empty(MOST_GAPS, GAP),
         np.empty(SLOTS, GAP),
         np.empty(SLOTS),
     )
@@ -164,10 +155,16 @@ def _search_under_triangle(
     nearby = triangles_near(pair.second, solids.nodes, middle, half, scratch.other_near)
     if not nearby:
         return
-    cover = Cover(corners, outward, inward(corners, outward))
+    face = face_of(triangle, corners, outward)
+    slack = ROUNDING * sieve.most
+    sight = Sight(outward, inward(corners, outward), slack=slack, least_cover=slack, is_noisy=True)
     for k in range(nearby):
         other = solids.triangles[scratch.other_near[k]]
-        count = facing_gaps(triangle, cover, other, sieve.most, scratch.found) if faces(cover, other) else 0
+        if not faces(face, other):
+            continue
+        count = facing_gaps(
+            face, face_of(other, corners_of(other), vector(other["outward"])), sight, scratch.found
+        )
         if count:
             sift(sieve, scratch.found, count, scratch.kept, scratch.scores)
 

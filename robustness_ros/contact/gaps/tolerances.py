@@ -16,6 +16,10 @@ ALONG = 0.7
 DEEPEST = 1.5
 # Reaches. Hulls that overlap by less sideways may only stand side by side.
 GRAZING = 0.6
+# Sine. A normal that rises less than this is a wall's, and covers nothing from above.
+UPRIGHT = 1e-6
+# Share of the least overlap that counts, by which a corner may lie outside a triangle that is seen from above.
+ON_EDGE = 1e-4
 # Share of a length below which it is rounding.
 ROUNDING = 1e-7
 # Share of a length, within which two results of a longer calculation are the same.

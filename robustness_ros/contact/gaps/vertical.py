@@ -1,16 +1,19 @@
-"""What lies above what: the exact vertical gaps between two sets of triangles. Here z is up."""
+"""What lies above what: the gaps between two sets of triangles, seen from above. Here z is up."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from robustness_ros.contact.vectors import cross, dot, unit
+from robustness_ros.compiled_vectors import row, times
+from robustness_ros.compiling import compiled
+from robustness_ros.contact.gaps.facing import MOST_GAPS, Face, Sight, facing_gaps
+from robustness_ros.contact.gaps.records import GAP
+from robustness_ros.contact.gaps.tolerances import ON_EDGE, UPRIGHT
+from robustness_ros.contact.gaps.triangles import inward
+from robustness_ros.contact.vectors import cross, unit
 
-_UPRIGHT = 1e-6  # a triangle whose normal rises less than this is a wall, and covers nothing
 _ALL_PAIRS = 100_000  # up to this many pairs of triangles, comparing them all beats a tree
-_ON_EDGE = 1e-4  # share of the least overlap that counts, by which a corner may lie outside a triangle
-_NEXT = [1, 2, 0]
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Roof:
     def of(cls, corners: np.ndarray, facing: int) -> "Roof":
         """Those of some triangles that face up (1), down (-1) or either way (0)."""
         normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
-        kept = (facing * normals[:, 2] if facing else np.abs(normals[:, 2])) > _UPRIGHT
+        kept = (facing * normals[:, 2] if facing else np.abs(normals[:, 2])) > UPRIGHT
         corners = corners[kept]
         normals = normals[kept]
         down = normals[:, 2] < 0
@@ -71,52 +74,29 @@ def stacked(upper: Roof, lower: Roof) -> tuple[np.ndarray, np.ndarray]:
 
 def gaps_between(upper: Roof, lower: Roof, overlap: float) -> Gaps:
     """For triangles paired row by row. A pair that overlaps by less than `overlap` metres only shares an edge."""
-    in_a = _depths(upper.corners, lower.corners)
-    in_b = _depths(lower.corners, upper.corners)
-    real = np.minimum(in_a.max(axis=2), in_b.max(axis=2)).min(axis=1) > overlap
-    upper = upper.part(real)
-    lower = lower.part(real)
-    in_a = in_a[real]
-    in_b = in_b[real]
-
-    pair, corner = np.nonzero(in_b.min(axis=1) >= -_ON_EDGE * overlap)
-    tips = upper.corners[pair, corner]
-    found = [(tips, lower.normals[pair], tips[:, 2] - _height(lower, pair, tips))]
-
-    pair, corner = np.nonzero(in_a.min(axis=1) >= -_ON_EDGE * overlap)
-    peaks = lower.corners[pair, corner]
-    over = np.column_stack([peaks[:, :2], _height(upper, pair, peaks)])
-    found.append((over, upper.normals[pair], over[:, 2] - peaks[:, 2]))
-
-    pair, i, j = np.nonzero((in_a * in_a[..., _NEXT] < 0) & (in_b * in_b[..., _NEXT] < 0).transpose(0, 2, 1))
-    above, first = _crossing(upper.corners, pair, i, in_b[pair, j])
-    below, second = _crossing(lower.corners, pair, j, in_a[pair, i])
-    normals = unit(cross(first, second))
-    found.append((above, normals * np.sign(normals[:, 2:]), above[:, 2] - below[:, 2]))
-    return Gaps(*(np.concatenate(arrays) for arrays in zip(*found, strict=True)))
+    gaps = _gaps_below(upper.corners, upper.normals, lower.corners, lower.normals, overlap)
+    gaps = gaps[gaps["normal"][:, 2] > UPRIGHT]
+    return Gaps(gaps["point"], gaps["normal"], gaps["width"] / gaps["normal"][:, 2])
 
 
-def _depths(triangles: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """(P, edge, corner) how far inside each edge of a triangle each corner of the other is, seen from above."""
-    starts = triangles[..., 0] + 1j * triangles[..., 1]
-    corners = others[..., 0] + 1j * others[..., 1]
-    edges = starts[:, _NEXT] - starts
-    return ((corners[:, None] - starts[..., None]) * (edges.conj() / np.abs(edges))[..., None]).imag
-
-
-def _height(roof: Roof, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
-    normals = roof.normals[rows]
-    start = roof.corners[rows, 0]
-    heights = start[:, 2] - dot(points[:, :2] - start[:, :2], normals[:, :2]) / normals[:, 2]
-    return np.minimum(np.maximum(heights, roof.boxes[rows, 0, 2]), roof.boxes[rows, 1, 2])
-
-
-def _crossing(
-    corners: np.ndarray, pair: np.ndarray, edge: np.ndarray, depths: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The point of each edge at which its corners' (K, 3) depths pass zero, and the edge as a vector."""
-    rows = np.arange(len(pair))
-    end = (edge + 1) % 3
-    span = corners[pair, end] - corners[pair, edge]
-    share = depths[rows, edge] / (depths[rows, edge] - depths[rows, end])
-    return corners[pair, edge] + share[:, None] * span, span
+@compiled
+def _gaps_below(
+    upper: np.ndarray, upper_normals: np.ndarray, lower: np.ndarray, lower_normals: np.ndarray, overlap: float
+) -> np.ndarray:
+    down = 0.0, 0.0, -1.0
+    creases = True, True, True
+    found = np.empty(MOST_GAPS, GAP)
+    gaps = np.empty(MOST_GAPS * len(upper), GAP)
+    count = 0
+    for k in range(len(upper)):
+        underside = row(upper[k], 2), row(upper[k], 1), row(upper[k], 0)
+        top = row(lower[k], 0), row(lower[k], 1), row(lower[k], 2)
+        first = Face(underside, times(row(upper_normals, k), -1.0), creases, broad=False)
+        second = Face(top, row(lower_normals, k), creases, broad=False)
+        sight = Sight(
+            down, inward(underside, down), slack=ON_EDGE * overlap, least_cover=overlap, is_noisy=False
+        )
+        for index in range(facing_gaps(first, second, sight, found)):
+            gaps[count] = found[index]
+            count += 1
+    return gaps[:count]
