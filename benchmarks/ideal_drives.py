@@ -14,9 +14,9 @@ from examples.simulated_robot.model import TRAY_IN_BASE
 from examples.simulated_robot.sources import scene_of
 from examples.simulated_robot.world import NAV2_ACCELERATIONS, TICK, World
 from robustness_ros.analysis import Analysis
-from robustness_ros.nodes.driving.strength import Strength
+from robustness_ros.nodes.driving.strength import STILL, Strength
 from robustness_ros.nodes.governor.settings import GovernorSettings
-from robustness_ros.nodes.governor.steps import STILL, next_twist
+from robustness_ros.nodes.governor.steps import next_twist
 from robustness_ros.nodes.msa.limit_messages import Attitude, find_limits, limits_message
 from robustness_ros.nodes.nav2.fitted_box import fitted_box
 from robustness_ros.nodes.nav2.smoother_limits import allowed

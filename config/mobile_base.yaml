@@ -6,6 +6,7 @@
     friction_scale: 0.85      # friction from a table is seldom right to a tenth
     patch_inset: 0.002        # metres: twice the bias of the camera
     safety_factor: 0.7        # for pitching, bumps, and the delay with which limits follow a slope
+    onset_time: 0.15          # seconds: the period at which the base pitches on its springs
 
     gravity_frame: odom       # must stay level when the base does not
     output_frame: base_link

@@ -9,6 +9,8 @@ import numpy as np
 
 from robustness_ros.msg import AccelerationLimits
 
+STILL = np.zeros(3)  # a twist, or its rate of change
+
 _NEXT_TO_NOTHING = 1e-12  # stands in for a limit of zero, by which nothing can be divided
 _ALONG_FACET = 1e-6  # a smaller part of a normal is rounding, which must not meet a limit of zero
 _BISECTIONS = 20

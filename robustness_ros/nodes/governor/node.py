@@ -9,15 +9,14 @@ import numpy as np
 
 from robustness_ros.msg import AccelerationLimits, Status
 from robustness_ros.nodes.driving.received_limits import ReceivedLimits
-from robustness_ros.nodes.driving.strength import Strength
+from robustness_ros.nodes.driving.strength import STILL, Strength
 from robustness_ros.nodes.governor.commands import Commands
 from robustness_ros.nodes.governor.settings import GovernorSettings
-from robustness_ros.nodes.governor.steps import STILL, least_braking, next_twist
+from robustness_ros.nodes.governor.steps import Stepper, least_braking
 from robustness_ros.nodes.runtime.base import BaseNode, set_rate
 from robustness_ros.nodes.runtime.polling import PolledSubscription
 from robustness_ros.nodes.runtime.status import Refusal, failure_status, make_status
 
-_LONGEST_STEP = 2  # periods. After a longer gap, making up for it would jerk the base
 _LAST_BRAKING = 3.0  # seconds for which it brakes before it exits; launch kills a node after 5
 
 
@@ -32,12 +31,12 @@ class VelocityGovernor(BaseNode[GovernorSettings]):
         )
         self._limits = ReceivedLimits()
         self._strength: Strength | None = None  # of the last valid limits
-        self._twist = STILL
+        self._stepper = Stepper()
         self._stepped_at = self.get_clock().now().nanoseconds
         self._timer = self.every(1 / self.settings.control_rate, self._govern)
 
     def health(self) -> tuple[Status, dict[str, object]]:
-        facts: dict[str, object] = dict(zip(("x", "y", "yaw"), self._twist.tolist(), strict=True))
+        facts: dict[str, object] = dict(zip(("x", "y", "yaw"), self._stepper.twist.tolist(), strict=True))
         try:
             self._commands.require_same_type()
             warning = self._warning(self._require_strength())
@@ -48,7 +47,7 @@ class VelocityGovernor(BaseNode[GovernorSettings]):
     def farewell(self) -> None:
         period = 1 / self.settings.control_rate
         deadline = time.monotonic() + _LAST_BRAKING
-        while self._twist.any() and time.monotonic() < deadline:
+        while self._stepper.twist.any() and time.monotonic() < deadline:
             time.sleep(period)
             self._step(STILL, period)
             self._send(self.get_clock().now().nanoseconds)
@@ -59,24 +58,25 @@ class VelocityGovernor(BaseNode[GovernorSettings]):
         for limits in self._subscription.take():
             self._limits.receive(limits)
         now = self.get_clock().now().nanoseconds
-        seconds = min((now - self._stepped_at) / 1e9, _LONGEST_STEP / settings.control_rate)
+        elapsed = (now - self._stepped_at) / 1e9
         self._stepped_at = now
         command = self._commands.latest(now, settings)
-        if command is None and not self._twist.any():
+        if command is None and not self._stepper.twist.any():
+            self._stepper = Stepper()
             return  # in silence, so that a multiplexer after this node can let others drive
         try:
             self._strength = self._require_strength()
         except Refusal:
             command = None
-        self._step(STILL if command is None else command, seconds)
+        self._step(STILL if command is None else command, elapsed)
         self._send(now)
 
-    def _step(self, command: np.ndarray, seconds: float) -> None:
-        if self._strength is not None and seconds > 0:
-            self._twist = next_twist(self._twist, command, self._strength, seconds, self.settings)
+    def _step(self, command: np.ndarray, elapsed: float) -> None:
+        if self._strength is not None and elapsed > 0:
+            self._stepper.step(command, self._strength, elapsed, self.settings)
 
     def _send(self, now: int) -> None:
-        self._commands.send(self._twist, now, self.settings.base_frame.lstrip("/"))
+        self._commands.send(self._stepper.twist, now, self.settings.base_frame.lstrip("/"))
 
     def _require_strength(self) -> Strength:
         self._limits.require(self.settings)

@@ -15,6 +15,9 @@ class GovernorSettings(DrivingSettings):
     command_timeout: float = parameter(
         0.5, "Seconds of ROS time after which a command is void, and the base stops.", (0.01, DAY)
     )
+    onset_time: float = parameter(
+        0.0, "Seconds over which an acceleration builds up to the load's limit. 0: at once.", (0.0, 2.0)
+    )
     max_acceleration: float = parameter(
         0.0, "The base's own limit for speeding up and braking, m/s^2. 0: none.", (0.0, 100.0)
     )

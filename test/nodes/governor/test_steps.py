@@ -9,7 +9,7 @@ from pytest import approx
 
 from robustness_ros.nodes.driving.strength import Strength
 from robustness_ros.nodes.governor.settings import GovernorSettings
-from robustness_ros.nodes.governor.steps import next_twist
+from robustness_ros.nodes.governor.steps import Stepper, next_twist
 
 PERIOD = 0.02
 AHEAD = 0.2  # metres from the base's axis to the puck
@@ -92,3 +92,42 @@ def test_the_bases_own_limits_hold_too():
 
 def test_a_load_that_takes_nothing_is_not_moved():
     assert not driven([(1, 0, 0), (0, 0, 1), (1, 0, 1)], limit=1e-12).any()
+
+
+def stepped(commands, gaps, settings):
+    """(N + 1, 3) twists, with the seconds before each step."""
+    stepper = Stepper()
+    twists = [stepper.twist]
+    for command, gap in zip(commands, gaps, strict=True):
+        stepper.step(np.array(command, float), strength_of(2.0), gap, settings)
+        twists.append(stepper.twist)
+    return np.array(twists)
+
+
+GRADUAL = replace(SETTINGS, onset_time=10 * PERIOD)
+BUILDING_UP = np.minimum(0.2 * np.arange(1, 16), 2.0)  # m/s^2: a tenth of the limit more at each step
+
+
+def test_an_acceleration_builds_up_over_the_onset_time_and_anew_when_it_reverses():
+    twists = stepped([(3, 0, 0)] * 15 + [(-3, 0, 0)] * 15, [PERIOD] * 30, GRADUAL)
+    accelerations = np.diff(twists[:, 0]) / PERIOD
+    assert accelerations == approx([*BUILDING_UP, *-BUILDING_UP], rel=1e-3)
+
+
+def test_a_late_step_is_not_made_up_for():
+    gaps = [PERIOD] * 12 + [5 * PERIOD]
+    sudden = np.diff(stepped([(3, 0, 0)] * 13, gaps, SETTINGS)[:, 0])
+    gradual = np.diff(stepped([(3, 0, 0)] * 13, gaps, GRADUAL)[:, 0])
+    assert sudden[-1] <= 1.25 * sudden[-2]
+    assert 0 < gradual[-1] < 0.5 * gradual[-2]
+
+
+def test_a_coarse_clock_still_gets_the_whole_acceleration():
+    twists = stepped([(3, 0, 0)] * 10, [2 * PERIOD] * 10, SETTINGS)
+    assert np.diff(twists[-5:, 0]) / (2 * PERIOD) == approx(2.0, rel=1e-3)
+
+
+def test_the_onset_never_delays_the_least_braking():
+    slow = replace(SETTINGS, onset_time=2.0)
+    twists = stepped([(3, 0, 0)] * 60 + [(0, 0, 0)], [PERIOD] * 61, slow)
+    assert (twists[-2, 0] - twists[-1, 0]) / PERIOD == approx(0.25 * 2.5)
