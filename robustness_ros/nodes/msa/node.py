@@ -43,7 +43,7 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         self._published = AccelerationLimits(status=self.subscription.status)
         self._publisher = self.create_publisher(AccelerationLimits, "acceleration_limits", LATCHED)
         self._timer = self.every(1 / self.settings.publish_rate, self._repeat)
-        self._services = TrajectoryServices(self)
+        self._trajectories = TrajectoryServices(self)
 
     def health(self) -> tuple[Status, dict[str, object]]:
         limits = self._published
