@@ -7,10 +7,11 @@ time that it asks for.
 from __future__ import annotations
 
 import bisect
+from collections.abc import Set
 from dataclasses import dataclass
 from operator import attrgetter
 
-from robustness_ros.nodes.tf.wire import outline
+from robustness_ros.nodes.tf.wire import name_of, outline
 
 HISTORY = 10 * 10**9  # nanoseconds kept of each moving frame, as in tf2
 
@@ -27,6 +28,7 @@ class Waiting:
     horizon: float
     stamp: int = 0
     read: bool = False
+    peeked: bool = False
 
 
 class Backlog:
@@ -63,6 +65,15 @@ class Backlog:
         for frames, stream in sorted(self._streams.items(), key=lambda item: item[1][-1].stamp):
             ends.update(dict.fromkeys(frames, stream[-1].stamp))
         return self.around(*set(ends.values()))
+
+    def peek(self, wanted: Set[str]) -> list[Waiting]:
+        """The newest message of each stream that has a wanted frame, once. It still waits for a lookup."""
+        found = []
+        for frames, stream in self._streams.items():
+            if not (stream[-1].peeked or wanted.isdisjoint(map(name_of, frames))):
+                found.append(stream[-1])
+            stream[-1].peeked = True
+        return sorted(found, key=_stamp)
 
     def around(self, *stamps: int) -> list[Waiting]:
         """The unread messages at, or on both sides of, each stamp, oldest first. They count as read from now on."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Set
 
 from rclpy.node import Node
 from std_msgs.msg import Header
@@ -105,6 +105,11 @@ class Frames:
             fault += f", and hidden_timeout, {grace:g} s more" if grace else ""
             raise Refusal(Status.STALE, self._explain(fault, target, source))
         return pose, latest, overdue > 0
+
+    def peek(self, children: Set[str]) -> list[Transform]:
+        """The links of some moving frames to their parents that have come since the last call, unchecked."""
+        links = (link for waiting in self._backlog.peek(children) for link in transforms(waiting.data))
+        return [link for link in links if link.child in children]
 
     def is_welded(self, first: str, second: str) -> bool | None:
         """Whether only static transforms join two frames. None if nothing does."""

@@ -32,7 +32,9 @@ def transforms(data: bytes) -> list[Transform]:
     """A message's transforms, with no leading slashes in their names. Another encoding is left to ROS."""
     try:
         return [
-            Transform(_name(parent), _name(child), stamp, (pose := _POSE.unpack_from(data, at))[:3], pose[3:])
+            Transform(
+                name_of(parent), name_of(child), stamp, (pose := _POSE.unpack_from(data, at))[:3], pose[3:]
+            )
             for parent, child, stamp, at in _fields(data)
         ]
     except struct.error:
@@ -75,5 +77,6 @@ def _fields(data: bytes) -> Iterator[tuple[bytes, bytes, int, int]]:
         at += _POSE.size
 
 
-def _name(text: bytes) -> str:
+def name_of(text: bytes) -> str:
+    """A frame's name, as it is on the wire."""
     return text.partition(b"\0")[0].lstrip(b"/").decode(errors="replace")

@@ -17,6 +17,7 @@ from robustness_ros.nodes.demo.client import wait_for
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.buffers import SmallBuffer, Tf2Buffer, tf2_ros
 from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tf.jump_watch import JumpWatch
 from robustness_ros.nodes.tf.wire import transforms
 from robustness_ros.scene import Pose
 
@@ -104,3 +105,26 @@ def test_bad_and_old_transforms_are_refused_with_their_cause(kind, client):
     timeout[0] = 0.0
     with pytest.raises(Refusal, match="pose_timeout"):
         frames.pose("shelf", "good")
+
+
+def test_a_jump_of_a_watched_frame_is_noticed_once_and_is_still_there_to_look_up(kind, client):
+    frames = Frames(client.node, lambda: 60.0, kind)
+    watch = JumpWatch(frames)
+    publisher = client.node.create_publisher(TFMessage, "/tf", 10)
+
+    def jumps(cup, wheel):
+        links = {"/cup": ("deck", Pose((cup, 0, 0))), "wheel": ("deck", Pose((wheel, 0, 0)))}
+        seen = []
+
+        def heard():
+            publisher.publish(tf_message(links, client.node.get_clock().now().to_msg()))
+            seen.append(watch.has_jumped({"cup": 0.01}))
+            try:
+                return frames.pose("deck", "cup").position[0] == cup
+            except Refusal:
+                return False
+
+        wait_for(heard, "the transforms")
+        return sum(seen)
+
+    assert [jumps(0.1, 0), jumps(0.105, 1), jumps(0.12, 1), jumps(0.121, 1)] == [0, 0, 1, 0]
