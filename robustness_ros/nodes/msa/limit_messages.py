@@ -18,11 +18,13 @@ from robustness_ros.scene import Pose
 from robustness_ros.scene.checks import Vector
 from robustness_ros.tasks.risk.assessment import risk_for
 from robustness_ros.tasks.risk.transport import confident_drive_limits, confident_limits, confident_yaw_limits
+from robustness_ros.tasks.transport.cautious import Base, cautious_envelope
 from robustness_ros.tasks.transport.drive import yaw_limits
 from robustness_ros.tasks.transport.envelope import Envelope, reach_of
 from robustness_ros.tasks.transport.limits import capped_accelerations
 
 _MOST_FAILURES = 3  # that a warning names
+_CAUTIOUS = "These are first, cautious limits; higher ones are being computed."
 _Z = np.array([0.0, 0.0, 1.0])
 
 
@@ -37,7 +39,7 @@ class Found(NamedTuple):
     """
     Attributes:
         magnitudes: those of the message, if they are known better than the half-spaces give them.
-        warning: why limits at a confidence are zero, if some are.
+        warning: why the limits are lower than the load's, if there is a reason to give.
     """
 
     envelope: Envelope
@@ -72,6 +74,14 @@ def find_limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Fo
     reach = reach_of(analysis, mount)
     envelope = Envelope(linear, yaw, box, scene.gravity, mount, settings.max_speed, reach, factor)
     return Found(envelope, magnitudes, settings, scene.frame, warning)
+
+
+def find_cautious_limits(analysis: Analysis, mount: Pose, settings: LimitsSettings) -> Found:
+    """What a large pile's carrier may do until `find_limits` is done."""
+    require_stable(analysis)
+    base = Base(mount, settings.max_yaw_rate, settings.max_speed, settings.differential)
+    envelope = cautious_envelope(analysis, base, settings.safety_factor)
+    return Found(envelope, None, settings, analysis.scene.frame, _CAUTIOUS)
 
 
 def limits_message(found: Found, attitude: Attitude) -> AccelerationLimits:

@@ -5,7 +5,10 @@ from __future__ import annotations
 import copy
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
+
+import networkx as nx
 
 from robustness_ros.msg import AccelerationLimits, Status
 from robustness_ros.nodes.msa import limit_messages
@@ -26,6 +29,7 @@ from robustness_ros.tasks.risk.worlds import is_within_spread
 # scene has shifted in the output frame by so many metres, or it or gravity has turned by so many radians.
 _REFRESH_SHIFT = 0.005
 _REFRESH_ANGLE = 0.02
+_LARGE_PILE = 40  # objects. From here, the limits take longer than a robot should have to wait
 
 
 class MsaPublisher(SceneConsumer[LimitsSettings]):
@@ -71,7 +75,6 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         set_rate(self._timer, settings.publish_rate)
         # At a confidence, limits stand in only for scenes that their worlds hold, and then for as long as it takes.
         self._limits.max_age = math.inf if settings.confidence else settings.max_age
-        self._limits.timeout = settings.solve_timeout
         try:
             self._ask(self.subscription.require(), settings)
             self._failure = None
@@ -86,16 +89,32 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         mount = self.frames.pose(settings.output_frame or scene.frame, scene.frame)
         self._attitude = Attitude(gravity_in(scene, snapshot.gravity_frame, self.frames), mount)
         job = self._latest = Job(limit_messages.find_limits, snapshot, settings.method, (mount, settings))
+        is_large = not settings.confidence and _has_large_pile(snapshot)
+        # Once a large pile has limits, better ones may take as long as they take.
+        is_refining = is_large and self._has_limits_for(job)
+        self._limits.timeout = math.inf if is_refining else settings.solve_timeout
         if self._asked and _is_same_load(self._asked, job):
-            result = self._limits.result
-            failed = result is not None and result.error is not None and snapshot is not result.job.snapshot
-            if not (self._limits.idle and (failed or _has_leaned(self._asked, job))):
+            if not (self._limits.idle and self._needs_another(self._asked, job)):
                 return
         # Drawing worlds takes seconds. Meanwhile, limits that may be higher must not stand in.
         elif settings.confidence and not all(_covers(earlier, job) for earlier in self._limits.jobs):
             self._limits.clear()
+        if is_large and not is_refining:
+            job = replace(job, function=limit_messages.find_cautious_limits)
+        was_refining = self._asked is not None and not _is_cautious(self._asked)
         self._asked = job
-        self._limits.ask(job)
+        self._limits.ask(job, drop_running=is_large and was_refining)
+
+    def _has_limits_for(self, job: Job) -> bool:
+        result = self._limits.result
+        return result is not None and result.error is None and _is_same_load(result.job, job)
+
+    def _needs_another(self, asked: Job, job: Job) -> bool:
+        """Whether a load whose job has ended should be solved again."""
+        result = self._limits.result
+        if result is not None and result.error is not None:
+            return job.snapshot is not result.job.snapshot or _has_leaned(asked, job)
+        return _is_cautious(asked) or _has_leaned(asked, job)
 
     def _present_limits(self) -> AccelerationLimits:
         status = self._failure
@@ -146,6 +165,19 @@ class MsaPublisher(SceneConsumer[LimitsSettings]):
         limits.header.stamp = self.get_clock().now().to_msg()
         self._published = limits
         self._publisher.publish(limits)
+
+
+def _is_cautious(job: Job) -> bool:
+    return job.function is limit_messages.find_cautious_limits
+
+
+@lru_cache(maxsize=1)
+def _has_large_pile(snapshot: Snapshot) -> bool:
+    movable = {item.name for item in snapshot.scene.objects if not item.fixed}
+    if len(movable) < _LARGE_PILE:
+        return False
+    touching = nx.Graph((face.first, face.second) for face in snapshot.interfaces or ()).subgraph(movable)
+    return any(len(pile) >= _LARGE_PILE for pile in nx.connected_components(touching))
 
 
 def _is_same_load(earlier: Job, later: Job) -> bool:

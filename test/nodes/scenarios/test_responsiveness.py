@@ -14,7 +14,9 @@ from nodes.rig import (
     OK,
     SCENE,
     SERVER,
+    TOWER_MSA,
     TOWER_TOP_FORCE,
+    TRAY,
     alive,
     allows_nothing,
     children,
@@ -26,7 +28,7 @@ from scenes import G
 
 from robustness_ros.msg import Status
 from robustness_ros.nodes.demo.client import wait_for
-from robustness_ros.scene import Pose
+from robustness_ros.scene import Box, Pose, Scene, SceneObject
 from robustness_ros.srv import PlanDisassembly
 
 
@@ -104,3 +106,20 @@ def test_a_scene_that_never_rests_gets_limits_and_maps_that_match_their_revision
         timer.cancel()
     for x, limits in fresh():
         assert limits.magnitudes[50] == approx(G * (0.05 - (x - CUBE.position[0])) / 0.2, rel=0.01)
+
+
+def test_a_large_pile_gets_cautious_limits_first_and_then_its_own(rig):
+    """Forty sheets in one stack, which tips as a block of 0.1 by 0.4 m does."""
+    sheets = [
+        SceneObject(f"sheet_{k}", Box((0.1, 0.1, 0.01)), mass=0.1, position=(0, 0, 0.01 * (k + 0.5)))
+        for k in range(40)
+    ]
+    before = rig.revision
+    rig.load(Scene([TRAY, *sheets], frame="tray", friction=0.5), settle=False)
+    first = wait_for(lambda: [m for m in rig.stream if "cautious" in m.status.message], "cautious limits")[0]
+    assert first.status.code == OK and first.revision > before
+    assert 0.5 * TOWER_MSA < first.horizontal_limit < TOWER_MSA and first.drive.x > 0
+    last = rig.limits(lambda m: m.revision >= first.revision and m.status == Status(code=OK))
+    assert last.horizontal_limit == approx(TOWER_MSA, rel=0.03)
+    since = rig.stream[rig.stream.index(first) :]
+    assert {limits.status.code for limits in since} == {OK}
