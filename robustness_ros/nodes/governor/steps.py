@@ -20,7 +20,7 @@ _STEERING_TIME = 0.1  # seconds within which a base that is speeding up should t
 _SLOWDOWNS = np.linspace(1, 0, 21)  # the multiples of a command that are tried
 _ON_THE_WAY = np.linspace(0, 1, 9)[1:]  # where the way to each is tried
 # To make up for a late step at once would jerk the base. So steps lengthen only slowly, as under a coarse clock.
-_LENGTHENING = 1.2  # times the last step, or the period
+_LENGTHENING = 1.5  # times the last step, or the period
 _LONGEST_STEP = 2  # periods
 _ROUNDING = 1e-9  # of a share
 _HOPELESS = 1e9  # a share that only a limit of zero makes
@@ -31,19 +31,19 @@ class Stepper:
 
     def __init__(self) -> None:
         self.twist = STILL
-        self._change = STILL  # in the last step
+        self._acceleration = STILL  # of the last step
         self._seconds = 0.0  # that the last step was made for
 
     def step(
         self, command: np.ndarray, strength: Strength, elapsed: float, settings: GovernorSettings
     ) -> None:
         """`elapsed` is the seconds since the last step, above 0."""
-        # While a step is late, the base stops accelerating. It must then build up again.
-        acceleration = self._change / max(elapsed, self._seconds)
         period = 1 / settings.control_rate
         self._seconds = min(elapsed, _LENGTHENING * max(self._seconds, period), _LONGEST_STEP * period)
-        twist = next_twist(self.twist, command, strength, self._seconds, settings, acceleration)
-        self._change = twist - self.twist
+        # While a step is late, the base stops accelerating. It must then build up again.
+        left = self._acceleration * self._seconds / elapsed
+        twist = next_twist(self.twist, command, strength, self._seconds, settings, left)
+        self._acceleration = (twist - self.twist) / self._seconds
         self.twist = twist
 
 

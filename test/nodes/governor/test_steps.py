@@ -118,8 +118,14 @@ def test_a_late_step_is_not_made_up_for():
     gaps = [PERIOD] * 12 + [5 * PERIOD]
     sudden = np.diff(stepped([(3, 0, 0)] * 13, gaps, SETTINGS)[:, 0])
     gradual = np.diff(stepped([(3, 0, 0)] * 13, gaps, GRADUAL)[:, 0])
-    assert sudden[-1] <= 1.25 * sudden[-2]
-    assert 0 < gradual[-1] < 0.5 * gradual[-2]
+    assert sudden[-1] == approx(1.5 * sudden[-2], rel=1e-3)
+    assert 0 < gradual[-1] < gradual[-2]
+
+
+def test_a_jittery_clock_costs_no_braking():
+    gaps = np.random.default_rng(0).choice([0.5, 1, 1.5], 40) * PERIOD
+    twists = stepped([(3, 0, 0)] * 80 + [(0, 0, 0)] * 40, [*[PERIOD] * 80, *gaps], GRADUAL)
+    assert (np.diff(twists[80:, 0]) / gaps)[-20:] == approx(-2.0, rel=1e-3)
 
 
 def test_a_coarse_clock_still_gets_the_whole_acceleration():
