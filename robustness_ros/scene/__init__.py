@@ -10,6 +10,7 @@ from robustness_ros.scene.model import FrictionPair, Scene
 from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, leaves
+from robustness_ros.scene.straps import Strap
 from robustness_ros.scene.triangulation import triangulate
 from robustness_ros.scene.uncertainty import Uncertainty
 
@@ -28,6 +29,7 @@ __all__ = [
     "SceneWarning",
     "Shape",
     "Sphere",
+    "Strap",
     "Uncertainty",
     "import_moveit",
     "leaves",

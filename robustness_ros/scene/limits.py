@@ -3,6 +3,7 @@
 MAX_SCENE_BYTES = 16 * 2**20
 MAX_MESH_BYTES = 256 * 2**20
 MAX_OBJECTS = 10_000
+MAX_STRAPS = 1_000
 MAX_PARTS = 10_000  # shapes in one object, or separate bodies in one mesh
 MAX_TRIANGLES = 2_000_000  # in one mesh
 MAX_SCENE_TRIANGLES = 10_000_000  # in all the distinct meshes of one file

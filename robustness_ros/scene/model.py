@@ -1,4 +1,4 @@
-"""A whole scene: its objects, gravity and friction."""
+"""A whole scene: its objects, gravity, friction and straps."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from robustness_ros.errors import QueryError, SceneError
 from robustness_ros.scene import checks
 from robustness_ros.scene.checks import Vector, shown
-from robustness_ros.scene.limits import MAX_OBJECTS
+from robustness_ros.scene.files.fields import within
+from robustness_ros.scene.limits import MAX_OBJECTS, MAX_STRAPS
 from robustness_ros.scene.objects import SceneObject
+from robustness_ros.scene.straps import Strap, carrier_up, check_anchors, check_span, strap_place
 from robustness_ros.scene.uncertainty import Uncertainty, checked_uncertainty
 
 
@@ -48,6 +50,7 @@ class Scene:
         friction_pairs: coefficients for particular pairs of objects.
         contact_tolerance: metres. Gaps and overlaps up to this size count as contact.
         uncertainty: the spreads of objects that state none, for `assess_risk`. None means the defaults.
+        straps: the straps over the load.
     """
 
     objects: tuple[SceneObject, ...]
@@ -57,6 +60,7 @@ class Scene:
     friction_pairs: tuple[FrictionPair, ...]
     contact_tolerance: float
     uncertainty: Uncertainty | None
+    straps: tuple[Strap, ...]
 
     def __init__(
         self,
@@ -68,6 +72,7 @@ class Scene:
         friction_pairs: Iterable[FrictionPair] = (),
         contact_tolerance: float = 0.001,
         uncertainty: Uncertainty | None = None,
+        straps: Iterable[Strap] = (),
     ) -> None:
         checks.store(
             self,
@@ -78,12 +83,15 @@ class Scene:
             friction_pairs=_tuple_of(friction_pairs, FrictionPair, "friction_pairs"),
             contact_tolerance=checks.positive(contact_tolerance, "contact_tolerance"),
             uncertainty=checked_uncertainty(uncertainty),
+            straps=_tuple_of(straps, Strap, "straps"),
         )
         if not any(self.gravity):
             raise SceneError("gravity must not be zero: without weight, nothing rests on anything")
         check_object_count(len(self.objects))
         _check_names(self.names)
         self._check_pairs()
+        if self.straps:
+            self._check_straps()
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -172,6 +180,24 @@ class Scene:
             if frozenset(pair.objects) in seen:
                 raise SceneError(f"friction_pairs: the pair {shown(pair.objects)} is repeated")
             seen.add(frozenset(pair.objects))
+
+    def _check_straps(self) -> None:
+        if len(self.straps) > MAX_STRAPS:
+            raise SceneError(f"straps: {len(self.straps):,} is more than the limit of {MAX_STRAPS:,}")
+        up = carrier_up(self.objects, self.gravity)
+        for number, strap in enumerate(self.straps, 1):
+            with within(strap_place(number)):
+                check_span(strap, up, self.contact_tolerance)
+
+
+def check_all_anchors(scene: Scene, depth: float) -> None:
+    """Raise SceneError if a strap's anchor is more than `depth` metres inside a movable object.
+
+    As with an overlap, a `Scene` does not check this itself, since measured poses may be that far off.
+    """
+    for number, strap in enumerate(scene.straps, 1):
+        with within(strap_place(number)):
+            check_anchors(strap, scene.objects, depth)
 
 
 def check_object_count(count: int) -> None:

@@ -35,6 +35,8 @@ class SceneObject:
         friction: Coulomb's coefficient. None means the scene's.
         frame: the TF frame that tracks the object. With None, it stays at the given pose.
         uncertainty: its own spreads, for `assess_risk`. None means the scene's.
+        max_top_load: the newtons that may press down on it before it is crushed. None means any.
+        loose: whether it may roll or slide inside what contains it.
         pose: `position` and `orientation` as one value.
     """
 
@@ -49,6 +51,8 @@ class SceneObject:
     friction: float | None
     frame: str | None
     uncertainty: Uncertainty | None
+    max_top_load: float | None
+    loose: bool
     pose: Pose = field(init=False, repr=False, compare=False)
 
     def __init__(
@@ -65,11 +69,14 @@ class SceneObject:
         friction: float | None = None,
         frame: str | None = None,
         uncertainty: Uncertainty | None = None,
+        max_top_load: float | None = None,
+        loose: bool = False,
     ) -> None:
         checks.store(self, name=checks.label(name, "an object's name"))
         try:
             check_shape(shape)
             _check_weight(mass, density, fixed)
+            _check_loose(loose, fixed)
             checks.store(
                 self,
                 shape=shape,
@@ -82,6 +89,10 @@ class SceneObject:
                 friction=None if friction is None else checks.not_negative(friction, "friction"),
                 frame=None if frame is None else checks.frame_name(frame, "frame"),
                 uncertainty=checked_uncertainty(uncertainty),
+                max_top_load=(
+                    None if max_top_load is None else checks.not_negative(max_top_load, "max_top_load")
+                ),
+                loose=bool(loose),
             )
             self._place(Pose(position, orientation))
             self._check_material()
@@ -137,6 +148,13 @@ def reweighed(item: SceneObject, factor: float, offset: np.ndarray) -> SceneObje
     center = tuple(weighed.center.tolist())
     checks.store(other, mass=weighed.mass, density=None, center_of_mass=center, mass_properties=weighed)
     return other
+
+
+def _check_loose(loose: bool, fixed: bool) -> None:
+    if not isinstance(loose, bool | np.bool_):
+        raise SceneError(f"loose must be true or false, not {checks.shown(loose)}")
+    if loose and fixed:
+        raise SceneError("is both loose and fixed; a fixed object never moves, so keep one")
 
 
 def _check_weight(mass: float | None, density: float | None, fixed: bool) -> None:

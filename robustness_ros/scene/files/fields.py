@@ -29,8 +29,10 @@ _FLAGS = {
 _SYNONYMS = {
     "com": "center_of_mass",
     "cube": "box",
+    "end": "to",
     "euler": "rpy",
     "filename": "file",
+    "force": "tension",
     "frame_id": "frame",
     "id": "name",
     "length": "height",
@@ -41,6 +43,7 @@ _SYNONYMS = {
     "quaternion": "orientation",
     "rotation": "orientation",
     "size": "box",
+    "start": "from",
     "static": "fixed",
     "tolerance": "contact_tolerance",
     "translation": "position",
@@ -151,7 +154,7 @@ def number(node: Node, key: str) -> float:
     if re.search(r"\d,\d", typed):
         hint = _COMMA_HINT
     elif re.fullmatch(r"[-+.\d]+\s*[^\W\d_].*", typed):
-        hint = "; leave the unit out: values are in metres, kilograms and radians"
+        hint = "; leave the unit out: values are in metres, kilograms, newtons and radians"
     raise SceneError(f"{key} must be a number, but is {_found(node)}{hint}")
 
 

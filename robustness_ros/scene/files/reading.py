@@ -23,10 +23,11 @@ from robustness_ros.scene.files.plausibility import LIKELY_FIXED_SIZE, LIKELY_SI
 from robustness_ros.scene.formats import read_mesh
 from robustness_ros.scene.limits import MAX_SCENE_BYTES, MAX_SCENE_TRIANGLES
 from robustness_ros.scene.mesh import Mesh
-from robustness_ros.scene.model import FrictionPair, Scene, check_object_count
+from robustness_ros.scene.model import FrictionPair, Scene, check_all_anchors, check_object_count
 from robustness_ros.scene.objects import SceneObject
 from robustness_ros.scene.pose import Pose
 from robustness_ros.scene.shapes import Box, Cylinder, Part, Parts, Shape, Sphere, check_part_count
+from robustness_ros.scene.straps import Strap, strap_place
 from robustness_ros.scene.triangulation import triangulate
 from robustness_ros.scene.uncertainty import SPREADS, Uncertainty
 
@@ -56,6 +57,8 @@ OBJECT_VALUES: _Readers = {
     "friction": Fields.number,
     "frame": Fields.text,
     "uncertainty": _uncertainty,
+    "max_top_load": Fields.number,
+    "loose": Fields.flag,
 }
 SHAPES = ("box", "cylinder", "sphere", "mesh", "parts")
 _PART_KEYS = (*SHAPES, "position", "orientation", "rpy")
@@ -138,7 +141,7 @@ class SceneReader:
 
     def scene(self, root: Node) -> Scene:
         check_version(root)
-        top = Fields(root, ("version", "objects", *_SCENE_VALUES, "friction_pairs"))
+        top = Fields(root, ("version", "objects", *_SCENE_VALUES, "friction_pairs", "straps"))
         values = given_values(top, _SCENE_VALUES)
         nodes = top.items("objects")
         check_object_count(len(nodes))
@@ -148,7 +151,10 @@ class SceneReader:
         names = {normalize(form, item.name): item.name for item in objects for form in ("NFC", "NFD")}
         names |= {item.name: item.name for item in objects}
         friction_pairs = [_friction_pair(node, number, names) for number, node in enumerate(pairs, 1)]
-        scene = Scene(objects, friction_pairs=friction_pairs, **values)
+        strap_nodes = top.items("straps") if "straps" in top else []
+        straps = [_strap(node, number) for number, node in enumerate(strap_nodes, 1)]
+        scene = Scene(objects, friction_pairs=friction_pairs, straps=straps, **values)
+        check_all_anchors(scene, scene.contact_tolerance)
         self._check_tolerance(scene)
         return scene
 
@@ -281,6 +287,12 @@ def _friction_pair(node: Node, number: int, names: dict[str, str]) -> FrictionPa
         entry = Fields(node, ("objects", "friction"))
         typed = [fields.text(item, "objects") for item in entry.items("objects")]
         return FrictionPair([names.get(name, name) for name in typed], entry.number("friction"))
+
+
+def _strap(node: Node, number: int) -> Strap:
+    with within(strap_place(number)):
+        entry = Fields(node, ("from", "to", "tension"))
+        return Strap(entry.numbers("from"), entry.numbers("to"), entry.number("tension"))
 
 
 def _scale(entry: Fields) -> Vector:

@@ -50,6 +50,9 @@ def save_scene(scene: Scene, path: str | os.PathLike[str]) -> None:
 
 def _document(scene: Scene, folder: str) -> dict[str, Any]:
     pairs = [{"objects": list(pair.objects), "friction": pair.friction} for pair in scene.friction_pairs]
+    straps = [
+        {"from": list(strap.start), "to": list(strap.end), "tension": strap.tension} for strap in scene.straps
+    ]
     return {
         "version": VERSION,
         "frame": scene.frame,
@@ -58,6 +61,7 @@ def _document(scene: Scene, folder: str) -> dict[str, Any]:
         **({"friction_pairs": pairs} if pairs else {}),
         "contact_tolerance": scene.contact_tolerance,
         **({"uncertainty": stated(scene.uncertainty)} if scene.uncertainty else {}),
+        **({"straps": straps} if straps else {}),
         "objects": [_object(item, folder) for item in scene.objects],
     }
 
@@ -72,6 +76,8 @@ def _object(item: SceneObject, folder: str) -> dict[str, Any]:
         "center_of_mass": item.center_of_mass and list(item.center_of_mass),
         "friction": item.friction,
         "uncertainty": item.uncertainty and stated(item.uncertainty),
+        "max_top_load": item.max_top_load,
+        "loose": item.loose or None,
         **_shape(item.shape, folder),
         **_pose(item.pose),
     }
