@@ -12,11 +12,15 @@ from robustness_ros.analysis.contacts import ContactSource
 from robustness_ros.analysis.margins import Margins, is_movable
 from robustness_ros.analysis.piles import Piles
 from robustness_ros.analysis.queries import Load
+from robustness_ros.analysis.securing import idle_strap_warnings, overload_warning, top_loads_of, used_shares
 from robustness_ros.analysis.verdict import why_unstable
 from robustness_ros.contact import Interface
 from robustness_ros.contact.graph import contact_graph
+from robustness_ros.contact.strap_paths import StrapPath, strap_paths
+from robustness_ros.contact.tolerances import POSE_ERROR
 from robustness_ros.errors import QueryError, SceneError
 from robustness_ros.scene import Scene
+from robustness_ros.scene.model import check_all_anchors
 from robustness_ros.statics.answers import Answers
 from robustness_ros.statics.collapse import Collapse
 from robustness_ros.statics.model_warnings import model_warnings, zero_limit_warnings
@@ -106,17 +110,22 @@ class Analysis:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Where the answers depend on something that the scene does not say, and what makes any of them zero."""
+        """Where the answers depend on something that the scene does not say, and what makes any of them zero.
+
+        They also name what is overloaded, and each strap that touches nothing.
+        """
+        idle = idle_strap_warnings(self.scene, self.strap_paths)
         if not self.stable:
-            return ()
+            return tuple(idle)
+        crushed = [overload_warning(self.scene, self.top_loads, self.overloaded)] if self.overloaded else []
         by_pile = [text for solved in self.piles for text in model_warnings(solved, self.method)]
-        return (*by_pile, *zero_limit_warnings(self.piles))
+        return (*crushed, *idle, *by_pile, *zero_limit_warnings(self.piles))
 
     @cached_property
     def rest_forces(self) -> tuple[np.ndarray, ...]:
         """For each interface, (K, 3) newtons on its first object at its points, before margins. Zero if unstable."""
         if self.margins != Margins():
-            return Analysis(self.scene, self.method, interfaces=self.interfaces).rest_forces
+            return self._without_margins.rest_forces
         forces = [np.zeros_like(interface.points) for interface in self.interfaces]
         for solved, indices in (
             zip(self.piles, self.piles.interface_indices, strict=True) if self.stable else ()
@@ -124,6 +133,33 @@ class Analysis:
             for index, found in zip(indices, solved.rest_forces(), strict=True):
                 forces[index] = found
         return tuple(forces)
+
+    @cached_property
+    def top_loads(self) -> dict[str, float]:
+        """By name, the newtons that press down on each object at rest, straps included, before margins.
+
+        Its own weight is not among them, and neither is that of a pile that falls.
+        """
+        if self.margins != Margins():
+            return self._without_margins.top_loads
+        return top_loads_of(self.scene, self.piles, self.strap_paths)
+
+    @cached_property
+    def crush_shares(self) -> dict[str, float]:
+        """By name, the share of its `max_top_load` that each object with one bears."""
+        has_limits = any(item.max_top_load is not None for item in self.scene.objects)
+        return used_shares(self.scene, self.top_loads) if has_limits else {}
+
+    @property
+    def overloaded(self) -> tuple[str, ...]:
+        """The objects whose top load is past their `max_top_load`. This does not make a scene unstable."""
+        return tuple(name for name, share in self.crush_shares.items() if share > 1)
+
+    @cached_property
+    def strap_paths(self) -> tuple[StrapPath, ...]:
+        """For each strap, its `points` (K, 3) from anchor to anchor, and the `names` of what it bends over."""
+        check_all_anchors(self.scene, max(POSE_ERROR, self.scene.contact_tolerance))
+        return strap_paths(self.scene)
 
     def robustness(
         self,
@@ -220,9 +256,19 @@ class Analysis:
     def piles(self) -> Piles:
         """The groups of objects that no force passes between. For the tasks; no promise to users."""
         self._last_piles = Piles(
-            self.scene, self.interfaces, self.graph, self.margins, self.method, self._last_piles
+            self.scene,
+            self.interfaces,
+            self.graph,
+            self.margins,
+            self.method,
+            self._last_piles,
+            self.strap_paths,
         )
         return self._last_piles
+
+    @cached_property
+    def _without_margins(self) -> "Analysis":
+        return Analysis(self.scene, self.method, interfaces=self.interfaces)
 
     def _accelerations(self, directions: ArrayLike, tolerance: float) -> Answers:
         directions = queries.unit_directions(directions)

@@ -11,6 +11,7 @@ from robustness_ros.analysis.margins import Margins, with_margins
 from robustness_ros.analysis.queries import Load, require_near
 from robustness_ros.contact import Interface
 from robustness_ros.contact.graph import independent_groups
+from robustness_ros.contact.strap_paths import StrapPath
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Scene
 from robustness_ros.statics.answers import Answers
@@ -35,6 +36,7 @@ class Piles:
         margins: Margins,
         method: str,
         earlier: "Piles | None",
+        paths: Sequence[StrapPath] = (),
     ) -> None:
         self._scene = scene
         self._method = method
@@ -44,9 +46,10 @@ class Piles:
         for names, indices in independent_groups(graph):
             objects = tuple(map(scene.object, names))
             own = tuple(interfaces[k] for k in indices)
-            key = objects, own, scene.gravity
+            presses = tuple(press for path in paths for press in path.presses if press.name in names)
+            key = objects, own, scene.gravity, presses
             self._by_content[key] = known.get(key) or SolvedPile(
-                Pile(objects, with_margins(own, scene, margins), scene.gravity), method
+                Pile(objects, with_margins(own, scene, margins), scene.gravity, presses), method
             )
             self.interface_indices.append(indices)
 
@@ -68,6 +71,12 @@ class Piles:
     def precarious(self) -> frozenset[str]:
         """The objects that stand only if their patches bear on the corners. No plan may count on that."""
         return frozenset(name for solved in self for name in solved.precarious)
+
+    def contact_top_loads(self) -> Iterator[tuple[str, float]]:
+        """Names, each with the newtons that one pile's contacts press down on it. A pile that falls gives none."""
+        for solved in self:
+            if solved.fall is None:
+                yield from solved.top_loads.items()
 
     def endangered_since(self, before: "Piles") -> tuple[str, ...]:
         """What falls, or else what is precarious and was not before some change."""

@@ -66,9 +66,12 @@ def vectors(help: str) -> dict[str, Any]:
     return {"nargs": 3, "type": number, "metavar": XYZ, "action": "append", "default": [], "help": help}
 
 
-def add_scene(parser: ArgumentParser) -> None:
-    """The scene, the method and the safety margins."""
-    parser.add_argument("scene", metavar="SCENE", help="a YAML or JSON file, package://..., or example:NAME")
+def add_scene(parser: ArgumentParser, default: str | None = None) -> None:
+    """The scene, the method and the safety margins. With a default, the scene may be left out."""
+    optional: dict[str, Any] = {} if default is None else {"nargs": "?", "default": default}
+    parser.add_argument(
+        "scene", metavar="SCENE", help="a YAML or JSON file, package://..., or example:NAME", **optional
+    )
     add = parser.add_argument_group("method and safety margins").add_argument
     add(
         "--method",

@@ -103,3 +103,10 @@ COMPACT = 0.98
 LEDGE_SURROUNDINGS = 4.0
 # Tolerances. A patch with a shorter outline is one point.
 POINT_PATCH = 1e-3
+
+# Straps
+
+# Share of the span between two anchors. What is this near an anchor, and within POSE_ERROR, is flush with it.
+ANCHOR_SLACK = 0.02
+# Radians. A smaller bend is rounding.
+STRAIGHT_STRAP = 1e-7

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from robustness_ros.contact import Interface
+from robustness_ros.contact.strap_paths import Press
 from robustness_ros.contact.vectors import cross, tangents
 from robustness_ros.scene import SceneObject
 from robustness_ros.statics.tolerances import LIGHT_BODY
@@ -20,11 +21,16 @@ GROUND = -1  # the body index of everything fixed; arrays get one more row for i
 
 
 class Pile:
-    """Movable objects that are joined by contacts, with their interfaces."""
+    """Movable objects that are joined by contacts, with their interfaces and the presses of straps on them."""
 
     def __init__(
-        self, objects: Sequence[SceneObject], interfaces: Sequence[Interface], gravity: Sequence[float]
+        self,
+        objects: Sequence[SceneObject],
+        interfaces: Sequence[Interface],
+        gravity: Sequence[float],
+        presses: Sequence[Press] = (),
     ):
+        self.presses = tuple(presses)
         self.objects = tuple(objects)
         self.interfaces = tuple(interfaces)
         self.names = tuple(item.name for item in objects)
@@ -47,12 +53,27 @@ class Pile:
         )
 
     def with_interfaces(self, interfaces: Sequence[Interface]) -> "Pile":
-        return Pile(self.objects, interfaces, tuple(self.gravity))
+        return Pile(self.objects, interfaces, tuple(self.gravity), self.presses)
 
     @property
     def weight(self) -> np.ndarray:
         """(n, 6) the load of gravity."""
         return np.hstack([np.outer(self.masses, self.gravity), np.zeros((len(self.masses), 3))])
+
+    @cached_property
+    def dead_load(self) -> np.ndarray:
+        """(n, 6) the load of the presses. Unlike the weight, it has no inertia and does not grow with gravity."""
+        load = np.zeros((len(self.names), 6))
+        for press in self.presses:
+            body = self.names.index(press.name)
+            load[body, :3] += press.force
+            load[body, 3:] += np.cross(press.point - self.centers[body], press.force)
+        return load
+
+    @property
+    def rest_load(self) -> np.ndarray:
+        """(n, 6) all that the contacts hold at rest."""
+        return self.weight + self.dead_load
 
     @cached_property
     def inertias(self) -> np.ndarray:
@@ -75,7 +96,8 @@ class Pile:
         seats: list[list[tuple[int, float]]] = [[] for _ in range(len(self.names) + 1)]
         for (first, second), rise in zip(self.sides.tolist(), (self.normals @ self.up).tolist(), strict=True):
             seats[first if rise > 0 else second].append((second if rise > 0 else first, abs(rise)))
-        loads = [*(self.masses * self.g).tolist(), 0.0]
+        own = self.masses * self.g + np.linalg.norm(self.dead_load[:, :3], axis=1)
+        loads = [*own.tolist(), 0.0]
         for body in np.argsort(-self.centers @ self.up).tolist():
             each = loads[body] / max(sum(rise for _, rise in seats[body]), 1.0)
             for lower, rise in seats[body]:

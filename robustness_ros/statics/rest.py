@@ -93,7 +93,7 @@ def round_radii(pile: Pile) -> np.ndarray:
 
 
 def _solved(pile: Pile, clearances: np.ndarray | None, on_corners: bool) -> Rest:
-    model = SpringModel(pile, pile.weight, clearances, on_corners)
+    model = SpringModel(pile, pile.rest_load, clearances, on_corners)
     stands, work = continuation.find_rest(model.beds, continuation.ROUNDS)
     if not stands:
         twists = work.twists * (model.unit_force / model.scales)

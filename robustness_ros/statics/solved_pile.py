@@ -55,6 +55,19 @@ class SolvedPile:
         return np.split(forces, np.cumsum([len(face.points) for face in self.pile.interfaces[:-1]]))
 
     @cached_property
+    def top_loads(self) -> dict[str, float]:
+        """Newtons with which the contacts press down on each object that they do, the fixed ones included."""
+        assert self.rest.forces is not None
+        lifts = self.pile.per_interface(
+            np.einsum("mi,mi->m", self.rest.forces, self.pile.frames @ self.pile.up)
+        )
+        loads: dict[str, float] = {}
+        for face, lift in zip(self.pile.interfaces, lifts.tolist(), strict=True):
+            lower = face.second if lift > 0 else face.first
+            loads[lower] = loads.get(lower, 0.0) + abs(lift)
+        return loads
+
+    @cached_property
     def equilibrium(self) -> EquilibriumMethod:
         return EquilibriumMethod(self.friction)
 

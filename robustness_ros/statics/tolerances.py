@@ -36,6 +36,8 @@ LEANING_TORQUE = 1e-4
 SLIGHTEST = 1e-3
 # Share of the fastest body's speed from which a body is named as falling. The others only give a little.
 FALLING_SHARE = 0.02
+# Share of an object's weight and top load. A top load that is no further past its limit is the solver's rounding.
+CRUSH_ROUNDING = 1e-4
 
 # Naming a collapse
 
