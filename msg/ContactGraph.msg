@@ -18,3 +18,5 @@ SceneObject[] held           # in a gripper, and so not among `objects`. Their p
 Uncertainty[] uncertainties  # those that the scene and its objects state
 string[] averaging           # objects that have just appeared or moved, and whose noise has not averaged out yet
 string gravity_frame         # gravity is along -z of this TF frame; empty: it never turns
+Strap[] straps               # with their anchors in the scene frame
+string[] overloaded          # the objects that bear more than their max_top_load

@@ -17,3 +17,7 @@ geometry_msgs/Point[<=1] center_of_mass  # in the object's frame; none: uniform 
 
 float64 SCENE_FRICTION=-1.0
 float64 friction -1.0        # Coulomb coefficient, or SCENE_FRICTION
+
+float64 NO_LIMIT=-1.0
+float64 max_top_load -1.0    # newtons that may press down on it, or NO_LIMIT
+bool loose                   # it may shift inside what contains it

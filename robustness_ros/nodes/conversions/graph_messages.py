@@ -15,7 +15,10 @@ from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.conversions.object_messages import object_message, read_object
 from robustness_ros.nodes.runtime.jobs import Snapshot
 from robustness_ros.nodes.runtime.status import make_status
-from robustness_ros.scene import FrictionPair, Scene
+from robustness_ros.scene import FrictionPair, Pose, Scene, Strap
+from robustness_ros.scene.checks import vector
+from robustness_ros.scene.files.fields import within
+from robustness_ros.scene.straps import strap_place
 from robustness_ros.scene.uncertainty import SPREADS, Uncertainty, stated
 
 
@@ -36,6 +39,7 @@ def scene_message(scene: Scene, margins: Margins) -> msg.ContactGraph:
             patch_inset=float(margins.patch_inset),
             fixed_above_mass=float(heavy) if math.isfinite(heavy) else 0.0,
         ),
+        straps=[_strap_message(strap) for strap in scene.straps],
     )
     owners = {"": scene.uncertainty} | {item.name: item.uncertainty for item in scene.objects}
     message.uncertainties = [
@@ -51,6 +55,7 @@ def graph_message(analysis: Analysis) -> msg.ContactGraph:
     message.interfaces = list(map(_interface_message, analysis.interfaces, analysis.rest_forces))
     if analysis.stable:
         message.status = make_status(msg.Status.OK, " ".join(analysis.warnings))
+        message.overloaded = list(analysis.overloaded)
     else:
         message.status = make_status(msg.Status.UNSTABLE, analysis.verdict)
         message.falling = list(analysis.falling)
@@ -65,6 +70,17 @@ def read_margins(source: object) -> Margins:
 
 def read_pairs(pairs: Iterable[msg.FrictionPair]) -> list[FrictionPair]:
     return [FrictionPair((pair.first, pair.second), pair.friction) for pair in pairs]
+
+
+def read_straps(messages: Iterable[msg.Strap], frame_in_scene: Pose) -> list[Strap]:
+    """With their anchors in the scene frame. Raises a SceneError that names the strap by its number."""
+    straps = []
+    for number, message in enumerate(messages, 1):
+        with within(strap_place(number)):
+            start = vector(geometry.xyz(message.start), "start")
+            end = vector(geometry.xyz(message.end), "end")
+            straps.append(Strap(frame_in_scene.apply(start), frame_in_scene.apply(end), message.tension))
+    return straps
 
 
 def read_graph(message: msg.ContactGraph) -> Snapshot:
@@ -83,6 +99,7 @@ def read_graph(message: msg.ContactGraph) -> Snapshot:
         friction_pairs=read_pairs(message.friction_pairs),
         contact_tolerance=message.contact_tolerance,
         uncertainty=spreads.get(""),
+        straps=read_straps(message.straps, Pose()),
     )
     interfaces = tuple(
         Interface(
@@ -96,6 +113,10 @@ def read_graph(message: msg.ContactGraph) -> Snapshot:
         for item in message.interfaces
     )
     return Snapshot(scene, read_margins(message.margins), interfaces, message.revision, message.gravity_frame)
+
+
+def _strap_message(strap: Strap) -> msg.Strap:
+    return msg.Strap(start=geometry.point(strap.start), end=geometry.point(strap.end), tension=strap.tension)
 
 
 def _interface_message(interface: Interface, forces: np.ndarray) -> msg.ContactInterface:

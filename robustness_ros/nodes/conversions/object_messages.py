@@ -30,6 +30,8 @@ def object_message(item: SceneObject) -> msg.SceneObject:
         density=item.density or 0.0,
         center_of_mass=[] if item.center_of_mass is None else [geometry.point(item.center_of_mass)],
         friction=msg.SceneObject.SCENE_FRICTION if item.friction is None else item.friction,
+        max_top_load=msg.SceneObject.NO_LIMIT if item.max_top_load is None else item.max_top_load,
+        loose=item.loose,
     )
     for part in leaves(item.shape):
         if isinstance(part.shape, Mesh):
@@ -58,6 +60,8 @@ def read_object(message: msg.SceneObject, pose: Pose | None = None) -> SceneObje
         center_of_mass=geometry.xyz(message.center_of_mass[0]) if message.center_of_mass else None,
         friction=None if message.friction == msg.SceneObject.SCENE_FRICTION else message.friction,
         frame=message.frame or None,
+        max_top_load=None if message.max_top_load == msg.SceneObject.NO_LIMIT else message.max_top_load,
+        loose=message.loose,
     )
 
 

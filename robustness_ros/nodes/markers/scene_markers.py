@@ -9,7 +9,14 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from robustness_ros.analysis import Analysis
-from robustness_ros.drawing.colors import FIXED_COLOR, INFINITE_COLOR, ForceScale
+from robustness_ros.contact.strap_paths import strap_paths
+from robustness_ros.drawing.colors import (
+    FIXED_COLOR,
+    INFINITE_COLOR,
+    OVERLOADED_COLOR,
+    STRAP_COLOR,
+    ForceScale,
+)
 from robustness_ros.drawing.solids import RESTING_COLOR, Solid, solid_of, surroundings
 from robustness_ros.nodes.conversions.geometry import up_of
 from robustness_ros.nodes.markers import primitives
@@ -31,7 +38,7 @@ _BANNER_HEIGHT = 0.03  # metres, where no scene gives a size
 def picture(
     analysis: Analysis, marker_frame: MarkerFrame, resolution: int, tolerance: float, low: float, high: float
 ) -> bytes:
-    """The heat map with its legend, edges, contacts and the acceleration envelope."""
+    """The heat map with its legend, edges, straps, overloads, contacts and the acceleration envelope."""
     require_stable(analysis)
     scene = analysis.scene
     bounds = LoadBounds.of(analysis.scene)
@@ -42,6 +49,7 @@ def picture(
         scale = ForceScale(low, high) if 0 < low < high else ForceScale.fit(forces)
         drawn += [primitives.triangles("heat_map", s.vertices, s.faces, scale.colors(s.forces)) for s in maps]
         drawn += _legend(scale, bounds)
+    drawn += [*_straps(scene, bounds), *_overloads(analysis, bounds)]
     return marker_frame.render([*drawn, *_contacts(analysis, bounds), *_envelope(analysis, bounds)])
 
 
@@ -50,7 +58,7 @@ def failure(analysis: Analysis, marker_frame: MarkerFrame, words: str, falling: 
     scene = analysis.scene
     bounds = LoadBounds.of(analysis.scene)
     label = _notice(words, bounds.above(up_of(scene), 0.3), bounds.text_height)
-    return marker_frame.render([*_bodies(scene, bounds, alarmed=falling), label])
+    return marker_frame.render([*_bodies(scene, bounds, alarmed=falling), *_straps(scene, bounds), label])
 
 
 def banner(marker_frame: MarkerFrame, words: str) -> bytes:
@@ -60,8 +68,8 @@ def banner(marker_frame: MarkerFrame, words: str) -> bytes:
 
 def edges(solid: Solid) -> np.ndarray:
     """The ends (N, 2, 3) of a solid's creases. RViz does not light coloured triangles, so these give it form."""
-    a, b, c = solid.vertices[solid.faces].transpose(1, 0, 2)
-    normals = np.cross(b - a, c - a)
+    corners = solid.vertices[solid.faces]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     ends, rows, _ = topology.edge_table(solid.faces)
     sides = topology.face_pairs(rows)
     first, second = (normals[side // 3] for side in sides)
@@ -85,6 +93,24 @@ def _bodies(
             color = ALARM if name in alarmed else RESTING_COLOR
             yield primitives.triangles("objects", solid.vertices, solid.faces, color)
         yield primitives.lines("edges", edges(solid), INK, bounds.line_width)
+
+
+def _straps(scene: Scene, bounds: LoadBounds) -> Iterator[Marker]:
+    for path in strap_paths(scene):
+        yield primitives.lines(
+            "straps", primitives.loop(path.points)[:-1], STRAP_COLOR, 6 * bounds.line_width
+        )
+
+
+def _overloads(analysis: Analysis, bounds: LoadBounds) -> Iterator[Marker]:
+    """The edges of each object that is crushed, and its load on top of it."""
+    for item in map(analysis.scene.object, analysis.overloaded):
+        solid = solid_of(item)
+        load = primitives.newtons(analysis.top_loads[item.name])
+        words = f"{load} on a limit of {primitives.newtons(item.max_top_load or 0.0)}"
+        position = LoadBounds.around([solid]).above(up_of(analysis.scene), 0.05)
+        yield primitives.lines("overloaded", edges(solid), OVERLOADED_COLOR, 4 * bounds.line_width)
+        yield primitives.text("overloaded", words, position, OVERLOADED_COLOR, 0.8 * bounds.text_height)
 
 
 def _legend(scale: ForceScale, bounds: LoadBounds) -> Iterator[Marker]:

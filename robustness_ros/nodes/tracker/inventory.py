@@ -15,7 +15,7 @@ from robustness_ros.nodes.runtime.base import BaseNode
 from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.frames import Frames
-from robustness_ros.nodes.tracker.edit_checks import check_edit
+from robustness_ros.nodes.tracker.edit_checks import check_edit, check_new_anchors
 from robustness_ros.nodes.tracker.ledger import REMOVED, Ledger, Sightings
 from robustness_ros.nodes.tracker.pose_filter import PoseFilter
 from robustness_ros.nodes.tracker.scene_store import SceneStore, edited
@@ -76,6 +76,7 @@ class Inventory:
         self._saved: Scene | None = None
         self._save_at = 0.0
         self._resumed = False
+        self._planned_at_start = store.planned
         node.parameters.checks["scene_file"] = self._load_scene
         for name, apply in (
             ("catalogue_file", self._load_catalogue),
@@ -170,12 +171,15 @@ class Inventory:
         own = [stated.get(name, usual) for name in scene.names]
         # A fixed object is not settled, so the error of one that is tracked adds to that of its load.
         under = [
-            n
-            for item, n in zip(scene.objects, own, strict=True)
+            noise
+            for item, noise in zip(scene.objects, own, strict=True)
             if item.fixed and (item.frame or item.name in stated)
         ]
-        extra = [max((noise[k] for noise in under), default=0.0) for k in (0, 1)]
-        return tuple(tuple(math.hypot(noise[k], extra[k]) for noise in own) for k in (0, 1))
+        extra_metres = max((metres for metres, _ in under), default=0.0)
+        extra_radians = max((radians for _, radians in under), default=0.0)
+        positions = tuple(math.hypot(metres, extra_metres) for metres, _ in own)
+        angles = tuple(math.hypot(radians, extra_radians) for _, radians in own)
+        return positions, angles
 
     def remarks(self, hidden: tuple[str, ...]) -> str:
         """What the status should add to an analysis, given the objects that are hidden from TF."""
@@ -200,6 +204,7 @@ class Inventory:
         own.add = [item for item in request.add if item.name not in detected]
         own.release = [name for name in request.release if name not in marked | detected]
         scene = edited(scene, own, request_in_scene)
+        check_new_anchors(own, scene, self._counted, self._node.settings.position_noise)
         detected -= set(request.remove)
         for name in set(request.hold) - planned - detected:
             scene.object(name)
@@ -240,9 +245,13 @@ class Inventory:
         return self._store.editable(self._planning_frame or frame)
 
     def _resume(self) -> None:
-        """Once the store has a scene, the detector gets back what it had saved there."""
-        if self._detector and self._store.detections and not self._resumed:
+        """Once the store has a scene, the sources get back what they had saved there."""
+        if self._resumed:
+            return
+        if self._detector and self._store.detections:
             self._detector.resume(self._store.detections)
+        if self._moveit and self._store.planned is not self._planned_at_start:  # The file was read late.
+            self._follow_moveit(self._node.settings.planning_scene_topic)
         self._resumed = True
 
     def _save(self, scene: Scene, held: frozenset[str]) -> None:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from robustness_ros.msg import Status
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tracker.sources.selection import hovering_names
+from robustness_ros.nodes.tracker.sources.strapped import strapped_names
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.scene.checks import shown
 
@@ -21,10 +22,10 @@ REMOVED = "removed"
 
 _HELD = "held"
 _ELSEWHERE = "seen to rest elsewhere"
+_SLACK = ", and a strap that ran over it may be slack"
 _RESTING_TIME = 0.3  # seconds for which a camera must go on seeing an object away from the carrier
-_REPORT_TIME = (
-    5.0  # seconds for which the status tells of an event. They are for people, and so of the wall clock
-)
+# Seconds for which the status tells of an event. They are for people, and so of the wall clock.
+_REPORT_TIME = 5.0
 _MOST_REPORTED = 10  # events
 
 
@@ -89,10 +90,11 @@ class Ledger:
             self._events.pop(name, None)
         missing = sorted(self._counted.keys() - set(selected.names))
         events = self._events_of(missing, sightings) if missing else {}
+        strapped = self._strapped(events, selected)
         for name, text in events.items():
             self._reasons.pop(name, None)
             self._away_since.pop(name, None)
-            self._events[name] = _Event(text, time.monotonic())
+            self._events[name] = _Event(text + _SLACK * (name in strapped), time.monotonic())
         kept = {name: self._counted[name] for name in missing if name not in events}
         self._counted = kept | {item.name: item for item in selected.objects if not item.fixed}
         self.lost = set(kept).difference(sightings.everything.names)
@@ -104,6 +106,13 @@ class Ledger:
                 "add it there again, or remove it with update_scene",
             )
         return selected.with_objects(*kept.values()) if kept else selected
+
+    def _strapped(self, leaving: Collection[str], selected: Scene) -> set[str]:
+        """What was under a strap before some objects left. The stated tension goes on counting all the same."""
+        if not (leaving and selected.straps):
+            return set()
+        before = selected.with_objects(*(self._counted[name] for name in leaving))
+        return strapped_names(before, before.names)
 
     def _events_of(self, missing: list[str], sightings: Sightings) -> dict[str, str]:
         """An object in the air over the carrier has none, and counts where it is."""

@@ -46,9 +46,8 @@ def allowing_for(analysis: Analysis, centers: Mapping[str, Places]) -> Analysis:
     up = -unit(np.array(scene.gravity))
     supports = _supports(scene, analysis.interfaces, up)
     standing_on = nx.DiGraph([(upper, lower) for upper, lower in supports.values()])
-    moments: dict[str, float] = defaultdict(
-        float
-    )  # kg m, by which the load on each object's supports is unsure
+    # Kilogram metres by which the load on each object's supports is unsure.
+    moments: dict[str, float] = defaultdict(float)
     masses = {item.name: item.mass_properties.mass for item in scene.objects}
     for name, places in centers.items():
         item, sideways = _centred(scene.object(name), np.array(places), up)

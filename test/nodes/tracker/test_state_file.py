@@ -3,25 +3,81 @@
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from scenes import CASES
 
 from robustness_ros.msg import ContactGraph, Status
+from robustness_ros.nodes.demo.broadcast import Broadcaster
 from robustness_ros.nodes.demo.client import Client
 from robustness_ros.nodes.demo.local import Processes, example
+from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tracker.scene_store import SceneStore
+from robustness_ros.nodes.tracker.state.file import read_state
 from robustness_ros.scene import Pose, load_scene
 from robustness_ros.srv import UpdateScene
 
+RELEASED = CASES / "released"
+UNREADABLE = [b"", b"\0\1\0\0 cut short", b'{"format": "robustness_ros tracker state", "version": 2}']
+
 
 def test_a_state_file_of_the_first_release_opens_whole(tmp_path):
-    file = str(shutil.copy(CASES / "released" / "tray.cdr", tmp_path))
+    file = str(shutil.copy(RELEASED / "tray.cdr", tmp_path))
     store = SceneStore("", file, print)
     assert store.require() == load_scene(example("tray")) and not store.held
     store.replace(store.scene, frozenset(["can"]))
     again = SceneStore("", file, print)
     assert again.require() == store.scene and again.held == {"can"}
+
+
+@pytest.mark.parametrize("data", UNREADABLE)
+def test_a_file_that_cannot_be_read_gives_no_scene_and_is_never_written_over(tmp_path, data):
+    file = tmp_path / "state"
+    for _ in range(2):
+        file.write_bytes(data)
+        store = SceneStore(str(example("tray")), str(file), print)
+        store.keep_planned({"classes": 1})
+        for use in (store.require, partial(store.editable, "base")):
+            with pytest.raises(Refusal, match="cannot resume from state_file") as caught:
+                use()
+            assert caught.value.code == Status.NO_SCENE
+        assert file.read_bytes() == data
+        store.load(str(example("tray")))
+    assert [path.read_bytes() for path in tmp_path.glob("state.unread.*")] == [data, data]
+    assert SceneStore("", str(file), print).require() == load_scene(example("tray"))
+
+
+def test_a_mended_file_that_has_no_scene_does_not_empty_the_carrier(tmp_path):
+    (tmp_path / "state").write_bytes(b"")
+    store = SceneStore(str(example("tray")), str(tmp_path / "state"), print)
+    shutil.copy(RELEASED / "state_unchanged.cdr", tmp_path / "state")
+    assert store.require() == load_scene(example("tray"))
+    assert list(store.planned["classes"]) == ["box"]
+
+
+def test_the_tracker_resumes_from_the_last_releases_file_and_saves_it_anew(tmp_path):
+    from nodes.detector import Detector  # which skips the test without vision_msgs
+
+    (tmp_path / "catalogue.yaml").write_text("default: {mass: 1}")
+    parameters = {
+        "state_file": str(shutil.copy(RELEASED / "state_0.2.cdr", tmp_path)),
+        "catalogue_file": str(tmp_path / "catalogue.yaml"),
+        "detections_topic": "detections",
+        "max_age": 60.0,
+    }
+    with (
+        Processes(tmp_path, parameters, ["scene_tracker"], "/upgraded"),
+        Client("camera", "/upgraded") as client,
+    ):
+        client.watch(ContactGraph, "contact_graph")
+        Broadcaster(client.node, {"camera": ("deck", Pose())})
+        Detector(client.node, Pose(), [])
+        graph = client.expect("contact_graph", lambda graph: graph.status.code == Status.OK)
+    assert [item.name for item in graph.objects] == ["tray", "boîte", "wedge", "trophy", "carton_1", "jam"]
+    assert [item.name for item in graph.held] == ["can", "carton_2"]
+    assert (tmp_path / "state_0.2.cdr").read_bytes().startswith(b'{"format"')
+    assert read_state(tmp_path / "state_0.2.cdr").scene == read_state(RELEASED / "state_0.2.cdr").scene
 
 
 @pytest.mark.parametrize("scene_file", ["", str(example("tray"))])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 from typing import Any
 
 from rclpy.qos import qos_profile_sensor_data
@@ -74,7 +73,9 @@ class DetectionSource(TopicSource):
             filters={name: track.filter for name, track in tracks.items()},
             noise={name: track.noise for name, track in tracks.items()},
             hidden=tuple(
-                name for name, t in tracks.items() if t.missed and now - t.seen_at > settings.pose_timeout
+                name
+                for name, track in tracks.items()
+                if track.missed and now - track.seen_at > settings.pose_timeout
             ),
             warning=self.warning,
             seen_at={name: track.seen_at for name, track in tracks.items()},
@@ -95,30 +96,13 @@ class DetectionSource(TopicSource):
 
     def saved(self) -> dict[str, Any]:
         """The objects as JSON values, so that a restart does not forget the hidden ones."""
-        objects = {
-            name: [
-                t.last.id,
-                t.last.class_id,
-                t.filter.pose.position,
-                t.filter.pose.orientation,
-                t.size,
-                t.noise,
-                t.lost,
-            ]
-            for name, t in self.tracks.by_name.items()
-            if t.confirmed
-        }
-        without_yaw = [name for name in objects if not self.tracks.by_name[name].last.has_yaw]
-        return {"frame": self._frame, "objects": objects, "without_yaw": without_yaw}
+        objects = {name: _saved(track) for name, track in self.tracks.by_name.items() if track.confirmed}
+        return {"frame": self._frame, "objects": objects}
 
     def resume(self, saved: dict[str, Any]) -> None:
         self._frame = saved["frame"]
-        for name, (given_id, class_id, position, orientation, size, noise, lost) in saved["objects"].items():
-            detection = Detection(
-                given_id, class_id, Pose(position, orientation), size and Box(size).size, (noise[0], noise[1])
-            )
-            detection = replace(detection, has_yaw=name not in saved.get("without_yaw", ()))
-            self.tracks.restore(name, detection, lost, saved["objects"], self._clock.now())
+        for name, values in saved["objects"].items():
+            self.tracks.restore(name, _resumed(values), values["lost"], saved["objects"], self._clock.now())
 
     @property
     def _timeout(self) -> float:
@@ -150,3 +134,28 @@ class DetectionSource(TopicSource):
 def _reported(name: str, track: Track) -> Reported:
     last = track.last
     return Reported(name, last.class_id, track.box, has_yaw=last.has_yaw, remark=last.remark)
+
+
+def _saved(track: Track) -> dict[str, Any]:
+    return {
+        "id": track.last.id,
+        "class_id": track.last.class_id,
+        "position": track.filter.pose.position,
+        "orientation": track.filter.pose.orientation,
+        "size": track.size,
+        "noise": track.noise,
+        "has_yaw": track.last.has_yaw,
+        "lost": track.lost,
+    }
+
+
+def _resumed(values: dict[str, Any]) -> Detection:
+    metres, radians = values["noise"]
+    return Detection(
+        id=values["id"],
+        class_id=values["class_id"],
+        pose=Pose(values["position"], values["orientation"]),
+        size=values["size"] and Box(values["size"]).size,
+        noise=(metres, radians),
+        has_yaw=values["has_yaw"],
+    )

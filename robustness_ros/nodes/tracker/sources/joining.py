@@ -12,6 +12,7 @@ from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tracker.sources.any_yaw import shape_at_any_yaw
 from robustness_ros.nodes.tracker.sources.report import Reported
 from robustness_ros.nodes.tracker.sources.selection import counted_names, hovering_names, touching_names
+from robustness_ros.nodes.tracker.sources.strapped import strapped_names
 from robustness_ros.scene import Pose, Scene, SceneObject, Sphere
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.files.catalogue import Catalogue, Entry
@@ -85,9 +86,11 @@ class Joined:
         return texts
 
     def _matters(self, name: str, posed: Scene, counted: Collection[str]) -> bool:
-        """Whether an unreadable object could be a load, or could bear one."""
+        """Whether an unreadable object could be a load, or could bear one or a strap."""
         if name not in counted or name in self.catalogue.supports:
             return name in counted
+        if name in strapped_names(posed, counted):
+            return True
         touching = touching_names(posed, name).intersection(counted)
         if posed.object(name).fixed:
             return any(not posed.object(other).fixed for other in touching)
@@ -152,9 +155,8 @@ def _described(found: Reported, entry: Entry | None) -> tuple[SceneObject, str]:
             return SceneObject(found.name, shape, **entry.values).moved(found.pose), ""
         except SceneError as error:
             fault = str(error)
-    return SceneObject(found.name, shape or _SPECK, mass=1.0, center_of_mass=(0, 0, 0)).moved(
-        found.pose
-    ), fault
+    marker = SceneObject(found.name, shape or _SPECK, mass=1.0, center_of_mass=(0, 0, 0))
+    return marker.moved(found.pose), fault
 
 
 def _some(texts: Sequence[str], separator: str) -> str:

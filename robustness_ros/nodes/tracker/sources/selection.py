@@ -1,4 +1,4 @@
-"""Which of a source's objects count: those in a region or on a support, and all that they touch."""
+"""Which of a source's objects count: those in a region or on a support, and all that they or the straps touch."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from robustness_ros.nodes.tracker.sources.prisms import VERTICAL_REACH, Prisms, prism, prisms_of
+from robustness_ros.nodes.tracker.sources.strapped import strapped_names
 from robustness_ros.scene import Scene
 from robustness_ros.scene.files.catalogue import Catalogue
 
@@ -34,9 +35,9 @@ def counted_names(
             np.array([*product(*zip(*catalogue.region, strict=True))]), scene.gravity
         )
         counted.update(owners[shapely.intersects(outlines, outline) & (bottoms <= top) & (tops >= bottom)])
-    for k in (k for k, name in enumerate(owners) if name in catalogue.supports):
-        rests = (bottoms < tops[k] + VERTICAL_REACH) & (bottoms + tops > 2 * bottoms[k])
-        counted.update(owners[rests & shapely.intersects(outlines, outlines[k])])
+    for support in np.flatnonzero([name in catalogue.supports for name in owners]):
+        rests = (bottoms < tops[support] + VERTICAL_REACH) & (bottoms + tops > 2 * bottoms[support])
+        counted.update(owners[rests & shapely.intersects(outlines, outlines[support])])
     pending = list(counted)
     while pending:
         name = pending.pop()
@@ -44,6 +45,9 @@ def counted_names(
             touching = _touching(prisms, name)
             pending += touching - counted
             counted |= touching
+        if not pending:  # What lifts a strap takes its pressure off the rest.
+            pending = list(strapped_names(scene, counted) - counted)
+            counted.update(pending)
     return counted
 
 
@@ -71,7 +75,8 @@ def hovering_names(scene: Scene, supports: Collection[str], left_out: Collection
 def _touching(prisms: Prisms, name: str) -> set[str]:
     owners, outlines, bottoms, tops = prisms
     found: set[str] = set()
-    for k in np.flatnonzero(owners == name):
-        level = np.flatnonzero((bottoms < tops[k] + VERTICAL_REACH) & (tops > bottoms[k] - VERTICAL_REACH))
-        found.update(owners[level[shapely.distance(outlines[level], outlines[k]) < _SIDEWAYS_REACH]])
+    for part in np.flatnonzero(owners == name):
+        is_level = (bottoms < tops[part] + VERTICAL_REACH) & (tops > bottoms[part] - VERTICAL_REACH)
+        is_near = shapely.distance(outlines[is_level], outlines[part]) < _SIDEWAYS_REACH
+        found.update(owners[is_level][is_near])
     return found
