@@ -1,6 +1,9 @@
 """What a robot does with an analysis: map it, drive with it, place on it and take it apart."""
 
 from robustness_ros.scene import Uncertainty
+from robustness_ros.tasks.arms.arm import Arm
+from robustness_ros.tasks.arms.check import check_joint_trajectory
+from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
 from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
@@ -22,10 +25,12 @@ from robustness_ros.tasks.weakest import WeakPoint, weakest_points
 __all__ = [
     "ACCELERATION_CAP",
     "AccelerationLimits",
+    "Arm",
     "BestOrientation",
     "DisassemblyPlan",
     "DriveLimits",
     "Failure",
+    "JointTrajectory",
     "Placement",
     "Placements",
     "Risk",
@@ -40,6 +45,7 @@ __all__ = [
     "acceleration_limits",
     "assess_risk",
     "best_orientation",
+    "check_joint_trajectory",
     "check_placement",
     "check_trajectory",
     "drive_limits",

@@ -44,7 +44,7 @@ def rates_of(
     lean = (2 * means - velocities[:-1] - velocities[1:]) / spans
     # Any mean velocity between those at the ends can be had, as by Euler steps. The rest takes a surge and its
     # undoing. Where that is most of what happens, as from rest to rest, each has half the span, and is twice the mean.
-    surges = 2 * _offsets(means, velocities[:-1], velocities[1:]) / spans
+    surges = 2 * offsets_from(means, velocities[:-1], velocities[1:]) / spans
     surges[dot(surges, surges) > _MOSTLY**2 * dot(changes, changes)] *= 2
     implied = np.stack([accelerations] * 2)
     ends = (accelerations[:-1], accelerations[1:])
@@ -69,7 +69,7 @@ def _from_steps(spans: np.ndarray, means: np.ndarray, given: np.ndarray | None) 
     elif means.any():
         raise QueryError("Two poses do not show an acceleration: give three or more, or their velocities.")
     else:
-        accelerations = np.zeros((len(spans) + 1, 3))
+        accelerations = np.zeros((len(spans) + 1, means.shape[1]))
     implied = np.stack([accelerations] * 2)
     velocities = _at_samples(spans, means)
     implied[:, 1:-1] = bends
@@ -82,19 +82,19 @@ def _from_steps(spans: np.ndarray, means: np.ndarray, given: np.ndarray | None) 
 def _at_samples(spans: np.ndarray, means: np.ndarray) -> np.ndarray:
     """(N - 1, 3) means over the spans -> (N, 3) values at the samples."""
     if not len(spans):
-        return np.zeros((1, 3))
+        return np.zeros((1, means.shape[1]))
     inner = (means[:-1] * spans[1:] + means[1:] * spans[:-1]) / (spans[:-1] + spans[1:])
     return np.vstack([means[:1], inner, means[-1:]])
 
 
-def _offsets(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """(N, 3) each point from the nearest point of its segment."""
+def offsets_from(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """(..., D) each point from the nearest point of its segment."""
     along = ends - starts
     squares = dot(along, along)
     shares = np.clip(dot(points - starts, along) / np.where(squares > 0, squares, 1.0), 0, 1)
-    return points - starts - shares[:, None] * along
+    return points - starts - shares[..., None] * along
 
 
 def _unexplained(implied: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    distances = np.linalg.norm(_offsets(implied, starts, ends), axis=1)
+    distances = np.linalg.norm(offsets_from(implied, starts, ends), axis=1)
     return distances > _EXPLAINED + _EXPLAINED_SHARE * np.linalg.norm(implied, axis=1)

@@ -7,6 +7,8 @@ from scipy.interpolate import CubicSpline, make_interp_spline
 from scipy.spatial.transform import Rotation, RotationSpline, Slerp
 
 from robustness_ros.errors import QueryError
+from robustness_ros.tasks.transport.inertia import terms_of
+from robustness_ros.tasks.transport.trajectory import Trajectory
 
 _ARM = 0.3  # metres of path that a radian of turning counts as
 _SAME_POSE = 1e-9  # metres of path within which a waypoint repeats the one before
@@ -24,6 +26,18 @@ class Course:
     turns: Rotation
     slopes: np.ndarray
     bends: np.ndarray
+
+    def terms(self, gravity: np.ndarray) -> np.ndarray:
+        """(N, 12) where s is the time, with gravity as an acceleration upward."""
+        return terms_of(
+            self.bends[:, 0] - gravity @ self.turns.as_matrix(), self.bends[:, 1], self.slopes[:, 1]
+        )
+
+    def trajectory(self, times: np.ndarray) -> Trajectory:
+        """Where s is the time."""
+        local = np.concatenate([self.slopes, self.bends], axis=1)
+        derivatives = np.einsum("nij,nkj->kni", self.turns.as_matrix(), local)
+        return Trajectory(times, self.positions, self.turns.as_quat(), *derivatives)
 
 
 class Path:

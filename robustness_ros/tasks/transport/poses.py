@@ -40,13 +40,20 @@ def checked_poses(positions: ArrayLike, orientations: ArrayLike | None) -> tuple
 def gravity_along(analysis: Analysis, mount: Pose, turns: Rotation, given: ArrayLike | None) -> np.ndarray:
     """(3,) gravity in the frame of the poses; see `check_trajectory`."""
     if given is not None:
-        rows = vectors(given, "gravity")
-        if len(rows) != 1:
-            raise QueryError("Gravity must be three numbers.")
-        return rows[0]
+        return checked_gravity(analysis, given)
     if np.abs(turns.as_matrix()[:, :2, 2]).max() <= _LEVEL and (turns.as_matrix()[:, 2, 2] > 0).all():
         return turns[0].as_matrix() @ mount.rotation @ analysis.scene.gravity
-    return np.array([0.0, 0.0, -np.linalg.norm(analysis.scene.gravity)])
+    return checked_gravity(analysis, None)
+
+
+def checked_gravity(analysis: Analysis, given: ArrayLike | None) -> np.ndarray:
+    """(3,) as given, or else along -z and as strong as the scene's."""
+    if given is None:
+        return np.array([0.0, 0.0, -np.linalg.norm(analysis.scene.gravity)])
+    rows = vectors(given, "gravity")
+    if len(rows) != 1:
+        raise QueryError("Gravity must be three numbers.")
+    return rows[0]
 
 
 def gravity_change(analysis: Analysis, mount: Pose, turns: Rotation, gravity: np.ndarray) -> np.ndarray:

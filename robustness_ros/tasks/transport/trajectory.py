@@ -58,7 +58,7 @@ class Trajectory:
         accelerations: ArrayLike | None = None,
         angular_accelerations: ArrayLike | None = None,
     ) -> None:
-        stamps = _checked_times(times)
+        stamps = checked_times(times)
         arrays: dict[str, np.ndarray | None] = {"times": stamps}
         arrays["positions"], arrays["orientations"] = checked_poses(positions, orientations)
         for name, values in (
@@ -104,6 +104,35 @@ class TrajectoryCheck:
         return self.first_failure is None
 
 
+@dataclass(frozen=True, eq=False)
+class SampledLoads:
+    """What a motion of N samples adds to the load's weight at M instants."""
+
+    terms: np.ndarray  # (M, 12)
+    samples: np.ndarray  # (M,) the sample under which each instant is reported. Every sample has one or more
+    mount: Pose
+
+    def margins(self, analysis: Analysis) -> np.ndarray:
+        """(N,) the least of each sample."""
+        return self._least(margins_of(analysis, self.terms, self.mount))
+
+    def check(self, analysis: Analysis, margins: np.ndarray | None = None) -> TrajectoryCheck:
+        """By the analysis's own margins, or by (N,) others."""
+        found = margins_of(analysis, self.terms, self.mount)
+        margins = self._least(found) if margins is None else margins
+        if (margins >= 1).all():
+            return TrajectoryCheck(margins, None, None)
+        first = int(np.argmin(margins >= 1))
+        instants = np.flatnonzero(self.samples == first)
+        collapse = collapse_of(analysis, self.terms[instants[found[instants].argmin()]], self.mount)
+        return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])))
+
+    def _least(self, found: np.ndarray) -> np.ndarray:
+        least = np.full(self.samples.max() + 1, np.inf)
+        np.minimum.at(least, self.samples, found)
+        return least
+
+
 def check_trajectory(
     analysis: Analysis, trajectory: Trajectory, mount: Pose = ORIGIN, gravity: ArrayLike | None = None
 ) -> TrajectoryCheck:
@@ -121,21 +150,12 @@ def check_trajectory(
     Returns:
         Each sample's margin, the first failure, and what gives way there.
     """
-    terms = _loads_along(analysis, trajectory, mount, gravity)
-    found = margins_of(analysis, np.concatenate(terms), mount).reshape(terms.shape[:2])
-    margins = found.min(axis=0)
-    if (margins >= 1).all():
-        return TrajectoryCheck(margins, None, None)
-    first = int(np.argmin(margins >= 1))
-    collapse = collapse_of(analysis, terms[found[:, first].argmin(), first], mount)
-    return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])))
+    return loads_along(analysis, trajectory, mount, gravity).check(analysis)
 
 
 def holds_along(analysis: Analysis, trajectory: Trajectory, mount: Pose) -> bool:
     """Whether `check_trajectory` would find the motion safe, for less work than its margins."""
-    terms = np.unique(
-        np.concatenate(_loads_along(analysis, trajectory, mount, None)).round(_DECIMALS), axis=0
-    )
+    terms = np.unique(loads_along(analysis, trajectory, mount, None).terms.round(_DECIMALS), axis=0)
     if analysis.method != "elastic" or not analysis.stable:
         return bool((margins_of(analysis, terms, mount) >= 1).all())
     for solved in analysis.piles:
@@ -145,27 +165,38 @@ def holds_along(analysis: Analysis, trajectory: Trajectory, mount: Pose) -> bool
     return True
 
 
-def _loads_along(
+def loads_along(
     analysis: Analysis, trajectory: Trajectory, mount: Pose, gravity: ArrayLike | None
-) -> np.ndarray:
-    """(3, N, 12) the terms of the load that comes on top of the weight."""
+) -> SampledLoads:
     require_carrier(analysis, mount)
     if not isinstance(trajectory, Trajectory):
         raise QueryError(f"Expected a Trajectory, not {type(trajectory).__name__}.")
-    turns = Rotation.from_quat(trajectory.orientations.copy())
-    terms = _terms(trajectory, turns, gravity_along(analysis, mount, turns, gravity))
-    terms[..., :3] += mount.rotation @ analysis.scene.gravity
-    return terms
+    felt = felt_along(trajectory, gravity_along(analysis, mount, turns_of(trajectory), gravity))
+    terms = terms_of(*np.concatenate(felt).swapaxes(0, 1))
+    terms[:, :3] += mount.rotation @ analysis.scene.gravity
+    return SampledLoads(terms, np.tile(np.arange(len(trajectory.times)), len(felt)), mount)
 
 
-def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.ndarray:
-    """(3, N, 12) at each sample, just before it and just after it, with gravity as an acceleration upward.
+def turns_of(trajectory: Trajectory) -> Rotation:
+    return Rotation.from_quat(trajectory.orientations.copy())
 
-    The parts of a load can offset each other, so all parts of a row are taken at the same instant.
+
+def steps_of(trajectory: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+    """(N - 1, 3) displacements and rotation vectors, from each sample to the next."""
+    turns = turns_of(trajectory)
+    moves = np.diff(trajectory.positions, axis=0)
+    return moves, (turns[1:] * turns[:-1].inv()).as_rotvec() if len(moves) else moves
+
+
+def felt_along(trajectory: Trajectory, gravity: np.ndarray) -> np.ndarray:
+    """(3, N, 3, 3) at each sample, just before it and just after it, in the base's own frame.
+
+    Each holds the acceleration, with gravity as one upward, the angular acceleration and the angular velocity. The
+    parts of a load can offset each other, so all three are taken at the same instant.
     """
     times = trajectory.times
-    moves = np.diff(trajectory.positions, axis=0)
-    swings = (turns[1:] * turns[:-1].inv()).as_rotvec() if len(moves) else moves
+    turns = turns_of(trajectory)
+    moves, swings = steps_of(trajectory)
     linear = rates_of(times, moves, trajectory.velocities, trajectory.accelerations)
     angular = rates_of(times, swings, trajectory.angular_velocities, trajectory.angular_accelerations)
 
@@ -173,7 +204,7 @@ def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.n
         return np.einsum("ni,nij->nj", vectors, frames.as_matrix())
 
     sampled = linear.accelerations - gravity, angular.accelerations, angular.velocities
-    terms = np.stack([terms_of(*(seen(turns, part) for part in sampled))] * 3)
+    felt = np.stack([np.stack([seen(turns, part) for part in sampled], axis=1)] * 3)
     for side, (own, sign) in enumerate(((np.s_[1:], -1), (np.s_[:-1], 1))) if len(moves) else ():
         halfway = np.zeros((len(times), 3))
         spins = angular.velocities.copy()
@@ -182,15 +213,16 @@ def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.n
         frames = Rotation.from_rotvec(halfway) * turns
         spins = seen(frames, spins) if linear.midway or angular.midway else seen(turns, angular.velocities)
         news = linear.unexplained[side] | angular.unexplained[side]
-        terms[1 + side, news] = terms_of(
+        implied = (
             seen(frames if linear.midway else turns, linear.implied[side] - gravity),
             seen(frames if angular.midway else turns, angular.implied[side]),
             spins,
-        )[news]
-    return terms
+        )
+        felt[1 + side, news] = np.stack(implied, axis=1)[news]
+    return felt
 
 
-def _checked_times(times: ArrayLike) -> np.ndarray:
+def checked_times(times: ArrayLike) -> np.ndarray:
     try:
         array = np.array(times, dtype=float)
     except (TypeError, ValueError):
