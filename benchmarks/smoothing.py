@@ -61,7 +61,9 @@ class Drive:
         along = gained(_STANDING, self.speeding_up) - gained(self.brakes_at, self.braking)
         return np.outer(along, (np.cos(self.heading), np.sin(self.heading), 0))
 
-    def recorded(self, rng: np.random.Generator, rate: float, noise: float, jitter: float = 0.0) -> Trajectory:
+    def recorded(
+        self, rng: np.random.Generator, rate: float, noise: float, jitter: float = 0.0
+    ) -> Trajectory:
         times = np.arange(0, self.duration, 1 / rate)
         positions = self.positions(times + rng.normal(0, jitter, len(times)))
         return Trajectory(times, positions + rng.normal(0, noise, positions.shape))
@@ -75,7 +77,9 @@ def margin_found(poses: Trajectory) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--drives", type=int, default=50, help="of each kind, in each row")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
@@ -83,7 +87,9 @@ def main() -> None:
     rows = []
     for noise, jitter in NOISES:
         for rate in RATES:
-            gentle, hard = ([Drive.drawn(rng, kind) for _ in range(arguments.drives)] for kind in (False, True))
+            gentle, hard = (
+                [Drive.drawn(rng, kind) for _ in range(arguments.drives)] for kind in (False, True)
+            )
             passing, failing = (
                 np.array([margin_found(drive.recorded(rng, rate, noise, jitter)) for drive in drives])
                 for drives in (gentle, hard)
@@ -99,7 +105,14 @@ def main() -> None:
                     f"{failing.max():.2f}",
                 ]
             )
-    header = ["noise", "rate", "gentle drives pass", "their margin over the true one", "hard stops fail", "their highest margin"]
+    header = [
+        "noise",
+        "rate",
+        "gentle drives pass",
+        "their margin over the true one",
+        "hard stops fail",
+        "their highest margin",
+    ]
     print_table(header, rows)
 
 

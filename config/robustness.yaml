@@ -50,6 +50,8 @@
     max_speed: 0.5            # the base's top speed, m/s: the drive limits allow for its centripetal load
     max_yaw_rate: 1.0         # the base's top yaw rate, rad/s, likewise
     differential: false       # the base cannot move sideways, so the drive limits keep no room for that
+    joint_limits_file: ""     # MoveIt's joint_limits.yaml, for retime_joint_trajectory. It is read for each request
+    max_joint_acceleration: 0.0  # rad/s^2 or m/s^2, for each joint that has none in that file; 0: refuse to retime
 
     # nav2_limiter and velocity_governor
     base_frame: base_link     # the frame that the limits must be in
@@ -63,5 +65,6 @@
     enable_stamped_cmd_vel: false  # commands are TwistStamped, as Nav2's are from Kilted on, and not Twist
     control_rate: 50.0        # Hz at which a command goes out
     command_timeout: 0.5      # seconds of ROS time after which a command is void, and the base stops
+    onset_time: 0.0           # seconds over which an acceleration builds up to the load's limit; 0: at once
     max_acceleration: 0.0     # the base's own limit for speeding up and braking, m/s^2; 0: none
     max_yaw_acceleration: 0.0 # the same for turning, rad/s^2

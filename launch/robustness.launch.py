@@ -23,6 +23,7 @@ OVERRIDES = {
     "detections_topic": (str, "Follow this topic of vision_msgs/Detection3DArray."),
     "gravity_frame": (str, "Gravity is along -z of this TF frame."),
     "output_frame": (str, "The frame of the acceleration limits."),
+    "joint_limits_file": (str, "MoveIt's joint_limits.yaml, for retiming joint trajectories."),
     "method": (str, "The method of analysis."),
     "enable_stamped_cmd_vel": (bool, "The governor's commands are TwistStamped, and not Twist."),
     "use_sim_time": (bool, "Follow /clock."),

@@ -1,12 +1,25 @@
 """The module behind each subcommand, in the order of `robustness --help`."""
 
-from robustness_ros.cli import check, convert, disassemble, examples, heat_map, msa, place, query, risk, view
+from robustness_ros.cli import (
+    check,
+    convert,
+    disassemble,
+    examples,
+    heat_map,
+    msa,
+    place,
+    query,
+    risk,
+    trajectory,
+    view,
+)
 
 COMMANDS = {
     "check": check,
     "query": query,
     "map": heat_map,
     "msa": msa,
+    "trajectory": trajectory,
     "risk": risk,
     "place": place,
     "disassemble": disassemble,

@@ -75,7 +75,9 @@ class RobotState:
         self.listen()
         self._frames.listen()
         if self._description is None:
-            raise Refusal(Status.STALE, "nothing has come on robot_description; is robot_state_publisher running?")
+            raise Refusal(
+                Status.STALE, "nothing has come on robot_description; is robot_state_publisher running?"
+            )
         robot = _robot_of(self._description)
         for name in named:
             if name not in robot.moving_joints:
@@ -84,9 +86,13 @@ class RobotState:
         link = self._link_under(frame, robot)
         drives = [robot.drive_of(joint.name).leader for joint in robot.joints_to(link) if joint.moves]
         if not drives:
-            raise Refusal(Status.FAILED, f"no joint moves the scene frame {shown(frame)}; it must be on the arm")
+            raise Refusal(
+                Status.FAILED, f"no joint moves the scene frame {shown(frame)}; it must be on the arm"
+            )
         held = self._positions({name for name in drives if name not in named}, timeout)
-        return Carrier(self._description, link, self._frames.pose(link, frame), self._gravity(snapshot, robot), held)
+        return Carrier(
+            self._description, link, self._frames.pose(link, frame), self._gravity(snapshot, robot), held
+        )
 
     def _link_under(self, frame: str, robot: Robot) -> str:
         if frame in robot.links:

@@ -88,3 +88,7 @@ class LimitsSettings(ConsumerSettings):
     max_speed: float = parameter(0.5, "The base's top speed, m/s, for the centripetal load.", (0.0, 100.0))
     max_yaw_rate: float = parameter(1.0, "The base's top yaw rate, rad/s.", (0.0, 100.0))
     differential: bool = parameter(False, "The base cannot move sideways, so `drive` keeps no room for that.")
+    joint_limits_file: str = parameter("", "MoveIt's joint_limits.yaml, for retiming joint trajectories.")
+    max_joint_acceleration: float = parameter(
+        0.0, "For each joint that has none in that file, rad/s^2 or m/s^2. 0: refuse to retime.", (0.0, 1e4)
+    )

@@ -35,7 +35,9 @@ class Series:
         rows = np.array(self.rows)
         if len(back := np.flatnonzero(np.diff(stamps) < -_LATEST)):
             before, after = stamps[back[0] : back[0] + 2] / 1e9
-            raise QueryError(f"times must rise, but the stamps of {name} go from {before:.3f} s back to {after:.3f} s")
+            raise QueryError(
+                f"times must rise, but the stamps of {name} go from {before:.3f} s back to {after:.3f} s"
+            )
         if len(bad := np.flatnonzero(~np.isfinite(rows).all(axis=1))):
             raise QueryError(f"{name} is not a finite number at {stamps[bad[0]] / 1e9:.3f} s")
         stamps, firsts = np.unique(stamps, return_index=True)
@@ -66,7 +68,15 @@ class Bag:
     topics: list[str]
     transforms: dict[Link, Series] = field(default_factory=lambda: defaultdict(Series))
     odometry: dict[Link, Series] = field(default_factory=lambda: defaultdict(Series))
-    joints: dict[str, dict[str, Series]] = field(default_factory=lambda: defaultdict(lambda: defaultdict(Series)))
+    joints: dict[str, dict[str, Series]] = field(
+        default_factory=lambda: defaultdict(lambda: defaultdict(Series))
+    )
+
+    def first_stamp(self) -> int:
+        """Nanoseconds, of all that moves."""
+        poses = [series for link, series in (self.transforms | self.odometry).items() if not link.is_static]
+        joints = [series for by_name in self.joints.values() for series in by_name.values()]
+        return min((series.stamps[0] for series in poses + joints), default=0)
 
     def take(self, topic: str, kind: str, message: Any) -> None:
         if kind == _TF:
@@ -109,7 +119,11 @@ def read_bag(path: Path) -> Bag:
 
 def _read_messages(reader: Any) -> Bag:
     bag = Bag(sorted({connection.topic for connection in reader.connections}))
-    wanted = [connection for connection in reader.connections if connection.msgtype in (_TF, _ODOMETRY, _JOINT_STATE)]
+    wanted = [
+        connection
+        for connection in reader.connections
+        if connection.msgtype in (_TF, _ODOMETRY, _JOINT_STATE)
+    ]
     for connection, _, data in reader.messages(wanted) if wanted else ():
         bag.take(connection.topic, connection.msgtype, reader.deserialize(data, connection.msgtype))
     return bag

@@ -91,7 +91,9 @@ class Columns:
         times = size * np.array([float(stamp - stamps[0]) for stamp in stamps])
         if len(late := np.flatnonzero(~(np.diff(times) > 0)) + 1):
             row = late[0]
-            raise table.fault(table.rows[row], f"times must rise, but {stamps[row]} follows {stamps[row - 1]}")
+            raise table.fault(
+                table.rows[row], f"times must rise, but {stamps[row]} follows {stamps[row - 1]}"
+            )
         return size * float(stamps[0]), times
 
     def doubts_about_time(self, times: np.ndarray) -> list[str]:

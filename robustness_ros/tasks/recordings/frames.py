@@ -3,7 +3,6 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-import numpy as np
 from scipy.spatial.transform import Rotation
 
 from robustness_ros.errors import QueryError
@@ -78,6 +77,11 @@ class Frames:
             pose = pose @ step.pose()
         return pose
 
+    def static_ancestor(self, frame: str, among: list[str]) -> str | None:
+        """The nearest of some frames above one, if that one never moves in it."""
+        nearest = next((name for name in self._ancestry(frame) if name in among), None)
+        return nearest if nearest and self.welded(nearest, frame) else None
+
     def chain(self, frame: str, fixed: str | None) -> tuple[str, list[Step]]:
         """The frame that stands still, and the steps from it.
 
@@ -93,7 +97,9 @@ class Frames:
         fixed = fixed if fixed is not None else (smooth or above[-1:])[0]
         steps = self._path(fixed, frame)
         if steps is None:
-            raise QueryError(f"no transforms join {shown(fixed)} to {shown(frame)}; the frames are {', '.join(self.names)}")
+            raise QueryError(
+                f"no transforms join {shown(fixed)} to {shown(frame)}; the frames are {', '.join(self.names)}"
+            )
         return fixed, steps
 
     def _from_odometry(self, links: list[Link], frame: str) -> tuple[str, list[Step]]:
@@ -130,9 +136,3 @@ class Frames:
                 raise QueryError(f"the frames {', '.join(frames)} form a loop in TF")
             frames.append(links[0].parent)
         return frames
-
-
-def span_of(link: Trajectory | Pose) -> float:
-    """The most metres from a link's parent to its child."""
-    positions = link.position if isinstance(link, Pose) else link.positions
-    return float(np.linalg.norm(positions, axis=-1).max())

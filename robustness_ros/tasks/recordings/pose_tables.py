@@ -9,7 +9,15 @@ from scipy.spatial.transform import Rotation
 
 from robustness_ros.errors import QueryError
 from robustness_ros.scene.checks import shown
-from robustness_ros.tasks.recordings.columns import METRES, PLAIN, RADIANS, Columns, Units, is_time, per_second
+from robustness_ros.tasks.recordings.columns import (
+    METRES,
+    PLAIN,
+    RADIANS,
+    Columns,
+    Units,
+    is_time,
+    per_second,
+)
 from robustness_ros.tasks.recordings.table import read_table, table_bytes
 from robustness_ros.tasks.transport.trajectory import Trajectory
 
@@ -57,7 +65,9 @@ def read_poses(data: bytes, name: str) -> PoseTable:
     if columns.unknown:
         warnings.append(f"{name}: these columns mean nothing, and are not read: {', '.join(columns.unknown)}")
     derivatives = {key: _rates(columns, *group) for key, group in _DERIVATIVES.items()}
-    trajectory = Trajectory(times, _vectors(columns, _POSITION, METRES), _orientations(columns), **derivatives)
+    trajectory = Trajectory(
+        times, _vectors(columns, _POSITION, METRES), _orientations(columns), **derivatives
+    )
     return PoseTable(trajectory, start, known, warnings)
 
 
@@ -91,11 +101,15 @@ def _orientations(columns: Columns) -> np.ndarray:
     if not any(name in columns for name in _QUATERNION):
         return Rotation.from_euler("xyz", _vectors(columns, _ANGLES, RADIANS)).as_quat()
     if not all(name in columns for name in _QUATERNION) or any(name in columns for name in _ANGLES):
-        raise QueryError(f"{table.name}: give all of qx, qy, qz and qw, or else roll, pitch and yaw, but not both")
+        raise QueryError(
+            f"{table.name}: give all of qx, qy, qz and qw, or else roll, pitch and yaw, but not both"
+        )
     quaternions = _vectors(columns, _QUATERNION, PLAIN)
     lengths = np.linalg.norm(quaternions, axis=1)
     if len(wrong := np.flatnonzero(np.abs(lengths - 1) > _UNIT_LENGTH)):
-        raise table.fault(table.rows[wrong[0]], f"the quaternion has a length of {lengths[wrong[0]]:g}, not 1")
+        raise table.fault(
+            table.rows[wrong[0]], f"the quaternion has a length of {lengths[wrong[0]]:g}, not 1"
+        )
     return quaternions
 
 

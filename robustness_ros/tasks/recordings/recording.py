@@ -6,6 +6,10 @@ import numpy as np
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Pose, triangulate
+from robustness_ros.tasks.arms.arm import Arm
+from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
+from robustness_ros.tasks.recordings.joint_tables import read_joints
+from robustness_ros.tasks.recordings.joint_tracks import joint_signals, smoothed_joints
 from robustness_ros.tasks.recordings.pose_tables import read_poses
 from robustness_ros.tasks.recordings.tracks import Rule, Smoothing, signals_of, smoothed
 from robustness_ros.tasks.transport.inertia import ORIGIN
@@ -39,7 +43,11 @@ class Carried:
         scene = analysis.scene
         level = horizontal_directions(_DIRECTIONS, -np.array(scene.gravity))
         limit = min(float(analysis.max_acceleration(level).min()), ACCELERATION_CAP)
-        points = [item.pose.apply(triangulate(item.shape, _ROUND_SIDES)[0]) for item in scene.objects if not item.fixed]
+        points = [
+            item.pose.apply(triangulate(item.shape, _ROUND_SIDES)[0])
+            for item in scene.objects
+            if not item.fixed
+        ]
         reach = max((float(np.linalg.norm(part, axis=1).max()) for part in points), default=1.0)
         return cls(scene.frame, limit, reach)
 
@@ -61,6 +69,8 @@ class Recording:
         mount: the pose of the scene frame on the carrier.
         start: seconds, the file's own time of the first sample.
         smoothings: one for each source whose derivatives were fitted. With none, the motion is as the file gives it.
+        arm, joints: the robot and its joints' positions, if those are all that moves.
+        root: the pose of that robot's root in the frame of the motion.
     """
 
     source: str
@@ -69,6 +79,9 @@ class Recording:
     start: float
     smoothings: list[Smoothing] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    arm: Arm | None = None
+    joints: JointTrajectory | None = None
+    root: Pose = ORIGIN
 
 
 def from_pose_table(data: bytes, name: str, load: Carried, rule: Rule, mount: Pose = ORIGIN) -> Recording:
@@ -80,3 +93,19 @@ def from_pose_table(data: bytes, name: str, load: Carried, rule: Rule, mount: Po
         return Recording(source, table.trajectory, mount, table.start, [], table.warnings)
     motion, smoothing = smoothed(name, table.trajectory, reach, rule)
     return Recording(source, motion, mount, table.start, [smoothing], table.warnings)
+
+
+def from_joint_table(
+    data: bytes, name: str, arm: Arm, load: Carried, rule: Rule, mount: Pose = ORIGIN
+) -> Recording:
+    """The same for a table of joints. `mount` is in the arm's link."""
+    table = read_joints(data, name, arm)
+    joints = table.trajectory
+    source = f"{arm.link} in {arm.root}, from the columns of {', '.join(arm.joint_names)}"
+    reach = load.reach_from(mount)
+    if not joint_signals(name, arm, joints, reach).are_noisy(rule):
+        return Recording(source, arm.link_motion(joints), mount, table.start, [], table.warnings, arm, joints)
+    found = smoothed_joints(arm, {name: joints}, reach, rule)
+    return Recording(
+        source, found.link, mount, table.start, found.smoothings, table.warnings, arm, found.joints
+    )

@@ -1,4 +1,4 @@
-"""The margins along a recording, and its worst moment."""
+"""The margins along a recording, its worst moment, and what the recording cannot tell."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,11 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustness_ros.analysis import Analysis, Collapse
+from robustness_ros.tasks.arms.arm import linkage_of
+from robustness_ros.tasks.arms.check import joint_loads
 from robustness_ros.tasks.recordings.recording import Recording
 from robustness_ros.tasks.transport.inertia import collapse_of, margins_of
-from robustness_ros.tasks.transport.trajectory import _loads_along as loads_along
+from robustness_ros.tasks.transport.poses import checked_gravity
+from robustness_ros.tasks.transport.trajectory import SampledLoads, loads_along
 
-_BATCH = 2000  # samples between two reports of progress
+# A smoothed margin below which a short, hard stop may hide behind it.
+CLOSE_CALL = 1.5
+
+_BATCH = 2000  # loads between two reports of progress
 _TIED = 1e-6  # share within which margins are equal, so that rounding does not choose the worst moment
 
 
@@ -23,6 +29,7 @@ class Review:
     margins: np.ndarray
     worst: int
     collapse: Collapse | None
+    warnings: list[str]
 
 
 def review(
@@ -31,18 +38,55 @@ def review(
     gravity: ArrayLike | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Review:
-    """As `check_trajectory`. Fitted derivatives are not held against the poses, which would bring the noise back."""
-    terms = loads_along(analysis, recording.motion, recording.mount, gravity)
-    terms = terms[:1] if recording.smoothings else terms
-    found = np.empty(terms.shape[:2])
-    count = found.shape[1]
-    for start in range(0, count, _BATCH):
-        batch = np.s_[:, start : start + _BATCH]
-        found[batch] = margins_of(analysis, np.concatenate(terms[batch]), recording.mount).reshape(len(terms), -1)
-        progress(min(start + _BATCH, count), count)
-    margins = found.min(axis=0)
+    """As `check_trajectory` or `check_joint_trajectory`. Gravity is in the frame of the motion."""
+    loads = _loads_of(analysis, recording, gravity)
+    found = np.empty(len(loads.terms))
+    for start in range(0, len(found), _BATCH):
+        found[start : start + _BATCH] = margins_of(analysis, loads.terms[start : start + _BATCH], loads.mount)
+        progress(min(start + _BATCH, len(found)), len(found))
+    times = recording.motion.times
+    margins = np.full(len(times), np.inf)
+    np.minimum.at(margins, loads.samples, found)
     worst = int(np.argmax(margins <= (1 + _TIED) * margins.min()))
-    if np.isinf(margins[worst]) or not analysis.stable:
-        return Review(recording.motion.times, margins, worst, None)
-    collapse = collapse_of(analysis, terms[found[:, worst].argmin(), worst], recording.mount)
-    return Review(recording.motion.times, margins, worst, collapse)
+    instant = np.where(loads.samples == worst, found, np.inf).argmin()
+    gives = analysis.stable and np.isfinite(margins[worst])
+    collapse = collapse_of(analysis, loads.terms[instant], loads.mount) if gives else None
+    return Review(times, margins, worst, collapse, _doubts(recording, margins[worst]))
+
+
+def _loads_of(analysis: Analysis, recording: Recording, gravity: ArrayLike | None) -> SampledLoads:
+    if recording.arm and recording.joints:
+        down = checked_gravity(analysis, gravity)
+        if not recording.smoothings:
+            linkage = linkage_of(recording.arm, recording.joints.names, None)
+            return joint_loads(analysis, linkage, recording.joints, recording.mount, down)
+        gravity = down
+    loads = loads_along(analysis, recording.motion, recording.mount, gravity)
+    if not recording.smoothings:
+        return loads
+    # The samples' own loads come first. The others hold the derivatives against the poses, and so have their noise.
+    count = len(recording.motion.times)
+    return SampledLoads(loads.terms[:count], loads.samples[:count], loads.mount)
+
+
+def _doubts(recording: Recording, least: float) -> list[str]:
+    doubts = list(recording.warnings)
+    for smoothing in recording.smoothings:
+        if len(gaps := smoothing.gaps):
+            start, end = gaps[np.diff(gaps).argmax()]
+            others = f", the longest of {len(gaps)} gaps" if len(gaps) > 1 else ""
+            doubts.append(
+                f"{smoothing.source} has no samples from {start:.2f} s to {end:.2f} s{others}; "
+                "what happened then is not checked"
+            )
+        if smoothing.is_too_noisy:
+            doubts.append(
+                f"{smoothing.source} is too noisy for this load: a failure may be due to noise alone"
+            )
+    window = max((smoothing.window for smoothing in recording.smoothings), default=0.0)
+    if window and 1 <= least < CLOSE_CALL:
+        doubts.append(
+            f"this is a close call: the motion is smoothed over {window:.2g} s, and a shorter, harder stop "
+            "that the load does not take would look much the same"
+        )
+    return doubts

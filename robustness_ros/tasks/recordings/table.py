@@ -98,10 +98,14 @@ def read_table(data: bytes, name: str, is_time: Callable[[str], bool]) -> Table:
 def table_bytes(headings: Sequence[str], numbers: np.ndarray) -> bytes:
     """CSV with every digit. A heading that a spreadsheet would run gets a quote in front, which `read_table` drops."""
     text = io.StringIO()
-    safe = ["'" + heading if heading.lstrip(" ").startswith(_FORMULA_STARTS) else heading for heading in headings]
+    safe = [
+        "'" + heading if heading.lstrip(" ").startswith(_FORMULA_STARTS) else heading for heading in headings
+    ]
     # Quoted, so that no spreadsheet starts a new cell at a semicolon within a heading.
     is_plain = all(re.fullmatch(r"[\w./]+", heading) for heading in safe)
-    csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_ALL).writerow(safe)
+    csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_ALL).writerow(
+        safe
+    )
     csv.writer(text, lineterminator="\n").writerows((numbers + 0.0).tolist())
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
@@ -113,12 +117,16 @@ def _find_header(text: str, name: str, is_time: Callable[[str], bool]) -> tuple[
             words = [heading for heading in _headings(row, delimiter) if re.search(r"[^\W\d]", heading)]
             if len(words) > 1 and any(map(is_time, words)):
                 return delimiter, row
-    raise QueryError(f"{name} has no header with a column named time; a header such as time,x,y,yaw comes first")
+    raise QueryError(
+        f"{name} has no header with a column named time; a header such as time,x,y,yaw comes first"
+    )
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
     lines = io.StringIO(text)
-    reader = csv.reader(map(str.strip, lines) if delimiter == " " else lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(
+        map(str.strip, lines) if delimiter == " " else lines, delimiter=delimiter, skipinitialspace=True
+    )
     for cells in reader:
         if any(plain := [_plain(cell) for cell in cells]):
             yield Row(reader.line_num, plain)

@@ -1,7 +1,7 @@
 """From recorded poses to motions with derivatives, and the motion at the end of a chain of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from robustness_ros.tasks.transport.trajectory import Trajectory
 _CLOSEST = 0.004  # seconds between the samples of a recording that are used
 _GAP = 5.0  # times the usual spacing, from which samples are missing
 _SHORTEST_GAP = 0.25  # seconds
+_TOO_NOISY = 2.0  # times the noise that is allowed
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,19 @@ class Smoothing:
     Attributes:
         position_noise, angle_noise: metres and radians, of its noisiest axis.
         window: the seconds over which it is usually smoothed; 0 if it is not.
+        gaps: (G, 2) the times from which and until which samples are missing while it moves.
+        is_too_noisy: whether even the widest window leaves more noise than is allowed.
     """
 
     source: str
     position_noise: float
     angle_noise: float
     window: float
-    warnings: tuple[str, ...]
+    gaps: np.ndarray
+    is_too_noisy: bool
+
+    def later(self, seconds: float) -> "Smoothing":
+        return replace(self, gaps=self.gaps + seconds)
 
 
 class Signals(NamedTuple):
@@ -74,34 +81,27 @@ class Signals(NamedTuple):
 
     def fit(self, rule: Rule) -> tuple[Fit, Smoothing]:
         if len(self.times) < 3:
-            raise QueryError(f"{self.source} has {len(self.times)} samples; an acceleration needs three or more")
+            raise QueryError(
+                f"{self.source} has {len(self.times)} samples; an acceleration needs three or more"
+            )
         noise = self.noise(rule)
         allowed = self.allowed(rule)
         fit = smooth(self.times, self.values, noise, allowed)
-        warnings = self._gaps()
-        if (np.median(fit.noise, axis=0) > 2 * allowed).any():
-            warnings.append(f"{self.source} is too noisy for this load: a failure may be due to noise alone")
         is_smoothed = needs_smoothing(self.times, noise, allowed)
         return fit, Smoothing(
-            self.source,
-            float(noise[~self.angles].max(initial=0.0)),
-            float(noise[self.angles].max(initial=0.0)),
-            float(np.median(fit.windows, axis=0).max()) if is_smoothed else 0.0,
-            tuple(warnings),
+            source=self.source,
+            position_noise=float(noise[~self.angles].max(initial=0.0)),
+            angle_noise=float(noise[self.angles].max(initial=0.0)),
+            window=float(np.median(fit.windows, axis=0).max()) if is_smoothed else 0.0,
+            gaps=self._gaps(),
+            is_too_noisy=bool((np.median(fit.noise, axis=0) > _TOO_NOISY * allowed).any()),
         )
 
-    def _gaps(self) -> list[str]:
+    def _gaps(self) -> np.ndarray:
         spans = np.diff(self.times)
         missing = spans > max(_GAP * np.median(spans), _SHORTEST_GAP)
         missing &= np.diff(self.values, axis=0).any(axis=1)
-        if not missing.any():
-            return []
-        longest = np.argmax(spans * missing)
-        count = f", the longest of {missing.sum()} gaps" if missing.sum() > 1 else ""
-        return [
-            f"{self.source} has no samples for {spans[longest]:.3g} s from {self.times[longest]:.3f} s{count}; "
-            "what happened then is not checked"
-        ]
+        return np.column_stack([self.times[:-1], self.times[1:]])[missing]
 
 
 def usable_rows(times: np.ndarray) -> np.ndarray:
@@ -188,6 +188,10 @@ def _carried(parent: _States, child: _States) -> _States:
         turns=parent.turns * child.turns,
         velocities=parent.velocities + sweeps + own_velocities,
         spins=parent.spins + own_spins,
-        accelerations=parent.accelerations + tangential + centripetal + coriolis + turned(child.accelerations),
+        accelerations=parent.accelerations
+        + tangential
+        + centripetal
+        + coriolis
+        + turned(child.accelerations),
         swings=parent.swings + turned(child.swings) + np.cross(parent.spins, own_spins),
     )
