@@ -1,6 +1,9 @@
-"""Open the scene in 3D in a browser: click a point for its force, drag objects, and change the friction.
+"""Open the scene in 3D in a browser: click a point for its force, build and change the scene, and play a trip.
 
 robustness view example:workbench
+robustness view example:table --trajectory drive.csv
+
+With no scene, it starts with an empty floor.
 """
 
 import ipaddress
@@ -22,7 +25,7 @@ from robustness_ros.errors import RobustnessError, SceneWarning
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_scene(parser)
+    options.add_scene(parser, default="example:floor")
     add = parser.add_argument
     add(
         "--host",
@@ -35,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=8080,
         help="0 takes any free one; default: %(default)s",
     )
+    add("--trajectory", metavar="CSV", help="poses of the scene frame over time, to play with their margins")
     add("--no-browser", action="store_true", help="only print the address")
     add_resolution(parser)
 
@@ -47,11 +51,19 @@ def run(arguments: Namespace) -> Report:
         raise RobustnessError(
             f"the viewer needs viser: run `pip install viser`, or install this package's extra `view` ({error})"
         ) from None
+    from robustness_ros.scene.files.disk import read_bytes
+    from robustness_ros.viewer.playback import MOST_BYTES, MotionFile
     from robustness_ros.viewer.server import Viewer
 
+    motion = None
+    if arguments.trajectory:
+        file = Path(arguments.trajectory)
+        motion = MotionFile(file.name, read_bytes(file, MOST_BYTES))
     analysis = options.analysis_of(arguments)
     stem = Path(scene_path(arguments.scene)).stem
-    viewer = Viewer(analysis, arguments.host, arguments.port, resolution_of(arguments, analysis), stem)
+    viewer = Viewer(
+        analysis, arguments.host, arguments.port, resolution_of(arguments, analysis), stem, motion
+    )
     try:
         if not ipaddress.ip_address(urlsplit(viewer.url).hostname or "").is_loopback:
             _warn("there is no password: whoever reaches this address can see the scene, and save files here")

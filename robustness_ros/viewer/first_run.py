@@ -2,7 +2,8 @@
 
 from robustness_ros.compiling import watching
 from robustness_ros.errors import RobustnessError
-from robustness_ros.viewer.session import Session, State
+from robustness_ros.viewer.session import Session
+from robustness_ros.viewer.state import State
 
 
 class FirstRunSession(Session):

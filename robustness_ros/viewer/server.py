@@ -12,9 +12,11 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.errors import QueryError
 from robustness_ros.viewer.first_run import FirstRunSession
 from robustness_ros.viewer.panels import Panels
+from robustness_ros.viewer.playback import MotionFile
 from robustness_ros.viewer.pointer import Pointer
 from robustness_ros.viewer.stage import Stage
 
+_FRAME_SECONDS = 0.04  # between two redraws while a trajectory plays
 _LAST_WORD_SECONDS = 0.1  # for the page to hear that the viewer has stopped
 
 
@@ -29,9 +31,18 @@ class Viewer:
     Args:
         resolution: of the heat map.
         stem: the scene file's name, from which the names of saved files are made.
+        motion: a trajectory to open at the start.
     """
 
-    def __init__(self, analysis: Analysis, host: str, port: int, resolution: int, stem: str) -> None:
+    def __init__(
+        self,
+        analysis: Analysis,
+        host: str,
+        port: int,
+        resolution: int,
+        stem: str,
+        motion: MotionFile | None = None,
+    ) -> None:
         address = _free_address(host, port)
         with contextlib.redirect_stdout(io.StringIO()):  # viser's banner
             self._server = _Server(address, port, verbose=False)
@@ -39,8 +50,11 @@ class Viewer:
         self._outdated = threading.Event()
         self._stage = Stage(self._server, analysis.scene)
         self._session = FirstRunSession(analysis, resolution, self._outdated.set)
-        self._panels = Panels(self._server, self._session, analysis.margins, stem, self._outdated.set)
-        self._pointer = Pointer(self._server, self._stage, self._session)
+        self._session.set_motion(motion)
+        self._panels = Panels(
+            self._server, self._session, self._stage.display, analysis.margins, stem, self._outdated.set
+        )
+        self._pointer = Pointer(self._server, self._stage, self._session, self._panels.objects)
 
     @property
     def has_unsaved_changes(self) -> bool:
@@ -53,9 +67,9 @@ class Viewer:
             state = self._session.state
             with self._server.atomic():
                 self._panels.show(state, self._session.delay)
-                self._stage.show(state, self._panels.layers)
+                self._stage.show(state, self._panels.layers, self._panels.player.failure)
                 self._pointer.show(state, self._panels.handles.value)
-            self._outdated.wait()
+            self._outdated.wait(_FRAME_SECONDS if self._panels.player.is_playing else None)
 
     def close(self) -> None:
         self._panels.show_stopped()

@@ -3,77 +3,26 @@
 import threading
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from robustness_ros.analysis import Analysis, Collapse
-from robustness_ros.contact import Interface, OverlapError
-from robustness_ros.errors import RobustnessError
-from robustness_ros.scene import Pose, Scene
-from robustness_ros.tasks import SurfaceMap, heat_map, horizontal_directions
-from robustness_ros.tasks.placement.dropping import drop
+from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.queries import unit_directions
+from robustness_ros.contact import OverlapError
+from robustness_ros.errors import RobustnessError, SceneError
+from robustness_ros.scene import Pose, SceneObject
+from robustness_ros.scene.checks import Vector, shown
+from robustness_ros.tasks import heat_map, horizontal_directions
+from robustness_ros.viewer.carrying import carried, landed, riders_of, settled
 from robustness_ros.viewer.friction import with_coefficient
 from robustness_ros.viewer.picking import Push
+from robustness_ros.viewer.playback import MotionFile, Playback
+from robustness_ros.viewer.state import Envelope, Move, State, Verdict
 
 _DIRECTIONS = 180  # of the acceleration envelope
 _CLOSING_SECONDS = 1.0  # to wait for the analysis to reach a point where it can stop
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """Whether the scene stands. `text` is the error if it cannot be analysed, as with an overlap."""
-
-    stable: bool
-    text: str
-    falling: tuple[str, ...] = ()
-    contacts: tuple[Interface, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Envelope:
-    """The carrier's limits (N,) in m/s^2 along level directions (N, 3), and what gives way at the least."""
-
-    directions: np.ndarray
-    limits: np.ndarray
-    weakest: Collapse
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """A scene and what is known of it. An edit makes a new state with no answers, so none can be out of date.
-
-    Attributes:
-        moving: the object that the pointer holds, or that has been let go and has not yet landed.
-        released, climbs: whether it has been let go, and whether it may then rise out of an overlap.
-        verdict, collapse, envelope, maps: None until known. A string is the reason why there is no answer.
-    """
-
-    scene: Scene
-    method: str
-    push: Push | None = None
-    moving: str | None = None
-    released: bool = False
-    climbs: bool = False
-    verdict: Verdict | None = None
-    collapse: Collapse | str | None = None
-    envelope: Envelope | str | None = None
-    maps: tuple[SurfaceMap, ...] | str | None = None
-
-    @property
-    def missing(self) -> str | None:
-        """The field to work out next, if any."""
-        if self.moving is not None:
-            return "scene" if self.released else None
-        if self.verdict is None:
-            return "verdict"
-        wanted = ["collapse"] * (self.push is not None) + ["envelope", "maps"] if self.verdict.stable else []
-        return next((field for field in wanted if getattr(self, field) is None), None)
-
-    def edited(self, **changes: Any) -> "State":
-        return replace(self, verdict=None, collapse=None, envelope=None, maps=None, **changes)
 
 
 class _Superseded(Exception):
@@ -81,58 +30,125 @@ class _Superseded(Exception):
 
 
 class Session:
-    """Takes edits from any thread, and never keeps them waiting. `on_change` is called after each new `state`."""
+    """Takes edits from any thread, and never keeps them waiting. `on_change` is called after each new `state`.
+
+    An edit that is refused raises a RobustnessError, and changes nothing.
+    """
 
     def __init__(self, analysis: Analysis, resolution: int, on_change: Callable[[], None]) -> None:
         self.state = State(analysis.scene, analysis.method)
         self._analysis = analysis
         self._resolution = resolution
         self._on_change = on_change
-        self._earlier_poses: list[tuple[str, Pose]] = []
+        self._history: list[State] = []  # before each edit
+        self._sliding: str | None = None  # whose friction the last edit changed
         self._changed = threading.Condition()
         self._closed = False
         self._thread = threading.Thread(target=self._work, name="analysis", daemon=True)
         self._thread.start()
 
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._history)
+
     def ask(self, push: Push) -> None:
         with self._changed:
             self._publish(replace(self.state, push=push, collapse=None))
+
+    def aim(self, direction: Vector | None) -> None:
+        """Push along a direction of the scene frame from now on. With None, push straight into the surface."""
+        aim = None if direction is None else tuple(unit_directions([direction])[0].tolist())
+        with self._changed:
+            self._publish(replace(self.state, aim=aim, collapse=None))
+
+    def set_motion(self, file: MotionFile | None) -> None:
+        with self._changed:
+            self._publish(replace(self.state, motion_file=file, playback=None))
 
     def set_method(self, method: str) -> None:
         with self._changed:
             self._publish(self.state.edited(method=method))
 
     def set_friction(self, label: str, value: float) -> None:
+        """All the values that a slider passes through are one step to undo."""
         with self._changed:
-            self._publish(self.state.edited(scene=with_coefficient(self.state.scene, label, value)))
+            scene = with_coefficient(self.state.scene, label, value)
+            if label == self._sliding:
+                self._publish(self.state.edited(scene=scene))
+            else:
+                self._edit(scene=scene)
+            self._sliding = label
+
+    def add(self, item: SceneObject) -> None:
+        """A new object, which lands on what is under it or in its way."""
+        with self._changed:
+            if item.name in self.state.scene.names:
+                raise SceneError(f"there is an object {shown(item.name)} already; choose another name")
+            move = Move(item.name, released=True, climbs=True)
+            self._edit(scene=self.state.scene.with_objects(item), move=move)
+
+    def change(self, item: SceneObject) -> None:
+        """Replace an object's namesake. If it is at another pose, it takes its load along and lands there."""
+        with self._changed:
+            scene = self.state.scene
+            if item.pose == scene.object(item.name).pose:
+                self._edit(scene=scene.with_objects(item))
+                return
+            move = Move(item.name, self._riders_of(item.name), released=True, climbs=True)
+            scene = carried(scene, item.name, move.riders, item.pose)
+            self._edit(scene=scene.with_objects(item), move=move)
+
+    def remove(self, name: str) -> None:
+        """What stood on it drops."""
+        with self._changed:
+            self._edit(scene=self.state.scene.without(name), move=None, unsettled=True)
 
     def hold(self, name: str, pose: Pose) -> None:
-        """Carry an object to a pose. There are no answers until it is released."""
+        """Carry an object and its load to a pose. There are no answers until it is released."""
         with self._changed:
-            item = self.state.scene.object(name)
-            if self.state.moving != name or self.state.released:
-                self._earlier_poses.append((name, item.pose))
-            scene = self.state.scene.with_objects(item.moved(pose))
-            self._publish(self.state.edited(scene=scene, moving=name, released=False))
+            move = self.state.move
+            if move is not None and move.name == name and not move.released:
+                self._publish(self.state.edited(scene=carried(self.state.scene, name, move.riders, pose)))
+            elif name in self.state.scene.names:  # Another page may have removed it.
+                move = Move(name, self._riders_of(name))
+                self._edit(scene=carried(self.state.scene, name, move.riders, pose), move=move)
 
     def release(self, climbs: bool) -> None:
         """Let the held object drop. With `climbs`, it goes on top of what it overlaps."""
         with self._changed:
-            self._publish(replace(self.state, released=True, climbs=climbs))
+            if move := self.state.move:
+                self._publish(replace(self.state, move=replace(move, released=True, climbs=climbs)))
 
     def undo(self) -> None:
-        """Put the object that moved last back where it was."""
+        """Take back the last change of the scene."""
         with self._changed:
-            if self._earlier_poses:
-                name, pose = self._earlier_poses.pop()
-                scene = self.state.scene.with_objects(self.state.scene.object(name).moved(pose))
-                self._publish(self.state.edited(scene=scene, moving=None))
+            if self._history:
+                before = self._history.pop()
+                move = before.move and replace(before.move, released=True)
+                self._sliding = None
+                self._publish(self.state.edited(scene=before.scene, move=move, unsettled=before.unsettled))
 
     def close(self) -> None:
         with self._changed:
             self._closed = True
             self._changed.notify()
         self._thread.join(_CLOSING_SECONDS)
+
+    def _edit(self, **changes: Any) -> None:
+        """One step to undo. The history keeps no answers, which may be large."""
+        self._history.append(self.state.edited())
+        self._sliding = None
+        self._publish(self.state.edited(**changes))
+
+    def _riders_of(self, name: str) -> tuple[str, ...]:
+        state = self.state
+        if state.move is not None and state.move.name == name:
+            return state.move.riders
+        try:
+            contacts = state.verdict.contacts if state.verdict else Analysis(state.scene).interfaces
+        except SceneError:  # Objects overlap. What is left behind drops in the end.
+            contacts = ()
+        return riders_of(state.scene, contacts, name)
 
     def _publish(self, state: State) -> None:
         self.state = state
@@ -151,7 +167,7 @@ class Session:
             except _Superseded:
                 continue
             except OverlapError as error:  # The scene was sound when it was opened, so a move made this.
-                answered = _failed(state, f"{error.finding} Move them apart, or press Undo move.")
+                answered = _failed(state, f"{error.finding} Move them apart, or press Undo.")
             except RobustnessError as error:
                 answered = _failed(state, str(error))
             except Exception as error:  # The page must say so, and not wait for ever.
@@ -168,21 +184,26 @@ class Session:
             if self._closed or self.state is not state:
                 raise _Superseded
 
-        if state.moving is not None:
-            return replace(state, scene=drop(state.scene, state.moving, state.climbs), moving=None)
+        if move := state.move:
+            scene = landed(state.scene, move.name, move.riders, move.climbs)
+            return replace(state, scene=scene, move=None, unsettled=True)
         analysis = self._analysis_of(state)
+        if state.unsettled:
+            self._analysis = settled(analysis)
+            return replace(state, scene=self._analysis.scene, unsettled=False)
         if state.missing == "verdict":
-            details = analysis.falling, analysis.interfaces, analysis.warnings
-            return replace(state, verdict=Verdict(analysis.stable, analysis.verdict, *details))
+            return replace(state, verdict=_verdict_of(analysis))
         if state.push and state.missing == "collapse":
-            point, direction = state.push.in_scene(state.scene)
+            point, direction = state.pushed()
             return replace(state, collapse=analysis.explain(state.push.name, [point], [direction], 0)[0])
-        if state.missing == "envelope":
-            directions = horizontal_directions(_DIRECTIONS, -np.array(state.scene.gravity))
-            collapses = analysis.explain_acceleration(directions)
-            limits = np.array([collapse.limit for collapse in collapses])
-            return replace(state, envelope=Envelope(directions, limits, collapses[limits.argmin()]))
-        return replace(state, maps=heat_map(analysis, self._resolution, progress=stop_if_superseded))
+        if state.motion_file and state.missing == "playback":
+            return replace(state, playback=Playback.of(analysis, state.motion_file, stop_if_superseded))
+        if state.missing == "maps":
+            return replace(state, maps=heat_map(analysis, self._resolution, progress=stop_if_superseded))
+        directions = horizontal_directions(_DIRECTIONS, -np.array(state.scene.gravity))
+        collapses = analysis.explain_acceleration(directions)
+        limits = np.array([collapse.limit for collapse in collapses])
+        return replace(state, envelope=Envelope(directions, limits, collapses[limits.argmin()]))
 
     def _analysis_of(self, state: State) -> Analysis:
         if state.method != self._analysis.method:
@@ -192,10 +213,23 @@ class Session:
         return self._analysis
 
 
+def _verdict_of(analysis: Analysis) -> Verdict:
+    shares = analysis.crush_shares if analysis.stable else {}
+    return Verdict(
+        stable=analysis.stable,
+        text=analysis.verdict,
+        falling=analysis.falling,
+        contacts=analysis.interfaces,
+        warnings=analysis.warnings,
+        top_loads={name: analysis.top_loads[name] for name in shares},
+        crush_shares=shares,
+    )
+
+
 def _failed(state: State, reason: str) -> State:
-    if state.missing == "scene":
-        # The object stays where it was let go, and the verdict says what is wrong there.
-        return replace(state, moving=None)
+    if not state.is_at_rest:
+        # The objects stay where they are, and the verdict says what is wrong there.
+        return replace(state, move=None, unsettled=False)
     changes: dict[str, Any] = {
         str(state.missing): Verdict(False, reason) if state.verdict is None else reason
     }

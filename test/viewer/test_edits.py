@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from robustness_ros.analysis import Analysis
 from robustness_ros.errors import QueryError, SceneError
 from robustness_ros.scene import (
     Box,
@@ -18,7 +19,8 @@ from robustness_ros.scene import (
     Sphere,
     load_scene,
 )
-from robustness_ros.viewer import saving
+from robustness_ros.viewer import building, saving
+from robustness_ros.viewer.carrying import landed, riders_of
 from robustness_ros.viewer.friction import coefficients, with_coefficient
 from robustness_ros.viewer.meshes import Display
 from robustness_ros.viewer.picking import pick
@@ -80,3 +82,41 @@ def test_a_far_scene_is_shown_upright_about_the_origin():
     assert display.show((5e5, 4e6 - 13, 0)) == pytest.approx((0, 0, 1))
     assert display.pose_of(*display.placement(POSE)).matrix == pytest.approx(POSE.matrix, abs=1e-8)
     assert np.isfinite(Display.of(Scene([])).show((0, 0, 0))).all()
+
+
+def test_on_the_workbench_each_object_carries_what_stands_on_it_alone():
+    scene = load_scene(WORKBENCH)
+    contacts = Analysis(scene).interfaces
+    riders = {item.name: riders_of(scene, contacts, item.name) for item in scene.objects if not item.fixed}
+    assert {name: load for name, load in riders.items() if load} == {
+        "carton": ("book", "tea"),
+        "book": ("tea",),
+        "tote": ("can", "tin"),
+        "bowl": ("ball",),
+    }
+
+
+@pytest.mark.parametrize("gravity", [(0, 0, -9.81), (0, -9.81, 0)])
+@pytest.mark.parametrize("width", [0.5, 50])
+def test_new_objects_stand_side_by_side_on_any_floor(gravity, width):
+    up = np.array(gravity) / -9.81
+    floor = SceneObject("floor", Box(width - up * (width - 0.02)), fixed=True, position=-0.01 * up)
+    scene = Scene([floor], gravity=gravity)
+    for kind, size, height in (
+        ("box", "0.1 0.2 0.3", 0.15),
+        ("cylinder", "0.04, 0.1", 0.05),
+        ("box", ".1 .1 .1", 0.05),
+    ):
+        item = SceneObject(building.unused_name(scene, kind), building.shape_of(kind, size), mass=1)
+        item = building.placed(scene, item, None, np.zeros(3))
+        scene = landed(scene.with_objects(item), item.name, (), climb=True)
+        assert scene.object(item.name).position @ up == pytest.approx(height, abs=1e-5)
+        assert np.linalg.norm(item.position) < 0.3
+    assert scene.names == ("floor", "box_1", "cylinder_1", "box_2")
+    assert len(Analysis(scene).interfaces) == 3
+
+
+@pytest.mark.parametrize("text", ["", "1 2", "1 2 3 4", "1 2 x", "1 2 nan", "1,5 2 3", "1 2 -3"])
+def test_a_bad_size_is_refused(text):
+    with pytest.raises(SceneError, match=r"the size must be|box must be positive"):
+        building.shape_of("box", text)

@@ -1,8 +1,8 @@
 """The state file's format, and the files that earlier trackers wrote.
 
 Each `state_*.cdr` was written by the tracker's own code of its time, with the messages of that time, once it had been
-given `saved.yaml`. From 0.2 on it also had two uncertainties and three detections, and held two objects. `state_planned`
-and `state_unchanged` are of the last form, in which MoveIt had also put a tin on the tray.
+given `saved.yaml`. From 0.2 on it also had two uncertainties and three detections, and held two objects.
+`state_planned` and `state_unchanged` are of the last form, in which MoveIt had also put a tin on the tray.
 """
 
 import json
