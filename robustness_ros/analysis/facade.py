@@ -1,7 +1,7 @@
 """The questions that a user can ask of a scene."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import networkx as nx
 import numpy as np
@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from robustness_ros.analysis import queries
 from robustness_ros.analysis.contacts import ContactSource
+from robustness_ros.analysis.loose.advice import loose_remedy, loose_warnings
 from robustness_ros.analysis.margins import Margins, is_movable
 from robustness_ros.analysis.piles import Piles
 from robustness_ros.analysis.queries import Load
 from robustness_ros.analysis.securing import idle_strap_warnings, overload_warning, top_loads_of, used_shares
-from robustness_ros.analysis.verdict import why_unstable
+from robustness_ros.analysis.verdict import why_unstable, why_unstable_once_shifted
 from robustness_ros.contact import Interface
 from robustness_ros.contact.graph import contact_graph
 from robustness_ros.contact.strap_paths import StrapPath, strap_paths
@@ -24,6 +25,7 @@ from robustness_ros.scene.model import check_all_anchors
 from robustness_ros.statics.answers import Answers
 from robustness_ros.statics.collapse import Collapse
 from robustness_ros.statics.model_warnings import model_warnings, zero_limit_warnings
+from robustness_ros.statics.spilling import Contents
 
 METHODS = ("elastic", "equilibrium", "graph")
 """The names of the methods. The first is the default."""
@@ -106,6 +108,8 @@ class Analysis:
         """Whether the scene stands; if not, what falls, with the gap and the remedy for what floats."""
         if self.stable:
             return "The scene stands."
+        if self.piles.heaps and not any(solved.fall for solved in self.piles.as_they_lie):
+            return why_unstable_once_shifted(self.falling, self.margins != Margins())
         return why_unstable(self.scene, self.interfaces, self.falling, self.margins != Margins())
 
     @cached_property
@@ -118,8 +122,12 @@ class Analysis:
         if not self.stable:
             return tuple(idle)
         crushed = [overload_warning(self.scene, self.top_loads, self.overloaded)] if self.overloaded else []
-        by_pile = [text for solved in self.piles for text in model_warnings(solved, self.method)]
-        return (*crushed, *idle, *by_pile, *zero_limit_warnings(self.piles))
+        ordinary = [solved for solved in self.piles.as_they_lie if not isinstance(solved, Contents)]
+        by_pile = [text for solved in ordinary for text in model_warnings(solved, self.method)]
+        movable = self.piles.by_name
+        loose = loose_warnings(self.scene, movable, self.piles.heaps, self.method)
+        remedy = partial(loose_remedy, self.scene, self.interfaces, movable, self.strap_paths)
+        return (*crushed, *idle, *loose, *by_pile, *zero_limit_warnings(self.piles, remedy))
 
     @cached_property
     def rest_forces(self) -> tuple[np.ndarray, ...]:
@@ -127,11 +135,8 @@ class Analysis:
         if self.margins != Margins():
             return self._without_margins.rest_forces
         forces = [np.zeros_like(interface.points) for interface in self.interfaces]
-        for solved, indices in (
-            zip(self.piles, self.piles.interface_indices, strict=True) if self.stable else ()
-        ):
-            for index, found in zip(indices, solved.rest_forces(), strict=True):
-                forces[index] = found
+        for index, found in self.piles.rest_forces() if self.stable else ():
+            forces[index] = found
         return tuple(forces)
 
     @cached_property

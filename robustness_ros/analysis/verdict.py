@@ -24,14 +24,12 @@ _EXPLAINED = 3  # objects whose cause is looked for
 def why_unstable(
     scene: Scene, interfaces: Sequence[Interface], falling: Sequence[str], with_margins: bool
 ) -> str:
-    sentences = [
-        f"{listed(list(falling))} fall{'s' * (len(falling) == 1)}{' with these margins' * with_margins}."
-    ]
+    sentences = [f"{_fall(falling, with_margins)}."]
     if not any(item.fixed for item in scene.objects):
         return f"{sentences[0]} Nothing is fixed: give the floor or the tray `fixed: true`."
     touches = nx.Graph((face.first, face.second) for face in interfaces)
     touches.add_nodes_from(scene.names)
-    seats = _seats(scene, interfaces)
+    seats = seats_of(scene, interfaces)
     first = _first_to_go(scene, seats, falling)
     if len(first) < len(falling):
         sentences.append(f"{listed(first)} go{'es' * (len(first) == 1)} first, and the rest follow.")
@@ -47,7 +45,16 @@ def why_unstable(
     return " ".join(filter(None, sentences))
 
 
-def _seats(scene: Scene, interfaces: Sequence[Interface]) -> dict[str, dict[str, Interface]]:
+def why_unstable_once_shifted(falling: Sequence[str], with_margins: bool) -> str:
+    """Of a scene that stands with its loose contents where they lie."""
+    return f"{_fall(falling, with_margins)} once the loose contents shift to their worst place."
+
+
+def _fall(falling: Sequence[str], with_margins: bool) -> str:
+    return f"{listed(list(falling))} fall{'s' * (len(falling) == 1)}{' with these margins' * with_margins}"
+
+
+def seats_of(scene: Scene, interfaces: Sequence[Interface]) -> dict[str, dict[str, Interface]]:
     """For each object, those that it rests on, with one of their interfaces."""
     seats: dict[str, dict[str, Interface]] = {name: {} for name in scene.names}
     up = -unit(np.array(scene.gravity))

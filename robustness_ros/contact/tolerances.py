@@ -110,3 +110,14 @@ POINT_PATCH = 1e-3
 ANCHOR_SLACK = 0.02
 # Radians. A smaller bend is rounding.
 STRAIGHT_STRAP = 1e-7
+
+# The room for a loose ball
+
+# Radii of the ball: the finest and the coarsest cells of the grid. A gap of 1.65 to 1.3 radii then counts as a way out.
+CAVITY_CELLS = (0.25, 0.5)
+# Radii of the ball that is dropped to find its floor. A hole that this one falls through counts as a way out.
+DROP_PROBE = 0.75
+# Radians. A wall this near to plumb is plumb: no level force takes a ball up it.
+PLUMB_WALL = math.radians(0.5)
+# Radians of a wall's normal from the vertical. It keeps a ball in past the cap on accelerations.
+STEEP_WALL = math.radians(75.0)

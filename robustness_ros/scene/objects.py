@@ -143,8 +143,14 @@ class SceneObject:
 def reweighed(item: SceneObject, factor: float, offset: np.ndarray) -> SceneObject:
     """A movable object with its mass multiplied, and its centre of mass moved by metres in its own frame."""
     own = item.mass_properties
+    return with_mass_properties(
+        item, MassProperties(factor * own.mass, own.center + offset, factor * own.inertia)
+    )
+
+
+def with_mass_properties(item: SceneObject, weighed: MassProperties) -> SceneObject:
+    """A movable object with another mass, centre and inertia, in its own frame."""
     other = item.moved(item.pose)
-    weighed = MassProperties(factor * own.mass, own.center + offset, factor * own.inertia)
     center = tuple(weighed.center.tolist())
     checks.store(other, mass=weighed.mass, density=None, center_of_mass=center, mass_properties=weighed)
     return other

@@ -1,7 +1,7 @@
 """Where a pile's answers rest on something that its scene does not say, or are zero though it stands."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -53,21 +53,22 @@ def model_warnings(solved: SolvedPile, method: str) -> list[str]:
     return found
 
 
-def zero_limit_warnings(piles: Iterable[SolvedPile]) -> list[str]:
-    """One warning for all the objects that the slightest load moves, if there are any."""
-    names_by_verb = defaultdict(list)
+def zero_limit_warnings(piles: Iterable[SolvedPile], remedy_for: Callable[[set[str]], str]) -> list[str]:
+    """One warning for all the objects that the slightest load moves, if any. `remedy_for` them may add a sentence."""
+    names_by_verb = defaultdict(set)
     for solved in piles:
         for name, verb in free_motions(solved).items():
             if name not in solved.precarious:  # which has its own warning
-                names_by_verb[verb].append(name)
+                names_by_verb[verb].add(name)
     if not names_by_verb:
         return []
     motions = "; ".join(
         f"{listed(sorted(names))} {verb}{'s' * (len(names) == 1)}"
         for verb, names in sorted(names_by_verb.items())
     )
-    remedies = " ".join(remedy for verb, remedy in _REMEDIES.items() if verb in names_by_verb)
-    return [f"Some limits are zero, because at the slightest load {motions}. {remedies}".strip()]
+    remedies = [remedy for verb, remedy in _REMEDIES.items() if verb in names_by_verb]
+    remedies.append(remedy_for(set().union(*names_by_verb.values())))
+    return [f"Some limits are zero, because at the slightest load {motions}. {' '.join(remedies)}".strip()]
 
 
 def _out_of_balance(friction: FrictionState) -> list[str]:
