@@ -1,11 +1,13 @@
-"""Say whether a scene stands, and if not, what falls.
+"""Say whether a scene stands, and if not, what falls; and what is overloaded.
 
 robustness check example:table --weakest
+robustness check example:strapped --top-loads -o crush.png
 """
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from robustness_ros.cli import options
@@ -23,7 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_scene(parser)
     parser.add_argument("--weakest", action="store_true", help="find each object's weakest surface point")
     parser.add_argument("--contacts", action="store_true", help="list the contact patches and their forces")
-    options.add_picture(parser, "the scene, with what falls in orange, or with the weakest points")
+    parser.add_argument("--top-loads", action="store_true", help="list what presses down on each object")
+    options.add_picture(parser, "the scene, with what falls in orange, the weakest points or the top loads")
 
 
 def run(arguments: Namespace) -> Report:
@@ -35,21 +38,40 @@ def run(arguments: Namespace) -> Report:
     fixed = sum(item.fixed for item in objects)
     summary = f"objects: {len(objects) - fixed} movable ({amount(mass, 'kg')}), {fixed} fixed"
     report.lines = [analysis.verdict, f"{summary}; contact patches: {patches}"]
-    report.data |= {"objects": analysis.scene.names, "mass": mass}
+    report.data |= {"objects": analysis.scene.names, "mass": mass, "overloaded": analysis.overloaded}
+    report.succeeded &= not analysis.overloaded
+    if analysis.stable and (arguments.top_loads or analysis.overloaded):
+        _add_top_loads(analysis, analysis.scene.names if arguments.top_loads else analysis.overloaded, report)
     if arguments.contacts:
         _add_contacts(analysis, report)
     weakest = _add_weakest(analysis, report) if arguments.weakest and analysis.stable else {}
     if arguments.output:
-        options.save_picture(_picture(analysis, weakest, arguments.view), arguments.output, report)
+        options.save_picture(_picture(analysis, weakest, arguments), arguments.output, report)
     return report
 
 
-def _picture(analysis: Analysis, weakest: dict[str, WeakPoint], view: tuple[float, float] | None) -> Figure:
-    if not weakest:
-        return options.verdict_picture(analysis, view)
+def _picture(analysis: Analysis, weakest: dict[str, WeakPoint], arguments: Namespace) -> Figure:
+    from robustness_ros.drawing.crush import draw_crush_shares
     from robustness_ros.drawing.weak_points import draw_weak_points
 
-    return draw_weak_points(analysis.scene, weakest, view)
+    if weakest:
+        return draw_weak_points(analysis.scene, weakest, arguments.view)
+    if analysis.stable and (arguments.top_loads or analysis.overloaded):
+        return draw_crush_shares(analysis.scene, analysis.crush_shares, arguments.view)
+    return options.verdict_picture(analysis, arguments.view)
+
+
+def _add_top_loads(analysis: Analysis, names: Sequence[str], report: Report) -> None:
+    rows = [["object", "top load", "max_top_load", "used", ""]]
+    for name in names:
+        limit = analysis.scene.object(name).max_top_load
+        row = [name, amount(round(analysis.top_loads[name], 6), "N"), "none", "", ""]
+        if limit is not None:
+            share = analysis.crush_shares[name]
+            row[2:] = [amount(limit, "N"), amount(round(100 * share, 1), "%"), "OVERLOADED" * (share > 1)]
+        rows.append(row)
+    report.lines += ["", *table(rows)]
+    report.data["top_loads"] = analysis.top_loads
 
 
 def _add_contacts(analysis: Analysis, report: Report) -> None:

@@ -2,6 +2,7 @@
 
 robustness msa example:table -o table_msa.png
 robustness msa example:table --direction 1 0 0
+robustness msa example:strapped --preset en12195-1
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import math
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from robustness_ros.cli import options
+from robustness_ros.cli import options, screening
 from robustness_ros.cli.report import Report, amount, collapse_data, coordinates, table
 from robustness_ros.errors import QueryError
 
@@ -35,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--safety-factor", type=options.number, default=1.0, metavar="FACTOR", help="multiplies every limit")
     add("--half-spaces", action="store_true", help="also give A and b: any a with A a <= b is sustainable")
     add("-o", "--output", "--plot", type=picture, metavar="PICTURE", help="draw the polar plot")
+    screening.add_arguments(parser)
 
 
 def run(arguments: Namespace) -> Report:
@@ -49,13 +51,16 @@ def run(arguments: Namespace) -> Report:
     if arguments.direction:
         limits = _add_directions(analysis, arguments.direction, factor, report)
         report.data |= {"directions": arguments.direction, "magnitudes": limits}
-    if arguments.output or not arguments.direction:
+    is_all_round = not (arguments.direction or screening.is_asked_for(arguments))
+    if arguments.output or is_all_round:
         level = horizontal_directions(arguments.count, up)
         magnitudes = factor * _level_limits(analysis, level)
-    if not arguments.direction:
+    if is_all_round:
         _add_level(analysis, level, magnitudes, factor, report)
         weakest = level[magnitudes <= (1 + _TIED) * magnitudes.min()][0]
         _add_directions(analysis, [*horizontal_directions(4, up), weakest], factor, report)
+    if screening.is_asked_for(arguments):
+        screening.add_screening(analysis, arguments, report)
     if arguments.half_spaces:
         _add_half_spaces(analysis, factor, report)
     if arguments.output:

@@ -20,7 +20,7 @@ _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udff
 
 @dataclass
 class Report:
-    """`succeeded` is false for an unstable scene, or when there is no plan."""
+    """`succeeded` is false for a scene that is unstable or fails a check, or when there is no plan."""
 
     lines: list[str] = field(default_factory=list)
     data: dict[str, Any] = field(default_factory=dict)

@@ -18,7 +18,7 @@ from robustness_ros.drawing.colors import FIXED_COLOR, INFINITE_COLOR, ForceScal
 from robustness_ros.drawing.mesh_files import glb_bytes, ply_bytes
 from robustness_ros.drawing.page import check_suffix, page, panel_pixels
 from robustness_ros.drawing.panel import MAX_NAMED, Stage, View
-from robustness_ros.drawing.solids import Solid, surroundings
+from robustness_ros.drawing.solids import Solid, strap_solids, surroundings
 from robustness_ros.scene import Scene
 from robustness_ros.scene.files.disk import write_bytes
 from robustness_ros.scene.triangulation import joined
@@ -59,9 +59,10 @@ def save_colored_mesh(scene: Scene, maps: Sequence[SurfaceMap], path: str | os.P
     suffix = check_suffix(path, MESH_SUFFIXES)
     solids = _solids(maps)
     scale = force_scale(maps)
-    fixed = surroundings(scene, solids)
+    straps = strap_solids(scene)
+    fixed = [*surroundings(scene, [*solids, *straps]), *straps]
     colors = [scale.colors(surface.forces) for surface in maps]
-    colors += [np.tile(FIXED_COLOR, (len(solid.vertices), 1)) for solid in fixed]
+    colors += [np.tile(solid.color, (len(solid.vertices), 1)) for solid in fixed]
     rgba = np.concatenate([np.empty((0, 4)), *colors])
     vertices, faces = joined((solid.vertices, solid.faces) for solid in [*solids, *fixed])
     write_bytes(Path(path), (glb_bytes if suffix == ".glb" else ply_bytes)(vertices, faces, rgba))

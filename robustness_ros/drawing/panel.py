@@ -12,7 +12,7 @@ from robustness_ros.drawing import shading
 from robustness_ros.drawing.camera import Camera, level_axes
 from robustness_ros.drawing.colors import ForceScale
 from robustness_ros.drawing.page import literal
-from robustness_ros.drawing.solids import Solid, corners, surroundings
+from robustness_ros.drawing.solids import Solid, corners, strap_solids, surroundings
 from robustness_ros.scene import Scene
 
 View = tuple[float, float]  # degrees: the azimuth from x about up, and the elevation
@@ -28,7 +28,7 @@ _DEPTH_SLACK = 6.0  # pixels. A point on a surface can be this far behind the ne
 
 
 class Stage:
-    """The camera and the fixed surroundings, which several panels can share.
+    """The camera, the fixed surroundings and the straps, which several panels can share.
 
     Args:
         subjects: all that any of the panels will show.
@@ -41,8 +41,9 @@ class Stage:
         self, scene: Scene, subjects: Sequence[Solid], view: View | None, pixels: int, extra: ArrayLike = ()
     ) -> None:
         self._level = level_axes(scene.gravity)
-        fixed = surroundings(scene, subjects)
-        points = np.vstack([corners([*subjects, *fixed]), np.reshape(extra, (-1, 3))])
+        self._straps = strap_solids(scene)
+        fixed = surroundings(scene, [*subjects, *self._straps])
+        points = np.vstack([corners([*subjects, *self._straps, *fixed]), np.reshape(extra, (-1, 3))])
         length, width, _ = np.ptp(corners(subjects) @ self._level.T, axis=0)
         view = view or (-28.0 if width > 1.5 * length else -62.0, 27.0)
         self.camera = Camera.framing(points, self._level, view, pixels)
@@ -61,6 +62,7 @@ class Stage:
         ghosts: Sequence[Solid] = (),
     ) -> None:
         """Draw the solids and their labels, and the outlines of the ghosts."""
+        solids = [*solids, *self._straps]
         front = shading.layer(solids, self.camera, scale)
         shadow = shading.shadow(solids, self._backdrop, self.camera, self._level)
         image = shading.over_backdrop(front, self._backdrop, shadow)

@@ -50,7 +50,9 @@ def layer(solids: Sequence[Solid], camera: Camera, scale: ForceScale | None = No
     normals = np.vstack([np.where(normals[:, 2:] > 0, -normals, normals), _LIGHT]).astype(np.float32)
     colors = np.array([solid.color[:3] for solid in solids] + [(1, 1, 1)], dtype=np.float32)[owners]
     if scale is not None:
-        colors[nearest >= 0] = scale.colors(_forces(solids, triangles, nearest, scale))[:, :3]
+        is_mapped = np.array([solid.forces is not None for solid in solids] + [False])[owners]
+        mapped = np.where(is_mapped, nearest, -1)
+        colors[is_mapped] = scale.colors(_forces(solids, triangles, mapped, scale))[:, :3]
     ambient = _AMBIENT if scale is None else _HEAT_MAP_AMBIENT
     colors *= (ambient + (1 - ambient) * np.clip(normals @ _LIGHT, 0, 1))[nearest, None]
     outline = _outline(owners, normals[nearest], depth)
@@ -94,7 +96,8 @@ def _forces(
     solids: Sequence[Solid], triangles: np.ndarray, nearest: np.ndarray, scale: ForceScale
 ) -> np.ndarray:
     """Newtons at each covered pixel. It is 1 / force that is interpolated, which errs on the weak side."""
-    forces = np.concatenate([np.empty((0, 3)), *(np.asarray(s.forces)[s.faces] for s in solids)])
+    by_face = [np.ones(s.faces.shape) if s.forces is None else np.asarray(s.forces)[s.faces] for s in solids]
+    forces = np.concatenate([np.empty((0, 3)), *by_face])
     weakness = interpolate(triangles, 1 / np.maximum(forces, _NO_FORCE * scale.low), nearest)
     with np.errstate(divide="ignore"):
         return 1 / np.abs(weakness)

@@ -6,14 +6,22 @@ from itertools import product
 
 import numpy as np
 
-from robustness_ros.drawing.colors import FIXED_COLOR
+from robustness_ros.contact.strap_paths import strap_paths
+from robustness_ros.contact.vectors import unit
+from robustness_ros.drawing.colors import FIXED_COLOR, STRAP_COLOR
 from robustness_ros.scene import Box, Part, Pose, Scene, SceneObject, leaves, triangulate
+from robustness_ros.scene.straps import carrier_up
+from robustness_ros.scene.topology import Triangles
+from robustness_ros.scene.triangulation import joined
 
 RESTING_COLOR = (0.66, 0.74, 0.84, 1.0)
 ACTIVE_COLOR = (0.98, 0.62, 0.22, 1.0)
 
 # How far the fixed surroundings are shown beyond the objects, as a fraction of the objects' size.
 _SURROUNDINGS = 0.2
+# A strap's width and thickness, as fractions of its length.
+_STRAP_WIDTH = 0.02
+_STRAP_THICKNESS = 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +42,25 @@ class Solid:
 def solid_of(item: SceneObject, color: tuple[float, ...] = RESTING_COLOR, label: str = "") -> Solid:
     vertices, faces = triangulate(item.shape)
     return Solid(item.pose.apply(vertices), faces, color, label=label)
+
+
+def strap_solids(scene: Scene) -> list[Solid]:
+    """A band along the path of each strap."""
+    up = carrier_up(scene.objects, scene.gravity)
+    return [Solid(*_band(path.points, up), STRAP_COLOR) for path in strap_paths(scene)]
+
+
+def _band(points: np.ndarray, up: np.ndarray) -> Triangles:
+    """A flat box on the outside of each stretch of a path (K, 3)."""
+    across = unit(np.cross(up, points[-1] - points[0]))
+    stretches = np.diff(points, axis=0)
+    length = np.linalg.norm(stretches, axis=1).sum()
+    vertices, faces = triangulate(Box((1, _STRAP_WIDTH * length, _STRAP_THICKNESS * length)))
+    vertices = vertices + np.array([0.5, 0, _STRAP_THICKNESS * length / 2])
+    return joined(
+        (start + vertices @ [stretch, across, np.cross(unit(stretch), across)], faces)
+        for start, stretch in zip(points[:-1], stretches, strict=True)
+    )
 
 
 def corners(solids: Iterable[Solid]) -> np.ndarray:
