@@ -63,7 +63,7 @@ class Cavity:
         floor = float(self.floors(np.zeros((1, 3)))[0])
         self.origin = above + (floor if math.isfinite(floor) else 0.0) * axes[2]
         corners = [self.to_own(piece.vertices) for piece in walls]
-        rising = [own for own in corners if own[:, 2].max() > -DROP_PROBE * radius]
+        rising = [own for own in corners if own[:, 2].max() > (CAVITY_CELLS[0] / 2 - 1) * radius]
         points = np.vstack([np.zeros((1, 3)), *rising])
         self._top = float(points[:, 2].max()) + radius
         finest, coarsest = (share * radius for share in CAVITY_CELLS)

@@ -155,30 +155,38 @@ def _carrier_corners(
 
     It passes under a roof, and inside a wall that its anchor is on. From an anchor under a deck, it rounds the edge.
     """
-    overhead = [[_heights_over(s.segments, anchor, slack) for anchor in (np.zeros(2), end)] for s in sections]
+    anchors = np.array([(0.0, 0.0), end])
+    overhead = [
+        [_heights_over(section.segments, anchor, slack) for anchor in anchors] for section in sections
+    ]
     heights = np.concatenate([[np.inf], *(found for pair in overhead for found in pair)])
     roof = heights[heights > top].min()
     corners = []
     for section, pair in zip(sections, overhead, strict=True):
         points = section.segments.reshape(-1, 2)
-        is_deck = [len(found) == 2 and found.max() <= top for found in pair]
-        counts = (is_deck[0] | (points[:, 0] > slack)) & (is_deck[1] | (points[:, 0] < end[0] - slack))
-        counts &= (points[:, 1] < roof - slack) & (_turns(unit(end), points) > slack)
+        counts = (points[:, 1] < roof - slack) & (_turns(unit(end), points) > slack)
+        for anchor, inward, found in zip(anchors, (1, -1), pair, strict=True):
+            is_deck = len(found) == 2 and found.max() <= top
+            is_in_wall = (found > top).sum() % 2 == 1
+            faces = inward * (_crossings(section.segments[..., ::-1], top) - anchor[0])
+            depth = faces[faces > -slack].min(initial=np.inf) if is_in_wall else 0.0
+            counts &= is_deck | (inward * (points[:, 0] - anchor[0]) > depth + slack)
         corners.append((section.owner, points[counts]))
     return corners
 
 
 def _heights_over(segments: np.ndarray, anchor: np.ndarray, slack: float) -> np.ndarray:
-    """The heights at which an outline crosses the vertical through an anchor, from the anchor up."""
-    beyond = segments[..., 0] > anchor[0]
+    """The heights at which an outline crosses an anchor's vertical, from the anchor up. Empty if it ends there."""
+    heights = _crossings(segments, anchor[0])
+    return heights[(heights > anchor[1] - slack) & (heights > anchor[1] + slack).any()]
+
+
+def _crossings(segments: np.ndarray, place: float) -> np.ndarray:
+    """The second coordinates of (S, 2, 2) segments where their first is `place`."""
+    beyond = segments[..., 0] > place
     first, second = segments[beyond[:, 0] != beyond[:, 1]].transpose(1, 0, 2)
-    shares = (anchor[0] - first[:, 0]) / (second[:, 0] - first[:, 0])
-    heights = first[:, 1] + shares * (second[:, 1] - first[:, 1])
-    return (
-        heights[heights > anchor[1] - slack]
-        if heights.max(initial=-np.inf) > anchor[1] + slack
-        else heights[:0]
-    )
+    shares = (place - first[:, 0]) / (second[:, 0] - first[:, 0])
+    return first[:, 1] + shares * (second[:, 1] - first[:, 1])
 
 
 def _wrapped(
