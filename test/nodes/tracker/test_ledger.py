@@ -1,5 +1,7 @@
 """An object that has counted leaves only through a named event."""
 
+import time
+
 import numpy as np
 import pytest
 from scenes import body
@@ -57,18 +59,53 @@ def test_a_held_object_takes_along_what_stands_on_it(ledger):
 
 
 def test_an_object_in_the_air_still_counts(ledger):
-    for time in range(3):
-        assert account(ledger, seen_at=time, can=IN_THE_AIR) == {"can": IN_THE_AIR}
+    for now in range(3):
+        assert account(ledger, seen_at=now, can=IN_THE_AIR) == {"can": IN_THE_AIR}
     assert "Still counted" in ledger.remarks[0]
 
 
 def test_a_camera_must_go_on_seeing_an_object_elsewhere(ledger):
-    for time in (1.0, 1.1, 1.1, 1.1):
-        assert account(ledger, seen_at=time, can=BESIDE) == {"can": ON_TRAY}
-    account(ledger, seen_at=1.2, can=ON_TRAY)
+    for now in (1.0, 1.1, 1.1, 1.1, 1.25):
+        assert account(ledger, seen_at=now, can=BESIDE) == {"can": ON_TRAY}
+    account(ledger, seen_at=1.28, can=ON_TRAY)
     assert account(ledger, seen_at=2.0, can=BESIDE) == {"can": ON_TRAY}
     assert account(ledger, seen_at=2.5, can=BESIDE) == {}
     assert ledger.remarks == ["No longer counted: 'can' was seen to rest elsewhere."]
+
+
+def test_the_time_elsewhere_starts_anew_after_a_spell_in_the_air(ledger):
+    account(ledger, seen_at=1.0, can=BESIDE)
+    account(ledger, seen_at=1.1, can=IN_THE_AIR)
+    assert account(ledger, seen_at=2.0, can=BESIDE) == {"can": IN_THE_AIR}
+
+
+def test_a_source_that_is_no_camera_is_believed_at_once(ledger):
+    assert account(ledger, can=BESIDE) == {}
+
+
+def test_a_grasp_excuses_only_what_it_left_in_the_air(ledger):
+    aside = (0.2, 0, 0.05)
+    account(ledger, can=ON_TRAY, box=aside, kite=(-0.2, 0, 0.05))
+    account(ledger, seen_at=1.0, can=ON_TRAY, box=aside, kite=IN_THE_AIR)
+    counted = account(ledger, held=["can"], seen_at=1.1, box=BESIDE, kite=IN_THE_AIR)
+    assert counted == {"box": aside, "kite": IN_THE_AIR}
+
+
+def test_an_event_is_told_until_the_object_is_back_or_for_some_seconds(ledger, monkeypatch):
+    account(ledger, held=["can"])
+    account(ledger, can=ON_TRAY)
+    assert ledger.remarks == []
+    account(ledger, held=["can"])
+    start = time.monotonic()
+    for seconds, remarks in ((3, ["No longer counted: 'can' was held."]), (6, [])):
+        monkeypatch.setattr(time, "monotonic", lambda seconds=seconds: start + seconds)
+        assert ledger.remarks == remarks
+
+
+def test_a_fixed_object_is_no_load_and_may_go():
+    ledger = Ledger()
+    for scene in (Scene([TRAY, body("wall", (0.1, 1, 1), BESIDE, fixed=True)]), Scene([TRAY])):
+        assert ledger.account(Sightings(scene, scene, ())) == scene
 
 
 @pytest.mark.parametrize("seed", range(10))

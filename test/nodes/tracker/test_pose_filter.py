@@ -49,9 +49,46 @@ def test_one_wild_frame_changes_nothing(frames, wild):
     assert len(set(followed([*frames[:190], wild, *frames[190:]])[189:])) == 1
 
 
-def test_a_move_well_past_the_noise_is_followed_at_the_second_frame():
-    frames = camera(1, [0] * 100 + [0.03] * 2)
+def test_two_wild_frames_with_a_good_one_between_change_nothing():
+    frames = camera(0, [0] * 190 + [0.5, 0, 0.5, 0])
+    assert len(set(followed(frames)[189:])) == 1
+
+
+@pytest.mark.parametrize("metres", [0.03, 0.016])
+def test_a_move_well_past_the_noise_is_followed_at_the_second_frame(metres):
+    frames = camera(1, [0] * 100) + [Pose((metres, 0, 0.05))] * 2
     assert followed(frames)[-1] == frames[-1]
+
+
+def test_a_turn_on_the_spot_is_followed():
+    turned = Pose.from_rpy(HOME.position, (0, 0, 0.05))
+    assert followed([HOME] * 10 + [turned] * 2)[-1] == turned
+
+
+def test_a_creep_too_small_to_notice_is_averaged_in_however_long_the_object_stood():
+    own = PoseFilter(HOME, 0.0)
+    for number, x in enumerate([0] * 1000 + [0.001] * 300, 1):
+        own.add(Pose((x + 0.002 * (-1) ** number, 0, 0.05)), number / 30, *NOISE)
+    assert own.pose.position[0] == approx(0.001, abs=0.0001)
+
+
+def test_steady_motion_at_uneven_times_shows_no_jitter():
+    own = PoseFilter(HOME, 0.0)
+    for time in np.cumsum([0.02, 0.05] * 10):
+        own.add(Pose((0.03 * time, 0, 0.05)), time, *NOISE)
+    assert own.exact
+
+
+def test_a_pile_takes_its_new_poses_together():
+    scene = on_floor(cube("lower"), cube("upper", (0, 0, 0.15)), cube("apart", (1, 0, 0.05)))
+    filters = {item.name: PoseFilter(item.pose, 0.0) for item in scene.objects if not item.fixed}
+    steady = SteadyScene()
+    steady.update(scene, filters, 0.001, 0.01)
+    steady.note_contacts(scene, [("lower", "floor"), ("upper", "lower"), ("apart", "floor")])
+    for name, y in (("lower", 0.02), ("upper", 0.0005), ("apart", 0.0005)):
+        filters[name].restart(Pose((0, y, 0)) @ scene.object(name).pose)
+    after = steady.update(scene, filters, 0.001, 0.01)
+    assert [after.object(name).position[1] for name in filters] == [0.02, 0.0005, 0]
 
 
 def test_an_early_average_is_named_until_it_is_replaced():

@@ -8,11 +8,13 @@ import pytest
 pytest.importorskip("moveit_msgs")
 
 from nodes.mobile_base import BRACKET, CUBE, DOCK, HAND, NAMES, PLATE, TICK, TRAY, Robot
-from nodes.move_group import MOVE, REMOVE, collision_object
+from nodes.move_group import MOVE, REMOVE, MonitoredScene, collision_object
 
 from robustness_ros.nodes.demo.client import Client
 from robustness_ros.nodes.runtime.status import Refusal
 from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tracker.sources.boarding import Setting
+from robustness_ros.nodes.tracker.sources.planning_world import PlanningWorld
 from robustness_ros.nodes.tracker.sources.riding import Riding
 from robustness_ros.scene import Box, Cylinder, Mesh, Part, Parts, Pose, Scene, SceneObject, triangulate
 from robustness_ros.scene.files.catalogue import Catalogue
@@ -305,3 +307,36 @@ def test_a_bad_load_is_not_left_behind(robot, size):
     robot.add("unlisted", DOCK @ Pose((0, 0, 0.02)), size)
     robot.stand(AWAY)
     robot.assert_at("unlisted", Pose((0, 0, 0.02)))
+
+
+def test_a_load_that_was_left_behind_stays_named_when_its_old_pose_is_repeated(robot):
+    robot.add("box", DOCK @ ON_TRAY)
+    robot.stand(AWAY)
+    robot.restart(saved=False)
+    robot.objects()
+    robot.stand(AWAY)
+    robot.add("box", DOCK @ ON_TRAY)
+    assert robot.riding.stranded == ["box"]
+
+
+def test_a_load_is_held_once_its_link_turns_out_to_move(robot):
+    robot.attach("box", "bracket", CUBE, BRACKET.inverse() @ ON_TRAY)
+    robot.assert_at("box", ON_TRAY)
+    robot.moving["bracket"] = BRACKET
+    robot.stand(DOCK)
+    assert robot.objects()["box"].held
+
+
+def test_nothing_rides_on_with_the_carrier_of_another_scene_frame(robot):
+    robot.add("box", DOCK @ ON_TRAY)
+    robot.riding.update(Setting(Scene([TRAY], frame="hand"), robot.catalogue, (0.0, 0.0, -1.0)))
+    assert robot.riding.carriers(0.0) == {}
+
+
+def test_the_same_pose_in_another_planning_frame_is_another_place(robot):
+    robot.add("box", DOCK @ ON_TRAY)
+    restarted = MonitoredScene("hand")
+    restarted.process(collision_object("box", CUBE, DOCK @ ON_TRAY, frame="hand"))
+    robot.riding.note(PlanningWorld().after(restarted.whole(), lambda *_: Pose()), robot.now, ())
+    robot.riding.update(Setting(robot.own, robot.catalogue, (0.0, 0.0, -1.0)))
+    assert robot.riding.carriers(0.0) == {}

@@ -60,6 +60,35 @@ def test_an_id_outweighs_distance():
     assert camera.show(at(1, name="a"), at(0, name="b")) == {"a": 1, "b": 0}
 
 
+def test_what_appears_beyond_a_jump_or_with_no_id_is_another_object():
+    assert Camera(at(0)).show(at(0.8)) == {"cube_1": 0, "cube_2": 0.8}
+    assert Camera(at(0, name="a")).show(at(0.2)) == {"a": 0, "cube_1": 0.2}
+
+
+def test_a_held_object_outlasts_another_in_its_old_place_and_is_released_where_told():
+    camera = Camera(at(0))
+    assert camera.show(at(0, kind="can"), frames=10, held=["cube_1"]) == {"cube_1": 0, "can_2": 0}
+    camera.release("cube_1", camera.now, 0.5, Pose((0.4, 0, 0)))
+    assert camera.show(at(0, kind="can")) == {"cube_1": 0.4, "can_2": 0}
+    assert not camera.by_name["cube_1"].lost
+
+
+def test_restored_objects_may_share_a_place_and_a_lost_one_stays_lost():
+    camera = Camera()
+    saved = {"bowl_1": at(0, kind="bowl"), "ball_2": at(0, kind="ball"), "cube_3": at(1)}
+    for name, seen in saved.items():
+        camera.restore(name, seen, name == "cube_3", saved, camera.now)
+    assert list(camera.show(at(0, kind="ball"), frames=10)) == list(saved)
+    assert [track.lost for track in camera.by_name.values()] == [False, False, True]
+
+
+def test_a_false_detection_that_is_forgotten_is_no_departure():
+    camera = Camera()
+    camera.show(at(0), frames=1)
+    camera.show(forget_after=0.05)
+    assert (camera.by_name, camera.departures) == ({}, {})
+
+
 def test_one_false_detection_never_counts_but_a_slow_detectors_does():
     camera = Camera(at(0))
     assert (
