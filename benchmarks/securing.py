@@ -17,18 +17,20 @@ from scipy.spatial import ConvexHull
 from benchmarks.measuring import duration, print_table
 from benchmarks.random_piles import level_direction
 from benchmarks.secured_loads import secured_load
-from benchmarks.simulation import GIVES, TIMESTEP, Simulation, _document
+from benchmarks.simulation import GIVES, Simulation, _document
 from benchmarks.workloads import pallet
 from examples.simulated_robot.mjcf import add
 from robustness_ros import tasks
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Scene, Strap
 
+_TIMESTEP = 0.0005  # seconds. With twice this, MuJoCo's soft contacts creep under a tight strap
 _GENTLE = 0.1  # m/s^2, at which the balls roll to the far wall
 _GATHER = 3.5  # seconds for that
 _RISE = 2.0  # seconds, from there to the first step
 _STEP = 0.3  # seconds at each step
 _STEPS = np.concatenate([np.arange(0.8, 1.12, 0.02), 1.12 * 1.06 ** np.arange(22)])  # of the library's answer
+_JOLT = 0.03  # metres by which an impact may move the load
 _TOO_HIGH = 1.05
 
 
@@ -57,20 +59,27 @@ class SecuredSimulation(Simulation):
         held = 0.0
         for size in steps:
             rise = _STEP / 3 if held else _RISE
-            if not (self._accelerate(direction, held or _GENTLE, size, rise) and self.run(_STEP, GIVES)):
+            self._accelerate(direction, held or _GENTLE, size, rise)
+            if not (self.run(_STEP, GIVES) or self._was_only_jolted()):
                 break
             held = size
         return held
 
-    def _accelerate(self, direction: np.ndarray, start: float, end: float, seconds: float) -> bool:
+    def _was_only_jolted(self) -> bool:
+        """Whether the load comes to rest again, as after a ball hits a wall. The library does not model that impact."""
+        if not (self._is_loose.any() and self.run(_STEP, _JOLT)):
+            return False
+        self._origins = self._points()
+        return self.run(2 * _STEP, GIVES)
+
+    def _accelerate(self, direction: np.ndarray, start: float, end: float, seconds: float) -> None:
         for size in np.linspace(start, end, max(round(seconds / 0.02), 1)):
             self.model.opt.gravity[:] = self._gravity - size * direction
             self.run(0.02)
-        return self.shift() <= GIVES
 
 
 def _with_tendons(scene: Scene) -> str:
-    root = fromstring(_document(scene, None, TIMESTEP))
+    root = fromstring(_document(scene, None, _TIMESTEP))
     tendons, motors = (add(root, tag) for tag in ("tendon", "actuator"))
     for number, strap in enumerate(scene.straps):
         tendon = add(tendons, "spatial", name=f"strap{number}")

@@ -11,10 +11,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
 from robustness_ros.contact.piece import Piece
 from robustness_ros.contact.tolerances import CAVITY_CELLS, DROP_PROBE, LEVEL, PLUMB_WALL, STEEP_WALL
-from robustness_ros.contact.vectors import unit
+from robustness_ros.contact.vectors import dot, unit
 
 _USUAL_CELLS = 200  # along a side of the grid, past which its cells grow
 _MOST_CELLS = 300  # from the ball to each side of the grid. A ball that gets further is not contained
@@ -22,6 +23,7 @@ _LEVELS = 8  # heights at which a wall that is not steep is tried
 _BACKING_STEPS = 16
 _BACKING_SHARE = 0.7  # of Newton's step, which would overshoot a round obstacle and lose sight of it
 _DROP_STEPS = 60
+_NEXT_CELL = 1.5  # cells
 _NEIGHBOURS = np.ones((3, 3), dtype=bool)
 
 
@@ -34,17 +36,25 @@ class Ring:
     roomy: np.ndarray  # (X, Y) those in which the ball fits
     centers: np.ndarray  # (M, 2) of the ball as it touches the container
     normals: np.ndarray  # (M, 3) from the container into the ball
+    pairs: np.ndarray  # (P, 2) contacts that are next to each other
 
     @cached_property
     def leans(self) -> np.ndarray:
         """(M,) radians of each contact's normal from the vertical."""
         return np.arccos(np.clip(self.normals[:, 2], -1, 1))
 
-    @property
+    @cached_property
     def slope(self) -> float:
-        """The most level force for each newton of downward force with which the ball cannot cross the ring."""
-        lean = float(self.leans.min())
-        return math.inf if lean > math.pi / 2 - PLUMB_WALL else math.tan(lean)
+        """The most level force for each newton of downward force with which the ball cannot cross the ring.
+
+        The valley in which two sloping walls meet is less steep than either. Its gradient lies between theirs.
+        """
+        gradients = self.normals[:, :2] / np.maximum(self.normals[:, 2:], PLUMB_WALL**2)
+        first, second = gradients[self.pairs.T]
+        steps = second - first
+        shares = np.clip(-dot(first, steps) / np.maximum(dot(steps, steps), PLUMB_WALL**4), 0, 1)
+        least = np.linalg.norm(np.vstack([gradients, first + shares[:, None] * steps]), axis=1).min()
+        return math.inf if least > 1 / PLUMB_WALL else float(least)
 
 
 class Cavity:
@@ -101,7 +111,8 @@ class Cavity:
         edge = ndimage.binary_dilation(flooded, _NEIGHBOURS) & ~flooded
         roomy = flooded & (distances >= self.radius - self.cell / 4)
         roomy[self._start] = True
-        return Ring(height, flooded, roomy, *self._backed_off(self.grid[edge], height))
+        pairs = cKDTree(np.argwhere(edge)).query_pairs(_NEXT_CELL, output_type="ndarray")
+        return Ring(height, flooded, roomy, *self._backed_off(self.grid[edge], height), pairs)
 
     def rim_height(self, ring: Ring) -> float:
         """How high the ball's centre may get, from a ring's height, before the walls round it are less steep."""

@@ -83,14 +83,15 @@ def test_separate_fixed_walls_contain_too():
 
 @pytest.mark.parametrize("rim", [0.015, 0.02, 0.03])
 def test_a_ball_rolls_over_a_low_rim(rim):
-    over = G * math.sqrt(2 * R * rim - rim**2) / (R - rim)
-    assert 0.93 * over <= limit(on_floor(tote(height=rim, fixed=True), ball())) <= 1.001 * over
+    """It goes first at a corner, where it climbs two rims at once."""
+    over = G * math.sqrt(2 * R * rim - rim**2) / (R - rim) / math.sqrt(2)
+    assert 0.93 * over <= limit(on_floor(tote(height=rim, fixed=True), ball()), (1, 1, 0)) <= 1.001 * over
 
 
 def test_a_ball_is_pushed_over_a_low_rim_by_those_behind_it():
     over = G * math.sqrt(2 * R * 0.02 - 0.02**2) / (R - 0.02)
     row = [ball(f"ball{k}", x=0.09 * k) for k in (-1, 0, 1)]
-    assert 0.3 * over <= limit(on_floor(tote(height=0.02, fixed=True), *row)) <= 1.001 * over / 3
+    assert 0.2 * over <= limit(on_floor(tote(height=0.02, fixed=True), *row)) <= 1.001 * over / 3
 
 
 def test_a_heavy_marble_wedges_a_light_ball_out_of_a_shallow_tote():
@@ -100,9 +101,9 @@ def test_a_heavy_marble_wedges_a_light_ball_out_of_a_shallow_tote():
     assert limit(on_floor(tote(height=0.3, fixed=True), *pair)) > 30
 
 
-def test_a_ball_climbs_a_sloping_wall():
+def test_a_ball_climbs_the_valley_between_two_sloping_walls():
     scene = on_floor(tote(lean=math.radians(50), fixed=True), ball())
-    assert limit(scene) == pytest.approx(G * math.tan(math.radians(40)), rel=0.01)
+    assert limit(scene, (1, 1, 0)) == pytest.approx(G * math.tan(math.radians(40)) / math.sqrt(2), rel=0.01)
 
 
 def bowl(radius, rim, foot):

@@ -28,6 +28,9 @@ _SIDES = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
 # Level force over downward force, at which piling up is tried. The last is past the cap on accelerations.
 _SLOPES = np.geomspace(0.02, 4.0, 60)
 _SAME_PLACE = 0.02  # radii. Corners of that polygon that are closer are one
+_AS_STEEP = (
+    0.98  # share of the steepest ring's slope. The lowest such ring counts, so that the ball need not climb
+)
 _PIT = 2.0  # radii. A ball that can drop further has left through a hole
 
 
@@ -77,7 +80,8 @@ def room_of(
     upper = rings if highest <= tolerance else cavity.rings_from(highest)
     if not upper:
         return None
-    barrier = max(upper, key=lambda ring: ring.slope)
+    steepest = max(ring.slope for ring in upper)
+    barrier = next(ring for ring in upper if ring.slope >= _AS_STEEP * steepest)
     floor = _flat_floor(cavity, barrier)
     if floor is None:
         return None
