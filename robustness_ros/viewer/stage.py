@@ -13,10 +13,12 @@ from robustness_ros.drawing.colors import FIXED_COLOR, UNRATED_COLOR, ForceScale
 from robustness_ros.drawing.heat_map import force_scale
 from robustness_ros.drawing.solids import ACTIVE_COLOR, RESTING_COLOR
 from robustness_ros.scene import Scene, SceneObject, Shape, triangulate
+from robustness_ros.scene.triangulation import own_bounds
 from robustness_ros.tasks import SurfaceMap
 from robustness_ros.viewer.layers import Coloring, Layers
 from robustness_ros.viewer.meshes import Display, creases, shaded_glb
 from robustness_ros.viewer.overlays import INK, Overlays, add_lines
+from robustness_ros.viewer.picking import pick
 from robustness_ros.viewer.state import State
 
 CAMERA = (-0.8, -1.35, 1.0)  # in the display frame, looking at its origin
@@ -118,7 +120,7 @@ class Stage:
         label = self._api.add_label(
             f"{path}/name",
             repr(item.name)[1:-1],
-            position=item.mass_properties.center / self.display.size,
+            position=self._place_for_name(item) / self.display.size,
             anchor="center-center",
             font_screen_scale=0.8,
             visible=False,
@@ -127,6 +129,16 @@ class Stage:
             self.on_body(item.name, node)
         self._bodies[item.name] = _Body(item.shape, item.fixed, look, node, label)
         return self._bodies[item.name]
+
+    def _place_for_name(self, item: SceneObject) -> np.ndarray:
+        """In its own frame, on the side that first faces the eye. Its middle would seem to be on what it carries."""
+        center = item.mass_properties.center
+        towards_eye = np.array([*CAMERA[:2], 0.0]) @ self.display.axes
+        outside = item.pose.apply(center) + towards_eye * np.linalg.norm(
+            np.ptp(own_bounds(item.shape), axis=0)
+        )
+        hit = pick(item, outside, -towards_eye)
+        return center if hit is None else hit.point
 
     def _add_axes(self) -> None:
         """The scene frame's directions, on the floor in front of the objects."""
