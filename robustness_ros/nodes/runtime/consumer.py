@@ -18,7 +18,7 @@ from robustness_ros.nodes.runtime.base import SERVICE_QOS, BaseNode
 from robustness_ros.nodes.runtime.jobs import Dropped, Job, Snapshot
 from robustness_ros.nodes.runtime.scene_subscription import SceneSubscription
 from robustness_ros.nodes.runtime.settings import ConsumerSettings
-from robustness_ros.nodes.runtime.status import Refusal, request_status
+from robustness_ros.nodes.runtime.status import Refusal, make_status, request_status
 from robustness_ros.nodes.runtime.worker import Ticket, Worker
 from robustness_ros.nodes.tf.frames import Frames
 from robustness_ros.scene.checks import shown
@@ -80,7 +80,7 @@ class SceneConsumer(BaseNode[Settings]):
         try:
             snapshot = self.subscription.require()
             answered = await answer(request, snapshot)
-            answered.status = self._verdict()
+            answered.status = self._verdict(answered.status.message)
             answered.revision = snapshot.revision
             return answered
         except Exception as error:
@@ -119,10 +119,10 @@ class SceneConsumer(BaseNode[Settings]):
         if size > limit:
             raise QueryError(f"a batch of {size} is past the limit of {limit}, the parameter max_batch")
 
-    def _verdict(self) -> Status:
-        """The scene may have failed while a worker was busy with it."""
+    def _verdict(self, warning: str) -> Status:
+        """With the answer's own warning. The scene may have failed while a worker was busy with it."""
         self.subscription.require()
-        return Status(code=Status.OK, message=self.subscription.warnings)
+        return make_status(Status.OK, f"{warning} {self.subscription.warnings}".strip())
 
     def _watch(self) -> None:
         self.frames.listen()
