@@ -1,23 +1,16 @@
 """Drives one mission twice, without our limits and with them, and saves an animation of both."""
 
-import argparse
 import sys
-from pathlib import Path
 
+from .arguments import animation_arguments
 from .missions import example_mission
 from .picture import save_animation
 from .runs import drive_governed, drive_unlimited
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="make sim", description=__doc__)
-    parser.add_argument("animation", nargs="?", type=Path, default=Path("sim.gif"), help="where to save it")
-    parser.add_argument(
-        "--seed", type=int, default=0, help="draws the load, the route and the camera's errors"
-    )
-    arguments = parser.parse_args()
-    if arguments.seed < 0 or arguments.animation.suffix != ".gif" or not arguments.animation.parent.is_dir():
-        parser.error("the seed must be 0 or more, and the animation a .gif file in a folder that exists")
+    seed_help = "draws the load, the route and the camera's errors"
+    arguments = animation_arguments("make sim", __doc__, "sim.gif", seed_help)
     mission = example_mission(arguments.seed)
 
     print("At Nav2's default limits:", flush=True)

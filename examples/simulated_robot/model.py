@@ -4,11 +4,12 @@ Two driven wheels carry the base. A sprung caster at each end lets it pitch, by 
 """
 
 import itertools
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 
-from robustness_ros.scene import Mesh, Pose
+from robustness_ros.scene import Mesh, Pose, SceneObject
 
 from .loads import TRAY
 from .missions import Mission
@@ -34,9 +35,9 @@ _BUMP = (
 _FLOOR_WIDTH = 20.0  # metres
 _FLOOR_THICKNESS = 0.2  # metres
 # Geoms of one group collide. The load also meets itself and the tray, through pairs that set its friction.
-_FLOOR = {"contype": 0, "conaffinity": 1}
+FLOOR = {"contype": 0, "conaffinity": 1}
 _ON_THE_FLOOR = {"contype": 1, "conaffinity": 0}
-_PAIRS_ONLY = {"contype": 0, "conaffinity": 0}
+PAIRS_ONLY = {"contype": 0, "conaffinity": 0}
 
 
 def model_of(mission: Mission) -> str:
@@ -49,16 +50,21 @@ def model_of(mission: Mission) -> str:
     base = Pose.from_rpy((x, y, WHEEL_RADIUS), (0, 0, heading))
     _add_floor(world, mission.floor)
     _add_base(world, add(root, "actuator"), assets, base)
-    for item in mission.items:
-        body = add(world, "body", name=item.name, **placed(base @ TRAY_IN_BASE @ item.body.pose))
-        add_inertia(body, item.body)
-        add(body, "geom", name=item.name, **shaped(item.body.shape, assets), **_ON_THE_FLOOR)
-    contacts = add(root, "contact")
-    for first, second in itertools.combinations([TRAY, *(item.body for item in mission.items)], 2):
-        has_scan = isinstance(first.shape, Mesh) or isinstance(second.shape, Mesh)
-        grip = {"condim": 4 if has_scan else 3, "friction": mission.friction * np.array([1, 1, _BUMP, 0, 0])}
-        add(contacts, "pair", geom1=first.name, geom2=second.name, **grip, **_HARD_CONTACT)
+    add_load(root, [item.body for item in mission.items], base @ TRAY_IN_BASE, mission.friction)
     return tostring(root, encoding="unicode")
+
+
+def add_load(root: Element, load: Sequence[SceneObject], tray: Pose, friction: float) -> None:
+    """Free bodies on the geom named as the tray is, whose frame is at a pose in the world."""
+    for item in load:
+        body = add(root.find("worldbody"), "body", name=item.name, **placed(tray @ item.pose))
+        add_inertia(body, item)
+        add(body, "geom", name=item.name, **shaped(item.shape, root.find("asset")), **_ON_THE_FLOOR)
+    contacts = add(root, "contact")
+    for first, second in itertools.combinations([TRAY, *load], 2):
+        has_scan = isinstance(first.shape, Mesh) or isinstance(second.shape, Mesh)
+        grip = {"condim": 4 if has_scan else 3, "friction": friction * np.array([1, 1, _BUMP, 0, 0])}
+        add(contacts, "pair", geom1=first.name, geom2=second.name, **grip, **_HARD_CONTACT)
 
 
 def _add_floor(world: Element, floor: Floor) -> None:
@@ -68,7 +74,7 @@ def _add_floor(world: Element, floor: Floor) -> None:
         top = Pose.from_rpy((x, 0, z), (0, -np.arctan2(rise, run), 0))
         size = np.array([np.hypot(run, rise), _FLOOR_WIDTH, _FLOOR_THICKNESS])
         middle = top @ Pose((0, 0, -_FLOOR_THICKNESS / 2))
-        add(world, "geom", type="box", size=size / 2, **placed(middle), **_FLOOR)
+        add(world, "geom", type="box", size=size / 2, **placed(middle), **FLOOR)
 
 
 def _add_base(world: Element, actuators: Element, assets: Element, pose: Pose) -> None:
@@ -76,7 +82,7 @@ def _add_base(world: Element, actuators: Element, assets: Element, pose: Pose) -
     add(base, "freejoint")
     add(base, "inertial", **_CHASSIS)
     tray = placed(TRAY_IN_BASE @ TRAY.pose)
-    add(base, "geom", name=TRAY.name, **shaped(TRAY.shape, assets), **tray, **_PAIRS_ONLY)
+    add(base, "geom", name=TRAY.name, **shaped(TRAY.shape, assets), **tray, **PAIRS_ONLY)
     for side, name in ((1, "left"), (-1, "right")):
         wheel = add(base, "body", pos=(0, side * TRACK / 2, 0))
         add(wheel, "joint", name=name, axis=(0, 1, 0))

@@ -58,7 +58,7 @@ class RobotState:
         self._clock = node.get_clock()
         self._frames = frames
         self._descriptions = PolledSubscription(node, String, "robot_description", 1, latched=True)
-        self._states = PolledSubscription(node, JointState, "joint_states", _KEPT)
+        self._states = PolledSubscription(node, JointState, "joint_states", _KEPT, best_effort=True)
         self._description: str | None = None
         self._arrivals: deque[_Arrival] = deque(maxlen=_KEPT)
 

@@ -12,7 +12,7 @@ import numpy as np
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from robustness_ros import tasks
-from robustness_ros.analysis import Analysis
+from robustness_ros.analysis import Analysis, Collapse
 from robustness_ros.errors import QueryError
 from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.runtime.jobs import require_stable
@@ -33,12 +33,18 @@ def check_trajectory(
         margins = settings.safety_factor * risk_for(analysis, confidence).quantile(
             lambda world: tasks.check_trajectory(world, trajectory, mount).margins, confidence
         )
-    response = CheckTrajectory.Response(safe=bool((margins >= 1).all()), margins=geometry.floats(margins))
+    return with_margins(CheckTrajectory.Response(), margins, check.collapse)
+
+
+def with_margins(response: Any, margins: np.ndarray, collapse: Collapse | None) -> Any:
+    """Fill in the fields that the answers of all checks share."""
+    response.safe = bool((margins >= 1).all())
+    response.margins = geometry.floats(margins)
     if not response.safe:
         response.first_failure = int(np.argmin(margins >= 1))
-    if check.collapse is not None:
-        response.mode = int(check.collapse.mode)
-        response.moving = list(check.collapse.moving)
+    if collapse is not None:
+        response.mode = int(collapse.mode)
+        response.moving = list(collapse.moving)
     return response
 
 

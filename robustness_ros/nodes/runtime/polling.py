@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 
@@ -26,9 +26,10 @@ class PolledSubscription:
     rclpy has no public call that takes a message. If its private one has changed, the executor delivers them instead.
     """
 
-    def __init__(self, node: Node, kind: type, topic: str, depth: int, latched: bool = False) -> None:
+    def __init__(self, node: Node, kind: type, topic: str, depth: int, latched: bool = False, best_effort: bool = False) -> None:
         durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
-        qos = QoSProfile(depth=depth, durability=durability)
+        reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
+        qos = QoSProfile(depth=depth, durability=durability, reliability=reliability)
         self._node = node
         self._kind = kind
         self._depth = depth

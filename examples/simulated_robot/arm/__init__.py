@@ -1,0 +1,1 @@
+"""The simulated robot, parked, with an arm that carries the tray."""
