@@ -4,6 +4,7 @@ from robustness_ros.scene import Uncertainty
 from robustness_ros.tasks.arms.arm import Arm
 from robustness_ros.tasks.arms.check import check_joint_trajectory
 from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
+from robustness_ros.tasks.arms.retiming import retime_joints
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
 from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
@@ -55,6 +56,7 @@ __all__ = [
     "plan_disassembly",
     "plan_placement",
     "retime",
+    "retime_joints",
     "rotation_limits",
     "settle",
     "settle_with_report",

@@ -87,7 +87,6 @@ class Arm:
         """
         require_joint_trajectory(motion)
         linkage = linkage_of(self, motion.names, held)
-        linkage.require_reachable(motion.positions)
         course = linkage.course(*JointMotion(motion).at(motion.times, motion.times))
         return course.trajectory(motion.times)
 

@@ -4,6 +4,7 @@ It gets only the joints from the root to the link, each as a plain joint of one 
 how they treat mimic joints, and this way all give the same answers.
 """
 
+from dataclasses import dataclass
 from types import ModuleType
 from xml.etree import ElementTree
 
@@ -16,6 +17,15 @@ from robustness_ros.tasks.arms.urdf import Joint
 from robustness_ros.tasks.transport.path import Course
 
 _REMEDY = "run `pip install pin`, or on a robot `apt install ros-$ROS_DISTRO-pinocchio`"
+
+
+@dataclass(frozen=True)
+class Poses:
+    positions: np.ndarray  # (N, 3)
+    turns: Rotation
+    jacobians: (
+        np.ndarray
+    )  # (N, 6, joints) from their velocities to the link's linear and angular one, in its own frame
 
 
 class Chain:
@@ -41,14 +51,21 @@ class Chain:
             rates[1, row] = pinocchio.getFrameClassicalAcceleration(model, data, frame).vector
         return Course(poses[:, :3], Rotation.from_quat(poses[:, 3:]), *rates.reshape(2, -1, 2, 3))
 
-    def jacobians(self, positions: np.ndarray) -> np.ndarray:
-        """(N, 6, C) the link's linear and angular velocity in its own frame, for a unit velocity of each joint."""
+    def poses(self, positions: np.ndarray) -> Poses:
+        """The link in the root's frame, at (N, C) positions."""
+        pinocchio = self._pinocchio
         data = self._model.createData()
-        found = [
-            self._pinocchio.computeFrameJacobian(self._model, data, row, self._frame)
-            for row in np.ascontiguousarray(positions)
-        ]
-        return np.reshape(found, (len(positions), 6, -1))
+        poses = np.empty((len(positions), 7))
+        jacobians = np.empty((len(positions), 6, positions.shape[1]))
+        for row, position in enumerate(np.ascontiguousarray(positions)):
+            jacobians[row] = pinocchio.computeFrameJacobian(self._model, data, position, self._frame).reshape(
+                6, -1
+            )
+            pinocchio.forwardKinematics(self._model, data, position)
+            poses[row] = pinocchio.SE3ToXYZQUAT(
+                pinocchio.updateFramePlacement(self._model, data, self._frame)
+            )
+        return Poses(poses[:, :3], Rotation.from_quat(poses[:, 3:]), jacobians)
 
 
 def _require_pinocchio() -> ModuleType:

@@ -6,21 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustness_ros.analysis import Analysis
-from robustness_ros.contact.vectors import unit
 from robustness_ros.scene import Pose
 from robustness_ros.tasks.arms.arm import Arm, linkage_of
-from robustness_ros.tasks.arms.instants import ends_of, telling_instants
 from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory, require_joint_trajectory
 from robustness_ros.tasks.arms.linkage import Linkage
 from robustness_ros.tasks.arms.moving_base import MovingBase
 from robustness_ros.tasks.arms.splines import JointMotion
 from robustness_ros.tasks.risk.assessment import risk_for
-from robustness_ros.tasks.transport.inertia import ORIGIN, TERMS, require_carrier
-from robustness_ros.tasks.transport.poses import checked_gravity
+from robustness_ros.tasks.transport.inertia import ORIGIN, require_carrier
+from robustness_ros.tasks.transport.instants import SplineLoads
+from robustness_ros.tasks.transport.poses import checked_gravity, weight_terms
 from robustness_ros.tasks.transport.trajectory import SampledLoads, Trajectory, TrajectoryCheck
-
-_LOAD_SIZE = 0.2  # metres from the scene's origin to a typical object
-_DOWNWARD = 0.2  # what a load along gravity counts for, against one across it
 
 
 def check_joint_trajectory(
@@ -60,7 +56,10 @@ def check_joint_trajectory(
     loads = joint_loads(analysis, linkage, motion, mount, down, base)
     if confidence is None:
         return loads.check(analysis)
-    return loads.check(analysis, risk_for(analysis, confidence).quantile(loads.margins, confidence))
+    both = risk_for(analysis, confidence).quantile(
+        lambda world: [loads.margins(world), loads.stop_margins(world)], confidence
+    )
+    return loads.verdict(analysis, *both)
 
 
 def joint_loads(
@@ -74,27 +73,11 @@ def joint_loads(
     """The loads of the instants that tell, each under its nearest waypoint."""
     joints = JointMotion(motion)
     driving = None if base is None else MovingBase(base, motion, gravity)
-    weight = np.zeros(TERMS)
-    weight[:3] = mount.rotation @ analysis.scene.gravity
 
-    def terms_at(times: np.ndarray, near: np.ndarray) -> np.ndarray:
+    def readings_at(times: np.ndarray, near: np.ndarray) -> np.ndarray:
         link = linkage.course(*joints.at(times, near))
-        if driving is None:
-            return link.terms(gravity)[None] + weight
-        return driving.terms(link, times, near) + weight
+        return link.readings(gravity) if driving is None else driving.readings(link, times, near)
 
+    loads = SplineLoads(readings_at, mount, weight_terms(analysis, mount))
     breaks = motion.times if driving is None else np.union1d(motion.times, driving.times)
-    if joints.is_spline:
-        times, terms = telling_instants(terms_at, breaks, _scaling(mount, weight[:3]))
-    else:
-        times, terms = ends_of(terms_at, breaks)
-    waypoints = np.searchsorted((motion.times[:-1] + motion.times[1:]) / 2, times)
-    return SampledLoads(terms, waypoints, mount)
-
-
-def _scaling(mount: Pose, weight: np.ndarray) -> np.ndarray:
-    """(12, 12) from terms to the rough size of their effect on a load."""
-    scaling = np.eye(TERMS) * (np.linalg.norm(mount.position) + _LOAD_SIZE)
-    down = unit(weight)
-    scaling[:3, :3] = np.eye(3) - (1 - _DOWNWARD) * np.outer(down, down)
-    return scaling
+    return loads.between(breaks, motion.times) if joints.is_spline else loads.at(breaks, motion.times)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 
 from robustness_ros.errors import QueryError
 from robustness_ros.scene.checks import shown
-from robustness_ros.tasks.arms.chain import Chain
+from robustness_ros.tasks.arms.chain import Chain, Poses
 from robustness_ros.tasks.arms.sources import unknown
 from robustness_ros.tasks.arms.urdf import Limits, Mimic, Robot
 from robustness_ros.tasks.transport.path import Course
@@ -76,9 +77,25 @@ class Linkage:
             positions @ gearing + self._offsets, slopes @ gearing, bends @ gearing
         )
 
-    def jacobians(self, positions: np.ndarray) -> np.ndarray:
-        """(N, 6, J) the link's linear and angular velocity in its own frame, for a unit velocity of each joint."""
-        return self._mechanism.chain.jacobians(positions @ self._gearing + self._offsets) @ self._gearing.T
+    def poses(self, positions: np.ndarray) -> Poses:
+        """The link at (N, J) positions."""
+        poses = self._mechanism.chain.poses(positions @ self._gearing + self._offsets)
+        return replace(poses, jacobians=poses.jacobians @ self._gearing.T)
+
+    @property
+    def may_lean(self) -> np.ndarray:
+        """(J,) which joints a lean may use. A base keeps its route, since most cannot drive sideways."""
+        return np.array([not self._mechanism.robot.joints[name].of_base for name in self.names])
+
+    @property
+    def following(self) -> np.ndarray:
+        """(J, J) from changes of the joints that lead, to those of all the named joints."""
+        following = np.zeros((len(self.names), len(self.names)))
+        for column, name in enumerate(self.names):
+            drive = self._mechanism.robot.drive_of(name)
+            if drive.leader in self.names:
+                following[self.names.index(drive.leader), column] = drive.multiplier
+        return following
 
     def require_reachable(self, positions: np.ndarray) -> None:
         """(N, J) waypoints must be within the limits, and obey the mimic rules of the chain."""

@@ -9,6 +9,7 @@ from robustness_ros.tasks.transport.derivatives import rates_of
 from robustness_ros.tasks.transport.hermite import spans_of
 from robustness_ros.tasks.transport.inertia import terms_of
 from robustness_ros.tasks.transport.path import Course
+from robustness_ros.tasks.transport.poses import resting_terms
 from robustness_ros.tasks.transport.trajectory import Trajectory, felt_along, steps_of, turns_of
 
 _RESTING = 1e-3  # m/s or rad/s, under which a motion has ended
@@ -28,11 +29,11 @@ class MovingBase:
         _require_rest("arm", motion.times, joint_steps, motion.velocities, base.times)
         self.times = base.times
         self._felt = felt_along(base, gravity)
-        self._resting = np.zeros((2, 3, 3))
-        self._resting[:, 0] = -gravity @ turns_of(base)[[0, -1]].as_matrix()
+        self._resting = np.zeros_like(self._felt[0])
+        self._resting[:, 0] = -gravity @ turns_of(base).as_matrix()
 
-    def terms(self, link: Course, times: np.ndarray, near: np.ndarray) -> np.ndarray:
-        """(3, M, 12) of a link that moves in the root's frame, under each of three readings of the base's samples."""
+    def readings(self, link: Course, times: np.ndarray, near: np.ndarray) -> np.ndarray:
+        """(4, M, 12) of a link that moves in the root's frame: by three readings of the base's samples, and at rest."""
         linear, angular, spin = np.moveaxis(self._at(times, near), 2, 0)
         turns = link.turns.as_matrix()
         velocity, own_spin = np.einsum("nij,nkj->kni", turns, link.slopes)
@@ -45,7 +46,9 @@ class MovingBase:
             spin + own_spin,
         )
         seen = (np.einsum("vni,nij->vnj", part, turns).reshape(-1, 3) for part in parts)
-        return terms_of(*seen).reshape(3, len(times), -1)
+        upward = np.column_stack([np.interp(times, self.times, axis) for axis in self._resting[:, 0].T])
+        resting = resting_terms(link.turns, -upward)
+        return np.array([*terms_of(*seen).reshape(3, len(times), -1), resting])
 
     def _at(self, times: np.ndarray, near: np.ndarray) -> np.ndarray:
         """(3, M, 3, 3) as `felt_along`: between the samples, and what they imply late and early in that span."""
@@ -60,7 +63,7 @@ class MovingBase:
                 news = (implied != sampled).any(axis=(1, 2))[samples]
                 felt[reading, news] = implied[samples[news]]
         felt[:, near < self.times[0] - _SAME_TIME] = self._resting[0]
-        felt[:, near > self.times[-1] + _SAME_TIME] = self._resting[1]
+        felt[:, near > self.times[-1] + _SAME_TIME] = self._resting[-1]
         return felt
 
 

@@ -46,6 +46,7 @@ class Joint:
     axis: Vector = (1.0, 0.0, 0.0)
     limits: Limits = Limits()
     mimic: Mimic | None = None
+    of_base: bool = False  # whether it is a part of a planar joint
 
     @property
     def moves(self) -> bool:
@@ -190,9 +191,9 @@ def _planar(joint: Joint) -> list[Joint]:
     x, y, theta = (f"{joint.name}/{variable}" for variable in ("x", "y", "theta"))
     limits = joint.limits
     return [
-        replace(joint, name=x, kind="prismatic", child=x, axis=(1.0, 0.0, 0.0), mimic=None),
-        Joint(y, "prismatic", x, y, axis=(0.0, 1.0, 0.0), limits=limits),
-        Joint(theta, "continuous", y, joint.child, axis=(0.0, 0.0, 1.0), limits=limits),
+        replace(joint, name=x, kind="prismatic", child=x, axis=(1.0, 0.0, 0.0), mimic=None, of_base=True),
+        Joint(y, "prismatic", x, y, axis=(0.0, 1.0, 0.0), limits=limits, of_base=True),
+        Joint(theta, "continuous", y, joint.child, axis=(0.0, 0.0, 1.0), limits=limits, of_base=True),
     ]
 
 

@@ -49,3 +49,8 @@ def spans_of(knots: np.ndarray, places: np.ndarray, near: np.ndarray) -> tuple[n
     """(M,) the span between two knots that holds each of `near`, and the share of it at which each place is."""
     spans = np.clip(np.searchsorted(knots, near, side="right") - 1, 0, len(knots) - 2)
     return spans, (places - knots[spans]) / (knots[spans + 1] - knots[spans])
+
+
+def nearest(knots: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """(M,) the index of the knot that is nearest to each place."""
+    return np.searchsorted((knots[:-1] + knots[1:]) / 2, places)

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation, RotationSpline, Slerp
 
 from robustness_ros.errors import QueryError
 from robustness_ros.tasks.transport.inertia import terms_of
+from robustness_ros.tasks.transport.poses import resting_terms
 from robustness_ros.tasks.transport.trajectory import Trajectory
 
 _ARM = 0.3  # metres of path that a radian of turning counts as
@@ -27,11 +28,15 @@ class Course:
     slopes: np.ndarray
     bends: np.ndarray
 
-    def terms(self, gravity: np.ndarray) -> np.ndarray:
-        """(N, 12) where s is the time, with gravity as an acceleration upward."""
-        return terms_of(
-            self.bends[:, 0] - gravity @ self.turns.as_matrix(), self.bends[:, 1], self.slopes[:, 1]
-        )
+    @property
+    def linear_accelerations(self) -> np.ndarray:
+        """(N, 3) in the frame that stands still, where s is the time."""
+        return self.turns.apply(self.bends[:, 0])
+
+    def readings(self, gravity: np.ndarray) -> np.ndarray:
+        """(2, N, 12) the terms that the base feels where s is the time, and those that it would feel at rest."""
+        resting = resting_terms(self.turns, gravity)
+        return np.array([resting + terms_of(self.bends[:, 0], self.bends[:, 1], self.slopes[:, 1]), resting])
 
     def trajectory(self, times: np.ndarray) -> Trajectory:
         """Where s is the time."""
@@ -44,16 +49,12 @@ class Path:
     """Cubic splines of position and orientation. The parameter s is roughly the length in metres."""
 
     def __init__(self, positions: np.ndarray, orientations: np.ndarray) -> None:
-        if len(positions) < 2:
-            raise QueryError(f"A path needs two or more waypoints, not {len(positions)}.")
+        require_waypoints(len(positions))
         turns = Rotation.from_quat(orientations)
         angles = (turns[1:] * turns[:-1].inv()).magnitude()
         steps = np.hypot(np.linalg.norm(np.diff(positions, axis=0), axis=1), _ARM * angles)
-        kept = np.flatnonzero(np.append(True, steps > _SAME_POSE))
-        if len(kept) < 2:
-            raise QueryError("The path goes nowhere: all its waypoints are the same pose.")
-        given = np.append(0.0, np.cumsum(steps))[kept]
-        self._knots = _graded(given)
+        kept, given = places_of(steps)
+        self._knots = graded(given)
         self._positions = CubicSpline(self._knots, make_interp_spline(given, positions[kept], 1)(self._knots))
         self._turns = RotationSpline(self._knots, Slerp(given, turns[kept])(self._knots))
 
@@ -68,15 +69,32 @@ class Path:
         return Course(self._positions(places), turns, slopes, bends)
 
     def grid(self) -> np.ndarray:
-        """Rising places from end to end, with every waypoint among them."""
-        counts = np.maximum(np.ceil(_STAGES * np.diff(self._knots) / self._knots[-1]), _STAGES_A_SPAN)
-        stages = np.append(0, np.cumsum(counts))
-        ends = 0.5 ** np.arange(1, _END_HALVINGS + 1)
-        steps = np.unique(np.concatenate([np.arange(stages[-1] + 1), ends, stages[-1] - ends]))
-        return np.interp(steps, stages, self._knots)
+        return grid_through(self._knots)
 
 
-def _graded(knots: np.ndarray) -> np.ndarray:
+def require_waypoints(count: int) -> None:
+    if count < 2:
+        raise QueryError(f"A path needs two or more waypoints, not {count}.")
+
+
+def places_of(steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From the lengths between waypoints: which of those are no repeats, and their places on the path."""
+    kept = np.flatnonzero(np.append(True, steps > _SAME_POSE))
+    if len(kept) < 2:
+        raise QueryError("The path goes nowhere: all its waypoints are the same pose.")
+    return kept, np.append(0.0, np.cumsum(steps))[kept]
+
+
+def grid_through(knots: np.ndarray) -> np.ndarray:
+    """Rising places from end to end, with every knot among them."""
+    counts = np.maximum(np.ceil(_STAGES * np.diff(knots) / knots[-1]), _STAGES_A_SPAN)
+    stages = np.append(0, np.cumsum(counts))
+    ends = 0.5 ** np.arange(1, _END_HALVINGS + 1)
+    steps = np.unique(np.concatenate([np.arange(stages[-1] + 1), ends, stages[-1] - ends]))
+    return np.interp(steps, stages, knots)
+
+
+def graded(knots: np.ndarray) -> np.ndarray:
     """The knots, and more in each span that dwarfs its neighbour: a spline would swing far out of that span."""
     while True:
         spans = np.diff(knots)

@@ -8,6 +8,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.queries import vectors
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Pose
+from robustness_ros.tasks.transport.inertia import terms_of
 
 _LEVEL = 1e-5  # radians of tilt that are the rounding of a planar plan's quaternions
 _ZERO_LENGTH = 1e-6  # a shorter quaternion is one that nobody filled in
@@ -56,6 +57,13 @@ def checked_gravity(analysis: Analysis, given: ArrayLike | None) -> np.ndarray:
     return rows[0]
 
 
-def gravity_change(analysis: Analysis, mount: Pose, turns: Rotation, gravity: np.ndarray) -> np.ndarray:
-    """(N, 3) gravity at each pose less the scene's, in the base's frame. It loads like the opposite acceleration."""
-    return gravity @ turns.as_matrix() - mount.rotation @ analysis.scene.gravity
+def weight_terms(analysis: Analysis, mount: Pose) -> np.ndarray:
+    """(12,) added to the terms that the base feels, these leave what comes on top of the scene's own weight."""
+    none = np.zeros((1, 3))
+    return terms_of((mount.rotation @ analysis.scene.gravity)[None], none, none)[0]
+
+
+def resting_terms(turns: Rotation, gravity: np.ndarray) -> np.ndarray:
+    """(N, 12) what a base feels that stands still in each pose: gravity, as an acceleration upward."""
+    upward = -turns.apply(gravity, inverse=True)
+    return terms_of(upward, np.zeros_like(upward), np.zeros_like(upward))

@@ -1,6 +1,6 @@
 """Whether a load survives a motion of its carrier."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,7 @@ from robustness_ros.tasks.transport.inertia import (
     terms_of,
     unit_loads,
 )
-from robustness_ros.tasks.transport.poses import checked_poses, gravity_along
+from robustness_ros.tasks.transport.poses import checked_poses, gravity_along, resting_terms, weight_terms
 
 _SHORTEST_STEP = 1e-9  # seconds: the resolution of a ROS time
 _DECIMALS = 7  # of m/s^2. Less is the rounding of a difference
@@ -92,45 +92,70 @@ class TrajectoryCheck:
             the sample fails, and at rest it is inf.
         first_failure: the index of the first sample that fails, or None.
         collapse: what gives way at that sample, in the scene frame, or None.
+        stop_margins: (N,) the margins if the carrier stood still at each sample's tilt, as after an emergency stop.
     """
 
     margins: np.ndarray
     first_failure: int | None
     collapse: Collapse | None
+    stop_margins: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     @property
     def safe(self) -> bool:
         """Whether no sample fails."""
         return self.first_failure is None
 
+    @property
+    def safe_to_stop(self) -> bool:
+        """Whether the load can rest at every tilt of the motion. How hard a stop brakes is not known here."""
+        return bool((self.stop_margins >= 1).all())
 
-@dataclass(frozen=True, eq=False)
+
 class SampledLoads:
-    """What a motion of N samples adds to the load's weight at M instants."""
+    """What a motion of N samples adds to the load's weight.
 
-    terms: np.ndarray  # (M, 12)
-    samples: np.ndarray  # (M,) the sample under which each instant is reported. Every sample has one or more
-    mount: Pose
+    It is made from (V + 1, K, 12) terms at K instants: V readings of the motion, and then the same poses at rest.
+    Each instant is reported under its owner, and every sample owns one or more.
+
+    Attributes:
+        terms: (M, 12) of all the readings in motion.
+        samples: (M,) their owners.
+    """
+
+    def __init__(self, readings: np.ndarray, owners: np.ndarray, mount: Pose) -> None:
+        self.terms = np.concatenate(readings[:-1])
+        self.samples = np.tile(owners, len(readings) - 1)
+        self._resting = readings[-1]
+        self._owners = owners
+        self._mount = mount
 
     def margins(self, analysis: Analysis) -> np.ndarray:
         """(N,) the least of each sample."""
-        return self._least(margins_of(analysis, self.terms, self.mount))
+        return _least(margins_of(analysis, self.terms, self._mount), self.samples)
 
-    def check(self, analysis: Analysis, margins: np.ndarray | None = None) -> TrajectoryCheck:
-        """By the analysis's own margins, or by (N,) others."""
-        found = margins_of(analysis, self.terms, self.mount)
-        margins = self._least(found) if margins is None else margins
+    def stop_margins(self, analysis: Analysis) -> np.ndarray:
+        """(N,) the same at rest."""
+        return _least(margins_of(analysis, self._resting, self._mount), self._owners)
+
+    def check(self, analysis: Analysis) -> TrajectoryCheck:
+        return self.verdict(analysis, self.margins(analysis), self.stop_margins(analysis))
+
+    def verdict(self, analysis: Analysis, margins: np.ndarray, stop_margins: np.ndarray) -> TrajectoryCheck:
+        """For margins that may come from other worlds. What gives way is told of this one."""
         if (margins >= 1).all():
-            return TrajectoryCheck(margins, None, None)
+            return TrajectoryCheck(margins, None, None, stop_margins)
         first = int(np.argmin(margins >= 1))
-        instants = np.flatnonzero(self.samples == first)
-        collapse = collapse_of(analysis, self.terms[instants[found[instants].argmin()]], self.mount)
-        return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])))
+        terms = self.terms[self.samples == first]
+        collapse = collapse_of(
+            analysis, terms[margins_of(analysis, terms, self._mount).argmin()], self._mount
+        )
+        return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])), stop_margins)
 
-    def _least(self, found: np.ndarray) -> np.ndarray:
-        least = np.full(self.samples.max() + 1, np.inf)
-        np.minimum.at(least, self.samples, found)
-        return least
+
+def _least(margins: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    least = np.full(owners.max() + 1, np.inf)
+    np.minimum.at(least, owners, margins)
+    return least
 
 
 def check_trajectory(
@@ -171,10 +196,11 @@ def loads_along(
     require_carrier(analysis, mount)
     if not isinstance(trajectory, Trajectory):
         raise QueryError(f"Expected a Trajectory, not {type(trajectory).__name__}.")
-    felt = felt_along(trajectory, gravity_along(analysis, mount, turns_of(trajectory), gravity))
-    terms = terms_of(*np.concatenate(felt).swapaxes(0, 1))
-    terms[:, :3] += mount.rotation @ analysis.scene.gravity
-    return SampledLoads(terms, np.tile(np.arange(len(trajectory.times)), len(felt)), mount)
+    turns = turns_of(trajectory)
+    down = gravity_along(analysis, mount, turns, gravity)
+    moving = [terms_of(*felt.swapaxes(0, 1)) for felt in felt_along(trajectory, down)]
+    readings = np.array([*moving, resting_terms(turns, down)]) + weight_terms(analysis, mount)
+    return SampledLoads(readings, np.arange(len(trajectory.times)), mount)
 
 
 def turns_of(trajectory: Trajectory) -> Rotation:

@@ -1,0 +1,134 @@
+"""The fastest timing of a joint path that keeps the load."""
+
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustness_ros.analysis import Analysis
+from robustness_ros.errors import QueryError
+from robustness_ros.scene import Pose
+from robustness_ros.scene.checks import shown
+from robustness_ros.tasks.arms.arm import Arm, linkage_of
+from robustness_ros.tasks.arms.confidence import Worlds
+from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory, checked_names, joint_rows
+from robustness_ros.tasks.arms.jointed_carrier import JointedCarrier
+from robustness_ros.tasks.arms.linkage import Linkage
+from robustness_ros.tasks.transport.cargo import Cargo
+from robustness_ros.tasks.transport.carrier import Passage
+from robustness_ros.tasks.transport.fastest import Fastest
+from robustness_ros.tasks.transport.inertia import ORIGIN, require_carrier
+from robustness_ros.tasks.transport.limits import checked_safety_factor
+from robustness_ros.tasks.transport.options import positive
+from robustness_ros.tasks.transport.path import require_waypoints
+from robustness_ros.tasks.transport.poses import checked_gravity
+from robustness_ros.tasks.transport.timing import Timing, spans_for
+from robustness_ros.tasks.transport.toppra_solver import require_toppra
+from robustness_ros.tasks.transport.trial import slowed_to_hold, try_out
+
+_SPARE = 0.003  # share of each limit that is left unused, so that the first timing mostly passes
+_STRIDES = (4,)  # see `Fastest`. The trial that follows looks everywhere
+_PERIOD = 0.01  # seconds between two waypoints of a long motion
+_LEAST_SPANS = 200  # rounding the timing costs two of them
+_FINE_ENOUGH = 1.02  # excess of a rounded timing, past which it gets twice the waypoints
+_MOST_DOUBLINGS = 3
+
+
+def retime_joints(
+    analysis: Analysis,
+    arm: Arm,
+    names: Iterable[str],
+    waypoints: ArrayLike,
+    mount: Pose = ORIGIN,
+    *,
+    max_acceleration: float | ArrayLike = 20.0,
+    safety_factor: float = 1.0,
+    velocity_scaling: float = 1.0,
+    acceleration_scaling: float = 1.0,
+    held: Mapping[str, float] | None = None,
+    gravity: ArrayLike | None = None,
+    confidence: float | None = None,
+) -> JointTrajectory:
+    """The fastest motion from rest to rest along a cubic spline through the waypoints. Needs `toppra`.
+
+    The result keeps the load and the joints' limits along the quintics that ros2_control follows. Every margin
+    under `check_joint_trajectory` is at least 1 / `safety_factor`.
+
+    Args:
+        analysis: the load, with its method and margins.
+        arm: the robot, its joints' limits, and the link that carries the load.
+        names: (J,) the joints, in any order.
+        waypoints: (N, J) radians or metres.
+        mount: the pose of the scene frame in the link's frame. By default the two are the same.
+        max_acceleration: rad/s^2 or m/s^2, one number or one a joint, for those that the arm's limits file leaves open.
+        safety_factor: from 0 to 1. It multiplies the loads that are allowed.
+        velocity_scaling: from 0 to 1. It multiplies the joints' velocity limits, as in MoveIt.
+        acceleration_scaling: the same for their acceleration limits.
+        held: the positions of joints that `names` leaves out, by name. They do not move.
+        gravity: m/s^2 in the root link's frame. By default it is along -z.
+        confidence: above 0 and below 1, to keep the load with that probability under the scene's uncertainty.
+
+    Returns:
+        The motion of the named joints, with velocities and accelerations.
+    """
+    require_carrier(analysis, mount)
+    linkage = linkage_of(arm, checked_names(names), held)
+    points = joint_rows(waypoints, linkage.names, "waypoints")
+    require_waypoints(len(points))
+    linkage.require_reachable(points)
+    speeds = _share(velocity_scaling, "velocity_scaling") * np.array(
+        [joint.velocity for joint in linkage.limits]
+    )
+    accelerations = _share(acceleration_scaling, "acceleration_scaling") * _accelerations(
+        linkage, max_acceleration
+    )
+    carrier = JointedCarrier(linkage, points, speeds, accelerations)
+    cargo = Cargo(analysis, mount, checked_gravity(analysis, gravity), checked_safety_factor(safety_factor))
+    require_toppra()
+
+    def level() -> Passage:
+        return _level(carrier, cargo)
+
+    plans = [level]
+    if confidence is None:
+        passage = plans[-1]()
+    else:
+        worlds = Worlds(carrier, cargo, confidence)
+        for plan in plans:  # The level timing finds most of the weak worlds, for less work.
+            passage = worlds.kept_by(plan)
+    return JointTrajectory(linkage.names, passage.times, *passage.states)
+
+
+def _level(carrier: JointedCarrier, cargo: Cargo) -> Passage:
+    """TOPP-RA's acceleration jumps, and a quintic across a jump overshoots it. So the timing is rounded first."""
+    fastest = Fastest(carrier, cargo, _SPARE, _STRIDES)
+    timing = Timing(fastest.grid, fastest.squares * (1 - _SPARE))
+    spans = max(spans_for(timing.duration, _PERIOD) + 2, _LEAST_SPANS)
+    for doublings in range(_MOST_DOUBLINGS + 1):
+        times, progress = timing.rounded(spans * 2**doublings)
+        trial = try_out(carrier, cargo, Passage(times, carrier.planned(progress)), math.inf)
+        if max(trial.own_excess, fastest.load_excess(trial.usages.max())) <= _FINE_ENOUGH:
+            break
+    return slowed_to_hold(carrier, cargo, fastest, trial, math.inf)
+
+
+def _accelerations(linkage: Linkage, given: float | ArrayLike) -> np.ndarray:
+    """(J,) those of the limits file, and else those given."""
+    count = len(linkage.names)
+    listed = np.array(given, dtype=object)
+    if listed.shape not in ((), (count,)):
+        raise QueryError(
+            f"max_acceleration must be one number, or {count}: one a joint. It is {shown(given)}."
+        )
+    defaults = [positive(value, "max_acceleration") for value in np.broadcast_to(listed, count)]
+    return np.array(
+        [joint.acceleration or value for joint, value in zip(linkage.limits, defaults, strict=True)]
+    )
+
+
+def _share(value: float, name: str) -> float:
+    if not (isinstance(value, Real) and 0 < value <= 1):
+        raise QueryError(f"{name} must be above 0 and at most 1, not {value!r}.")
+    return float(value)
