@@ -1,6 +1,6 @@
 """Check a recorded or planned motion of the carrier, and retime it.
 
-robustness trajectory example:table drive.csv -o margins.png
+robustness trajectory tray.yaml drive.csv -o margins.png
 robustness trajectory tray.yaml my_bag --frame base_link
 robustness trajectory tray.yaml plan.csv --urdf arm.urdf --joint-limits joint_limits.yaml --retime fast.csv
 

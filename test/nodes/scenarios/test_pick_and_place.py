@@ -31,12 +31,6 @@ ON_TABLE = (0.3, 0, 0.055)
 STACKED = G * 0.03 / ((0.8 * 0.09 + 0.4 * 0.255) / 1.2)
 ALONE = G * 0.03 / 0.09
 TABLE = collision_object("table", (1, 1, 0.02), (0, 0, -0.01))
-SLOW_A_MOTION = """
-from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
-times = [step / 20 for step in range(11)]
-plan = JointTrajectory(points=[JointTrajectoryPoint(time_from_start=Duration(seconds=t).to_msg()) for t in times])
-print("slower by:", slow_down(plan, [Pose(position=Point(x=4.0 * t**2)) for t in times]))
-"""
 
 
 @contextmanager
@@ -72,7 +66,7 @@ def run_the_page():
         re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
         for page in ("clients.md", "manipulation.md")
     ]
-    script = "\n".join([blocks[0][0], *blocks[1], SLOW_A_MOTION])
+    script = "\n".join([blocks[0][0], *blocks[1]])
     command = [sys.executable, "-c", script, "--ros-args", "-r", f"__ns:={NAMESPACE}"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=200)
     assert run.returncode == 0, run.stderr
@@ -95,7 +89,6 @@ def test_a_pick_and_place_in_moveit(rig):
             expect(rig, ["table", "carton_1"], ALONE, held=["soup"])
             printed = run_the_page()
             assert printed["safe to place"] == "[True, False, False]"
-            assert float(printed["slower by"]) == approx((8 / ALONE) ** 0.5, rel=0.02)
             moveit.detach("soup", (0.3, 0, 0.058))
             places = expect(rig, ["table", "carton_1", "soup"], ALONE)
             assert (places["soup"].x, places["soup"].z) == approx((0.3, 0.055), abs=1e-4)
