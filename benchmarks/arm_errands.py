@@ -1,6 +1,6 @@
 """Seeded errands of the simulated arm in MuJoCo: at its own limits, slowed evenly, retimed, and retimed with leaning.
 
-    python -m benchmarks.arm_errands [--errands N] [--first SEED]
+python -m benchmarks.arm_errands [--errands N] [--first SEED]
 """
 
 import argparse
@@ -28,7 +28,9 @@ def timings(errand: Errand) -> dict[str, tasks.JointTrajectory]:
     # Taking k times as long divides every load on a level tray by k squared.
     margin = SAFETY_FACTOR * tasks.check_joint_trajectory(analysis, arm, plan).margins.min()
     k = max(1.0, margin**-0.5)
-    slowed = tasks.JointTrajectory(plan.names, k * plan.times, plan.positions, plan.velocities / k, plan.accelerations / k**2)
+    slowed = tasks.JointTrajectory(
+        plan.names, k * plan.times, plan.positions, plan.velocities / k, plan.accelerations / k**2
+    )
 
     def retimed(max_tilt: float) -> tasks.JointTrajectory:
         limits = {"safety_factor": SAFETY_FACTOR, "max_jerk": motions.MAX_JERK, "max_tilt": max_tilt}
@@ -47,12 +49,16 @@ def summary(name: str, runs: list[Run], evenly: list[Run]) -> list[str]:
         str(len(kept)),
         f"{1000 * max(kept):.1f} mm" if kept else "",
         f"{np.mean([run.duration for run in runs]):.2f} s",
-        "" if name in (OWN_LIMITS, EVENLY) else f"{saved.mean():.0%} ({saved.min():.0%} to {saved.max():.0%})",
+        ""
+        if name in (OWN_LIMITS, EVENLY)
+        else f"{saved.mean():.0%} ({saved.min():.0%} to {saved.max():.0%})",
     ]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--errands", type=int, default=30)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()
@@ -63,10 +69,20 @@ def main() -> int:
             runs[name].append(execute(errand, timing))
         results = [f"{found[-1].duration:.2f} s, {1000 * found[-1].shift:.1f} mm" for found in runs.values()]
         print(f"seed {seed}: {'; '.join(results)}", file=sys.stderr, flush=True)
-    header = ["timing", "fell", "slid or rocked", "kept", "largest shift if kept", "mean time", "saved on slowing evenly"]
+    header = [
+        "timing",
+        "fell",
+        "slid or rocked",
+        "kept",
+        "largest shift if kept",
+        "mean time",
+        "saved on slowing evenly",
+    ]
     print_table(header, [summary(name, found, runs[EVENLY]) for name, found in runs.items()])
     ours = runs[RETIMED] + runs[LEANING]
-    print(f"On the retimed motions, joints were up to {1000 * max(run.tracking_error for run in ours):.1f} mrad off.")
+    print(
+        f"On the retimed motions, joints were up to {1000 * max(run.tracking_error for run in ours):.1f} mrad off."
+    )
     return 0 if all(run.kept for run in ours) else 1
 
 

@@ -43,7 +43,9 @@ class BagWriter:
     def tf(self, parent, child, times, x=0.0, y=0.0, yaw=0.0, topic="/tf"):
         for time, *pose in np.broadcast(times, x, y, yaw):
             transform = self._make("geometry_msgs/Transform", *self._pose("Vector3", *pose))
-            stamped = self._make("geometry_msgs/TransformStamped", self._header(time, parent), child, transform)
+            stamped = self._make(
+                "geometry_msgs/TransformStamped", self._header(time, parent), child, transform
+            )
             self._messages.append((time, topic, self._make("tf2_msgs/TFMessage", [stamped])))
         return self
 
@@ -52,7 +54,9 @@ class BagWriter:
 
     def odometry(self, times, x=0.0, y=0.0, yaw=0.0, topic="/odom"):
         zero = self._make("geometry_msgs/Vector3", 0.0, 0.0, 0.0)
-        twist = self._make("geometry_msgs/TwistWithCovariance", self._make("geometry_msgs/Twist", zero, zero), np.zeros(36))
+        twist = self._make(
+            "geometry_msgs/TwistWithCovariance", self._make("geometry_msgs/Twist", zero, zero), np.zeros(36)
+        )
         for time, *place in np.broadcast(times, x, y, yaw):
             pose = self._make("geometry_msgs/Pose", *self._pose("Point", *place))
             pose = self._make("geometry_msgs/PoseWithCovariance", pose, np.zeros(36))
@@ -63,7 +67,9 @@ class BagWriter:
     def joints(self, times, **positions):
         for time, *row in np.broadcast(times, *positions.values()):
             fields = list(positions), np.array(row, dtype=float), np.zeros(0), np.zeros(0)
-            self._messages.append((time, "/joint_states", self._make("sensor_msgs/JointState", self._header(time), *fields)))
+            self._messages.append(
+                (time, "/joint_states", self._make("sensor_msgs/JointState", self._header(time), *fields))
+            )
         return self
 
     def write(self, path, storage="SQLITE3", in_order=True):
@@ -72,7 +78,10 @@ class BagWriter:
         messages = sorted(self._messages, key=lambda entry: entry[0]) if in_order else self._messages
         with Writer(path, version=8, storage_plugin=StoragePlugin[storage]) as writer:
             kinds = {topic: message.__msgtype__ for _, topic, message in messages}
-            connections = {topic: writer.add_connection(topic, kind, typestore=self._store) for topic, kind in kinds.items()}
+            connections = {
+                topic: writer.add_connection(topic, kind, typestore=self._store)
+                for topic, kind in kinds.items()
+            }
             for count, (_, topic, message) in enumerate(messages):
                 writer.write(connections[topic], count + 1, self._store.serialize_cdr(message, kinds[topic]))
         return str(path)
@@ -82,7 +91,9 @@ class BagWriter:
 
     def _header(self, time, frame=""):
         seconds, nanoseconds = divmod(round(time * 1e9), 10**9)
-        return self._make("std_msgs/Header", self._make("builtin_interfaces/Time", EPOCH + seconds, nanoseconds), frame)
+        return self._make(
+            "std_msgs/Header", self._make("builtin_interfaces/Time", EPOCH + seconds, nanoseconds), frame
+        )
 
     def _pose(self, kind, x, y, yaw):
         turn = self._make("geometry_msgs/Quaternion", 0.0, 0.0, np.sin(yaw / 2), np.cos(yaw / 2))

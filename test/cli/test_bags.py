@@ -39,13 +39,18 @@ def test_noisy_odometry(check, storage, braking, code):
 def test_a_static_transform_puts_the_tray_off_the_axis(check):
     static = BagWriter().static("base_link", "deck", yaw=np.pi / 2).static("deck", "tray", x=0.4)
     outcome = check(static.odometry(TIMES, yaw=1.5 * TIMES))
-    assert outcome.json["least_margin"] == approx(TIPS_AT / (0.4 * 1.5**2), rel=0.01) and outcome.json["warnings"] == []
+    assert (
+        outcome.json["least_margin"] == approx(TIPS_AT / (0.4 * 1.5**2), rel=0.01)
+        and outcome.json["warnings"] == []
+    )
 
 
 def test_a_chain_of_transforms_at_two_rates_has_the_coriolis_load_and_no_jumps_of_the_map(check):
     """A slide crosses the axis of a base that turns, as fast as makes the centripetal load small."""
     bag = BagWriter().tf("map", "odom", OTHER_TIMES, x=0.1 * (OTHER_TIMES > 0.5))
-    bag.tf("odom", "base_link", TIMES, yaw=0.1 * TIMES).tf("base_link", "tray", OTHER_TIMES, x=2 * (OTHER_TIMES - 1))
+    bag.tf("odom", "base_link", TIMES, yaw=0.1 * TIMES).tf(
+        "base_link", "tray", OTHER_TIMES, x=2 * (OTHER_TIMES - 1)
+    )
     outcome = check(bag)
     assert outcome.json["least_margin"] == approx(TIPS_AT / (2 * 0.1 * 2), rel=0.02)
     assert outcome.json["source"] == "tray in odom, from /tf"
@@ -67,7 +72,9 @@ def test_joint_states_are_retimed_with_the_tray_on_a_static_transform(check, rob
     bag = BagWriter().joints(TIMES, rail=0.0, turn=TIMES).static("flange", "tray", x=0.25)
     outcome = check(bag, "--urdf rail.urdf --retime fast.csv")
     assert outcome.json["least_margin"] == approx(TIPS_AT / (RADIUS + 0.25), rel=0.01)
-    again = robustness("trajectory tower.yaml fast.csv --urdf rail.urdf --link flange --mount 0.25 0 0 --json")
+    again = robustness(
+        "trajectory tower.yaml fast.csv --urdf rail.urdf --link flange --mount 0.25 0 0 --json"
+    )
     assert 1 <= again.json["least_margin"] < 1.05
 
 
@@ -81,11 +88,19 @@ def test_joint_states_are_retimed_with_the_tray_on_a_static_transform(check, rob
         (lambda bag: bag.odometry(TIMES, TIMES).static("deck", "tray"), "", "no transforms join"),
         (lambda bag: bag.odometry(TIMES, TIMES).odometry(TIMES, TIMES), "", "times must rise"),
         (lambda bag: bag.odometry(0 * TIMES, TIMES), "", "the same stamp"),
-        (lambda bag: bag.odometry(TIMES, np.where(TIMES == 1, np.nan, TIMES)), "", "not a finite number at 1.000 s"),
+        (
+            lambda bag: bag.odometry(TIMES, np.where(TIMES == 1, np.nan, TIMES)),
+            "",
+            "not a finite number at 1.000 s",
+        ),
         (lambda bag: bag.odometry(TIMES[:2], TIMES[:2]), "", "three or more"),
         (lambda bag: bag.static("base_link", "tray"), "", "does not move"),
         (lambda bag: bag.tf("a", "tray", TIMES, TIMES).tf("b", "tray", TIMES), "", "more than one source"),
-        (lambda bag: bag.tf("odom", "a", TIMES, TIMES).tf("a", "tray", TIMES + 9, TIMES), "", "no time in common"),
+        (
+            lambda bag: bag.tf("odom", "a", TIMES, TIMES).tf("a", "tray", TIMES + 9, TIMES),
+            "",
+            "no time in common",
+        ),
     ],
 )
 def test_a_bag_that_does_not_tell_gets_one_error(check, fill, options, cause):

@@ -39,7 +39,10 @@ def test_the_least_margin_its_time_and_what_gives_way(check):
     text = table(time=100 + TIMES, x=-3 * (2 / np.pi) ** 2 * np.sin(np.pi * TIMES / 2))
     outcome = check(text, "-o margins.png")
     assert outcome.code == 1 and outcome.err == "" and Path("margins.png").stat().st_size
-    assert "at 1.000 s, which is 101.000 s in the file" in outcome.out and "gives way: 'tower' topples" in outcome.out
+    assert (
+        "at 1.000 s, which is 101.000 s in the file" in outcome.out
+        and "gives way: 'tower' topples" in outcome.out
+    )
     data = check(text, "--json").json
     assert (data["least_margin"], data["time"]) == approx((TIPS_AT / 3, 1.0), rel=0.01)
     assert data["first_failure"] == approx(2 / np.pi * np.arcsin(TIPS_AT / 3), abs=0.05)
@@ -74,7 +77,9 @@ def test_a_retimed_drive_is_as_fast_as_the_load_allows_and_passes(check, is_nois
     text = noisy(HARD) if is_noisy else table(time=TIMES, x=length * np.minimum(TIMES, 1))
     outcome = check(text, "--retime fast.csv --json")
     assert outcome.code == 0 and not outcome.json["safe"]
-    assert outcome.json["retimed_duration"] == approx(2 * np.sqrt(length / TIPS_AT), rel=0.15 if is_noisy else 0.01)
+    assert outcome.json["retimed_duration"] == approx(
+        2 * np.sqrt(length / TIPS_AT), rel=0.15 if is_noisy else 0.01
+    )
     fast = Path("fast.csv").read_text()
     assert float(fast.splitlines()[-1].split(",")[1]) == approx(length, abs=0.005)
     again = check(fast, "--json")
@@ -84,7 +89,9 @@ def test_a_retimed_drive_is_as_fast_as_the_load_allows_and_passes(check, is_nois
 def test_a_retimed_drive_keeps_its_reversal(check):
     pytest.importorskip("toppra")
     times = np.arange(0, 4, 0.02)
-    there_and_back = 0.5 - 0.5 * np.cos(np.pi * times / 2) + np.random.default_rng(0).normal(0, 0.001, len(times))
+    there_and_back = (
+        0.5 - 0.5 * np.cos(np.pi * times / 2) + np.random.default_rng(0).normal(0, 0.001, len(times))
+    )
     assert check(table(time=times, x=there_and_back), "--retime fast.csv").code == 0
     assert np.loadtxt("fast.csv", delimiter=",", skiprows=1)[:, 1].max() == approx(1, abs=0.01)
 
@@ -92,12 +99,16 @@ def test_a_retimed_drive_keeps_its_reversal(check):
 def test_joints_are_checked_with_noise_and_along_their_splines(check):
     pytest.importorskip("pinocchio")
     times = np.arange(0, 3, 0.02)
-    wrapped = (1.5 * times + np.random.default_rng(0).normal(0, 3e-4, len(times)) + np.pi) % (2 * np.pi) - np.pi
+    wrapped = (1.5 * times + np.random.default_rng(0).normal(0, 3e-4, len(times)) + np.pi) % (
+        2 * np.pi
+    ) - np.pi
     turning = check(table(time=times, turn=wrapped, rail=0.0), "--urdf rail.urdf --json").json
     assert turning["least_margin"] == approx(TIPS_AT / (1.5**2 * RADIUS), rel=0.1)
     # From rest to rest, a cubic starts at 6 d / T^2.
     cubic = table(time=[0, 0.8], rail=[0, 0.5], turn=0, **{"rail.velocity": 0, "turn.velocity": 0})
-    assert check(cubic, "--urdf rail.urdf --json").json["least_margin"] == approx(TIPS_AT * 0.64 / 3, rel=0.01)
+    assert check(cubic, "--urdf rail.urdf --json").json["least_margin"] == approx(
+        TIPS_AT * 0.64 / 3, rel=0.01
+    )
 
 
 def test_retimed_joints_obey_their_limits_and_pass(check):
@@ -107,7 +118,9 @@ def test_retimed_joints_obey_their_limits_and_pass(check):
     assert outcome.json["retimed_duration"] == approx(2 / np.sqrt(TIPS_AT), rel=0.03)
     again = check(Path("fast.csv").read_text(), "--urdf rail.urdf --json")
     assert again.code == 0 and again.json["least_margin"] < 1.05
-    Path("limits.yaml").write_text("joint_limits: {rail: {has_acceleration_limits: true, max_acceleration: 1}}")
+    Path("limits.yaml").write_text(
+        "joint_limits: {rail: {has_acceleration_limits: true, max_acceleration: 1}}"
+    )
     slow = check(text, "--urdf rail.urdf --retime fast.csv --joint-limits limits.yaml --json")
     assert slow.json["retimed_duration"] == approx(2, rel=0.03)
 

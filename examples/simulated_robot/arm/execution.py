@@ -87,6 +87,8 @@ def _largest_shift(errand: Errand, samples: list[dict[str, Pose]]) -> float:
     largest = 0.0
     for item in errand.load:
         corners = box_corners(item)
-        places = np.array([(sample[TRAY.name].inverse() @ sample[item.name]).apply(corners) for sample in samples])
+        places = np.array(
+            [(sample[TRAY.name].inverse() @ sample[item.name]).apply(corners) for sample in samples]
+        )
         largest = max(largest, float(np.linalg.norm(places - places[0], axis=2).max()))
     return largest

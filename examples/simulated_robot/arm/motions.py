@@ -54,7 +54,9 @@ def make_errand(seed: int) -> Errand:
     waist = swing * np.array([-0.5, rng.uniform(-0.15, 0.15), 0.5])
     shoulder = rng.uniform(-1.3, -0.5, 3)
     elbow = rng.uniform(0.0, 0.6, 3) - shoulder
-    poses = np.column_stack([waist, shoulder, elbow, -shoulder - elbow, np.zeros(3), rng.uniform(-0.5, 0.5, 3)])
+    poses = np.column_stack(
+        [waist, shoulder, elbow, -shoulder - elbow, np.zeros(3), rng.uniform(-0.5, 0.5, 3)]
+    )
     return Errand(
         scene=Scene([TRAY, *load], frame=TRAY.name, friction=STATED_FRICTION),
         friction=STATED_FRICTION * (1 + rng.uniform(-_FRICTION_ERROR, _FRICTION_ERROR)),

@@ -42,7 +42,9 @@ def save_animation(errand: Errand, runs: Mapping[str, Run], path: Path) -> None:
         pictures.append(np.hstack(panels))
     # With one palette, what stands still is stored once.
     palette = Image.fromarray(np.vstack(pictures[::4])).quantize(_PALETTE, Image.Quantize.FASTOCTREE)
-    first, *others = (Image.fromarray(picture).quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
+    first, *others = (
+        Image.fromarray(picture).quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures
+    )
     step = round(1000 * SAMPLE_PERIOD * _EVERY_SAMPLE)
     durations = [_PAUSES[0], *[step] * (len(others) - 1), _PAUSES[1]]
     first.save(path, save_all=True, append_images=others, duration=durations, loop=0)

@@ -35,13 +35,20 @@ def running_nodes(errand: Errand) -> Iterator[Client]:
             "safety_factor": SAFETY_FACTOR,
             "tracker_timeout": 10.0,
         }
-        with Processes(folder, parameters, ("scene_tracker", "msa_publisher")), Client("simulated_arm") as client:
-            client.node.create_publisher(String, "robot_description", LATCHED).publish(String(data=URDF.read_text()))
+        with (
+            Processes(folder, parameters, ("scene_tracker", "msa_publisher")),
+            Client("simulated_arm") as client,
+        ):
+            client.node.create_publisher(String, "robot_description", LATCHED).publish(
+                String(data=URDF.read_text())
+            )
             yield client
 
 
 def retimed(client: Client, plan: JointTrajectory, max_tilt: float = 0.0) -> JointTrajectory:
-    request = RetimeJointTrajectory.Request(trajectory=trajectory_message(plan), max_jerk=MAX_JERK, max_tilt=max_tilt)
+    request = RetimeJointTrajectory.Request(
+        trajectory=trajectory_message(plan), max_jerk=MAX_JERK, max_tilt=max_tilt
+    )
 
     def ask() -> RetimeJointTrajectory.Response | None:
         answer = client.call(RetimeJointTrajectory, "retime_joint_trajectory", request)

@@ -31,7 +31,13 @@ def check_joint_trajectory(
     arm = _arm_of(carrier)
     motion = _read_motion(request.trajectory)
     check = tasks.check_joint_trajectory(
-        analysis, arm, motion, carrier.mount, carrier.gravity, held=carrier.held, confidence=settings.confidence or None
+        analysis,
+        arm,
+        motion,
+        carrier.mount,
+        carrier.gravity,
+        held=carrier.held,
+        confidence=settings.confidence or None,
     )
     response = CheckJointTrajectory.Response(status=Status(message=" ".join(_unchecked(motion))))
     return with_margins(response, settings.safety_factor * check.margins, check.collapse)
@@ -99,7 +105,9 @@ def read_trajectory(message: JointTrajectory) -> tasks.JointTrajectory:
 
 def _read_motion(message: JointTrajectory) -> tasks.JointTrajectory:
     if len(message.points) < 2:
-        raise QueryError("one point does not say how the arm gets there; put its present state first, at time 0")
+        raise QueryError(
+            "one point does not say how the arm gets there; put its present state first, at time 0"
+        )
     return read_trajectory(message)
 
 
@@ -124,7 +132,9 @@ def _unchecked(motion: tasks.JointTrajectory) -> list[str]:
     elif np.abs(motion.velocities[[0, -1]]).max() > _AT_REST:
         warnings.append("The trajectory starts or ends at speed; that start or stop is not checked.")
     if motion.times[0] > 0:
-        warnings.append("The way to the first point is not checked: put the arm's present state first, at time 0.")
+        warnings.append(
+            "The way to the first point is not checked: put the arm's present state first, at time 0."
+        )
     return warnings
 
 

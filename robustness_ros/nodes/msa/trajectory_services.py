@@ -47,7 +47,9 @@ class TrajectoryServices:
         if not (trajectory.joint_names and trajectory.points):
             raise QueryError("the trajectory needs joint_names and points")
         carrier = self._robot.carrier(snapshot, trajectory.joint_names, node.settings.pose_timeout)
-        return await node.run(self._worker, Job(function, snapshot, node.method(), (request, carrier, node.settings)))
+        return await node.run(
+            self._worker, Job(function, snapshot, node.method(), (request, carrier, node.settings))
+        )
 
 
 def _zero_margins(request: Any, response: Any) -> None:

@@ -26,7 +26,9 @@ class PolledSubscription:
     rclpy has no public call that takes a message. If its private one has changed, the executor delivers them instead.
     """
 
-    def __init__(self, node: Node, kind: type, topic: str, depth: int, latched: bool = False, best_effort: bool = False) -> None:
+    def __init__(
+        self, node: Node, kind: type, topic: str, depth: int, latched: bool = False, best_effort: bool = False
+    ) -> None:
         durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
         reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
         qos = QoSProfile(depth=depth, durability=durability, reliability=reliability)

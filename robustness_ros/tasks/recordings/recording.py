@@ -6,7 +6,7 @@ import numpy as np
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Pose, triangulate
-from robustness_ros.tasks.arms.arm import Arm
+from robustness_ros.tasks.arms.arm import Arm, linkage_of
 from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
 from robustness_ros.tasks.recordings.joint_tables import read_joints
 from robustness_ros.tasks.recordings.joint_tracks import joint_signals, smoothed_joints
@@ -104,6 +104,7 @@ def from_joint_table(
     source = f"{arm.link} in {arm.root}, from the columns of {', '.join(arm.joint_names)}"
     reach = load.reach_from(mount)
     if not joint_signals(name, arm, joints, reach).are_noisy(rule):
+        linkage_of(arm, joints.names, None).require_reachable(joints.positions)
         return Recording(source, arm.link_motion(joints), mount, table.start, [], table.warnings, arm, joints)
     found = smoothed_joints(arm, {name: joints}, reach, rule)
     return Recording(

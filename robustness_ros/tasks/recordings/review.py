@@ -40,17 +40,21 @@ def review(
 ) -> Review:
     """As `check_trajectory` or `check_joint_trajectory`. Gravity is in the frame of the motion."""
     loads = _loads_of(analysis, recording, gravity)
-    found = np.empty(len(loads.terms))
-    for start in range(0, len(found), _BATCH):
-        found[start : start + _BATCH] = margins_of(analysis, loads.terms[start : start + _BATCH], loads.mount)
-        progress(min(start + _BATCH, len(found)), len(found))
     times = recording.motion.times
+    # The samples' own loads come first. The others hold the derivatives against the poses, and so have their noise.
+    count = len(times) if recording.smoothings else len(loads.terms)
+    terms = loads.terms[:count]
+    samples = loads.samples[:count]
+    found = np.empty(count)
+    for start in range(0, count, _BATCH):
+        found[start : start + _BATCH] = margins_of(analysis, terms[start : start + _BATCH], recording.mount)
+        progress(min(start + _BATCH, count), count)
     margins = np.full(len(times), np.inf)
-    np.minimum.at(margins, loads.samples, found)
+    np.minimum.at(margins, samples, found)
     worst = int(np.argmax(margins <= (1 + _TIED) * margins.min()))
-    instant = np.where(loads.samples == worst, found, np.inf).argmin()
+    instant = np.where(samples == worst, found, np.inf).argmin()
     gives = analysis.stable and np.isfinite(margins[worst])
-    collapse = collapse_of(analysis, loads.terms[instant], loads.mount) if gives else None
+    collapse = collapse_of(analysis, terms[instant], recording.mount) if gives else None
     return Review(times, margins, worst, collapse, _doubts(recording, margins[worst]))
 
 
@@ -61,12 +65,7 @@ def _loads_of(analysis: Analysis, recording: Recording, gravity: ArrayLike | Non
             linkage = linkage_of(recording.arm, recording.joints.names, None)
             return joint_loads(analysis, linkage, recording.joints, recording.mount, down)
         gravity = down
-    loads = loads_along(analysis, recording.motion, recording.mount, gravity)
-    if not recording.smoothings:
-        return loads
-    # The samples' own loads come first. The others hold the derivatives against the poses, and so have their noise.
-    count = len(recording.motion.times)
-    return SampledLoads(loads.terms[:count], loads.samples[:count], loads.mount)
+    return loads_along(analysis, recording.motion, recording.mount, gravity)
 
 
 def _doubts(recording: Recording, least: float) -> list[str]:

@@ -100,7 +100,9 @@ def peak_acceleration(message):
     """Along the quintics that ros2_control follows."""
     motion = read_trajectory(message)
     known = np.hstack([motion.positions, motion.velocities, motion.accelerations])
-    return np.abs(BPoly.from_derivatives(motion.times, known).derivative(2)(np.linspace(0, motion.duration, 5000))).max()
+    return np.abs(
+        BPoly.from_derivatives(motion.times, known).derivative(2)(np.linspace(0, motion.duration, 5000))
+    ).max()
 
 
 def test_a_joint_trajectory_is_checked_with_the_other_joints_as_they_are(rig):
@@ -119,7 +121,11 @@ def test_a_joint_trajectory_is_checked_with_the_other_joints_as_they_are(rig):
         robot.states = [{"finger": 0.0}]
         rig.set(LIMITS, pose_timeout=0.2)
         stale = robot.check(speeding_up(1.0), says("leaves out turn"))
-        assert (stale.status.code, stale.safe, list(stale.margins)) == (Status.STALE, False, [0.0] * len(TIMES))
+        assert (stale.status.code, stale.safe, list(stale.margins)) == (
+            Status.STALE,
+            False,
+            [0.0] * len(TIMES),
+        )
 
 
 def test_the_scene_frame_may_hang_on_a_link_and_gravity_is_the_real_one(rig):
@@ -127,7 +133,10 @@ def test_the_scene_frame_may_hang_on_a_link_and_gravity_is_the_real_one(rig):
         steady = trajectory_message(JointTrajectory(["turn"], TIMES, TIMES, np.ones_like(TIMES)))
         assert "links are: base_link, cart" in robot.check(steady, says("no link")).status.message
         slope = 0.1
-        welds = {"platter": ("tray", Pose((0.25, 0, 0))), "base_link": ("level", Pose.from_rpy((0, 0, 0), (0, -slope, 0)))}
+        welds = {
+            "platter": ("tray", Pose((0.25, 0, 0))),
+            "base_link": ("level", Pose.from_rpy((0, 0, 0), (0, -slope, 0))),
+        }
         robot.weld(welds)
         robot.check(steady, least(TOWER_MSA / (RADIUS + 0.25)))
 

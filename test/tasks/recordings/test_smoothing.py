@@ -22,12 +22,12 @@ def test_gentle_drives_pass_and_hard_stops_fail(rate, noise, jitter):
 
 
 def test_a_jolt_that_the_usual_window_would_flatten_keeps_its_height():
-    """A quarter of a metre a second is lost within 40 ms, and won back. The window is a quarter of a second."""
+    """As at a door sill, 0.4 m/s is lost and won back within 0.1 s. The usual window is a quarter of a second."""
     times = np.arange(0, 4, 0.01)
-    along = 0.5 * times - 0.012 * np.tanh((times - 2) / 0.02)
+    along = 0.5 * times - 0.008 * np.tanh((times - 2) / 0.02)
     noisy = np.outer(along, (1, 0, 0)) + np.random.default_rng(0).normal(0, 0.001, (len(times), 3))
-    assert np.abs(savgol_filter(along, 27, 2, deriv=2, delta=0.01)).max() < 1.6 * LIMIT
-    assert margin_found(Trajectory(times, noisy)) < 0.3
+    assert np.abs(savgol_filter(along, 27, 2, deriv=2, delta=0.01)).max() < LIMIT
+    assert margin_found(Trajectory(times, noisy)) < 1
 
 
 @pytest.mark.parametrize("hertz, rate", [(2, 10), (5, 50), (8, 100)])
