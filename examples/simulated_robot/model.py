@@ -28,7 +28,8 @@ _CASTER_SPRING = {"stiffness": 14000, "damping": 1400, "springref": -0.0065}  # 
 _WHEEL_SERVO = {"kp": 300, "kv": 20}  # N m / rad, and N m s / rad
 # More damping makes MuJoCo's contacts soft, and a bottle then sways as if on a cushion. A higher impedance makes them
 # chatter on a moving tray, and the load then creeps at any speed.
-_HARD_CONTACT = {"solref": (4 * TIMESTEP, 1), "solimp": (0.95, 0.95, 0.001)}
+_CONTACT_TIME = 4  # timesteps
+_IMPEDANCE = (0.95, 0.95, 0.001)
 _BUMP = (
     0.005  # metres, the radius of what a scan stands on. On a mere point it would spin freely, and walk off
 )
@@ -50,21 +51,24 @@ def model_of(mission: Mission) -> str:
     base = Pose.from_rpy((x, y, WHEEL_RADIUS), (0, 0, heading))
     _add_floor(world, mission.floor)
     _add_base(world, add(root, "actuator"), assets, base)
-    add_load(root, [item.body for item in mission.items], base @ TRAY_IN_BASE, mission.friction)
+    add_load(root, [item.body for item in mission.items], base @ TRAY_IN_BASE, mission.friction, TIMESTEP)
     return tostring(root, encoding="unicode")
 
 
-def add_load(root: Element, load: Sequence[SceneObject], tray: Pose, friction: float) -> None:
+def add_load(
+    root: Element, load: Sequence[SceneObject], tray: Pose, friction: float, timestep: float
+) -> None:
     """Free bodies on the geom named as the tray is, whose frame is at a pose in the world."""
     for item in load:
         body = add(root.find("worldbody"), "body", name=item.name, **placed(tray @ item.pose))
         add_inertia(body, item)
         add(body, "geom", name=item.name, **shaped(item.shape, root.find("asset")), **_ON_THE_FLOOR)
     contacts = add(root, "contact")
+    hard = {"solref": (_CONTACT_TIME * timestep, 1), "solimp": _IMPEDANCE}
     for first, second in itertools.combinations([TRAY, *load], 2):
         has_scan = isinstance(first.shape, Mesh) or isinstance(second.shape, Mesh)
         grip = {"condim": 4 if has_scan else 3, "friction": friction * np.array([1, 1, _BUMP, 0, 0])}
-        add(contacts, "pair", geom1=first.name, geom2=second.name, **grip, **_HARD_CONTACT)
+        add(contacts, "pair", geom1=first.name, geom2=second.name, **grip, **hard)
 
 
 def _add_floor(world: Element, floor: Floor) -> None:

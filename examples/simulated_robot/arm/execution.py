@@ -11,8 +11,7 @@ from robustness_ros.tasks import JointTrajectory
 
 from ..journey import FELL, SLID
 from ..mjcf import box_corners
-from ..model import TIMESTEP
-from .model import model_of, pose_of
+from .model import TIMESTEP, model_of, pose_of
 from .motions import JOINTS, TRAY, Errand
 
 SAMPLE_PERIOD = 0.02  # seconds

@@ -8,8 +8,11 @@ import numpy as np
 from robustness_ros.scene import Pose
 
 from ..mjcf import SOLVER, add, placed, shaped
-from ..model import FLOOR, PAIRS_ONLY, TIMESTEP, WHEEL_RADIUS, add_load
+from ..model import FLOOR, PAIRS_ONLY, WHEEL_RADIUS, add_load
 from .motions import JOINTS, TRAY, URDF, Errand
+
+# Seconds. On a tray that swings, MuJoCo lets a load creep in proportion to this: about 1 mm in an errand.
+TIMESTEP = 0.0004
 
 # Each joint has a position and a velocity loop, tuned for its usual inertia. The drives compensate the arm's own
 # weight. They know nothing of the load, of friction or of the accelerations that are to come.
@@ -41,7 +44,7 @@ def model_of(errand: Errand) -> mujoco.MjModel:
     start = mujoco.MjData(bare)
     start.qpos[:] = errand.waypoints[0]
     mujoco.mj_kinematics(bare, start)
-    add_load(root, errand.load, pose_of(start, TRAY.name), errand.friction)
+    add_load(root, errand.load, pose_of(start, TRAY.name), errand.friction, TIMESTEP)
     return mujoco.MjModel.from_xml_string(tostring(root, encoding="unicode"))
 
 

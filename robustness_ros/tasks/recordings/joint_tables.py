@@ -28,12 +28,10 @@ def read_joints(data: bytes, name: str, arm: Arm) -> JointTable:
     robot = arm.mechanism.robot
     joints = robot.moving_joints
     columns = Columns(read_table(data, name, is_time), lambda heading: _meaning_of(heading, joints))
-    strangers = f"these columns are no joints of the robot: {', '.join(columns.unknown)}. " * bool(
-        columns.unknown
-    )
-    valid = f"The robot's joints are: {', '.join(joints)}"
+    strangers = [f"These columns are no joints: {', '.join(columns.unknown)}."] if columns.unknown else []
+    advice = " ".join([*strangers, f"The robot's joints are: {', '.join(joints)}"])
     if missing := [joint for joint in arm.joint_names if f"{joint}.position" not in columns]:
-        raise QueryError(f"{name} has no column for {', '.join(missing)}; {strangers}{valid}")
+        raise QueryError(f"{name} has no column for {', '.join(missing)}. {advice}")
     names = [joint for joint in joints if f"{joint}.position" in columns]
     names.sort(key=lambda joint: columns.table.headings.index(columns.heading(f"{joint}.position")))
 
@@ -54,7 +52,7 @@ def read_joints(data: bytes, name: str, arm: Arm) -> JointTable:
         return np.column_stack(values)
 
     start, times = columns.times()
-    warnings = columns.doubts_about_time(times) + [f"{name}: {strangers}{valid}"] * bool(strangers)
+    warnings = columns.doubts_about_time(times) + ([f"{name}: {advice}"] if strangers else [])
     positions, velocities, accelerations = map(part, range(len(_PARTS)))
     return JointTable(
         JointTrajectory(names, times, np.asarray(positions), velocities, accelerations), start, warnings

@@ -55,8 +55,10 @@ class Table:
     def _numeral(self, row: Row, column: int, largest: float = MAX_MAGNITUDE) -> str:
         cell = row.cells[column]
         numeral = cell.replace(",", ".") if self._has_decimal_commas else cell
-        if self._has_decimal_commas and "." in cell:
-            problem = "with a point, while other numbers have a decimal comma; use one of the two"
+        if self._has_decimal_commas and "." in cell and _THOUSANDS.fullmatch(cell.replace(".", ",")):
+            problem = (
+                "whose point may set thousands apart, as others have a decimal comma; use one of the two"
+            )
         elif not _NUMBER.fullmatch(numeral):
             problem = "which is not a finite number in plain digits"
         elif not abs(float(numeral)) < largest:

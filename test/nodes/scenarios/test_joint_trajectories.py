@@ -31,7 +31,7 @@ from robustness_ros.tasks import JointTrajectory
 pytest.importorskip("pinocchio")
 
 DOCS = Path(__file__).resolve().parents[3] / "docs"
-SCENE = Scene([TRAY, replace(TOWER, frame="")], frame="tray", friction=0.5)
+SCENE = Scene([TRAY, replace(TOWER, frame=None)], frame="tray", friction=0.5)
 TIMES = np.linspace(0, 1, 11)
 
 
@@ -130,19 +130,21 @@ def test_a_joint_trajectory_is_checked_with_the_other_joints_as_they_are(rig):
 
 def test_the_scene_frame_may_hang_on_a_link_and_gravity_is_the_real_one(rig):
     with running(rig, replace(SCENE, frame="platter")) as robot:
+        # Static transforms outlive a scenario, so these frames are in no other.
+        robot.describe(RAIL.replace("base_link", "plinth").replace("tray", "flange"))
         steady = trajectory_message(JointTrajectory(["turn"], TIMES, TIMES, np.ones_like(TIMES)))
-        assert "links are: base_link, cart" in robot.check(steady, says("no link")).status.message
+        assert robot.check(steady, says("links are: plinth, cart")).status.code == Status.FAILED
         slope = 0.1
         welds = {
-            "platter": ("tray", Pose((0.25, 0, 0))),
-            "base_link": ("level", Pose.from_rpy((0, 0, 0), (0, -slope, 0))),
+            "platter": ("flange", Pose((0.25, 0, 0))),
+            "plinth": ("bedrock", Pose.from_rpy((0, 0, 0), (0, -slope, 0))),
         }
         robot.weld(welds)
         robot.check(steady, least(TOWER_MSA / (RADIUS + 0.25)))
 
         # Uphill, the slope takes its share of what the tower's foot allows.
-        rig.tf.links = {"tray": ("base_link", Pose((RADIUS, 0, 0)))}
-        rig.set(TRACKER, gravity_frame="level")
+        rig.tf.links = {"flange": ("plinth", Pose((RADIUS, 0, 0)))}
+        rig.set(TRACKER, gravity_frame="bedrock")
         robot.check(speeding_up(1.0), least(TOWER_MSA * np.cos(slope) - G * np.sin(slope)))
 
 
