@@ -21,19 +21,17 @@ from robustness_ros.tasks.transport.carrier import Passage
 from robustness_ros.tasks.transport.fastest import Fastest
 from robustness_ros.tasks.transport.inertia import ORIGIN, require_carrier
 from robustness_ros.tasks.transport.limits import checked_safety_factor
-from robustness_ros.tasks.transport.options import positive
+from robustness_ros.tasks.transport.options import checked_jerk, checked_tilt, positive
 from robustness_ros.tasks.transport.path import require_waypoints
 from robustness_ros.tasks.transport.poses import checked_gravity
-from robustness_ros.tasks.transport.timing import Timing, spans_for
+from robustness_ros.tasks.transport.rounding import rounded_passage
+from robustness_ros.tasks.transport.shaping.search import shaped_passage
 from robustness_ros.tasks.transport.toppra_solver import require_toppra
-from robustness_ros.tasks.transport.trial import slowed_to_hold, try_out
 
-_SPARE = 0.003  # share of each limit that is left unused, so that the first timing mostly passes
+_SPARE = (
+    0.003  # share of the load's limit that is left unused, for the path between the places that are tried
+)
 _STRIDES = (4,)  # see `Fastest`. The trial that follows looks everywhere
-_PERIOD = 0.01  # seconds between two waypoints of a long motion
-_LEAST_SPANS = 200  # rounding the timing costs two of them
-_FINE_ENOUGH = 1.02  # excess of a rounded timing, past which it gets twice the waypoints
-_MOST_DOUBLINGS = 3
 
 
 def retime_joints(
@@ -45,6 +43,8 @@ def retime_joints(
     *,
     max_acceleration: float | ArrayLike = 20.0,
     safety_factor: float = 1.0,
+    max_jerk: float | None = None,
+    max_tilt: float = 0.0,
     velocity_scaling: float = 1.0,
     acceleration_scaling: float = 1.0,
     held: Mapping[str, float] | None = None,
@@ -64,6 +64,8 @@ def retime_joints(
         mount: the pose of the scene frame in the link's frame. By default the two are the same.
         max_acceleration: rad/s^2 or m/s^2, one number or one a joint, for those that the arm's limits file leaves open.
         safety_factor: from 0 to 1. It multiplies the loads that are allowed.
+        max_jerk: m/s^3 of the link's origin, or None.
+        max_tilt: radians by which the link may lean about its origin. **A leaned path needs a new collision check.**
         velocity_scaling: from 0 to 1. It multiplies the joints' velocity limits, as in MoveIt.
         acceleration_scaling: the same for their acceleration limits.
         held: the positions of joints that `names` leaves out, by name. They do not move.
@@ -84,14 +86,19 @@ def retime_joints(
     accelerations = _share(acceleration_scaling, "acceleration_scaling") * _accelerations(
         linkage, max_acceleration
     )
+    jerk = checked_jerk(max_jerk)
+    tilt = checked_tilt(max_tilt)
     carrier = JointedCarrier(linkage, points, speeds, accelerations)
     cargo = Cargo(analysis, mount, checked_gravity(analysis, gravity), checked_safety_factor(safety_factor))
     require_toppra()
 
     def level() -> Passage:
-        return _level(carrier, cargo)
+        return rounded_passage(carrier, cargo, Fastest(carrier, cargo, _SPARE, _STRIDES), 0.0, math.inf)
 
-    plans = [level]
+    def shaped() -> Passage:
+        return shaped_passage(carrier, cargo, Fastest(carrier, cargo, _SPARE, _STRIDES), jerk, tilt)
+
+    plans = [level] if math.isinf(jerk) and not tilt else [level, shaped]
     if confidence is None:
         passage = plans[-1]()
     else:
@@ -99,19 +106,6 @@ def retime_joints(
         for plan in plans:  # The level timing finds most of the weak worlds, for less work.
             passage = worlds.kept_by(plan)
     return JointTrajectory(linkage.names, passage.times, *passage.states)
-
-
-def _level(carrier: JointedCarrier, cargo: Cargo) -> Passage:
-    """TOPP-RA's acceleration jumps, and a quintic across a jump overshoots it. So the timing is rounded first."""
-    fastest = Fastest(carrier, cargo, _SPARE, _STRIDES)
-    timing = Timing(fastest.grid, fastest.squares * (1 - _SPARE))
-    spans = max(spans_for(timing.duration, _PERIOD) + 2, _LEAST_SPANS)
-    for doublings in range(_MOST_DOUBLINGS + 1):
-        times, progress = timing.rounded(spans * 2**doublings)
-        trial = try_out(carrier, cargo, Passage(times, carrier.planned(progress)), math.inf)
-        if max(trial.own_excess, fastest.load_excess(trial.usages.max())) <= _FINE_ENOUGH:
-            break
-    return slowed_to_hold(carrier, cargo, fastest, trial, math.inf)
 
 
 def _accelerations(linkage: Linkage, given: float | ArrayLike) -> np.ndarray:

@@ -35,7 +35,7 @@ class Carrier(Protocol):
     def leaning(self, coordinates: np.ndarray, leans: np.ndarray) -> np.ndarray | None:
         """(P, Y) changes that turn that frame about its origin, as nearly as can be. None if the origin would move.
 
-        The (P, 3) leans are Gibbs vectors in the frame that stands still: the axis, times the tangent of half the angle.
+        The (P, 3) leans are Gibbs vectors in the frame that stands still: an axis, times tan(angle / 2).
         """
 
 

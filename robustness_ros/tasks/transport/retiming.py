@@ -17,9 +17,10 @@ from robustness_ros.tasks.transport.fastest import MAX_ROUNDS, Fastest
 from robustness_ros.tasks.transport.free_base import FreeBase
 from robustness_ros.tasks.transport.inertia import ORIGIN, checked_rate, require_carrier
 from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, checked_safety_factor
-from robustness_ros.tasks.transport.options import positive
+from robustness_ros.tasks.transport.options import checked_jerk, checked_tilt, positive
 from robustness_ros.tasks.transport.path import Path
 from robustness_ros.tasks.transport.poses import checked_poses, gravity_along
+from robustness_ros.tasks.transport.shaping.search import shaped_passage
 from robustness_ros.tasks.transport.timing import Timing, spans_for
 from robustness_ros.tasks.transport.toppra_solver import require_toppra
 from robustness_ros.tasks.transport.trajectory import Trajectory, loads_along
@@ -28,6 +29,7 @@ _STRIDES = (5, 1)  # see `Fastest`
 _SPARE = (
     2 * SLACK
 )  # share of the load's limit that is left unused, for the path between the places that are tried
+_NO_JERK = 1e-3  # m/s^3, as of a base that only turns
 _MAX_SPLITS = 8  # of a span between two samples
 _ROUNDING = 1e-9  # share by which a sample may pass a limit of the base
 
@@ -46,6 +48,8 @@ def retime(
     ramp: float = 0.0,
     period: float = 0.01,
     gravity: ArrayLike | None = None,
+    max_jerk: float | None = None,
+    max_tilt: float = 0.0,
 ) -> Trajectory:
     """The fastest motion from rest to rest along cubic splines through the waypoints. Needs `toppra`.
 
@@ -66,6 +70,9 @@ def retime(
             contacts are soft. It adds that much time, and on a curve a little more.
         period: the most seconds between two samples. They are closer where the acceleration changes fast.
         gravity: m/s^2, as in `check_trajectory`.
+        max_jerk: m/s^3 of the base's origin, or None.
+        max_tilt: radians by which the base may lean about its origin, away from the given orientations. It starts
+            and ends as given. **A leaned path needs a new collision check.**
 
     Returns:
         The timed trajectory, with all its derivatives.
@@ -79,12 +86,43 @@ def retime(
     budget = checked_safety_factor(safety_factor)
     period = positive(period, "period")
     ramp = checked_rate(ramp, "ramp")
+    jerk = checked_jerk(max_jerk)
+    tilt = checked_tilt(max_tilt)
     points, quaternions = checked_poses(positions, orientations)
     base = FreeBase(Path(points, quaternions), np.array(speeds), np.array(accelerations))
     down = gravity_along(analysis, mount, Rotation.from_quat(quaternions), gravity)
     require_toppra()
     cargo = Cargo(analysis, mount, down, budget)
-    return _level(base, cargo, Fastest(base, cargo, _SPARE, _STRIDES), ramp, period)
+    fastest = Fastest(base, cargo, _SPARE, _STRIDES)
+    level = _level(base, cargo, fastest, ramp, period)
+    level_jerk = _largest_jerk(level)
+    if jerk == math.inf and not tilt:
+        return level
+    # A ramp asks for a smooth motion, so the shaped one may not be rougher than the ramped one.
+    bound = min(jerk, level_jerk) if ramp and level_jerk > _NO_JERK else jerk
+    shaped = _shaped(base, cargo, fastest, bound, tilt, period)
+    is_smooth = jerk == math.inf or (ramp and level_jerk <= jerk)
+    return level if is_smooth and level.duration <= shaped.duration else shaped
+
+
+def _shaped(
+    base: FreeBase, cargo: Cargo, fastest: Fastest, max_jerk: float, max_tilt: float, period: float
+) -> Trajectory:
+    passage = shaped_passage(base, cargo, fastest, max_jerk, max_tilt)
+    # The passage's own times are among the samples, since its acceleration has its corners there.
+    parts = spans_for(passage.duration, period) and np.ceil(np.diff(passage.times) / period)
+    counts = np.append(0, np.cumsum(parts))
+    times = np.interp(np.arange(counts[-1] + 1), counts, passage.times)
+    trajectory, usage = _sampled(base, cargo, passage.spline.at, times)
+    if usage > cargo.budget:
+        raise SolverError("The shaped timing did not pass the check of its samples.")
+    return trajectory
+
+
+def _largest_jerk(trajectory: Trajectory) -> float:
+    assert trajectory.accelerations is not None
+    changes = np.linalg.norm(np.diff(trajectory.accelerations, axis=0), axis=1)
+    return float((changes / np.diff(trajectory.times)).max())
 
 
 def _level(base: FreeBase, cargo: Cargo, fastest: Fastest, ramp: float, period: float) -> Trajectory:

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustness_ros.errors import SolverError
 from robustness_ros.tasks.transport.cargo import Cargo
 from robustness_ros.tasks.transport.carrier import Carrier, Passage, drive_excess
 from robustness_ros.tasks.transport.cutting_planes import SLACK
-from robustness_ros.tasks.transport.fastest import MAX_ROUNDS, Fastest
 from robustness_ros.tasks.transport.hermite import nearest
 from robustness_ros.tasks.transport.instants import SplineLoads
 from robustness_ros.tasks.transport.trajectory import SampledLoads
@@ -53,20 +51,6 @@ def try_out(carrier: Carrier, cargo: Cargo, passage: Passage, max_jerk: float) -
         changes = np.diff(carrier.course(probed).linear_accelerations, axis=0)
         jerks[1:] = _JERK_AT_ENDS * np.linalg.norm(changes, axis=1) / np.diff(probes)
     return Trial(passage, usages, _largest(drives, owners), _largest(jerks / max_jerk, owners) ** (2 / 3))
-
-
-def slowed_to_hold(
-    carrier: Carrier, cargo: Cargo, fastest: Fastest, trial: Trial, max_jerk: float
-) -> Passage:
-    """A passage that does not lean, stretched evenly until it keeps every limit."""
-    for _ in range(MAX_ROUNDS):
-        if trial.holds(cargo.budget):
-            return trial.passage
-        excess = max(trial.own_excess * (1 + SLACK), fastest.load_excess(trial.usages.max()))
-        if np.isinf(excess):
-            break
-        trial = try_out(carrier, cargo, trial.passage.stretched(np.sqrt(excess)), max_jerk)
-    raise SolverError("No timing that TOPP-RA found passed the check between its waypoints.")
 
 
 def loads_of(carrier: Carrier, cargo: Cargo, passage: Passage) -> SampledLoads:

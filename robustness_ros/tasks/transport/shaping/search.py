@@ -1,0 +1,124 @@
+"""The loop that shapes a timing."""
+
+import math
+
+import numpy as np
+
+from robustness_ros.tasks.transport.cargo import Cargo
+from robustness_ros.tasks.transport.carrier import Carrier, Passage
+from robustness_ros.tasks.transport.fastest import Fastest
+from robustness_ros.tasks.transport.rounding import rounded_passage
+from robustness_ros.tasks.transport.shaping.bounds import Bounds
+from robustness_ros.tasks.transport.shaping.family import Family, Motion
+from robustness_ros.tasks.transport.shaping.linearised import Linearised
+from robustness_ros.tasks.transport.shaping.step import next_shape
+from robustness_ros.tasks.transport.timing import Timing
+from robustness_ros.tasks.transport.trial import try_out
+
+_SPAN = 0.04  # seconds of the reference between two knots, within the two counts below
+_LEAST_SPANS = 60
+_LEAST_LEVEL_SPANS = 120  # these cost far less
+_MOST_SPANS = 300
+_LEAN_RAMP = 0.35  # seconds over which the reference of a lean spreads its jumps
+_LONGEST_RAMP = 0.4  # share of the duration
+_NOTHING_TO_GAIN = 1.02  # times TOPP-RA's duration, within which a level timing is kept as it is
+_MOST_STEPS = 40
+_FIRST_REACH = 0.5
+_SHRINK = 0.7  # of the reach, with each step that gains nothing or goes astray
+_ON_COURSE = 1.1  # share of its allowances up to which a step has not gone astray
+_LEAST_REACH = 0.01
+_SETTLED = 1e-3  # share of the duration that a step still gains
+_NEARLY = 1.03  # share of its allowances up to which a settled motion gets a trial
+_WITHIN_TILT = 0.999  # share of the tilt that is used, since joints make a lean only nearly
+_PAST_LIMIT = 1e-6  # radians or metres of rounding
+
+
+def shaped_passage(
+    carrier: Carrier, cargo: Cargo, fastest: Fastest, max_jerk: float, max_tilt: float
+) -> Passage:
+    """The quickest passage that was found to keep every limit. A lean is used only if it saves time."""
+    timing = Timing(fastest.grid, fastest.squares)
+    rise = _peak_acceleration(carrier, timing) / max_jerk if max_jerk < math.inf else 0.0
+    longest = _LONGEST_RAMP * timing.duration
+    # A jump from speeding up to braking is twice the peak.
+    best = rounded_passage(carrier, cargo, fastest, min(2 * rise, longest), max_jerk)
+    found = None
+    if max_tilt:
+        ramp = min(max(rise, _LEAN_RAMP), longest)
+        found = _Search(carrier, cargo, fastest, ramp, max_jerk, max_tilt).run()
+    if found is None and rise and best.duration > _NOTHING_TO_GAIN * timing.duration:
+        found = _Search(carrier, cargo, fastest, min(rise, longest), max_jerk, 0.0).run()
+    return found if found is not None and found.duration < best.duration else best
+
+
+def _peak_acceleration(carrier: Carrier, timing: Timing) -> float:
+    states = carrier.planned(timing.rounded(_MOST_SPANS)[1])
+    return float(np.linalg.norm(carrier.course(states).linear_accelerations, axis=1).max())
+
+
+class _Search:
+    """Every step is taken, within a reach that shrinks. So the shapes settle, and a trial then judges them."""
+
+    def __init__(
+        self, carrier: Carrier, cargo: Cargo, fastest: Fastest, ramp: float, max_jerk: float, max_tilt: float
+    ) -> None:
+        self._carrier = carrier
+        self._cargo = cargo
+        self._fastest = fastest
+        self._max_jerk = max_jerk
+        self._max_tilt = max_tilt
+        reference = Timing(fastest.grid, fastest.squares, ramp)
+        least_spans = _LEAST_SPANS if max_tilt else _LEAST_LEVEL_SPANS
+        spans = int(np.clip(reference.duration / _SPAN, least_spans, _MOST_SPANS))
+        self._family = Family(carrier, reference, spans, cargo.gravity, max_tilt > 0)
+        self._bounds = Bounds(carrier, cargo, self._family, max_jerk)
+
+    def run(self) -> Passage | None:
+        family = self._family
+        most_lean = math.tan(_WITHIN_TILT * self._max_tilt / 2)
+        shape = accepted = family.even(1.0)
+        reach = _FIRST_REACH
+        duration = math.inf
+        for step in range(_MOST_STEPS):
+            motion = family.motion(shape)
+            responses = None if motion is None else family.responses(motion)
+            if motion is None or responses is None:
+                shape = shape.halfway_to(accepted)
+                reach = max(reach / 2, _LEAST_REACH)
+                continue
+            accepted = shape
+            linearised = Linearised(self._carrier, self._cargo, family, motion, responses, self._max_jerk)
+            limits = self._bounds.rows(linearised, self._max_tilt > 0)
+            earlier = duration
+            duration = family.times(shape)[-1]
+            worst = max(rows.values.max(initial=0) for rows in limits)
+            settled = duration > (1 - _SETTLED) * earlier or reach == _LEAST_REACH
+            if settled and worst <= _NEARLY:
+                if (passage := self._judged(motion)) is not None:
+                    return passage
+                limits = self._bounds.rows(linearised, self._max_tilt > 0)
+            proposed = next_shape(family, motion, limits, most_lean, reach)
+            if proposed is None:
+                return None
+            shape = proposed
+            if settled or worst > _ON_COURSE or step > _MOST_STEPS // 2:
+                reach = max(reach * _SHRINK, _LEAST_REACH)
+        return None
+
+    def _judged(self, motion: Motion) -> Passage | None:
+        """The motion's passage if it keeps every limit. If not, the bounds learn where."""
+        trial = try_out(self._carrier, self._cargo, self._family.passage(motion), self._max_jerk)
+        if trial.holds(self._cargo.budget) and self._stays_within_reach(trial.passage):
+            return trial.passage
+        self._bounds.tighten(trial)
+        return None
+
+    def _stays_within_reach(self, passage: Passage) -> bool:
+        """Whether the coordinates keep their limits, and the lean its own."""
+        carrier = self._carrier
+        middles = (passage.times[:-1] + passage.times[1:]) / 2
+        reached = np.vstack([passage.states[0], passage.spline.at(middles)[0]])
+        if (reached < carrier.lower - _PAST_LIMIT).any() or (reached > carrier.upper + _PAST_LIMIT).any():
+            return False
+        leans = carrier.course(passage.states).turns * carrier.course(self._family.planned).turns.inv()
+        return bool(leans.magnitude().max() <= self._max_tilt + _PAST_LIMIT)
