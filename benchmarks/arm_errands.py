@@ -1,10 +1,12 @@
 """Seeded errands of the simulated arm in MuJoCo: at its own limits, slowed evenly, retimed, and retimed with leaning.
 
-python -m benchmarks.arm_errands [--errands N] [--first SEED]
+python -m benchmarks.arm_errands [--errands N] [--first SEED] [--jobs N]
 """
 
 import argparse
+import multiprocessing
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,6 +41,14 @@ def timings(errand: Errand) -> dict[str, tasks.JointTrajectory]:
     return {OWN_LIMITS: plan, EVENLY: slowed, RETIMED: retimed(0.0), LEANING: retimed(motions.MAX_TILT)}
 
 
+def runs_of(seed: int) -> dict[str, Run]:
+    errand = motions.make_errand(seed)
+    runs = {name: replace(execute(errand, timing), samples=[]) for name, timing in timings(errand).items()}
+    results = [f"{run.duration:.2f} s, {1000 * run.shift:.1f} mm" for run in runs.values()]
+    print(f"seed {seed}: {'; '.join(results)}", file=sys.stderr, flush=True)
+    return runs
+
+
 def summary(name: str, runs: list[Run], evenly: list[Run]) -> list[str]:
     saved = 1 - np.array([run.duration / other.duration for run, other in zip(runs, evenly, strict=True)])
     kept = [run.shift for run in runs if run.kept]
@@ -61,14 +71,11 @@ def main() -> int:
     )
     parser.add_argument("--errands", type=int, default=30)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int, default=2, help="errands at once")
     arguments = parser.parse_args()
-    runs: dict[str, list[Run]] = {name: [] for name in (OWN_LIMITS, EVENLY, RETIMED, LEANING)}
-    for seed in range(arguments.first, arguments.first + arguments.errands):
-        errand = motions.make_errand(seed)
-        for name, timing in timings(errand).items():
-            runs[name].append(execute(errand, timing))
-        results = [f"{found[-1].duration:.2f} s, {1000 * found[-1].shift:.1f} mm" for found in runs.values()]
-        print(f"seed {seed}: {'; '.join(results)}", file=sys.stderr, flush=True)
+    with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
+        errands = pool.map(runs_of, range(arguments.first, arguments.first + arguments.errands), chunksize=1)
+    runs = {name: [errand[name] for errand in errands] for name in errands[0]}
     header = [
         "timing",
         "fell",

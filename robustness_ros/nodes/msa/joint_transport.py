@@ -30,15 +30,7 @@ def check_joint_trajectory(
     require_stable(analysis)
     arm = _arm_of(carrier)
     motion = _read_motion(request.trajectory)
-    check = tasks.check_joint_trajectory(
-        analysis,
-        arm,
-        motion,
-        carrier.mount,
-        carrier.gravity,
-        held=carrier.held,
-        confidence=settings.confidence or None,
-    )
+    check = _check(analysis, arm, motion, carrier, settings)
     response = CheckJointTrajectory.Response(status=Status(message=" ".join(_unchecked(motion))))
     return with_margins(response, settings.safety_factor * check.margins, check.collapse)
 
@@ -49,21 +41,21 @@ def retime_joint_trajectory(
     require_stable(analysis)
     arm = _arm_of(carrier, settings.joint_limits_file)
     given = request.trajectory
-    _require_accelerations(arm, given.joint_names, settings)
-    scene = {"mount": carrier.mount, "gravity": carrier.gravity, "held": carrier.held}
     motion = tasks.retime_joints(
         analysis,
         arm,
         given.joint_names,
         _rows(given, "positions"),
-        **({"max_acceleration": settings.max_joint_acceleration} if settings.max_joint_acceleration else {}),
+        carrier.mount,
+        max_acceleration=_max_accelerations(arm, given.joint_names, settings),
         velocity_scaling=request.max_velocity_scaling_factor or 1.0,
         acceleration_scaling=request.max_acceleration_scaling_factor or 1.0,
         max_jerk=request.max_jerk or None,
         max_tilt=request.max_tilt,
         safety_factor=settings.safety_factor,
         confidence=settings.confidence or None,
-        **scene,
+        gravity=carrier.gravity,
+        held=carrier.held,
     )
     response = RetimeJointTrajectory.Response(trajectory=trajectory_message(motion))
     response.trajectory.header.frame_id = given.header.frame_id
@@ -71,9 +63,7 @@ def retime_joint_trajectory(
     if geometry.nanoseconds(given.points[0].time_from_start) > 0:
         warnings.append("The new timing starts at the first point, at once: the arm must be there.")
     if request.max_tilt:
-        confidence = settings.confidence or None
-        check = tasks.check_joint_trajectory(analysis, arm, motion, confidence=confidence, **scene)
-        response.falls_if_stopped = not check.safe_to_stop
+        response.falls_if_stopped = not _check(analysis, arm, motion, carrier, settings).safe_to_stop
         warnings.append("The tray leans, so the path has changed: check it for collisions again.")
     if response.falls_if_stopped:
         warnings.append("The load would fall at an emergency stop.")
@@ -147,12 +137,26 @@ def _arm_of(carrier: Carrier, joint_limits_file: str = "") -> tasks.Arm:
         raise Refusal(Status.FAILED, str(error)) from None
 
 
-def _require_accelerations(arm: tasks.Arm, names: Sequence[str], settings: LimitsSettings) -> None:
+def _check(
+    analysis: Analysis,
+    arm: tasks.Arm,
+    motion: tasks.JointTrajectory,
+    carrier: Carrier,
+    settings: LimitsSettings,
+) -> tasks.TrajectoryCheck:
+    confidence = settings.confidence or None
+    return tasks.check_joint_trajectory(
+        analysis, arm, motion, carrier.mount, carrier.gravity, held=carrier.held, confidence=confidence
+    )
+
+
+def _max_accelerations(arm: tasks.Arm, names: Sequence[str], settings: LimitsSettings) -> list[float]:
     """A URDF has none, and a guess would be sent to a real arm."""
-    missing = [name for name in names if arm.mechanism.limits_of(name).acceleration is None]
-    if missing and not settings.max_joint_acceleration:
+    limits = [arm.mechanism.limits_of(name).acceleration or settings.max_joint_acceleration for name in names]
+    if missing := [name for name, limit in zip(names, limits, strict=True) if not limit]:
         raise Refusal(
             Status.FAILED,
             f"no acceleration limit is known for {', '.join(missing)}; set the parameter joint_limits_file "
             "to MoveIt's joint_limits.yaml, or set max_joint_acceleration",
         )
+    return limits
