@@ -94,6 +94,6 @@ def _failures(analysis: Analysis, recording: Recording, margins: np.ndarray) -> 
     for samples in stretches[:_MOST_FAILURES]:
         terms = loads.terms[loads.samples == samples[margins[samples].argmin()]]
         # A sample has several loads. The one to explain is that which gave its margin.
-        misses = np.abs(margins_of(analysis, terms, loads.mount) - margins[samples].min())
-        failures.append(Failure(samples, collapse_of(analysis, terms[misses.argmin()], loads.mount)))
+        misses = np.abs(margins_of(analysis, terms, recording.mount) - margins[samples].min())
+        failures.append(Failure(samples, collapse_of(analysis, terms[misses.argmin()], recording.mount)))
     return failures
