@@ -2,18 +2,20 @@
 
 import argparse
 import io
+import logging
 import os
 import re
 import sys
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from robustness_ros.cli import options
 from robustness_ros.cli.commands import COMMANDS
-from robustness_ros.cli.first_run import attending_first_run
+from robustness_ros.cli.interrupts import INTERRUPTED, ending_at_ctrl_c
+from robustness_ros.cli.progress import showing_progress
 from robustness_ros.cli.report import Report, printable, strict_json
 from robustness_ros.cli.version import VERSION
 from robustness_ros.errors import RobustnessError, SceneWarning, SolverError
@@ -22,8 +24,11 @@ from robustness_ros.errors import RobustnessError, SceneWarning, SolverError
 BAD_INPUT = 2
 SOLVER_FAILED = 3
 INTERNAL_ERROR = 4
-INTERRUPTED = 130
 PIPE_CLOSED = 141
+
+# Seconds that a subcommand has to end by itself after Ctrl-C. The viewer tells its page, and warns of unsaved changes.
+_UNWINDING_SECONDS = 0.2
+_VIEWER_UNWINDING_SECONDS = 5.0
 
 _EPILOG = """\
 Try: robustness check example:table
@@ -69,8 +74,8 @@ def _parse_and_run(argv: Sequence[str]) -> int:
         arguments = _parser().parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
-    # Only a command that takes a method needs the solvers.
-    with attending_first_run() if "method" in arguments else nullcontext():
+    unwinding = _VIEWER_UNWINDING_SECONDS if arguments.run is COMMANDS["view"].run else _UNWINDING_SECONDS
+    with ending_at_ctrl_c(unwinding), showing_progress(), _library_notes():
         return _run(arguments)
 
 
@@ -100,6 +105,19 @@ def _run(arguments: argparse.Namespace) -> int:
     else:
         print("\n".join(map(printable, report.lines)), flush=True)
     return 0 if report.succeeded else 1
+
+
+@contextmanager
+def _library_notes() -> Iterator[None]:
+    """Print what the library logs, such as why its first run is slow."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("robustness: note: %(message)s"))
+    log = logging.getLogger("robustness_ros")
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
 
 
 @contextmanager
