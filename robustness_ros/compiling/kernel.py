@@ -15,6 +15,7 @@ from numba.extending import typeof_impl
 
 from robustness_ros.compiling import numba_internals, store, waiting
 from robustness_ros.compiling.background import Compiler, Order
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.compiling.fingerprint import fingerprint
 from robustness_ros.compiling.interpreter import POLL_SECONDS, GivenUp, interpret
 from robustness_ros.compiling.numba_internals import Dispatcher, MachineCode, NotCompiled, Signature
@@ -80,6 +81,7 @@ class Kernel:
         numba_internals.restrict(self._entry, self.signatures)
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
+        checkpoint()
         try:
             return self._entry(*arguments, **options)
         except NotCompiled as missing:
@@ -126,6 +128,7 @@ class Kernel:
         if key is None or not _compiler.ask(Order(key, self.__module__, self.py_func.__name__, signature)):
             return False
         waiting.report(_compiler.progress())
+        checkpoint()
         return True
 
     def _load(self, signature: Signature) -> bool:

@@ -8,6 +8,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.solvers.matrices import diagonal
 from robustness_ros.statics.tolerances import CONE_ACCEPTED, CONE_ACCURACY
@@ -94,6 +95,7 @@ class ConeProgram:
 
 
 def _result_of(solver: clarabel.DefaultSolver) -> Result:
+    checkpoint()
     solution = solver.solve()
     status = str(solution.status)
     x = np.array(solution.x)
