@@ -16,6 +16,8 @@ BODY = np.dtype(
         ("position_noise", float),
         ("angle_noise", float),
         ("reach", float),
+        ("strap_force", float, 3),  # as the kilograms that would weigh as much
+        ("strap_torque", float, 3),  # about the centre of mass, in the same way
     ]
 )
 

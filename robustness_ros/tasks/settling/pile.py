@@ -9,7 +9,7 @@ from robustness_ros.contact.gaps.search import find_gaps
 from robustness_ros.contact.gaps.shapes import Shapes
 from robustness_ros.tasks.settling import supports
 from robustness_ros.tasks.settling import tolerances as t
-from robustness_ros.tasks.settling.bodies import MOTION, move_pieces
+from robustness_ros.tasks.settling.bodies import move_pieces
 from robustness_ros.tasks.settling.ledges import leave_ledges
 from robustness_ros.tasks.settling.program import nearest_motion
 
@@ -30,6 +30,7 @@ class Measured:
     frames: np.ndarray  # (P, 4, 3) the axes and the middle of each piece
     bodies: np.ndarray  # (N,) BODY
     tolerance: float  # metres
+    start: np.ndarray  # (N,) MOTION, from which the search for rest begins
 
     def owners(self, pieces: np.ndarray) -> np.ndarray:
         """The body of each of some pieces."""
@@ -102,9 +103,10 @@ class _Descent:
         self._owners = measured.owners(pairs)
         self._slots = np.full(len(measured.bodies), -1)
         self._slots[members] = np.arange(len(members))
-        self._motions = np.zeros(len(measured.bodies), MOTION)
+        self._motions = measured.start.copy()
         self._frames = np.empty_like(measured.frames)
         own = measured.bodies.take(members)
+        self._is_strapped = bool(own["strap_force"].any())
         self._reach = own["reach"].max()
         self._pair_reaches = np.hypot.reduce(measured.bodies["reach"][self._owners], axis=1)
         self._weights = np.maximum(own["mass"] / own["mass"].max(), t.LIGHTEST)
@@ -125,12 +127,14 @@ class _Descent:
         lengths = self.levers.repeat(3, axis=1)
         count = self._find_gaps(np.inf)
         fewest = self._measured.shapes.fewest_touches
-        self.is_flush = supports.is_flush(
+        is_as_measured = bool(np.abs(motions[members] * lengths).max() <= t.FLUSH * tolerance)
+        self.is_flush = is_as_measured and supports.is_flush(
             self._room[:count], self._owners, self._slots, fewest, t.FLUSH * tolerance
         )
         flush = self.is_flush and self._room["width"][:count].min() >= -t.TOUCHING * tolerance
         gaps = self._off_ledges(count, flush)
-        if gaps["width"].min(initial=0) >= -t.TOUCHING * tolerance and (flush or self._is_at_rest(gaps)):
+        is_clear = gaps["width"].min(initial=0) >= -t.TOUCHING * tolerance
+        if is_as_measured and is_clear and (flush or self._is_at_rest(gaps)):
             return motions[members], np.ones(len(members), dtype=bool)
         for _ in range(_MAX_STEPS):
             found, holders = self._step(gaps)
@@ -159,7 +163,8 @@ class _Descent:
         frictions = self._frictions * _AROUND if touching else self._frictions
         state = self._slots, self._measured.bodies, self._motions, self._weights, self._reach
         return nearest_motion(
-            *supports.trial_drop(gaps, self._owners, frictions, *state, touching), t.DROP_COMPLIANCE
+            *supports.trial_drop(gaps, self._owners, frictions, *state, touching, self._is_strapped),
+            t.DROP_COMPLIANCE,
         )
 
     def _is_at_rest(self, gaps: np.ndarray) -> bool:
@@ -171,7 +176,7 @@ class _Descent:
     def _step(self, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         _, forces, slacks = self._drop(gaps, False)
         pulls, holders = supports.closing_pulls(
-            gaps, self._owners, self._slots, forces, slacks, self._weights
+            gaps, self._owners, self._slots, forces, slacks, self._weights, self._is_strapped
         )
         state = self._slots, self._measured.bodies, self._motions, self._noise, self._reach
         motion = nearest_motion(*supports.fit(gaps, self._owners, pulls, *state), t.FIT_COMPLIANCE)[0]

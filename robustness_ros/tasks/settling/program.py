@@ -9,11 +9,10 @@ whole frame, and OSQP several; this solver needs about a tenth as long as Clarab
 measures that.
 """
 
-import math
-
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.tasks.settling.banded import factorise, six_from, solve
 
 # An index is made unsigned where that pays: compiled code then does not check whether it counts from the end.
 
@@ -37,7 +36,6 @@ def nearest_motion(
     """
     count = len(gaps)
     size = len(target)
-    band = 6
     scale = 1.0
     motion = np.empty(size)
     step = np.empty(size)
@@ -47,38 +45,40 @@ def nearest_motion(
     centring = np.empty(count)
     force_step = np.empty(count)
     slack_step = np.empty(count)
+    weights = np.empty(count)
     for k in range(size):
         motion[k] = 0.0
         scale = max(scale, abs(target[k]))
     for i in range(count):
         forces[i] = scale
         slacks[i] = max(abs(gaps[i]), 1.0)
-        if min(bodies[i, 0], bodies[i, 1]) >= 0:
-            band = max(band, 6 * abs(bodies[i, 0] - bodies[i, 1]) + 6)
-    factor = np.empty((size, band))
-    left = 1.0
+    widths = _widths(bodies, size // 6)
+    matrix = np.empty((len(widths), 6, widths.max()))
+    strip = np.empty_like(matrix[0])
+    residual_share = 1.0
     for _ in range(_MAX_ROUNDS):
         mean = 0.0
         for i in range(count):
             mean += forces[i] * slacks[i] / count
             misfit[i] = _opening(rows, bodies, i, motion) + gaps[i] + compliance * forces[i] - slacks[i]
             centring[i] = 0.0
-        if mean < _SOLVED * scale and left < _SOLVED:
+            weights[i] = forces[i] / (slacks[i] + compliance * forces[i])
+        if mean < _SOLVED * scale and residual_share < _SOLVED:
             break
-        _factorise(rows, bodies, forces, slacks, compliance, factor)
+        _assemble(rows, bodies, weights, matrix)
+        factorise(matrix, widths, strip)
         length = 1.0
         for corrects in range(2):
             for k in range(size):
                 step[k] = target[k] - motion[k]
             for i in range(count):
-                weight = forces[i] / (slacks[i] + compliance * forces[i])
-                force_step[i] = weight * (centring[i] / forces[i] - slacks[i] - misfit[i])
+                force_step[i] = weights[i] * (centring[i] / forces[i] - slacks[i] - misfit[i])
                 _push(rows, bodies, i, forces[i] + force_step[i], step)
-            _solve(factor, step)
+            solve(matrix, widths, step)
             shrinking = _TO_BOUNDARY
             for i in range(count):
                 opening = _opening(rows, bodies, i, step)
-                force_step[i] -= opening * forces[i] / (slacks[i] + compliance * forces[i])
+                force_step[i] -= opening * weights[i]
                 slack_step[i] = opening + compliance * force_step[i] + misfit[i]
                 shrinking = max(shrinking, -force_step[i] / forces[i], -slack_step[i] / slacks[i])
             length = _TO_BOUNDARY / shrinking
@@ -95,7 +95,7 @@ def nearest_motion(
         for i in range(count):
             forces[i] += length * force_step[i]
             slacks[i] += length * slack_step[i]
-        left *= 1 - length
+        residual_share *= 1 - length
     return motion, forces, slacks
 
 
@@ -118,53 +118,36 @@ def _push(rows: np.ndarray, bodies: np.ndarray, gap: int, force: float, motion: 
                 motion[np.uint64(6 * bodies[gap, side] + k)] += rows[gap, np.uint64(6 * side + k)] * force
 
 
+@compiled
+def _widths(bodies: np.ndarray, count: int) -> np.ndarray:
+    """(N,) how many columns each body's rows have, from the diagonal on, once they are factorised."""
+    widths = np.full(count, 6)
+    for gap in range(len(bodies)):
+        first = min(bodies[gap, 0], bodies[gap, 1])
+        second = max(bodies[gap, 0], bodies[gap, 1])
+        if first >= 0:
+            widths[first] = max(widths[first], 6 * (second - first + 1))
+    for body in range(1, count):
+        widths[body] = max(widths[body], widths[body - 1] - 6)
+    return widths
+
+
 @compiled_step
-def _factorise(
-    rows: np.ndarray,
-    bodies: np.ndarray,
-    forces: np.ndarray,
-    slacks: np.ndarray,
-    compliance: float,
-    factor: np.ndarray,
-) -> None:
-    """Cholesky's factor of I + rows' W rows. Entry (i, j) is at [i, i - j]."""
-    size, band = factor.shape
-    for i in range(size):
-        for k in range(band):
-            factor[i, k] = 0.0 if k else 1.0
+def _assemble(rows: np.ndarray, bodies: np.ndarray, weights: np.ndarray, matrix: np.ndarray) -> None:
+    """I + rows' W rows."""
+    matrix.fill(0.0)
+    for body in range(len(matrix)):
+        for i in range(6):
+            matrix[body, i, i] = 1.0
     for gap in range(len(rows)):
-        weight = forces[gap] / (slacks[gap] + compliance * forces[gap])
-        for p in range(2):
-            for q in range(2):
-                first = bodies[gap, p]
-                second = bodies[gap, q]
-                if first >= second >= 0:
+        for side in range(2):
+            for other_side in range(2):
+                body = bodies[gap, side]
+                other = bodies[gap, other_side]
+                if other >= body >= 0:
+                    own = six_from(rows[gap], 6 * side)
+                    others = six_from(rows[gap], 6 * other_side)
                     for i in range(6):
-                        scaled = weight * rows[gap, 6 * p + i]
-                        offset = 6 * (first - second) + i
-                        line = factor[6 * first + i]
-                        for j in range(min(offset + 1, 6)):
-                            line[np.uint64(offset - j)] += scaled * rows[gap, np.uint64(6 * q + j)]
-    for i in range(size):
-        width = min(band - 1, i)
-        for offset in range(width, -1, -1):
-            j = i - offset
-            total = factor[i, offset]
-            for k in range(1, width - offset + 1):
-                total -= factor[i, np.uint64(offset + k)] * factor[j, np.uint64(k)]
-            # No pivot is below 1 but for rounding.
-            factor[i, offset] = total / factor[j, 0] if offset else math.sqrt(max(total, 1.0))
-
-
-@compiled_step
-def _solve(factor: np.ndarray, values: np.ndarray) -> None:
-    size, band = factor.shape
-    for i in range(size):
-        total = values[i]
-        for k in range(1, min(band, i + 1)):
-            total -= factor[i, k] * values[i - k]
-        values[i] = total / factor[i, 0]
-    for i in range(size - 1, -1, -1):
-        values[i] /= factor[i, 0]
-        for k in range(1, min(band, i + 1)):
-            values[i - k] -= factor[i, k] * values[i]
+                        scaled = weights[gap] * own[i]
+                        for j in range(6):
+                            matrix[body, i, np.uint64(6 * (other - body) + j)] += scaled * others[j]

@@ -17,12 +17,13 @@ from robustness_ros.contact.gaps.records import CYLINDER, SPHERE, Record
 from robustness_ros.contact.gaps.shapes import shapes_of
 from robustness_ros.contact.pair import millimetres
 from robustness_ros.contact.proximity import overlapping
-from robustness_ros.contact.vectors import tangents, unit
+from robustness_ros.contact.strap_paths import strap_paths
+from robustness_ros.contact.vectors import cross, dot, tangents, unit
 from robustness_ros.errors import QueryError, SceneError, SceneWarning
 from robustness_ros.scene import Scene
 from robustness_ros.scene.checks import shown
 from robustness_ros.scene.pose import displaced
-from robustness_ros.tasks.settling.bodies import BODY
+from robustness_ros.tasks.settling.bodies import BODY, MOTION
 from robustness_ros.tasks.settling.pile import Measured, SettledPile, settle_pile
 from robustness_ros.tasks.settling.tolerances import MOST_DEVIATIONS, REACH_DEVIATIONS
 
@@ -105,13 +106,18 @@ class Settler:
     def __init__(self) -> None:
         self._piles: dict[tuple, SettledPile] = {}
 
-    def settle(self, scene: Scene, position: ArrayLike, angle: ArrayLike) -> Settling:
-        """As `settle_with_report`. The noise may be (N,), one for each object; an object with none stays."""
+    def settle(
+        self, scene: Scene, position: ArrayLike, angle: ArrayLike, resting: Scene | None = None
+    ) -> Settling:
+        """As `settle_with_report`. The noise may be (N,), one for each object; an object with none stays.
+
+        `resting` has the same objects at rest nearby. Starting at their heights and tilts shortens the search.
+        """
         moves = {item.name: Move(0.0, 0.0) for item in scene.objects if not item.fixed}
         if not moves:
             return Settling(scene, moves)
         axes = _upright_axes(scene.gravity)
-        measured = _measured(scene, axes, position, angle)
+        measured = _measured(scene, axes, position, angle, resting)
         objects = list(scene.objects)
         earlier = self._piles
         self._piles = {}
@@ -121,7 +127,8 @@ class Settler:
             frictions = np.array(
                 [scene.friction_between(scene.names[a], scene.names[b]) for a, b in owners.tolist()]
             )
-            arrays = members, pairs, frictions, measured.frames[pairs], measured.bodies.take(members)
+            own = measured.frames[pairs], measured.bodies.take(members), measured.start.take(members)
+            arrays = members, pairs, frictions, *own
             key = measured.shapes, measured.tolerance, *(array.tobytes() for array in arrays)
             pile = self._piles[key] = earlier.get(key) or settle_pile(measured, members, pairs, frictions)
             refused.update(pile.refused)
@@ -143,11 +150,12 @@ class Settler:
         return Settling(settled, moves, tuple(scene.names[body] for body in named), tuple(texts))
 
 
-def _measured(scene: Scene, axes: np.ndarray, position: ArrayLike, angle: ArrayLike) -> Measured:
+def _measured(
+    scene: Scene, axes: np.ndarray, position: ArrayLike, angle: ArrayLike, resting: Scene | None
+) -> Measured:
     objects = scene.objects
     shapes = shapes_of(tuple((item.shape, item.fixed) for item in objects))
-    rotations = axes @ Rotation.from_quat([item.orientation for item in objects]).as_matrix()
-    origins = np.array([item.position for item in objects]) @ axes.T
+    rotations, origins = _upright_poses(scene, axes)
     bodies = np.zeros(len(objects), BODY)
     points = np.zeros((len(objects), 2, 3))  # the pivot and the centre of mass
     points[:, 0] = shapes.pivots
@@ -168,7 +176,32 @@ def _measured(scene: Scene, axes: np.ndarray, position: ArrayLike, angle: ArrayL
     owners = shapes.solids.pieces["owner"]
     frames = shapes.frames @ rotations[owners].transpose(0, 2, 1)
     frames[:, 3] += origins[owners]
-    return Measured(shapes, frames, bodies, scene.contact_tolerance)
+    _add_straps(scene, axes, bodies)
+    start = np.zeros(len(objects), MOTION)
+    if resting is not None:
+        rest_rotations, rest_origins = _upright_poses(resting, axes)
+        rest_heights = dot(rest_rotations[:, 2], shapes.pivots) + rest_origins[:, 2]
+        start["shift"][:, 2] = rest_heights - bodies["pivot"][:, 2]
+        # The shortest turn that stands each body as it stood: its own axis that pointed up does so again.
+        tilted = np.einsum("nij,nj->ni", rotations, rest_rotations[:, 2])
+        start["turn"] = cross(tilted, np.array([0.0, 0.0, 1.0]))
+        start[bodies["reach"] == 0] = 0
+    return Measured(shapes, frames, bodies, scene.contact_tolerance, start)
+
+
+def _add_straps(scene: Scene, axes: np.ndarray, bodies: np.ndarray) -> None:
+    g = math.hypot(*scene.gravity)
+    for press in (press for path in strap_paths(scene) for press in path.presses):
+        body = bodies[scene.names.index(press.name)]
+        force = axes @ press.force / g
+        body["strap_force"] += force
+        body["strap_torque"] += np.cross(axes @ press.point - body["center"], force)
+
+
+def _upright_poses(scene: Scene, axes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The objects' (N, 3, 3) rotations and (N, 3) origins."""
+    rotations = axes @ Rotation.from_quat([item.orientation for item in scene.objects]).as_matrix()
+    return rotations, np.array([item.position for item in scene.objects]) @ axes.T
 
 
 def _piles(measured: Measured) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -57,12 +57,13 @@ def trial_drop(
     weights: np.ndarray,
     reach: float,
     touching: bool,
+    is_strapped: bool,
 ) -> Program:
     """The program in which the bodies fall from where they are. `weights` are by slot, and at most 1.
 
     Each gap has a row for each edge of a pyramid in its friction cone. Unless all the gaps are `touching` already,
     noise may have made those at the sides. Then they do not grip or squeeze, and bodies on flat seats do not lean on
-    each other.
+    each other unless a strap draws them together.
     """
     count = _EDGES * len(gaps)
     rows = np.zeros((count, 12))
@@ -74,8 +75,9 @@ def trial_drop(
         gap = gaps[index]
         holds = abs(gap["normal"][2]) >= min(PARALLEL, 1 / math.hypot(1.0, frictions[gap["pair"]]))
         seated[owners[gap["pair"], upper_side(gap)]] += gap["flat"] and holds
-    for slot in range(len(weights)):
-        target[6 * slot + 2] = -math.sqrt(t.DROP * weights[slot])
+    for owner in range(len(slots)):
+        if slots[owner] >= 0:
+            _aim(bodies[owner], weights[slots[owner]], target[6 * slots[owner] :])
     for row in range(count):
         index, edge = divmod(row, _EDGES)
         gap = gaps[index]
@@ -85,7 +87,7 @@ def trial_drop(
         friction = 0.0 if doubtful else min(max(frictions[gap["pair"]], t.FRICTIONS[0]), t.FRICTIONS[1])
         force = plus(normal, friction * (1 - 2 * (edge % 2)), cross(normal, uphill) if edge // 2 else uphill)
         widths[row] = 0.0 if touching else max(gap["width"] / reach, 0.0 if doubtful else -np.inf)
-        leans = False
+        leans = is_strapped
         for side in range(2):
             owner = owners[gap["pair"], side]
             slot = sides[row, side] = slots[owner]
@@ -104,6 +106,16 @@ def trial_drop(
     return rows, sides, widths, target
 
 
+@compiled_step
+def _aim(body: Record, weight: float, target: np.ndarray) -> None:
+    """Write how a body would fall under its weight and the straps, were nothing in the way."""
+    for k in range(3):
+        force = body["strap_force"][k] / body["mass"] - (k == 2)
+        torque = body["strap_torque"][k] / (body["mass"] * body["radius"])
+        target[k] = math.sqrt(t.DROP * weight) * force
+        target[3 + k] = math.sqrt(t.TILT * weight) * torque
+
+
 @compiled
 def closing_pulls(
     gaps: np.ndarray,
@@ -112,11 +124,13 @@ def closing_pulls(
     forces: np.ndarray,
     slacks: np.ndarray,
     weights: np.ndarray,
+    is_strapped: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """From the outcome of the trial drop: the pull on each gap, and by slot the number of pieces that hold it up."""
     pulls = np.zeros(len(gaps))
     holders = np.zeros(len(weights), np.int64)
     loaded = np.zeros((len(owners), 2), np.int64)
+    squeezed = np.zeros(len(owners), np.bool_)  # side to side, by a strap
     for row in range(len(forces)):
         gap = gaps[row // _EDGES]
         pair = gap["pair"]
@@ -126,6 +140,7 @@ def closing_pulls(
                 lighter = min(lighter, weights[slots[owners[pair, side]]])
         if forces[row] > lighter * slacks[row]:
             pulls[row // _EDGES] = t.CLOSING_PULL
+            squeezed[pair] |= is_strapped and abs(gap["normal"][2]) < SIDE
             upper = slots[owners[pair, upper_side(gap)]]
             if abs(gap["normal"][2]) > t.HOLDS_UP and upper >= 0 and not loaded[pair, upper_side(gap)]:
                 loaded[pair, upper_side(gap)] = 1
@@ -136,6 +151,8 @@ def closing_pulls(
             upper = slots[owners[gap["pair"], upper_side(gap)]]
             alone = holders[upper] == 1 and abs(gap["normal"][2]) > SIDE
             pulls[index] = t.CLOSING_PULL if alone else t.FLATTENING_PULL
+        elif gap["flat"] and not pulls[index] and squeezed[gap["pair"]]:
+            pulls[index] = t.FLATTENING_PULL
     return pulls, holders
 
 
