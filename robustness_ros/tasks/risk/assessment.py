@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustness_ros.analysis import Analysis, Collapse, Load, Mode, queries
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Pose, Uncertainty
 from robustness_ros.statics.solvers.threads import side_by_side
+from robustness_ros.tasks.reporting import Progress, reporting
 from robustness_ros.tasks.risk.costs import UnknownCost, costs_of
 from robustness_ros.tasks.risk.failures import Cause, Failure, falls_in, free_in
+from robustness_ros.tasks.risk.level_limits import LevelLimits, saves_solves
 from robustness_ros.tasks.risk.quantiles import checked_confidence, safe_rank, samples_needed
 from robustness_ros.tasks.risk.worlds import Worlds, drawn_errors
 from robustness_ros.tasks.transport.inertia import ORIGIN
@@ -21,8 +24,6 @@ from robustness_ros.tasks.transport.limits import horizontal_directions
 from robustness_ros.tasks.transport.trajectory import Trajectory, holds_along
 
 MOST_SAMPLES = 20_000  # each world keeps some tens of kilobytes
-
-Progress = Callable[[int, int], None]
 
 _USUAL_SAMPLES = 100
 _BATCH = 8  # worlds that a thread takes at once
@@ -100,6 +101,7 @@ class Risk:
         self._falls: dict[int, list[Cause]] = {}
         # Accelerations, which are asked at several confidences.
         self._last: tuple[tuple, np.ndarray] | None = None
+        self._level = LevelLimits(analysis.scene.gravity, samples, self._world)
         analysis.interfaces  # noqa: B018 (a deep overlap is an error here, and not a fall in every world)
 
     @property
@@ -131,6 +133,10 @@ class Risk:
         """
         rank = safe_rank(self.samples, confidence)
         units = queries.unit_directions(directions)
+        if saves_solves(self.analysis, units, rank / self.samples):
+            self._visit(self._level.outline)
+            with reporting(self.progress, self.samples, self.samples):
+                return self._level.at_rank(units, rank)
         if self._last is None or self._last[0] != (units.tobytes(),):
             found = self._each(
                 lambda world: world.piles.accelerations(units, _TOLERANCE).values, (len(units),)
@@ -219,22 +225,38 @@ class Risk:
         """(samples, *shape) the answer in each world, and zero in those that fall."""
         found = np.zeros((self.samples, *shape))
 
-        def fill(start: int) -> int:
+        def fill(sample: int) -> None:
+            if world := self._world(sample):
+                found[sample] = ask(world)
+
+        self._visit(fill)
+        return found
+
+    def _visit(self, work: Callable[[int], None]) -> None:
+        """Work on each sample, in two threads."""
+
+        def work_on_batch(start: int) -> int:
             end = min(start + _BATCH, self.samples)
             for sample in range(start, end):
-                if sample not in self._drawn:
-                    drawn = self.worlds.world(self._errors(sample))
-                    self._falls[sample] = falls_in(drawn)
-                    self._drawn[sample] = None if self._falls[sample] else drawn
-                if world := self._drawn[sample]:
-                    found[sample] = ask(world)
+                checkpoint()
+                work(sample)
             return end
 
-        with side_by_side(fill, range(0, self.samples, _BATCH), worthwhile=True) as ends:
+        starts = range(0, self.samples, _BATCH)
+        with (
+            reporting(self.progress, self.samples) as report,
+            side_by_side(work_on_batch, starts, True) as ends,
+        ):
             for end in ends:
-                if self.progress:
-                    self.progress(end, self.samples)
-        return found
+                report(end)
+
+    def _world(self, sample: int) -> Analysis | None:
+        """None if it falls. It is drawn when first asked for."""
+        if sample not in self._drawn:
+            drawn = self.worlds.world(self._errors(sample))
+            self._falls[sample] = falls_in(drawn)
+            self._drawn[sample] = None if self._falls[sample] else drawn
+        return self._drawn[sample]
 
 
 def explained(

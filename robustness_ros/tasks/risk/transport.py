@@ -22,6 +22,7 @@ from robustness_ros.tasks.transport.limits import (
     cone_over,
     horizontal_directions,
 )
+from robustness_ros.tasks.transport.spindle import spindle_over
 
 _ACCURACY = 0.02
 
@@ -40,7 +41,11 @@ def confident_limits(
         _ACCURACY,
         nearly_convex=True,
     )
-    planes = [cone_over(section, ACCELERATION_CAP, level, up, g)]
+    if analysis.scene.straps:
+        rise, drop = risk.max_acceleration([up, -up], confidence).tolist()
+        planes = [spindle_over(section, ACCELERATION_CAP, level, up, rise, drop)]
+    else:
+        planes = [cone_over(section, ACCELERATION_CAP, level, up, g)]
     # A wedge's grip does not grow with the weight, and a world that falls takes nothing at all.
     if not risk.quantile(
         lambda world: not any(pile.friction.locked.any() for pile in world.piles), confidence

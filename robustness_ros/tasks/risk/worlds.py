@@ -68,7 +68,7 @@ class Worlds:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", SceneWarning)  # given once already
             heavy = [item for item in scene.objects if not (item.fixed or is_movable(item, analysis.margins))]
-            self._scene = scene.with_objects(*(replace(item, fixed=True) for item in heavy))
+            self._scene = scene.with_objects(*(replace(item, fixed=True, loose=False) for item in heavy))
         self._spreads = {
             item.name: stated(combined(self._everywhere, item.uncertainty))
             for item in self._scene.objects
@@ -107,7 +107,7 @@ class Worlds:
             scene, has_moved = self._drawn(errors, only_level)
             interfaces = self._analysis.interfaces
             if has_moved:
-                settling = Settler().settle(scene, *self._noise)
+                settling = Settler().settle(scene, *self._noise, resting=self._scene)
                 if settling.unexplained and not only_level:
                     continue
                 try:
