@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
+from rclpy.task import Future
 
 from robustness_ros.msg import Status
 from robustness_ros.nodes.runtime.consumer import SceneConsumer
@@ -15,6 +17,19 @@ from robustness_ros.nodes.runtime.status import make_status
 from robustness_ros.nodes.server.progress import ProgressBoard
 
 _RESULT_LIFE = 300  # seconds for which a client can fetch a result
+
+
+@dataclass(eq=False)
+class _Running:
+    """A goal, the response that ends it, and the last feedback on it."""
+
+    goal: ServerGoalHandle
+    ended: Future
+    told: Progress | None = None
+
+    def end(self, response: Any) -> None:
+        if not self.ended.done():
+            self.ended.set_result(response)
 
 
 class PlanAction:
@@ -36,7 +51,7 @@ class PlanAction:
         self._kind = kind
         self._answer = answer
         self._board = board
-        self._running: dict[bytes, tuple[ServerGoalHandle, Progress | None]] = {}  # with the last feedback
+        self._running: set[_Running] = set()
         self._server = ActionServer(
             node,
             kind,
@@ -49,18 +64,28 @@ class PlanAction:
 
     def refresh(self) -> None:
         """Pass on progress and cancellations. Call this regularly."""
-        for key, (goal, told) in self._running.items():
-            if ticket := self._board.ticket_of(goal.request):
-                ticket.dropped |= goal.is_cancel_requested
-                if (progress := ticket.progress) != told:
-                    self._running[key] = goal, progress
-                    goal.publish_feedback(self._kind.Feedback(done=progress.done, total=progress.total))
+        for running in self._running:
+            goal = running.goal
+            ticket = self._board.ticket_of(goal.request)
+            if ticket and goal.is_cancel_requested:
+                # The worker may be in a long solve, or still busy with other requests. The goal need not wait for it.
+                ticket.dropped = True
+                running.end(self._kind.Result(revision=ticket.job.snapshot.revision))
+            elif ticket and ticket.progress != running.told:
+                running.told = progress = ticket.progress
+                goal.publish_feedback(self._kind.Feedback(done=progress.done, total=progress.total))
 
     async def _execute(self, goal: ServerGoalHandle) -> Any:
-        key = bytes(goal.goal_id.uuid)
-        self._running[key] = goal, None
-        response = await self._node.respond(self._answer, goal.request, self._kind.Result())
-        del self._running[key]
+        executor = self._node.executor
+        running = _Running(goal, Future(executor=executor))
+
+        async def work() -> None:
+            running.end(await self._node.respond(self._answer, goal.request, self._kind.Result()))
+
+        self._running.add(running)
+        executor.create_task(work)
+        response = await running.ended
+        self._running.remove(running)
         if goal.is_cancel_requested:
             goal.canceled()
             status = make_status(Status.FAILED, "the goal was cancelled")

@@ -50,7 +50,6 @@ def plan_placement(
     marker_frame: MarkerFrame,
     progress: Report,
 ) -> tuple[PlanPlacement.Response, bytes]:
-    require_stable(analysis)
     if len(request.region) == 1:
         raise QueryError("region needs two corners, or none")
     item = read_object(request.item, Pose())
@@ -69,6 +68,8 @@ def plan_placement(
         confidence=request.confidence or None,
         progress=progress,
     )
+    if not found.timed_out:  # On a large pile this takes time, which the plan must have counted.
+        require_stable(analysis)
     response = PlanPlacement.Response(placements=_placements(found, frame), reason=found.reason or "")
     return response, answer_markers.placements(marker_frame, item, found)
 
