@@ -83,12 +83,12 @@ def _first_pose(scene: Scene, item: SceneObject, seed: int, guide) -> tuple[floa
     checker = PlacementChecker(scene, item)
     request = Request(seed, 1, np.inf, "robustness", False, None, frozenset(_pile(scene)))
     search = PlacementSearch(checker, request, guide(checker.before))
-    while search.tries < _TRIES and not search.found:
+    while search.tries < _TRIES and not len(search.ranking):
         search.attempt()
     return (
         time.perf_counter() - start,
         search.tries,
-        search.found[0][1].robustness if search.found else np.nan,
+        search.ranking.best(1)[0].robustness if len(search.ranking) else np.nan,
     )
 
 

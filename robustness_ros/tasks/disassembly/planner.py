@@ -11,6 +11,7 @@ from robustness_ros.errors import QueryError
 from robustness_ros.scene import Scene
 from robustness_ros.tasks.disassembly.removal import Removals, State
 from robustness_ros.tasks.disassembly.search import OrderSearch
+from robustness_ros.tasks.reporting import Progress, reporting
 
 _EXPLAINED = 5  # objects whose obstacle is given
 
@@ -36,18 +37,20 @@ class DisassemblyPlan:
 
 
 def plan_disassembly(
-    scene: Scene | Analysis, target: str | None = None, *, progress: Callable[[int, int], None] | None = None
+    scene: Scene | Analysis, target: str | None = None, *, progress: Progress | None = None
 ) -> DisassemblyPlan:
     """Take the movable objects off one at a time, each straight up against gravity.
 
-    An object can go when lifting it at its centre of mass takes just its weight, its way up is clear, and the rest
-    stands without it. An unstable scene, or a target that cannot be freed, gets an empty order and the reason.
+    An object can go when lifting it at its centre of mass takes just its weight, its way up is clear of objects and
+    straps, and the rest stands without it and is not overloaded. An unstable scene, or a target that cannot be
+    freed, gets an empty order and the reason.
 
     Args:
         scene: a Scene, or an Analysis, which brings its method and margins.
         target: the name of an object to free. The plan removes as few objects as can be found, and ends with this
             one.
-        progress: called with the number of objects removed and the number that are in question.
+        progress: called with the number of objects removed and the number that are in question. It may cancel the
+            work by raising.
 
     Returns:
         The order of removal, and whether it is complete.
@@ -55,21 +58,27 @@ def plan_disassembly(
     analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
     if target is not None and not is_movable(analysis.scene.object(target), analysis.margins):
         raise QueryError(f"The target {target!r} counts as fixed, so it cannot be removed.")
-    if not analysis.stable:
-        return DisassemblyPlan((), False, f"The scene does not stand. {analysis.verdict}")
-    removals = Removals(analysis)
-    groups = [group for group in _independent(removals) if target is None or target in group]
+    with reporting(progress, sum(is_movable(item, analysis.margins) for item in analysis.scene.objects)):
+        if not analysis.stable:
+            return DisassemblyPlan((), False, f"The scene does not stand. {analysis.verdict}")
+        removals = Removals(analysis)
+        groups = [group for group in _independent(removals) if target is None or target in group]
+    with reporting(progress, sum(map(len, groups))) as report:
+        return _plan(removals, groups, target, report)
+
+
+def _plan(
+    removals: Removals, groups: list[State], target: str | None, report: Callable[[int], None]
+) -> DisassemblyPlan:
     order: list[str] = []
     left: set[str] = set()
     gave_up = False
-    total = sum(map(len, groups))
     reached = 0
 
     def advance(count: int) -> None:
         nonlocal reached
         reached = max(reached, len(order) + count)
-        if progress:
-            progress(reached, total)
+        report(reached)
 
     for group in groups:
         search = OrderSearch(removals, group, target, advance)
@@ -89,7 +98,7 @@ def _independent(removals: Removals) -> list[State]:
     graph = nx.Graph()
     graph.add_nodes_from(removals.movable)
     for name in removals.movable:
-        others = removals.touching(name) | (removals.movable & set(removals.above(name)))
+        others = removals.linked(name) | (removals.movable & set(removals.above(name)))
         graph.add_edges_from((name, other) for other in others)
     groups = map(frozenset, nx.connected_components(graph))
     return sorted(groups, key=lambda group: min((-removals.height(name), name) for name in group))

@@ -25,14 +25,14 @@ class OrderSearch:
         self._group = group
         self._progress = progress
         self._ranked = sorted(group, key=lambda name: (-removals.height(name), name))
-        self._loose = self._ever_uncovered()
-        self._needed = self._loose if target is None else self._with_covers([target])
+        self._reachable = self._ever_uncovered()
+        self._needed = self._reachable if target is None else self._with_covers([target])
         self._visits = 0.0
         self._budget = float("inf")
         self.gave_up = False
         self.order = self._greedy()
         self._budget = removals.work + _BUDGET
-        if self._needed <= self._loose:
+        if self._needed <= self._reachable:
             self._improve()
 
     def _done(self, order: Order) -> bool:
@@ -52,7 +52,7 @@ class OrderSearch:
 
     def _alternatives(self) -> Iterator[Order]:
         left = self._group - set(self.order)
-        for name in sorted(self.order, key=lambda name: left.isdisjoint(self._removals.touching(name))):
+        for name in sorted(self.order, key=lambda name: left.isdisjoint(self._removals.linked(name))):
             if self._spent():
                 return
             yield self._greedy(held_back=name)
@@ -137,8 +137,9 @@ class OrderSearch:
         return frozenset(found)
 
     def _ever_uncovered(self) -> State:
-        """The objects whose way up can be cleared: not under something fixed, nor hooked into each other."""
+        """The objects whose way up can be cleared: not under a strap or something fixed, nor hooked into each other."""
         state = self._group
-        while clear := {name for name in state if not self._removals.covering(state, name)}:
+        unstrapped = {name for name in state if not self._removals.straps_above(name)}
+        while clear := {name for name in state & unstrapped if not self._removals.covering(state, name)}:
             state -= clear
         return self._group - state

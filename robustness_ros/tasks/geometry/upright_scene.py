@@ -1,11 +1,13 @@
 """A scene's geometry in upright axes, whose z is against gravity, and who is in the way of whom."""
 
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from robustness_ros.contact.gaps.vertical import Roof, gaps_between, stacked
 from robustness_ros.contact.piece import Piece, pieces_of
+from robustness_ros.contact.strap_paths import StrapPath
 from robustness_ros.contact.surface import Surface, surface_of
 from robustness_ros.contact.vectors import cross, dot, unit
 from robustness_ros.scene import Box, Cylinder, Mesh, Scene, SceneObject, Sphere
@@ -20,6 +22,7 @@ _ROUGH_ABOVE = 1000  # triangles. A mesh with more gets a stand-in
 _ROUGH_CELLS = 8  # along each side of that stand-in
 _THINNEST = 0.8  # share of its half-thickness by which a body may be shrunk
 _LONGEST_INSET = 2.0  # times the inset, the furthest that a sharp corner moves
+_RIBBON = 0.5  # tolerances: the width that a strap is given, where it is in something's way
 _PAIRS = 20_000  # of triangles, compared at once
 
 
@@ -94,6 +97,27 @@ class UprightScene:
                     if len(above.corners) and self._covers(above, body.crown):
                         names.add(other.name)
         return sorted(names)
+
+    def straps_in_the_way_up(self, item: SceneObject, paths: Sequence[StrapPath]) -> list[int]:
+        """The straps that any part of an object would hit on its way straight up. The first is number 1."""
+        crowns = [body.crown for body in self.bodies_of(item)] if paths else []
+        ribbons = (self._ribbon(path.points @ self.axes.T) for path in paths)
+        return [
+            number
+            for number, ribbon in enumerate(ribbons, 1)
+            if any(self._covers(ribbon, own) for own in crowns)
+        ]
+
+    def _ribbon(self, points: np.ndarray) -> Roof:
+        """A narrow band along a line through (K, 3) points, as seen from above."""
+        starts = points[:-1]
+        ends = points[1:]
+        aside = _RIBBON * self.tolerance / 2 * unit(cross(ends - starts, np.array([0.0, 0.0, 1.0])))
+        halves = [
+            (starts - aside, starts + aside, ends + aside),
+            (ends + aside, ends - aside, starts - aside),
+        ]
+        return Roof.of(np.concatenate([np.stack(corners, axis=1) for corners in halves]), 0)
 
     def _covers(self, upper: Roof, lower: Roof) -> bool:
         i, j = stacked(upper, lower)

@@ -1,12 +1,10 @@
 """What a scene would be like with one more item in it."""
 
 import math
-import threading
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
@@ -14,57 +12,22 @@ from robustness_ros.contact import Interface, OverlapError
 from robustness_ros.contact.detection import Contacts
 from robustness_ros.contact.gaps.obstacles import Obstacles
 from robustness_ros.contact.pair import millimetres
-from robustness_ros.errors import QueryError, SceneError, SolverError
+from robustness_ros.contact.strap_paths import strap_paths
+from robustness_ros.errors import QueryError, SolverError
 from robustness_ros.scene import Pose, Scene, SceneObject
 from robustness_ros.statics.collapse import listed
-from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.solvers.threads import side_by_side
+from robustness_ros.tasks.crushing import overload_of, overloaded_by
 from robustness_ros.tasks.placement.clearance import gripper_space
+from robustness_ros.tasks.placement.limits import Limits, LimitSearch
+from robustness_ros.tasks.placement.poses import Placement, checked_poses
 from robustness_ros.tasks.placement.request import checked_clearance
+from robustness_ros.tasks.reporting import Progress, reporting
 from robustness_ros.tasks.risk.assessment import risk_for
 from robustness_ros.tasks.risk.quantiles import checked_confidence
-from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
-from robustness_ros.tasks.weakest.stepwise import Checkpoint, carry_on, is_large
+from robustness_ros.tasks.weakest.search import is_large
 
 _SAME_MASS = 1e-6  # share by which two masses may differ: one may come from a density
-_NO_TIME = "The time budget ran out before its limits were found, so they are given as 0."
-
-
-class GivenUp(Exception):
-    """Raised by a checker's `checkpoint`, to end the work on a pose."""
-
-
-@dataclass(frozen=True)
-class Placement:
-    """A pose of the item in the scene frame, and the whole scene with the item there.
-
-    Attributes:
-        pose: the item's pose.
-        collides: the item, or the clearance around it, reaches into something by more than the contact tolerance.
-        stable: it does not collide, and everything stands. Otherwise both limits are 0.
-        robustness: newtons, the weakest push straight into any exposed surface of any movable object.
-        max_acceleration: m/s^2 that the carrier may have in every direction at right angles to gravity.
-        reason: what collides or falls, if the pose is not stable; or that a plan had no time to find its limits.
-        touching: the names of the objects that the item touches.
-    """
-
-    pose: Pose
-    collides: bool
-    stable: bool
-    robustness: float = 0.0
-    max_acceleration: float = 0.0
-    reason: str = ""
-    touching: tuple[str, ...] = ()
-
-    @property
-    def position(self) -> tuple[float, ...]:
-        """The item's position, in metres."""
-        return self.pose.position
-
-    @property
-    def orientation(self) -> tuple[float, ...]:
-        """A quaternion x y z w."""
-        return self.pose.orientation
 
 
 def check_placement(
@@ -74,7 +37,7 @@ def check_placement(
     *,
     clearance: float = 0.0,
     confidence: float | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> list[Placement]:
     """Judge each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
 
@@ -86,65 +49,62 @@ def check_placement(
         clearance: metres that must be free around the item's sides, for a gripper.
         confidence: if given, the limits are those that hold with this probability, under the `uncertainty` of the
             scene and the item. That takes about a second a pose.
-        progress: called with the number of poses done and their total.
+        progress: called with the number of poses done and their total. It may cancel the work by raising.
 
     Returns:
         The outcome of each pose, in the given order.
     """
-    candidates = _poses(poses)
+    candidates = checked_poses(poses)
     checker = PlacementChecker(scene, item, clearance)
     if confidence is not None:
-        return checker.at_confidence(list(map(checker.placement, candidates)), confidence, progress)
-    ended = threading.Event()
-
-    def checkpoint() -> None:
-        if ended.is_set():
-            raise GivenUp
-
-    checker.checkpoint = checkpoint
-    placements = []
-    with side_by_side(checker.placement, candidates, worthwhile=True) as outcomes:
-        try:
+        confidence = checked_confidence(confidence)
+    placements: list[Placement] = []
+    with reporting(progress, len(candidates)) as report:
+        # The threads are better spent on one pose's worlds, or on its large pile.
+        is_quick = not checker.has_large_pile and confidence is None
+        with side_by_side(lambda pose: checker.placement(pose, confidence), candidates, is_quick) as outcomes:
             for placement in outcomes:
                 placements.append(placement)
-                if progress:
-                    progress(len(placements), len(candidates))
-        finally:
-            ended.set()  # An interrupt reaches only this thread, which then waits for the others.
+                report(len(placements))
     return placements
 
 
 class PlacementChecker:
-    """Judges poses of one item.
-
-    Attributes:
-        before: the analysis of the scene without the item.
-        checkpoint: called between the solves for a pose's limits. It may raise `GivenUp`.
-    """
+    """Judges poses of one item. `before` is the analysis of the scene without it."""
 
     def __init__(self, scene: Scene | Analysis, item: SceneObject, clearance: float = 0.0) -> None:
         self.clearance = checked_clearance(clearance)
-        analysis = scene if isinstance(scene, Analysis) else Analysis(scene)
-        self.item = _checked(item, analysis.scene)
-        self._scene = analysis.scene
-        self.is_moved = item.name in analysis.scene.names
-        self.before = _without(analysis, item)
-        self.checkpoint: Checkpoint = carry_on
-        self.obstacles = Obstacles(self.before.scene)
-        self._contacts = Contacts(self.before.scene, analysis.contacts.detected)
-        self._piles = self.before.piles  # known from here on to every analysis that follows from it
+        self._given = scene if isinstance(scene, Analysis) else Analysis(scene)
+        self._scene = self._given.scene
+        self.item = _checked(item, self._scene)
+        self.is_moved = item.name in self._scene.names
+        self.before = _without(self._given, item)
 
-    def placement(self, pose: Pose) -> Placement:
+    @cached_property
+    def obstacles(self) -> Obstacles:
+        return Obstacles(self.before.scene)
+
+    @cached_property
+    def _contacts(self) -> Contacts:
+        return Contacts(self.before.scene, self.before.contacts.detected or self._given.contacts.detected)
+
+    def placement(self, pose: Pose, confidence: float | None = None) -> Placement:
         item = self.item.moved(pose)
         if overlap := self.obstacles.overlap(item, self._scene.contact_tolerance):
             reason = f"{item.name!r} overlaps {overlap[0]!r} by at least {millimetres(overlap[1])}."
             return Placement(pose, True, False, reason=reason)
+        if reason := self.against_a_strap(item):
+            return Placement(pose, True, False, reason=reason)
         try:
             after = self.after(item)
             if neighbour := self.within_clearance(after):
-                reason = f"{neighbour!r} is within the clearance of {millimetres(self.clearance)} around {item.name!r}."
+                reason = f"{neighbour} is within the clearance of {millimetres(self.clearance)} around {item.name!r}."
                 return Placement(pose, True, False, reason=reason)
-            return self.outcome(after)
+            if reason := self._why_unsound(after):
+                return Placement(pose, False, False, reason=reason, touching=self.touching(after))
+            if confidence is not None:
+                return self.at_confidence(after, confidence)
+            return self.standing(after, LimitSearch(after, item.name).run())
         except OverlapError as error:
             return Placement(pose, True, False, reason=str(error))
         except SolverError as error:
@@ -152,7 +112,7 @@ class PlacementChecker:
 
     @property
     def has_large_pile(self) -> bool:
-        return any(map(is_large, self._piles))
+        return any(map(is_large, self.before.piles))
 
     @property
     def most_friction(self) -> float:
@@ -162,94 +122,86 @@ class PlacementChecker:
         highest = max((scene.friction_between(name, other) for other in self.before.scene.names), default=0.0)
         return highest * self.before.margins.friction_scale
 
+    @cached_property
+    def why_tied_down(self) -> str:
+        """Empty, unless the item is one of the scene's objects and a strap bends over it."""
+        strap = _strap_over(self._scene, self.item.name) if self.is_moved else ""
+        return strap and f"{self.item.name!r} is under {strap}, and cannot be moved."
+
+    def against_a_strap(self, item: SceneObject) -> str:
+        """Why the item cannot be at its pose, or empty. A scene would run the strap over it, which no arm can do."""
+        if not self._scene.straps or (self.is_moved and item.pose == self._scene.object(item.name).pose):
+            return ""
+        strap = _strap_over(self._scene.with_objects(item), item.name)
+        return self.why_tied_down or (strap and f"{item.name!r} lies across {strap}.")
+
     def after(self, item: SceneObject) -> Analysis:
         """The analysis with the item at its pose. Only the item's own contacts and pile are new."""
         scene = self._scene.with_objects(item)
         own = [face for face in Contacts(scene, self._contacts).interfaces if _touches(face, item.name)]
+        self.before.piles  # noqa: B018 (for the new analysis to take over)
         return self.before.updated(scene, [*self.before.interfaces, *own])
 
     def within_clearance(self, after: Analysis) -> str | None:
-        """An object that leaves the gripper too little room, in an analysis from `after`."""
+        """In words, the object or strap that leaves the gripper too little room, in an analysis from `after`."""
         if not self.clearance:
             return None
         item = after.scene.object(self.item.name)
         own = [face for face in after.interfaces if _touches(face, item.name)]
         space = gripper_space(item, own, after.scene, self.clearance)
-        overlap = self.obstacles.overlap(space, self._scene.contact_tolerance)
-        return overlap[0] if overlap else None
+        if overlap := self.obstacles.overlap(space, self._scene.contact_tolerance):
+            return repr(overlap[0])
+        if not self._scene.straps or self.why_tied_down:
+            return None
+        return _strap_over(self._scene.with_objects(replace(space, fixed=False, mass=1.0)), item.name) or None
 
     def falling(self, after: Analysis) -> tuple[str, ...]:
         """What falls in an analysis from `after`, or else what the item makes precarious."""
         return after.piles.endangered_since(self.before.piles)
 
-    def outcome(self, after: Analysis) -> Placement:
-        """The placement that an analysis from `after` stands for."""
+    def touching(self, after: Analysis) -> tuple[str, ...]:
         name = self.item.name
-        pose = after.scene.object(name).pose
-        touching = _touching(after, name)
-        if falling := self.falling(after):
-            reason = (
-                f"{listed(list(falling))} would have no margin at all." if after.stable else after.verdict
-            )
-            return Placement(pose, False, False, reason=reason, touching=touching)
-        others = [solved for solved in after.piles if name not in solved.pile.names]
-        push = acceleration = math.inf
-        for solved in others:
-            push = min(push, weakest_push(after, solved, checkpoint=self.checkpoint))
-            acceleration = min(acceleration, weakest_acceleration(after, solved, checkpoint=self.checkpoint))
-        push = weakest_push(after, own_pile(after, name), push, self.checkpoint)
-        acceleration = weakest_acceleration(after, own_pile(after, name), acceleration, self.checkpoint)
-        return Placement(pose, False, True, push, acceleration, "", touching)
+        own = [face for face in after.interfaces if _touches(face, name)]
+        return tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
 
-    def without_limits(self, after: Analysis) -> Placement:
-        """For an analysis from `after` in which everything stands, when there is no time for its `outcome`."""
-        name = self.item.name
-        return Placement(
-            after.scene.object(name).pose, False, True, reason=_NO_TIME, touching=_touching(after, name)
+    def standing(self, after: Analysis, limits: Limits, reason: str = "") -> Placement:
+        """The placement for an analysis from `after` that has passed every check."""
+        pose = after.scene.object(self.item.name).pose
+        return Placement(pose, False, True, limits.push, limits.acceleration, reason, self.touching(after))
+
+    def at_confidence(self, after: Analysis, confidence: float) -> Placement:
+        """As `standing`, with the limits that hold with at least that probability. All poses get the same draws."""
+
+        def limits_in(world: Analysis) -> Limits:
+            return Limits(0.0, 0.0) if self.falling(world) else LimitSearch(world, self.item.name).run()
+
+        risk = risk_for(after, confidence)
+        limits = Limits(*risk.quantile(limits_in, confidence).tolist())
+        falls = 1 - risk.standing_probability
+        return self.standing(
+            after, limits, f"Something falls in {falls:.0%} of the drawn worlds." if falls else ""
         )
 
-    def at_confidence(
-        self,
-        placements: Sequence[Placement],
-        confidence: float,
-        progress: Callable[[int, int], None] | None = None,
-    ) -> list[Placement]:
-        """Each with the limits that hold with at least that probability. All poses are judged on the same draws."""
+    def alone(self, after: Analysis) -> Analysis:
+        """The item on what it touches in an analysis from `after`, with all that fixed."""
+        name = self.item.name
+        touching = self.touching(after)
+        scene = replace(after.scene, straps=()).without(*set(after.scene.names) - {name, *touching})
+        held = (replace(scene.object(other), fixed=True, loose=False) for other in touching)
+        own = [face for face in after.interfaces if _touches(face, name)]
+        return Analysis(scene.with_objects(*held), after.method, after.margins, own)
 
-        def limits_in(world: Analysis) -> tuple[float, float]:
-            outcome = self.outcome(world)
-            return outcome.robustness, outcome.max_acceleration
-
-        found = []
-        confidence = checked_confidence(confidence)
-        for placement in placements:
-            if placement.stable:
-                after = self.after(self.item.moved(placement.pose))
-                try:
-                    self.checkpoint()
-                    risk = risk_for(after, confidence)
-                    push, acceleration = risk.quantile(limits_in, confidence).tolist()
-                except GivenUp:
-                    placement = self.without_limits(after)
-                else:
-                    falls = 1 - risk.standing_probability
-                    reason = f"Something falls in {falls:.0%} of the drawn worlds." if falls else ""
-                    placement = replace(
-                        placement, robustness=push, max_acceleration=acceleration, reason=reason
-                    )
-            found.append(placement)
-            if progress:
-                progress(len(found), len(placements))
-        return found
+    def _why_unsound(self, after: Analysis) -> str:
+        if falling := self.falling(after):
+            return f"{listed(list(falling))} would have no margin at all." if after.stable else after.verdict
+        overloaded = overloaded_by(self.before, after)
+        return f"{overload_of(after, overloaded[0])}." if overloaded else ""
 
 
-def own_pile(after: Analysis, name: str) -> SolvedPile:
-    return after.piles.by_name[name][0]
-
-
-def _touching(after: Analysis, name: str) -> tuple[str, ...]:
-    own = [face for face in after.interfaces if _touches(face, name)]
-    return tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
+def _strap_over(scene: Scene, name: str) -> str:
+    """Such as "strap 1", for the first that bends over an object; or empty."""
+    numbers = (number for number, path in enumerate(strap_paths(scene), 1) if name in path.names)
+    return next((f"strap {number}" for number in numbers), "")
 
 
 def _touches(interface: Interface, name: str) -> bool:
@@ -289,38 +241,3 @@ def _without(analysis: Analysis, item: SceneObject) -> Analysis:
         margins = replace(analysis.margins, fixed_above_mass=item.mass_properties.mass)
         return Analysis(scene, analysis.method, margins, interfaces)
     return analysis if scene is analysis.scene else analysis.updated(scene, interfaces)
-
-
-def _poses(poses: Any) -> list[Pose]:
-    if isinstance(poses, str) or not isinstance(poses, Pose | Placement | Iterable):
-        raise QueryError(f"Expected a pose or a list of poses, not {type(poses).__name__}.")
-    values = list(poses) if isinstance(poses, Iterable) else [poses]
-    if (single := _pose(values, "The pose")) is not None:
-        return [single]
-    found = []
-    for number, value in enumerate(values):
-        if (pose := _pose(value, f"Pose {number}")) is None:
-            raise QueryError(
-                f"Pose {number} must be a Pose, a (position, orientation) pair, 3 or 7 numbers, or a 4 by 4 matrix."
-            )
-        found.append(pose)
-    return found
-
-
-def _pose(value: Any, label: str) -> Pose | None:
-    """None if the value does not have the form of one pose."""
-    if isinstance(value, Pose | Placement):
-        return value if isinstance(value, Pose) else value.pose
-    try:
-        parts = [np.array(part, dtype=float) for part in value]
-    except (TypeError, ValueError):
-        return None
-    shapes = [part.shape for part in parts]
-    try:
-        if shapes == [(3,), (4,)]:
-            return Pose(*parts)
-        if shapes in ([()] * 3, [()] * 7):
-            return Pose(*np.split(np.array(parts), [3] * (len(parts) > 3)))
-        return Pose.from_matrix(parts) if shapes == [(4,)] * 4 else None
-    except SceneError as error:
-        raise QueryError(f"{label}: {error}.") from None

@@ -1,25 +1,34 @@
 """The robustness-guided planner of Nadeau and Kelly, with a settling step that makes its poses touch exactly."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import overload
 
 from numpy.typing import ArrayLike
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.statics.collapse import listed
-from robustness_ros.tasks.placement.check import GivenUp, Placement, PlacementChecker
-from robustness_ros.tasks.placement.clock import working_clock
+from robustness_ros.tasks.clock import OutOfTime, until, working_clock
+from robustness_ros.tasks.placement.check import PlacementChecker
+from robustness_ros.tasks.placement.poses import Placement
+from robustness_ros.tasks.placement.ranking import NO_TIME
 from robustness_ros.tasks.placement.request import Request, checked_region, checked_supports
 from robustness_ros.tasks.placement.search import PlacementSearch
+from robustness_ros.tasks.reporting import Progress, reporting
 from robustness_ros.tasks.risk.quantiles import checked_confidence
-from robustness_ros.tasks.weakest.stepwise import carry_on
 
 _TRIES = 500
-# Share of the time budget after which no solve of a large pile begins. One can take a second, and cannot be stopped.
-_LAST_START = 0.8
+# Shares of the time budget.
+_LAST_START = 0.9  # after which no solve of a large pile begins, since one cannot be stopped
+_FOR_TRIES = 0.25  # after which the poses that wait get their limits
+_BEFORE_WORLDS = 0.3  # in which poses are found, if the budget must also pay for their worlds
+_FEW_OBJECTS = (
+    8  # movable ones. Up to here the worlds of a pose take about a second, and come after the budget
+)
 _RANKED_AGAIN = 4  # poses beyond the count, which may come first at a confidence
 _TRIES_A_POSE = 20  # for a large count
 # So that there is a best to choose: once the search has spent this effort, so many poses beyond the count will do,
@@ -70,7 +79,7 @@ def plan_placement(
     upright: bool = False,
     clearance: float = 0.0,
     confidence: float | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Placements:
     """Find poses at which the item rests and everything stands. A scene that does not stand without it gets none.
 
@@ -79,8 +88,8 @@ def plan_placement(
         item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.
         seed: the seed of the random search.
         count: the most poses to return.
-        time_budget: seconds after which the search ends. If that is too soon for the limits of any pose, one that
-            stands is returned with limits of 0. The first run's compiling does not count.
+        time_budget: seconds after which the search ends. If that is too soon for a pose's limits, it gets lower
+            ones that are safe, or 0, and a `reason`. The first run's compiling does not count.
         region: the lower and upper corner of a box, in metres in the scene frame, for the item's centre of mass.
         on: the objects that the item may rest on; by default, all.
         rank_by: "robustness", or "acceleration" for a load that will travel.
@@ -88,9 +97,10 @@ def plan_placement(
         upright: the item's own z axis must point against gravity, to within 5 degrees.
         clearance: metres to keep free around the item's sides, for a gripper.
         confidence: if given, the limits are those that hold with this probability, under the `uncertainty` of the
-            scene and the item. The best poses are ranked again by those, which takes about a second each, past the
-            time budget. With a pile of more than 40 objects the budget holds for that too.
-        progress: called with the number of tries made and the most that there can be.
+            scene and the item. The best poses are ranked again by those. With up to 8 movable objects that takes
+            about a second each, past the time budget. With more, the budget holds for it too.
+        progress: called with the number of tries made and the most that there can be. It may cancel the work by
+            raising.
 
     Returns:
         Poses that have passed `check_placement`, best first. If there are none, its `reason` says why.
@@ -101,68 +111,112 @@ def plan_placement(
     request = Request(
         seed, count, time_budget, rank_by, clear_approach, checked_region(region), supports, upright
     )
-    if confidence is None:
-        return _plan(checker, request, started, progress, count)
-    confidence = checked_confidence(confidence)
-    plan = _plan(checker, request, started, progress, count + _RANKED_AGAIN)
-    if not checker.has_large_pile:
-        checker.checkpoint = carry_on
-    key = "max_acceleration" if rank_by == "acceleration" else "robustness"
-    ranked = sorted(checker.at_confidence(plan, confidence), key=attrgetter(key), reverse=True)
-    is_late = checker.has_large_pile and working_clock() - started > _LAST_START * time_budget
-    return Placements(tuple(ranked[:count]), plan.reason, plan.timed_out or is_late, plan.tries)
+    if confidence is not None:
+        confidence = checked_confidence(confidence)
+    with reporting(progress, _most_tries(request)) as report:
+        if confidence is None:
+            return _plan(checker, request, _Budget(started, time_budget), report, count)
+        is_small = sum(not other.fixed for other in checker.before.scene.objects) <= _FEW_OBJECTS
+        budget = _Budget(started, time_budget, 1.0 if is_small else _BEFORE_WORLDS)
+        plan = _plan(checker, request, budget, report, count + _RANKED_AGAIN)
+        deadline = math.inf if is_small else started + _LAST_START * time_budget
+        return _at_confidence(checker, request, plan, confidence, deadline)
+
+
+@dataclass(frozen=True)
+class _Budget:
+    """Seconds on the working clock. Once there is a pose, the search ends after `enough` of them, as a share."""
+
+    started: float
+    seconds: float
+    enough: float = 1.0
+
+    def at(self, share: float) -> float:
+        return self.started + share * self.seconds
+
+
+def _most_tries(request: Request) -> int:
+    return max(_TRIES, _TRIES_A_POSE * request.count)
 
 
 def _plan(
-    checker: PlacementChecker,
-    request: Request,
-    started: float,
-    progress: Callable[[int, int], None] | None,
-    most: int,
+    checker: PlacementChecker, request: Request, budget: _Budget, report: Callable[[int], None], most: int
 ) -> Placements:
     name = checker.item.name
-    if not checker.before.stable:
-        return Placements(reason=_why_nothing_stands(checker))
-    search = PlacementSearch(checker, request)
+    try:
+        with until(budget.at(1.0)):
+            if reason := checker.why_tied_down or _why_nothing_stands(checker):
+                return Placements(reason=reason)
+            search = PlacementSearch(checker, request)
+    except OutOfTime:
+        return Placements(
+            reason=f"Found no pose for {name!r} in 0 tries. {_cut_short(request)}", timed_out=True
+        )
     if not search.has_seats:
         where = " within its reach of the region" * (request.region is not None)
         return Placements(reason=f"There is no free surface that {name!r} may rest on{where}.")
-    total = max(_TRIES, _TRIES_A_POSE * request.count)
-    tries_are_long = checker.has_large_pile
-    allowed = request.time_budget * (_LAST_START if tries_are_long else 1.0)
-
-    def checkpoint() -> None:
-        if working_clock() - started > allowed:
-            raise GivenUp
-        if progress and tries_are_long:
-            progress(search.tries, total)
-
-    checker.checkpoint = checkpoint
-    timed_out = False
-    last_find = 0.0
+    deadline = budget.at(_LAST_START if checker.has_large_pile else 1.0)
+    with until(deadline):
+        timed_out = not _try_poses(search, request, budget, report)
     try:
-        while search.tries < total and not _has_enough(search, request.count, last_find):
-            checkpoint()
-            if search.attempt():
-                last_find = search.effort
-            if progress:
-                progress(search.tries, total)
-    except GivenUp:
+        with until(min(deadline, budget.at(budget.enough))):
+            search.ranking.find_limits(most)
+    except OutOfTime:
         timed_out = True
-    # A pose on the verge of rolling or tipping is offered only where there is no other kind.
-    steady = [(key, placement) for key, placement in search.found if key[1] > 0]
-    ranked = sorted(steady or search.found, key=lambda entry: entry[0], reverse=True)[:most]
-    sentences = [f"The time budget of {request.time_budget:g} s cut the search short."] * timed_out
-    if not ranked:
+    best = search.ranking.best(most)
+    sentences = [_cut_short(request)] * timed_out
+    if not best:
         causes = ", ".join(f"{number} {cause}" for cause, number in search.failures.most_common())
         sentences.insert(
             0, f"Found no pose for {name!r} in {search.tries} tries{': ' * bool(causes)}{causes}."
         )
-    return Placements(tuple(entry[1] for entry in ranked), " ".join(sentences), timed_out, search.tries)
+    return Placements(tuple(best), " ".join(sentences), timed_out, search.tries)
+
+
+def _try_poses(
+    search: PlacementSearch, request: Request, budget: _Budget, report: Callable[[int], None]
+) -> bool:
+    """Whether there was time for all the tries that were wanted."""
+    last_find = 0.0
+    try:
+        while search.tries < _most_tries(request) and not _has_enough(search, request.count, last_find):
+            checkpoint()
+            share = _FOR_TRIES if search.ranking.has_waiting else budget.enough
+            if len(search.ranking) and working_clock() > budget.at(share):
+                return False
+            if search.attempt():
+                last_find = search.effort
+            report(search.tries)
+    except OutOfTime:
+        return False
+    return True
+
+
+def _at_confidence(
+    checker: PlacementChecker, request: Request, plan: Placements, confidence: float, deadline: float
+) -> Placements:
+    """If there is no time for the worlds of any pose, the best one is returned without limits."""
+    judged = []
+    try:
+        with until(deadline):
+            for placement in plan:
+                after = checker.after(checker.item.moved(placement.pose))
+                judged.append(checker.at_confidence(after, confidence))
+    except OutOfTime:
+        plan = replace(plan, reason=_cut_short(request), timed_out=True)
+        judged = judged or [replace(plan[0], robustness=0.0, max_acceleration=0.0, reason=NO_TIME)]
+    judged.sort(
+        key=attrgetter("robustness" if request.rank_by == "robustness" else "max_acceleration"), reverse=True
+    )
+    return replace(plan, placements=tuple(judged[: request.count]))
+
+
+def _cut_short(request: Request) -> str:
+    return f"The time budget of {request.time_budget:g} s cut the search short."
 
 
 def _has_enough(search: PlacementSearch, count: int, last_find: float) -> bool:
-    found = len(search.found)
+    found = len(search.ranking)
     if found >= count:
         enough = _ENOUGH_IF_ROUND if search.is_round else _ENOUGH
         return any(
@@ -174,6 +228,8 @@ def _has_enough(search: PlacementSearch, count: int, last_find: float) -> bool:
 def _why_nothing_stands(checker: PlacementChecker) -> str:
     name = checker.item.name
     before = checker.before
+    if before.stable:
+        return ""
     if not checker.is_moved:
         return f"The scene does not stand. {before.verdict}"
     return (

@@ -8,21 +8,22 @@ import numpy as np
 from robustness_ros.analysis import Analysis
 from robustness_ros.contact import OverlapError
 from robustness_ros.contact.tolerances import SETTLE
-from robustness_ros.contact.vectors import cross
+from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.errors import SolverError
-from robustness_ros.statics.least_load import least_load
-from robustness_ros.statics.rest import side_touches
+from robustness_ros.scene import SceneObject
+from robustness_ros.statics.tolerances import SIDE_TOUCH
+from robustness_ros.tasks.crushing import overloaded_by
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, UprightScene
-from robustness_ros.tasks.placement.check import GivenUp, Placement, PlacementChecker, own_pile
+from robustness_ros.tasks.placement.check import PlacementChecker
+from robustness_ros.tasks.placement.large_piles import is_bounded, unsolved_limits
 from robustness_ros.tasks.placement.mating import Posture, mated
+from robustness_ros.tasks.placement.ranking import Ranking
 from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.sites import Guide, Sites
 from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
-from robustness_ros.tasks.weakest.search import weakest_acceleration, weakest_push
-from robustness_ros.tasks.weakest.stepwise import Checkpoint, is_large
 
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
@@ -35,12 +36,11 @@ _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this f
 _TRY_EFFORT = 2.0
 _PILE_EFFORT = 10.0
 _POINT_EFFORT = 0.6
-_UNRANKED = (0.0, 0.0, 0.0, 0.0)  # the sort key of a pose without limits
 _PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
 
 
 class PlacementSearch:
-    """`found` holds each verified pose with its sort key; `failures` counts the other tries by their cause."""
+    """`ranking` holds the verified poses; `failures` counts the other tries by their cause."""
 
     def __init__(self, checker: PlacementChecker, request: Request, guide: Guide | None = None) -> None:
         self._checker = checker
@@ -62,7 +62,7 @@ class PlacementSearch:
         self._further = (found for found in sites if len(found.seats))
         self._sites = list(islice(self._further, 1))
         self._outlines: list[np.ndarray] = []
-        self.found: list[tuple[tuple[float, ...], Placement]] = []
+        self.ranking = Ranking(checker, request.rank_by)
         self.failures: Counter[str] = Counter()
         self.tries = 0
         self._verifying = 0.0
@@ -77,7 +77,7 @@ class PlacementSearch:
         return bool(self._sites)
 
     def attempt(self) -> bool:
-        """Whether it found a pose. If the checker gives up, a pose that stands is kept without its limits."""
+        """Whether it found a pose."""
         if self.tries == _NEARBY_TRIES:
             self._sites += self._further
         sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
@@ -97,15 +97,14 @@ class PlacementSearch:
         return not failure
 
     def _robustness(self, name: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
-        """For one point. In a large pile it is found only up to the cap, since a push with no limit takes seconds."""
-        self._checker.checkpoint()
+        """For one point. In a large pile it is a lower bound, which takes no solve."""
         before = self._checker.before
         solved, body = before.piles.by_name.get(name, (None, 0))
-        if solved is None or not is_large(solved) or before.method == "graph":
+        if solved is None or not is_bounded(before, solved):
             return before.robustness(name, points, directions)
         load = np.zeros((1, len(solved.pile.names), 6))
         load[:, body] = np.hstack([directions, cross(points - solved.pile.centers[body], directions)])
-        return np.array([least_load(solved, 1, load.__getitem__, _FIRST_CAP * self._weight).limit])
+        return unsolved_limits(before, solved, load)
 
     def _windows(self) -> list[np.ndarray]:
         """Where to sample first, and where later."""
@@ -161,7 +160,9 @@ class PlacementSearch:
         self._verifying += self._gap_finder.contact_effort(posture)
         if checker.obstacles.overlap(item, _OVERLAP * tolerance):
             return "collided"
-        if request.clear_approach and self._upright.in_the_way_up(item):
+        if checker.against_a_strap(item):
+            return "lay across a strap"
+        if request.clear_approach and not self._has_clear_approach(item):
             return "had no clear approach"
         try:
             after = checker.after(item)
@@ -171,41 +172,32 @@ class PlacementSearch:
             return "rested on something else"
         if checker.within_clearance(after):
             return "had too little clearance"
-        self._verifying += _PILE_EFFORT + _POINT_EFFORT * len(own_pile(after, item.name).pile.points)
+        own = after.piles.by_name[item.name][0]
+        self._verifying += _PILE_EFFORT + (
+            0 if is_bounded(after, own) else _POINT_EFFORT * len(own.pile.points)
+        )
         try:
             if falling := checker.falling(after):
                 return "fell" if falling == (item.name,) else "made something fall"
-            placement = checker.outcome(after)
-            rank = _rank(after, placement, item.name, request.rank_by, checker.checkpoint)
+            if overloaded_by(checker.before, after):
+                return "overloaded something"
+            self.ranking.add(after)
         except SolverError:
             return "could not be verified"
-        except GivenUp:
-            self.found.append((_UNRANKED, checker.without_limits(after)))
-            raise
         self._outlines.append(outline)
-        self.found.append((rank, placement))
         return ""
+
+    def _has_clear_approach(self, item: SceneObject) -> bool:
+        paths = self._checker.before.strap_paths
+        return not (self._upright.in_the_way_up(item) or self._upright.straps_in_the_way_up(item, paths))
 
 
 def _supports(after: Analysis, name: str) -> set[str]:
     """The objects that an item rests on, as opposed to those that it touches with its side."""
-    pile = own_pile(after, name).pile
-    pairs = (
-        {face.first, face.second}
-        for face, side in zip(pile.interfaces, side_touches(pile), strict=True)
-        if not side
-    )
-    return {other for pair in pairs if name in pair for other in pair} - {name}
-
-
-def _rank(
-    after: Analysis, placement: Placement, name: str, rank_by: str, checkpoint: Checkpoint
-) -> tuple[float, ...]:
-    """A sort key, higher for better. Where another pile limits the scene, the item's own pile breaks the tie."""
-    own = own_pile(after, name)
-    pushes = placement.robustness, weakest_push(after, own, checkpoint=checkpoint)
-    accelerations = placement.max_acceleration, weakest_acceleration(after, own, checkpoint=checkpoint)
-    return (*pushes, *accelerations) if rank_by == "robustness" else (*accelerations, *pushes)
+    up = -unit(np.array(after.scene.gravity))
+    own = (face for face in after.interfaces if name in (face.first, face.second))
+    seats = (face for face in own if abs(face.normal @ up) >= SIDE_TOUCH)
+    return {other for face in seats for other in (face.first, face.second)} - {name}
 
 
 def _turned_box(box: np.ndarray, rotation: np.ndarray) -> np.ndarray:

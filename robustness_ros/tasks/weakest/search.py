@@ -7,15 +7,19 @@ from functools import cache
 import numpy as np
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.analysis.margins import is_movable
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.contact.vectors import tangents
 from robustness_ros.errors import QueryError
+from robustness_ros.scene import Pose
 from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.equilibrium.least_limit import Least
+from robustness_ros.statics.least_load import least_load
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.tolerances import LEAST_LIMIT_ACCURACY
+from robustness_ros.tasks.reporting import Progress, reporting
 from robustness_ros.tasks.weakest.exposure import exposed_pushes
 from robustness_ros.tasks.weakest.pushes import Pushes
-from robustness_ros.tasks.weakest.stepwise import Checkpoint, carry_on, is_large, least_in_steps
 
 # Horizontal directions tried. What holds along all of them holds within their polygon, whose radius is 0.2% less.
 _TURNS = np.linspace(0, 2 * np.pi, 48, endpoint=False)
@@ -23,7 +27,8 @@ _MOST_PUSHES = 2500  # on one object. Of more, as on a scan, those that do most 
 _TRIAL_MOTIONS = 384
 _UNSEARCHED = 0.02  # share taken off after such a search: twice the most that it was seen to miss
 # Share taken off with the elastic method, whose weakest push can lie a little way from a corner.
-_NOT_CONVEX = 0.01
+NOT_CONVEX = 0.01
+_LARGE = 40  # objects. With more, solving every push on a pile takes many seconds
 _ROUNDS = 8  # of adding the pushes that do most work on the collapse motions found
 
 _WEAKEST_PUSHES = PileCache[float]()
@@ -45,9 +50,7 @@ class WeakPoint:
     force: float
 
 
-def weakest_points(
-    analysis: Analysis, *, progress: Callable[[int, int], None] | None = None
-) -> dict[str, WeakPoint]:
+def weakest_points(analysis: Analysis, *, progress: Progress | None = None) -> dict[str, WeakPoint]:
     """Find where each movable object is easiest to push. Surface that a contact covers is left out.
 
     Each force is at most 2% below the least over the whole exposed surface, and not above it. That is proven for
@@ -56,7 +59,7 @@ def weakest_points(
 
     Args:
         analysis: the scene, with its method and margins.
-        progress: called with the number of objects done and their total.
+        progress: called with the number of objects done and their total. It may cancel the work by raising.
 
     Returns:
         The weakest point of each object by name, in the scene's order.
@@ -64,36 +67,40 @@ def weakest_points(
     if not isinstance(analysis, Analysis):
         raise QueryError(f"Expected an Analysis, not {type(analysis).__name__}; use Analysis(scene).")
     weakest = {}
-    for name in (name for name in analysis.scene.names if name in analysis.piles.by_name):
-        solved, body = analysis.piles.by_name[name]
-        pushes = _pushes_on(analysis, name)
-        force, row = _weakest(analysis, solved, {body: pushes}) if analysis.stable else (0.0, 0)
-        point = pushes.points[row].tolist()
-        direction = (0.0 - pushes.normals[row]).tolist()
-        weakest[name] = WeakPoint(tuple(point), tuple(direction), force)
-        if progress:
-            progress(len(weakest), len(analysis.piles.by_name))
+    movable = [item.name for item in analysis.scene.objects if is_movable(item, analysis.margins)]
+    with reporting(progress, len(movable)) as report:
+        for name in movable:
+            weakest[name] = weakest_point(analysis, name)
+            report(len(weakest))
     return weakest
 
 
-def weakest_push(
-    analysis: Analysis, solved: SolvedPile, known: float = np.inf, checkpoint: Checkpoint = carry_on
-) -> float:
+def weakest_point(analysis: Analysis, name: str) -> WeakPoint:
+    """Of one movable object, with any loose contents at their worst places."""
+    pushes = pushes_in(analysis, name)
+    force = np.inf if analysis.stable else 0.0
+    row = 0
+    for solved, body, shift in analysis.piles.bearers(name) if analysis.stable else ():
+        shifted = pushes.moved(Pose(shift)) if shift.any() else pushes
+        found = _weakest(analysis, solved, {body: shifted}, force)
+        if found[0] < force:
+            force, row = found
+    point = pushes.points[row].tolist()
+    direction = (0.0 - pushes.normals[row]).tolist()
+    return WeakPoint(tuple(point), tuple(direction), force)
+
+
+def weakest_push(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
     """Newtons: the least force of the weakest points in one pile of a scene that stands, or `known` if less."""
 
     def find(ceiling: float) -> float:
-        pushes = {}
-        for body, name in enumerate(solved.pile.names):
-            checkpoint()
-            pushes[body] = _pushes_on(analysis, name)
-        return _weakest(analysis, solved, pushes, ceiling, checkpoint)[0]
+        pushes = {body: pushes_in(analysis, name) for body, name in enumerate(solved.pile.names)}
+        return _weakest(analysis, solved, pushes, ceiling)[0]
 
     return _remembered(_WEAKEST_PUSHES, solved, analysis.scene.contact_tolerance, find, known)
 
 
-def weakest_acceleration(
-    analysis: Analysis, solved: SolvedPile, known: float = np.inf, checkpoint: Checkpoint = carry_on
-) -> float:
+def weakest_acceleration(analysis: Analysis, solved: SolvedPile, known: float = np.inf) -> float:
     """m/s^2: what one pile takes in every direction at right angles to gravity, or `known` if less."""
 
     def find(ceiling: float) -> float:
@@ -102,13 +109,9 @@ def weakest_acceleration(
         directions = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) @ tangents(pile.up)
         if analysis.method == "equilibrium":
             loads = pile.acceleration_loads(directions)
-            found = least_in_steps(solved, len(loads), loads.__getitem__, ceiling / inside, checkpoint)
+            found = least_load(solved, len(loads), loads.__getitem__, ceiling / inside)
             return inside * found.limit
-        least = np.inf
-        for part in np.split(directions, len(directions) if is_large(solved) else 1):
-            checkpoint()
-            least = min(least, solved.method.accelerations(part, LEAST_LIMIT_ACCURACY).values.min())
-        return inside * float(least)
+        return inside * float(solved.method.accelerations(directions, LEAST_LIMIT_ACCURACY).values.min())
 
     return _remembered(_WEAKEST_ACCELERATIONS, solved, None, find, known)
 
@@ -124,7 +127,13 @@ def _remembered(
     return cache.put(solved, key, found)
 
 
-def _pushes_on(analysis: Analysis, name: str) -> Pushes:
+def is_large(solved: SolvedPile) -> bool:
+    return len(solved.pile.names) > _LARGE
+
+
+def pushes_in(analysis: Analysis, name: str) -> Pushes:
+    """Those on what is exposed of an object."""
+    checkpoint()
     edges = analysis.graph[name].values()
     interfaces = tuple(analysis.interfaces[index] for edge in edges for index in edge["interfaces"])
     return exposed_pushes(analysis.scene.object(name), interfaces, analysis.scene.contact_tolerance)
@@ -135,15 +144,14 @@ def _weakest(
     solved: SolvedPile,
     pushes: dict[int, Pushes],
     ceiling: float = np.inf,
-    checkpoint: Checkpoint = carry_on,
 ) -> tuple[float, int]:
     """The least force among the pushes on some bodies of a pile, and its row when they are all joined."""
     bodies = np.repeat(list(pushes), [len(own.points) for own in pushes.values()])
     joined = Pushes.joined(list(pushes.values()))
     if analysis.method != "graph":
-        trusted = 1 - _NOT_CONVEX * (analysis.method == "elastic")
+        trusted = 1 - NOT_CONVEX * (analysis.method == "elastic")
         wrenches = joined.wrenches(solved.pile.centers[bodies])
-        force, row = _search(solved, bodies, wrenches, ceiling / trusted, checkpoint)
+        force, row = _search(solved, bodies, wrenches, ceiling / trusted)
         return trusted * force, row
     forces = (
         solved.method.pushes(bodies, joined.stand_ins, -joined.normals, LEAST_LIMIT_ACCURACY, None).values
@@ -153,7 +161,7 @@ def _weakest(
 
 
 def _search(
-    solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray, ceiling: float, checkpoint: Checkpoint
+    solved: SolvedPile, bodies: np.ndarray, wrenches: np.ndarray, ceiling: float
 ) -> tuple[float, int]:
     def least_of(chosen: np.ndarray) -> Least:
         def loads(rows: np.ndarray) -> np.ndarray:
@@ -161,7 +169,7 @@ def _search(
             found[np.arange(len(rows)), bodies[chosen[rows]]] = wrenches[chosen[rows]]
             return found
 
-        return least_in_steps(solved, len(chosen), loads, best, checkpoint)
+        return least_load(solved, len(chosen), loads, best)
 
     crowds = [np.flatnonzero(bodies == body) for body in np.flatnonzero(np.bincount(bodies) > _MOST_PUSHES)]
     tried = np.zeros(len(bodies), dtype=bool)

@@ -1,7 +1,7 @@
 import time
 
 from robustness_ros.compiling import compiled, compiling_seconds
-from robustness_ros.tasks.placement.clock import working_clock
+from robustness_ros.tasks.clock import working_clock
 
 
 def test_the_clock_leaves_out_compiling():
