@@ -2,6 +2,7 @@
 
 A polygon is a fan of triangles about its centroid. Radau's rule gives three rings, the last on the rim, so that a body
 tips about its true edge. Simpson's rule gives the points around each ring. A line takes Lobatto's five points.
+One spring is then split into equal parts, so that each patch fills whole rows of lanes.
 """
 
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.compiling.lanes import WIDTH
 from robustness_ros.statics.tolerances import LEAST_BED_AREA, RIM_SPANS, THIN_PATCH
 
 _RINGS = np.array([(5 - 5**0.5) / 10, (5 + 5**0.5) / 10, 1.0])  # for the weight 2 s ds on (0, 1]
@@ -32,8 +34,8 @@ class Springs(NamedTuple):
 @compiled
 def springs_under(corners: np.ndarray, starts: np.ndarray) -> Springs:
     """From (m, 2) corners in any order, and each patch's range among them. Lengths are in the pile's typical size."""
-    most = 3 * (len(corners) + 4 * RIM_SPANS * (len(starts) - 1))
-    ranges = np.zeros(len(starts), np.uint64)
+    most = 3 * (len(corners) + 4 * RIM_SPANS * (len(starts) - 1)) + WIDTH * len(starts)
+    ranges = np.zeros(len(starts), np.int64)
     found = Springs(
         ranges,
         np.empty(most),
@@ -46,6 +48,7 @@ def springs_under(corners: np.ndarray, starts: np.ndarray) -> Springs:
     count = 0
     for p in range(len(starts) - 1):
         count = _add_patch(found, count, corners, _outline(corners, starts[p], starts[p + 1]))
+        count = _fill_row(found, ranges[p], count)
         ranges[p + 1] = count
     return Springs(
         ranges,
@@ -105,6 +108,22 @@ def _add_patch(found: Springs, count: int, corners: np.ndarray, ring: np.ndarray
                 stiffness = bed * share * _RING_SHARES[k]
                 count = _add(found, count, corners, a, b, step / steps, _RINGS[k], x, y, stiffness)
     return count
+
+
+@compiled_step
+def _fill_row(found: Springs, first: int, count: int) -> int:
+    """Split a spring of the last patch: a line's middle one, or else its first, which is no corner of a polygon."""
+    split = first + len(_LINE) // 2 if count - first == len(_LINE) else first
+    end = (count + WIDTH - 1) // WIDTH * WIDTH
+    found.stiffness[split] /= 1 + end - count
+    for i in range(count, end):
+        found.x[i] = found.x[split]
+        found.y[i] = found.y[split]
+        found.stiffness[i] = found.stiffness[split]
+        for side in range(2):
+            found.sides[i, side] = found.sides[split, side]
+            found.side_shares[i, side] = found.side_shares[split, side]
+    return end
 
 
 @compiled_step

@@ -14,6 +14,7 @@ to a little below the peak.
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.compiling.lanes import filled, new_table, read, write
 from robustness_ros.statics.elastic.block_lu import factorise, solve, solve_transposed
 from robustness_ros.statics.elastic.newton import converge, linearise
 from robustness_ros.statics.elastic.state import (
@@ -23,15 +24,14 @@ from robustness_ros.statics.elastic.state import (
     REACH,
     Beds,
     Work,
+    clear,
     copy_into,
-    copy_rows,
     inner,
     new_work,
     restore,
 )
 from robustness_ros.statics.tolerances import (
     COLLAPSED,
-    DAMPING,
     FALLEN,
     FIRST_BARRIER,
     FIRST_TETHER,
@@ -62,14 +62,14 @@ _STEEPEST = 1.3  # the greatest such factor over which the load may drop far
 def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
     """Whether the pile stands. If so, the state is that at rest; if not, its twists are those of the fall."""
     work = new_work(beds)
-    nothing = np.zeros((len(beds.weights), 6))
+    nothing = new_table(len(beds.weights))
     work.scalars[BARRIER] = FIRST_BARRIER
     for p in range(len(beds.sides)):
         work.motions[p, 0] = beds.clearances[p]
-        for i in range(beds.starts[p], beds.starts[p + 1]):
-            work.f[i] = beds.stiffness[i] * beds.sags[p]
-            work.s[i] = beds.sags[p] + beds.clearances[p]
-    saved = work.saved[0]
+        for row in range(beds.starts[p], beds.starts[p + 1]):
+            write(work.f, row, read(beds.stiffness, row) * beds.sags[p])
+            write(work.s, row, filled(beds.sags[p] + beds.clearances[p]))
+    saved = work.last_stage
     stride = 10.0
     copy_into(saved, work.state)
     reached = FIRST_TETHER * stride
@@ -84,7 +84,7 @@ def find_rest(beds: Beds, rounds: int) -> tuple[bool, Work]:
             farthest = 0.0
             for body in range(len(nothing)):
                 for j in range(6):
-                    farthest = max(farthest, abs(work.twists[body, j]))
+                    farthest = max(farthest, abs(work.u[body, j]))
             if last or farthest > FALLEN:
                 return farthest <= FALLEN, work
             copy_into(saved, work.state)
@@ -119,7 +119,7 @@ def limit_from_rest(
     snapped = SOFTENING * max(factor, 0.0) < peak
     if stumbled or snapped:
         # Mechanisms compete, and long stages may have passed one by. Short ones, each solved closely, get a say.
-        first = work.saved[1]
+        first = work.first_attempt
         copy_into(first, work.state)
         _start(work, rest, typical)
         careful, _, peak = _follow(beds, work, load, yielding, cap, 2.0, HELD_ACCURACY, 2 * rounds)
@@ -127,14 +127,14 @@ def limit_from_rest(
             restore(work, first)
         else:
             factor = max(work.scalars[FACTOR], peak / SOFTENING)
-        linearise(beds, work, load, 0.0, DAMPING / (1 + work.scalars[REACH]))
+        linearise(beds, work, load, 0.0)
     return factor if factor > NO_LOAD * typical else 0.0
 
 
 @compiled_step
 def _start(work: Work, rest: np.ndarray, typical: float) -> None:
     restore(work, rest)
-    work.twists.fill(0.0)
+    clear(work.u)
     work.scalars[REACH] = _FIRST_REACH
     work.scalars[FACTOR_LENGTH] = YIELD_RANGE[0] / 2 / typical
 
@@ -152,7 +152,7 @@ def _follow(
 ) -> tuple[bool, bool, float]:
     """Whether the collapse or the cap was reached, whether any stage failed, and the highest factor on the way."""
     scalars = work.scalars
-    saved = work.saved[0]
+    saved = work.last_stage
     stumbled = False
     copy_into(saved, work.state)
     reached = _FIRST_REACH
@@ -207,7 +207,7 @@ def _follow(
 @compiled_step
 def _has_levelled(work: Work, noise: float) -> bool:
     """Whether the factor would hardly change if the pile went as far again."""
-    moved = np.sqrt(inner(work.twists, work.twists))
+    moved = np.sqrt(inner(work.u, work.u))
     compliance = np.sqrt(inner(work.rate, work.rate))
     return moved <= LEVELLED * compliance * (abs(work.scalars[FACTOR]) + noise)
 
@@ -229,7 +229,7 @@ def limit_from_neighbour(beds: Beds, work: Work, load: np.ndarray, cap: float, r
     typical = _typical_factor(beds, load)
     if unlimited:
         work.scalars[REACH] = 10 * (
-            np.sqrt(inner(work.twists, work.twists)) + cap * work.scalars[FACTOR_LENGTH]
+            np.sqrt(inner(work.u, work.u)) + cap * work.scalars[FACTOR_LENGTH]
         )
     accuracy = LIMIT_ACCURACY if unlimited else WARM_ACCURACY
     _, error = converge(beds, work, load, 0.0, cap, accuracy, min(rounds, _WARM_ROUNDS))
@@ -249,14 +249,16 @@ def read_collapse(
     K is all but singular there. The motion is its right null vector, and the gradient its left, scaled so that `size`
     times the load does unit work on it. They differ because sliding does not open a contact.
     """
-    factorise(beds.pattern, work.matrix, work.strips)
-    copy_rows(motion, load)
-    copy_rows(gradient, work.twists)
-    solve(beds.pattern, work.matrix, motion)
-    solve_transposed(beds.pattern, work.matrix, gradient)
-    onward = inner(work.twists, motion)
-    load_work = size * inner(load, gradient)
+    factorise(beds.pattern, work.matrix)
+    right = work.rate
+    left = work.step
+    copy_into(right, load)
+    copy_into(left, work.u)
+    solve(beds.pattern, work.matrix, right)
+    solve_transposed(beds.pattern, work.matrix, left)
+    onward = inner(work.u, right)
+    load_work = size * inner(load, left)
     for body in range(len(load)):
         for j in range(6):
-            motion[body, j] /= onward
-            gradient[body, j] /= load_work
+            motion[body, j] = right[body, j] / onward
+            gradient[body, j] = left[body, j] / load_work

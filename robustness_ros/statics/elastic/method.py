@@ -83,7 +83,7 @@ class ElasticMethod:
         scaled = np.ascontiguousarray(loads / self._model.scales)
         if not self._stands:
             return Solutions(np.full(len(loads), np.inf), np.zeros_like(loads), np.zeros_like(loads))
-        size = max(_CHUNK // len(self._model.beds.x), 1)
+        size = max(_CHUNK // self._model.beds.x.size, 1)
         least = np.inf if ceiling is None else float(ceiling)
 
         def solve(start: int) -> None:
@@ -150,7 +150,7 @@ class ElasticMethod:
         counts = planes.starts[1:] - planes.starts[:-1]
         grid = _SOLVES_A_PLANE + 2 ** self._halvings(tolerance)
         solves = np.minimum(counts, grid + np.sqrt(counts) * 0.02 / (tolerance or 1e-9))
-        done = np.cumsum(solves) * len(self._model.beds.x) // _CHUNK
+        done = np.cumsum(solves) * self._model.beds.x.size // _CHUNK
         return list(pairwise([0, *(1 + np.flatnonzero(done[1:] != done[:-1])).tolist(), len(solves)]))
 
     def _explainer(self, motions: list[np.ndarray]) -> Callable[[int], Collapse]:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from robustness_ros.compiling.lanes import WIDTH, new_table
 from robustness_ros.statics.elastic.beds import at_corners, patch_frames, springs_under
-from robustness_ros.statics.elastic.block_lu import pattern_of
+from robustness_ros.statics.elastic.pattern import pattern_of
 from robustness_ros.statics.elastic.state import Beds, Work
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD, MOST_OUTWARD
@@ -33,7 +34,7 @@ class SpringModel:
         corners, maps = patch_frames(pile.points, pile.frames, starts, pile.sides, pile.centers, pile.radii)
         self._springs = springs = springs_under(corners, starts)
         stiffness = springs.stiffness * (count / springs.stiffness.sum())
-        firsts = springs.starts[:-1].astype(np.intp)
+        firsts = springs.starts[:-1]
         totals = np.add.reduceat(stiffness, firsts)
         for p, face in enumerate(pile.interfaces):
             if face.radius_ratio != 1 and len(face.points) > 2:
@@ -54,25 +55,34 @@ class SpringModel:
         loads = pile.least_over_sides(pile.carried) / unit
         self.beds = Beds(
             pile.sides,
-            maps,
+            _table(maps.transpose(0, 2, 1).reshape(-1, 6)),
+            _table(maps.reshape(-1, 6)),
             pile.frictions[starts[:-1]].astype(float),
             np.zeros(count) if clearances is None else clearances,
             loads / totals,
-            springs.starts,
-            springs.x,
-            springs.y,
-            stiffness,
+            springs.starts // WIDTH,
+            _table(springs.x.reshape(-1, WIDTH)),
+            _table(springs.y.reshape(-1, WIDTH)),
+            _table(stiffness.reshape(-1, WIDTH)),
             pile.masses * (pile.g / unit),
             pile.carried / unit,
-            base / self.scales,
+            _table(base / self.scales),
             pattern_of(pile.sides, len(pile.names)),
         )
 
     def corner_forces(self, work: Work) -> np.ndarray:
         """(m, 3) newtons at the pile's contact points, in their frames, with the wrenches of the springs."""
-        forces = self.unit_force * at_corners(self._springs, self._starts, work.f, work.z_x, work.z_y)
+        of_springs = work.f.ravel(), work.z_x.ravel(), work.z_y.ravel()
+        forces = self.unit_force * at_corners(self._springs, self._starts, *of_springs)
         forces[:, 1:] *= self.pile.frictions[:, None]
         return forces
+
+
+def _table(rows: np.ndarray) -> np.ndarray:
+    """(R, 8) from rows of up to eight numbers."""
+    table = new_table(len(rows))
+    table[:, : rows.shape[1]] = rows
+    return table
 
 
 def _with_mean_radius(stiffness: np.ndarray, radii: np.ndarray, radius_ratio: float) -> np.ndarray:

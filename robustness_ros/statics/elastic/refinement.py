@@ -33,8 +33,8 @@ from robustness_ros.statics.elastic.mesh import (
     new_mesh,
     split_at_a_vertex,
 )
-from robustness_ros.statics.elastic.solutions import Solutions, solve_load
-from robustness_ros.statics.elastic.state import Beds, Work, copy_into, copy_rows, inner, new_work, restore
+from robustness_ros.statics.elastic.solutions import Solutions, solve_load, work_of
+from robustness_ros.statics.elastic.state import Beds, Work, copy_into, new_work, restore
 from robustness_ros.statics.tolerances import DENT
 
 _DEPTH = 40  # of splits
@@ -77,15 +77,13 @@ def solve_planes(
     the first triangles' areas halved `halvings` times.
     """
     room = len(found.inverses)
-    states = np.empty((min(_KEPT_STATES // len(rest) + SEEDS, room), len(rest)))
-    basis = np.zeros_like(bases[0])
-    load = np.zeros_like(beds.base)
-    solver = _Solver(beds, new_work(beds), rest, found, basis, load, states, tolerance, rounds)
+    states = np.empty((min(_KEPT_STATES // rest.size + SEEDS, room), *rest.shape))
+    load = np.zeros_like(bases[0, 0])
+    work = new_work(beds)
     mesh = new_mesh(room, len(places))
     field = Field(found.inverses, np.empty((room, 3)), np.zeros(len(places)), np.zeros(len(places), np.int64))
     for k in range(len(bases)):
-        for j in range(3):
-            copy_rows(basis[j], bases[k, j])
+        solver = _Solver(beds, work, rest, found, bases[k], load, states, tolerance, rounds)
         _solve_plane(solver, mesh, field, places, starts[k], starts[k + 1], halvings)
     return field.inverses, field.witnesses, mesh.counts[VERTICES]
 
@@ -182,4 +180,4 @@ def _solve_vertex(solver: _Solver, mesh: Mesh, field: Field, vertex: int, neighb
     solve_load(beds, work, rest, load, np.inf, expected, rounds, found, vertex)
     copy_into(states[vertex % len(states)], work.state)
     for k in range(3):
-        field.works[vertex, k] = inner(basis[k], found.gradients[vertex])
+        field.works[vertex, k] = work_of(basis[k], found.gradients[vertex])

@@ -6,7 +6,7 @@ import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.statics.elastic.continuation import limit_from_neighbour, limit_from_rest, read_collapse
-from robustness_ros.statics.elastic.state import Beds, Work, inner, new_work
+from robustness_ros.statics.elastic.state import Beds, Work, new_work
 from robustness_ros.statics.tolerances import SOFTENING, UNLIMITED
 
 
@@ -26,6 +26,16 @@ def room_for(count: int, bodies: int) -> Solutions:
 
 
 @compiled_step
+def work_of(load: np.ndarray, twists: np.ndarray) -> float:
+    """Of an (n, 6) load on (n, 6) twists."""
+    total = 0.0
+    for body in range(len(load)):
+        for j in range(6):
+            total += load[body, j] * twists[body, j]
+    return total
+
+
+@compiled_step
 def solve_load(
     beds: Beds,
     work: Work,
@@ -42,7 +52,7 @@ def solve_load(
     With an `expected` inverse limit that is not NaN, the solve starts from the state in `work`. A neighbour's
     mechanism can outlast its place as the weakest, so that answer counts only if its inverse is at least as high.
     """
-    size = np.sqrt(inner(load, load))
+    size = np.sqrt(work_of(load, load))
     motion = found.motions[row]
     gradient = found.gradients[row]
     unit = work.unit_load

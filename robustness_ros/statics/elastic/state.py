@@ -1,54 +1,81 @@
-"""What a solve is given, and what it works on. `newton.py` has the notation."""
+"""What a solve is given, and what it works on. `newton.py` has the notation.
+
+Vectors and blocks are laid out as `blocks.py` says. The springs come eight to a row, and each patch has whole rows.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.statics.elastic.block_lu import Pattern, new_strips
+from robustness_ros.compiling.lanes import filled, read, new_table, write, total
+from robustness_ros.statics.elastic.pattern import Pattern, spare_block
 
 
 class Beds(NamedTuple):
-    """A pile of n bodies, on M springs in q patches."""
+    """A pile of n bodies, on R rows of springs in q patches."""
 
     sides: np.ndarray  # (q, 2) the first and the second body; negative for the ground
-    maps: np.ndarray  # (2 q, 6, 6) B of each side
+    maps: np.ndarray  # 2 q blocks: B of each side
+    transposed_maps: np.ndarray  # B' of each
     frictions: np.ndarray  # (q,) mu
     clearances: np.ndarray  # (q,) the gap before anything moves
     sags: np.ndarray  # (q,) the depth at which a patch carries the load of its lighter body
-    starts: np.ndarray  # (q + 1,) each patch's range of springs
-    x: np.ndarray  # (M,)
-    y: np.ndarray  # (M,)
-    stiffness: np.ndarray  # (M,)
+    starts: np.ndarray  # (q + 1,) each patch's range of rows
+    x: np.ndarray  # (R, 8)
+    y: np.ndarray  # (R, 8)
+    stiffness: np.ndarray  # (R, 8)
     weights: np.ndarray  # (n,) the size of each body's weight
     carried: np.ndarray  # (n,) roughly what rests on each, with that weight
-    base: np.ndarray  # (n, 6) w: the weights, and any standing load
+    base: np.ndarray  # (n, 8) w: the weights, and any standing load
     pattern: Pattern
 
 
+class Trends(NamedTuple):
+    """(R, 8) each spring's equations (1) and (2), linearised. By (1), f changes by `excess - stiffness dg`."""
+
+    excess: np.ndarray
+    stiffness: np.ndarray
+    aim_x: np.ndarray  # the z that (2) asks for
+    aim_y: np.ndarray
+    per_slip: np.ndarray  # 1 / sqrt(h^2 + e^2)
+
+
+class PatchSums(NamedTuple):
+    """Each patch's springs, added up."""
+
+    present: np.ndarray  # (q, 8) the wrench W
+    expected: np.ndarray  # (q, 8) W, once (1) and (2) hold
+    stiffness: np.ndarray  # q blocks: -dW / dxi
+    errors: np.ndarray  # (q,) in (1) and (2)
+
+
 class Work(NamedTuple):
-    """The state of one solve, and room for its rounds. The next seven arrays are views of `state`."""
+    """The state of one solve, and room for its rounds. The next eight arrays are views of `state`."""
 
     state: np.ndarray
     scalars: np.ndarray  # at FACTOR, REACH, BARRIER and FACTOR_LENGTH
-    twists: np.ndarray  # (n, 6) u; under a load, from where the pile rested
-    # (q, 6) xi. Kept by increments: a light body's gaps would drown in the rounding of B u.
+    u: np.ndarray  # (n, 8); under a load, from where the pile rested
+    twists: np.ndarray  # (n, 6) the same
+    # (q, 8) xi. Kept by increments: a light body's gaps would drown in the rounding of B u.
     motions: np.ndarray
     f: np.ndarray
     s: np.ndarray
     z_x: np.ndarray
     z_y: np.ndarray
     linearised: np.ndarray  # (1,) whether K and r are those of the state, as the last stage left them
-    saved: np.ndarray  # (2, S) room for the state of the last stage, and of an earlier attempt
+    last_stage: np.ndarray  # room for a state
+    first_attempt: np.ndarray  # and for another
+    trends: Trends
+    sums: PatchSums
     matrix: np.ndarray  # K, then its factors
-    strips: np.ndarray  # room for factorising it
-    step: np.ndarray  # (n, 6) r, then du
-    rate: np.ndarray  # (n, 6) K^-1 p, which at a limit is the collapse motion
-    # (n, 8) the left side of (3); the error in (1) and (2); the sum of the body's forces.
-    imbalance: np.ndarray
-    unit_load: np.ndarray  # (n, 6) room for p
-    changes: np.ndarray  # (q, 6) B du
-    patch: np.ndarray  # (6, 6) the stiffness of one patch
+    step: np.ndarray  # (n, 8) r, then du
+    rate: np.ndarray  # (n, 8) K^-1 p, which at a limit is the collapse motion
+    imbalance: np.ndarray  # (n, 8) the left side of (3)
+    errors: np.ndarray  # (n,) in (1) and (2), of each body's patches
+    forces: np.ndarray  # (n,) the sum of the sizes of the forces on each body
+    unit_load: np.ndarray  # (n, 8) room for p
+    changes: np.ndarray  # (q, 8) B du
 
 
 FACTOR, REACH, BARRIER, FACTOR_LENGTH = range(4)
@@ -58,30 +85,33 @@ FACTOR, REACH, BARRIER, FACTOR_LENGTH = range(4)
 def new_work(beds: Beds) -> Work:
     bodies = len(beds.weights)
     patches = len(beds.sides)
-    springs = len(beds.x)
-    twists_end = 4 + 6 * bodies
-    motions_end = twists_end + 6 * patches
-    state = np.zeros(motions_end + 4 * springs)
-    of_springs = state[motions_end:]
+    rows = len(beds.x)
+    first_spring = 1 + bodies + patches
+    state = new_table(first_spring + 4 * rows)
+    of_springs = state[first_spring:]
     return Work(
         state,
-        state[:4],
-        state[4:twists_end].reshape(bodies, 6),
-        state[twists_end:motions_end].reshape(patches, 6),
-        of_springs[:springs],
-        of_springs[springs : 2 * springs],
-        of_springs[2 * springs : 3 * springs],
-        of_springs[3 * springs :],
+        state[0],
+        state[1 : 1 + bodies],
+        state[1 : 1 + bodies, :6],
+        state[1 + bodies : first_spring],
+        of_springs[:rows],
+        of_springs[rows : 2 * rows],
+        of_springs[2 * rows : 3 * rows],
+        of_springs[3 * rows :],
         np.zeros(1, np.int64),
-        np.zeros((2, len(state))),
-        np.zeros((bodies + 2 * len(beds.pattern.later), 6, 6)),
-        new_strips(beds.pattern),
-        np.zeros((bodies, 6)),
-        np.zeros((bodies, 6)),
-        np.zeros((bodies, 8)),
-        np.zeros((bodies, 6)),
-        np.zeros((patches, 6)),
-        np.zeros((6, 6)),
+        new_table(len(state)),
+        new_table(len(state)),
+        Trends(new_table(rows), new_table(rows), new_table(rows), new_table(rows), new_table(rows)),
+        PatchSums(new_table(patches), new_table(patches), new_table(6 * patches), np.zeros(patches)),
+        new_table(6 * (spare_block(beds.pattern) + 1)),
+        new_table(bodies),
+        new_table(bodies),
+        new_table(bodies),
+        np.zeros(bodies),
+        np.zeros(bodies),
+        new_table(bodies),
+        new_table(patches),
     )
 
 
@@ -94,24 +124,21 @@ def restore(work: Work, state: np.ndarray) -> None:
 
 @compiled_step
 def inner(a: np.ndarray, b: np.ndarray) -> float:
-    """The work of an (n, 6) load on (n, 6) twists."""
-    total = 0.0
+    """The work of an (n, 8) load on (n, 8) twists."""
+    sums = filled(0.0)
     for body in range(len(a)):
-        for j in range(6):
-            total += a[body, j] * b[body, j]
-    return total
+        sums = sums + read(a, body) * read(b, body)
+    return total(sums)
 
 
 @compiled_step
 def copy_into(target: np.ndarray, source: np.ndarray) -> None:
-    """For flat arrays. An assignment to a slice takes numba seconds to compile."""
-    for i in range(len(source)):
-        target[i] = source[i]
+    """For tables. An assignment to a slice takes numba seconds to compile."""
+    for row in range(len(source)):
+        write(target, row, read(source, row))
 
 
 @compiled_step
-def copy_rows(target: np.ndarray, source: np.ndarray) -> None:
-    """For (n, 6) arrays."""
-    for body in range(len(source)):
-        for j in range(6):
-            target[body, j] = source[body, j]
+def clear(table: np.ndarray) -> None:
+    for row in range(len(table)):
+        write(table, row, filled(0.0))
