@@ -228,9 +228,7 @@ def limit_from_neighbour(beds: Beds, work: Work, load: np.ndarray, cap: float, r
     unlimited = work.scalars[FACTOR] == cap
     typical = _typical_factor(beds, load)
     if unlimited:
-        work.scalars[REACH] = 10 * (
-            np.sqrt(inner(work.u, work.u)) + cap * work.scalars[FACTOR_LENGTH]
-        )
+        work.scalars[REACH] = 10 * (np.sqrt(inner(work.u, work.u)) + cap * work.scalars[FACTOR_LENGTH])
     accuracy = LIMIT_ACCURACY if unlimited else WARM_ACCURACY
     _, error = converge(beds, work, load, 0.0, cap, accuracy, min(rounds, _WARM_ROUNDS))
     factor = work.scalars[FACTOR]

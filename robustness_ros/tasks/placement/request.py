@@ -30,16 +30,22 @@ class Request:
     upright: bool = False
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.seed, Integral) and self.seed >= 0):
-            raise QueryError(f"The seed must be a whole number of 0 or more, not {self.seed!r}.")
+        check_seed(self.seed)
         if not (isinstance(self.count, Integral) and 1 <= self.count <= _MOST_POSES):
             raise QueryError(f"The count must be a whole number from 1 to {_MOST_POSES}, not {self.count!r}.")
-        if not (isinstance(self.time_budget, Real) and self.time_budget > 0):
-            raise QueryError(
-                f"The time budget must be a number of seconds above 0, not {self.time_budget!r}."
-            )
+        check_time_budget(self.time_budget)
         if not isinstance(self.rank_by, str) or self.rank_by not in RANKINGS:
             raise QueryError(f"Cannot rank by {self.rank_by!r}; choose {' or '.join(map(repr, RANKINGS))}.")
+
+
+def check_seed(seed: int) -> None:
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise QueryError(f"The seed must be a whole number of 0 or more, not {seed!r}.")
+
+
+def check_time_budget(seconds: float) -> None:
+    if not (isinstance(seconds, Real) and seconds > 0):
+        raise QueryError(f"The time budget must be a number of seconds above 0, not {seconds!r}.")
 
 
 def checked_clearance(clearance: float) -> float:
