@@ -1,6 +1,6 @@
 """Whether a load survives a motion of its carrier."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,7 @@ from robustness_ros.tasks.transport.inertia import (
     terms_of,
     unit_loads,
 )
-from robustness_ros.tasks.transport.poses import checked_poses, gravity_along
+from robustness_ros.tasks.transport.poses import checked_poses, gravity_along, resting_terms, weight_terms
 
 _SHORTEST_STEP = 1e-9  # seconds: the resolution of a ROS time
 _DECIMALS = 7  # of m/s^2. Less is the rounding of a difference
@@ -58,7 +58,7 @@ class Trajectory:
         accelerations: ArrayLike | None = None,
         angular_accelerations: ArrayLike | None = None,
     ) -> None:
-        stamps = _checked_times(times)
+        stamps = checked_times(times)
         arrays: dict[str, np.ndarray | None] = {"times": stamps}
         arrays["positions"], arrays["orientations"] = checked_poses(positions, orientations)
         for name, values in (
@@ -92,16 +92,70 @@ class TrajectoryCheck:
             the sample fails, and at rest it is inf.
         first_failure: the index of the first sample that fails, or None.
         collapse: what gives way at that sample, in the scene frame, or None.
+        stop_margins: (N,) the margins if the carrier stood still at each sample's tilt, as after an emergency stop.
     """
 
     margins: np.ndarray
     first_failure: int | None
     collapse: Collapse | None
+    stop_margins: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     @property
     def safe(self) -> bool:
         """Whether no sample fails."""
         return self.first_failure is None
+
+    @property
+    def safe_to_stop(self) -> bool:
+        """Whether the load can rest at every tilt of the motion. How hard a stop brakes is not known here."""
+        return bool((self.stop_margins >= 1).all())
+
+
+class SampledLoads:
+    """What a motion of N samples adds to the load's weight.
+
+    It is made from (V + 1, K, 12) terms at K instants: V readings of the motion, and then the same poses at rest.
+    Each instant is reported under its owner, and every sample owns one or more.
+
+    Attributes:
+        terms: (M, 12) of all the readings in motion.
+        samples: (M,) their owners.
+    """
+
+    def __init__(self, readings: np.ndarray, owners: np.ndarray, mount: Pose) -> None:
+        self.terms = np.concatenate(readings[:-1])
+        self.samples = np.tile(owners, len(readings) - 1)
+        self._resting = readings[-1]
+        self._owners = owners
+        self._mount = mount
+
+    def margins(self, analysis: Analysis) -> np.ndarray:
+        """(N,) the least of each sample."""
+        return _least(margins_of(analysis, self.terms, self._mount), self.samples)
+
+    def stop_margins(self, analysis: Analysis) -> np.ndarray:
+        """(N,) the same at rest."""
+        return _least(margins_of(analysis, self._resting, self._mount), self._owners)
+
+    def check(self, analysis: Analysis) -> TrajectoryCheck:
+        return self.verdict(analysis, self.margins(analysis), self.stop_margins(analysis))
+
+    def verdict(self, analysis: Analysis, margins: np.ndarray, stop_margins: np.ndarray) -> TrajectoryCheck:
+        """For margins that may come from other worlds. What gives way is told of this one."""
+        if (margins >= 1).all():
+            return TrajectoryCheck(margins, None, None, stop_margins)
+        first = int(np.argmin(margins >= 1))
+        terms = self.terms[self.samples == first]
+        collapse = collapse_of(
+            analysis, terms[margins_of(analysis, terms, self._mount).argmin()], self._mount
+        )
+        return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])), stop_margins)
+
+
+def _least(margins: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    least = np.full(owners.max() + 1, np.inf)
+    np.minimum.at(least, owners, margins)
+    return least
 
 
 def check_trajectory(
@@ -121,21 +175,12 @@ def check_trajectory(
     Returns:
         Each sample's margin, the first failure, and what gives way there.
     """
-    terms = _loads_along(analysis, trajectory, mount, gravity)
-    found = margins_of(analysis, np.concatenate(terms), mount).reshape(terms.shape[:2])
-    margins = found.min(axis=0)
-    if (margins >= 1).all():
-        return TrajectoryCheck(margins, None, None)
-    first = int(np.argmin(margins >= 1))
-    collapse = collapse_of(analysis, terms[found[:, first].argmin(), first], mount)
-    return TrajectoryCheck(margins, first, replace(collapse, limit=float(margins[first])))
+    return loads_along(analysis, trajectory, mount, gravity).check(analysis)
 
 
 def holds_along(analysis: Analysis, trajectory: Trajectory, mount: Pose) -> bool:
     """Whether `check_trajectory` would find the motion safe, for less work than its margins."""
-    terms = np.unique(
-        np.concatenate(_loads_along(analysis, trajectory, mount, None)).round(_DECIMALS), axis=0
-    )
+    terms = np.unique(loads_along(analysis, trajectory, mount, None).terms.round(_DECIMALS), axis=0)
     if analysis.method != "elastic" or not analysis.stable:
         return bool((margins_of(analysis, terms, mount) >= 1).all())
     for solved in analysis.piles:
@@ -145,27 +190,39 @@ def holds_along(analysis: Analysis, trajectory: Trajectory, mount: Pose) -> bool
     return True
 
 
-def _loads_along(
+def loads_along(
     analysis: Analysis, trajectory: Trajectory, mount: Pose, gravity: ArrayLike | None
-) -> np.ndarray:
-    """(3, N, 12) the terms of the load that comes on top of the weight."""
+) -> SampledLoads:
     require_carrier(analysis, mount)
     if not isinstance(trajectory, Trajectory):
         raise QueryError(f"Expected a Trajectory, not {type(trajectory).__name__}.")
-    turns = Rotation.from_quat(trajectory.orientations.copy())
-    terms = _terms(trajectory, turns, gravity_along(analysis, mount, turns, gravity))
-    terms[..., :3] += mount.rotation @ analysis.scene.gravity
-    return terms
+    turns = turns_of(trajectory)
+    down = gravity_along(analysis, mount, turns, gravity)
+    moving = [terms_of(*felt.swapaxes(0, 1)) for felt in felt_along(trajectory, down)]
+    readings = np.array([*moving, resting_terms(turns, down)]) + weight_terms(analysis, mount)
+    return SampledLoads(readings, np.arange(len(trajectory.times)), mount)
 
 
-def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.ndarray:
-    """(3, N, 12) at each sample, just before it and just after it, with gravity as an acceleration upward.
+def turns_of(trajectory: Trajectory) -> Rotation:
+    return Rotation.from_quat(trajectory.orientations.copy())
 
-    The parts of a load can offset each other, so all parts of a row are taken at the same instant.
+
+def steps_of(trajectory: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+    """(N - 1, 3) displacements and rotation vectors, from each sample to the next."""
+    turns = turns_of(trajectory)
+    moves = np.diff(trajectory.positions, axis=0)
+    return moves, (turns[1:] * turns[:-1].inv()).as_rotvec() if len(moves) else moves
+
+
+def felt_along(trajectory: Trajectory, gravity: np.ndarray) -> np.ndarray:
+    """(3, N, 3, 3) at each sample, just before it and just after it, in the base's own frame.
+
+    Each holds the acceleration, with gravity as one upward, the angular acceleration and the angular velocity. The
+    parts of a load can offset each other, so all three are taken at the same instant.
     """
     times = trajectory.times
-    moves = np.diff(trajectory.positions, axis=0)
-    swings = (turns[1:] * turns[:-1].inv()).as_rotvec() if len(moves) else moves
+    turns = turns_of(trajectory)
+    moves, swings = steps_of(trajectory)
     linear = rates_of(times, moves, trajectory.velocities, trajectory.accelerations)
     angular = rates_of(times, swings, trajectory.angular_velocities, trajectory.angular_accelerations)
 
@@ -173,7 +230,7 @@ def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.n
         return np.einsum("ni,nij->nj", vectors, frames.as_matrix())
 
     sampled = linear.accelerations - gravity, angular.accelerations, angular.velocities
-    terms = np.stack([terms_of(*(seen(turns, part) for part in sampled))] * 3)
+    felt = np.stack([np.stack([seen(turns, part) for part in sampled], axis=1)] * 3)
     for side, (own, sign) in enumerate(((np.s_[1:], -1), (np.s_[:-1], 1))) if len(moves) else ():
         halfway = np.zeros((len(times), 3))
         spins = angular.velocities.copy()
@@ -182,15 +239,16 @@ def _terms(trajectory: Trajectory, turns: Rotation, gravity: np.ndarray) -> np.n
         frames = Rotation.from_rotvec(halfway) * turns
         spins = seen(frames, spins) if linear.midway or angular.midway else seen(turns, angular.velocities)
         news = linear.unexplained[side] | angular.unexplained[side]
-        terms[1 + side, news] = terms_of(
+        implied = (
             seen(frames if linear.midway else turns, linear.implied[side] - gravity),
             seen(frames if angular.midway else turns, angular.implied[side]),
             spins,
-        )[news]
-    return terms
+        )
+        felt[1 + side, news] = np.stack(implied, axis=1)[news]
+    return felt
 
 
-def _checked_times(times: ArrayLike) -> np.ndarray:
+def checked_times(times: ArrayLike) -> np.ndarray:
     try:
         array = np.array(times, dtype=float)
     except (TypeError, ValueError):
