@@ -1,0 +1,1 @@
+"""Packers' plans and lists of cartons, as files."""
