@@ -48,7 +48,11 @@ def by_py3dbp(cartons: list[Carton], base: tuple[float, float]) -> Scene:
         packer.add_item(py3dbp.Item(index, *carton.size.tolist(), carton.mass))
     packer.pack(bigger_first=True)
     packed = [
-        replace(cartons[item.name], size=np.array(item.get_dimension(), float), corner=np.array(item.position, float))
+        replace(
+            cartons[item.name],
+            size=np.array(item.get_dimension(), float),
+            corner=np.array(item.position, float),
+        )
         for item in packer.bins[0].items
     ]
     return scene_of(sorted(packed, key=lambda carton: carton.corner[2]), base)
@@ -66,7 +70,9 @@ def survives(plan: tasks.LoadPlan) -> bool:
         simulation = Simulation(plan.scene)
         simulation.settle()
         for share in _RAMP:
-            simulation.model.opt.gravity[:] = plan.scene.gravity - share * TRIED_SHARE * plan.acceleration * direction
+            simulation.model.opt.gravity[:] = (
+                plan.scene.gravity - share * TRIED_SHARE * plan.acceleration * direction
+            )
             simulation.run(_RAMP_STEP)
         if not simulation.run(_HOLD, GIVES):
             return False
@@ -112,14 +118,20 @@ def main() -> None:
         plan = tasks.plan_load(empty, items_of(cartons), region, True, ACCELERATION, arguments.budget)
         seconds = f"{time.perf_counter() - started:.0f}"
         shares.append(plan.volume_share)
-        rows.append([order, "plan_load", *judged(plan.scene, volume), seconds, "holds" if survives(plan) else "FALLS"])
+        rows.append(
+            [order, "plan_load", *judged(plan.scene, volume), seconds, "holds" if survives(plan) else "FALLS"]
+        )
         rows.append([order, "py3dbp", *judged(by_py3dbp(cartons, base), volume), "", ""])
         rows.append([order, "published, of any height", *judged(published, volume), "", ""])
-    print_table(["order", "packer", "volume placed", "every step stands", "m/s^2", "seconds", "in MuJoCo"], rows)
+    print_table(
+        ["order", "packer", "volume placed", "every step stands", "m/s^2", "seconds", "in MuJoCo"], rows
+    )
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"plan_load places {np.mean(shares):.0%} in the mean. This process peaked at {megabytes:.0f} MB.")
     steps, finished = seconds_to_check_200()
-    print(f"200 interlocked cartons: {steps:.1f} s for every step, {steps / finished:.0f} times the last verdict alone.")
+    print(
+        f"200 interlocked cartons: {steps:.1f} s for every step, {steps / finished:.0f} times the last alone."
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What a robot does with an analysis: map it, drive with it, place on it and take it apart."""
+"""What a robot does with an analysis: map it, drive with it, place on it, load it and take it apart."""
 
 from robustness_ros.scene import Uncertainty
 from robustness_ros.tasks.arms.arm import Arm
@@ -7,6 +7,7 @@ from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
 from robustness_ros.tasks.arms.retiming import retime_joints
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
+from robustness_ros.tasks.loading import LoadingCheck, LoadPlan, check_loading, plan_load
 from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
 from robustness_ros.tasks.risk import Failure, Risk, UnknownCost, assess_risk
 from robustness_ros.tasks.settling import Settling, settle, settle_with_report
@@ -32,6 +33,8 @@ __all__ = [
     "DriveLimits",
     "Failure",
     "JointTrajectory",
+    "LoadPlan",
+    "LoadingCheck",
     "Placement",
     "Placements",
     "Risk",
@@ -47,6 +50,7 @@ __all__ = [
     "assess_risk",
     "best_orientation",
     "check_joint_trajectory",
+    "check_loading",
     "check_placement",
     "check_trajectory",
     "drive_limits",
@@ -54,6 +58,7 @@ __all__ = [
     "horizontal_directions",
     "motion_margins",
     "plan_disassembly",
+    "plan_load",
     "plan_placement",
     "retime",
     "retime_joints",

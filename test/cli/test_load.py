@@ -33,9 +33,19 @@ def step(corner, orientation=0, **changes):
         ([HEADER, LOW, HIGH], ""),
         ([BARE, LOW, HIGH], UNITS),
         ([BARE, "low,400,300,500,200,150,250,4", "high,400,300,500,200,150,750,4"], UNITS),
-        ([BARE, "low,40,30,50,20,15,25,4000", "high,40,30,50,20,15,75,4000"], "--length-unit cm --mass-unit g"),
+        (
+            [BARE, "low,40,30,50,20,15,25,4000", "high,40,30,50,20,15,75,4000"],
+            "--length-unit cm --mass-unit g",
+        ),
         ([f"{HEADER},Step", f"{HIGH},7", f"{LOW},3"], ""),
-        (["SKU;dx_m;dy_m;dz_m;cx_m;cy_m;cz_m;Weight/kg", "low;0,4;0,3;0,5;0,2;0,15;0,25;4", "high;0,4;0,3;0,5;0,2;0,15;0,75;4"], ""),
+        (
+            [
+                "SKU;dx_m;dy_m;dz_m;cx_m;cy_m;cz_m;Weight/kg",
+                "low;0,4;0,3;0,5;0,2;0,15;0,25;4",
+                "high;0,4;0,3;0,5;0,2;0,15;0,75;4",
+            ],
+            "",
+        ),
     ],
 )
 def test_a_column_of_two_cartons_however_it_is_written(robustness, lines, flags):
@@ -55,7 +65,10 @@ def test_bed_bpp_turns_a_carton_and_the_check_names_what_falls(robustness):
     outcome = robustness(f"import {file} --order-id a --base 1.2 0.8")
     assert outcome.code == 0 and "At step 2, with '2_tea', '2_tea' would fall." in outcome.out
     scene = load_scene("plans.yaml")
-    assert scene.object("1_tea").shape.size == (0.4, 0.3, 0.5) and scene.object("pallet").position[:2] == (0.6, 0.4)
+    assert scene.object("1_tea").shape.size == (0.4, 0.3, 0.5) and scene.object("pallet").position[:2] == (
+        0.6,
+        0.4,
+    )
     checked = robustness("load plans.yaml --check --json -o steps.png")
     assert (checked.code, checked.json["first_failure"]) == (1, "2_tea") and Path("steps.png").exists()
 
@@ -64,7 +77,11 @@ def test_bed_bpp_turns_a_carton_and_the_check_names_what_falls(robustness):
     ("lines", "flags", "words"),
     [
         ([HEADER, LOW, HIGH.replace("high", "low")], "", "line 3: the name 'low' is also that of line 2"),
-        ([HEADER, LOW, HIGH.replace("0,500,4", "0,480,4")], "", "line 3: 'high' overlaps 'low', of line 2, by 20 mm"),
+        (
+            [HEADER, LOW, HIGH.replace("0,500,4", "0,480,4")],
+            "",
+            "line 3: 'high' overlaps 'low', of line 2, by 20 mm",
+        ),
         ([HEADER, LOW, HIGH[:-1]], "", "line 3: the column 'mass (kg)' is empty"),
         ([HEADER, LOW, HIGH[:-1] + "0"], "", "line 3"),
         ([HEADER, LOW.replace("400", "-400")], "", "line 2"),
@@ -85,7 +102,9 @@ def test_a_bad_plan_gets_one_error_and_no_file(robustness, lines, flags, words):
 
 
 def test_a_bed_bpp_item_with_no_mass_is_named(robustness):
-    file = written(json.dumps({"a": [step([0, 0, 0]), step([0, 0, 500], **{"weight/kg": None})]}), name="a.json")
+    file = written(
+        json.dumps({"a": [step([0, 0, 0]), step([0, 0, 500], **{"weight/kg": None})]}), name="a.json"
+    )
     assert "a.json: item 2: weight/kg is missing" in robustness(f"import {file}").err
 
 

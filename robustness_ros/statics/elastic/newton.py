@@ -20,15 +20,15 @@ Forces are in the pile's unit force, and displacements are in the sag of a typic
 import numpy as np
 
 from robustness_ros.compiling import compiled_step
-from robustness_ros.compiling.lanes import filled, inlined, read, magnitude, write, total
+from robustness_ros.compiling.lanes import filled, inlined, magnitude, read, total, write
 from robustness_ros.statics.elastic.block_lu import factorise, solve
 from robustness_ros.statics.elastic.blocks import (
     IDENTITY,
-    read_block,
     plus,
-    write_block,
+    read_block,
     times_block,
     times_vector,
+    write_block,
 )
 from robustness_ros.statics.elastic.patches import advance_patches, linearise_patches
 from robustness_ros.statics.elastic.state import (

@@ -13,12 +13,12 @@ from robustness_ros.compiling.lanes import (
     filled,
     inlined,
     larger,
-    read,
     magnitude,
+    read,
     root,
-    write,
     total,
     where_positive,
+    write,
 )
 from robustness_ros.statics.elastic.state import BARRIER, Beds, Work
 from robustness_ros.statics.tolerances import FRICTION_SLIP, TO_BOUNDARY

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.compiling.lanes import filled, read, new_table, write, total
+from robustness_ros.compiling.lanes import filled, new_table, read, total, write
 from robustness_ros.statics.elastic.pattern import Pattern, spare_block
 
 

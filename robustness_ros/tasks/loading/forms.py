@@ -17,6 +17,7 @@ from robustness_ros.tasks.loading.seats import seats_of
 from robustness_ros.tasks.placement.stances import item_geometry
 
 _QUARTER_TURN = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
+_OVERTURN = np.diag([1.0, -1, -1])
 _SIDES_UP = [np.roll(np.eye(3), turn, axis=0) for turn in range(3)]  # a box's z, y and x
 _MOST_STANCES = 4  # of a mesh: its steadiest
 _MOST_TILT = np.cos(np.radians(5))  # of an item that is to stay upright
@@ -76,18 +77,20 @@ def _form(item: SceneObject, rotation: np.ndarray, tolerance: float, g: float) -
     record["mass"] = item.mass_properties.mass
     record["most_carried"] = np.inf if item.max_top_load is None else item.max_top_load / g
     record["sole"] = sole.min(axis=0), sole.max(axis=0)
-    record["needs_whole_foot"] = not isinstance(item.shape, Box)
     record["foot"] = record["sole"] if isinstance(item.shape, Box) else _foot(sole, center[:2])
-    record["seat"] = NOWHERE
-    tops = [
-        seat
-        for body in bodies
-        for height, seat in seats_of(body, tolerance)
-        if upper[2] - height <= TOUCH * tolerance
-    ]
-    if tops:
-        record["seat"] = tuple(max(tops, key=lambda seat: np.prod(seat[1] - seat[0])) - lower[:2])
+    record["seat"] = tuple(_flat_top(bodies, tolerance) - lower[:2])
+    overturned = [Body(body.piece, _OVERTURN @ rotation, tolerance) for body in bodies]
+    core = _flat_top(overturned, tolerance)
+    core[:, 1] = -core[::-1, 1]
+    record["core"] = tuple(core - lower[:2])
     return Form(record, rotation, -lower)
+
+
+def _flat_top(bodies: list[Body], tolerance: float) -> np.ndarray:
+    """(2, 2) the largest seat that nothing of an item rises above."""
+    top = max(body.bounds[1, 2] for body in bodies) - TOUCH * tolerance
+    seats = [seat for body in bodies for height, seat in seats_of(body, tolerance) if height >= top]
+    return max(seats, key=lambda seat: np.prod(seat[1] - seat[0]), default=np.array(NOWHERE))
 
 
 def _foot(sole: np.ndarray, center: np.ndarray) -> tuple:

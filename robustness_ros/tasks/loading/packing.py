@@ -112,7 +112,7 @@ def _try_seat(
 def _gather(
     form: Record, under: Record, blocks: np.ndarray, count: int, rules: Rules, scratch: _Scratch
 ) -> int:
-    """List the blocks that an item on a seat could meet, seen from above. Returns their count; 0 if the seat is full."""
+    """List the blocks that an item on a seat could meet, seen from above. Returns their count; 0 on a full seat."""
     seat = under["seat"]
     size = form["size"]
     free = _shared_area(seat, seat)
@@ -234,15 +234,17 @@ def _add_support(block: Record, form: Record, seat: Record, index: int, rules: R
         return
     support = block["supports"][block["support_count"]]
     patch = support["patch"]
+    overhang = 0.0
+    for axis in range(2):
+        short = seat["lower"][axis] - block["lower"][axis] - form["sole"]["lower"][axis]
+        beyond = block["lower"][axis] + form["sole"]["upper"][axis] - seat["upper"][axis]
+        overhang = max(overhang, short, beyond)
+    foot = form["foot"] if overhang <= rules.slack else form["core"]
     for axis in range(2):
         origin = block["lower"][axis]
-        patch["lower"][axis] = max(origin + form["foot"]["lower"][axis], seat["lower"][axis]) + rules.inset
-        patch["upper"][axis] = min(origin + form["foot"]["upper"][axis], seat["upper"][axis]) - rules.inset
-        short = seat["lower"][axis] - origin - form["sole"]["lower"][axis]
-        beyond = origin + form["sole"]["upper"][axis] - seat["upper"][axis]
-        if patch["lower"][axis] > patch["upper"][axis] or (
-            form["needs_whole_foot"] and max(short, beyond) > rules.slack
-        ):
+        patch["lower"][axis] = max(origin + foot["lower"][axis], seat["lower"][axis]) + rules.inset
+        patch["upper"][axis] = min(origin + foot["upper"][axis], seat["upper"][axis]) - rules.inset
+        if patch["lower"][axis] > patch["upper"][axis]:
             return
     support["block"] = index
     block["support_count"] += 1

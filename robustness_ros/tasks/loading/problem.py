@@ -19,6 +19,7 @@ class Problem:
     Attributes:
         before: the analysis of what is there already.
         items: all that are to be placed.
+        kinds: how many of them differ.
         volumes: (items,) cubic metres.
         forms: FORM, by item.
         ground: BLOCK.
@@ -35,6 +36,7 @@ class Problem:
         scene = before.scene
         self.before = before
         self.items = items
+        self.kinds = len(set(map(_kind_of, items)))
         self.volumes = np.array(
             [max(distribution(item.shape).volume, scene.contact_tolerance**3) for item in items]
         )
@@ -112,11 +114,16 @@ class Problem:
         return bool(len(sizes)) and not (sizes <= room).all(axis=1).any()
 
 
+def _kind_of(item: SceneObject) -> tuple:
+    """The same for items that have the same forms."""
+    return item.shape, item.mass, item.density, item.center_of_mass, item.max_top_load
+
+
 def _forms_by_item(items: Sequence[SceneObject], upright: bool, tolerance: float, g: float) -> list[Form]:
     known: dict[tuple, list[Form]] = {}
     found = []
     for index, item in enumerate(items):
-        kind = item.shape, item.mass, item.density, item.center_of_mass, item.max_top_load
+        kind = _kind_of(item)
         if kind not in known:
             known[kind] = forms_of(item, upright, tolerance, g)
         for form in known[kind]:

@@ -15,10 +15,10 @@ FORM = np.dtype(
         ("item", np.int64),
         ("size", float, 3),
         ("center", float, 3),  # of mass
-        ("foot", RECTANGLE),  # within which it bears on what is under it
+        ("sole", RECTANGLE),  # around all that touches its seat
+        ("foot", RECTANGLE),  # within which it bears, if its whole sole is on one seat
+        ("core", RECTANGLE),  # within which it bears otherwise
         ("seat", RECTANGLE),  # within which its top carries others
-        ("needs_whole_foot", bool),  # its real foot is no rectangle, so all of that must be on one seat
-        ("sole", RECTANGLE),  # around its real foot
         ("mass", float),  # kg
         ("most_carried", float),  # kg
     ],

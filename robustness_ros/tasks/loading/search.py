@@ -9,7 +9,7 @@ from robustness_ros.tasks.loading.records import ANCHORS, BLOCK, GENE, Rules
 
 _WARMTH = 0.15  # of the mean item's volume: the loss that is usually accepted, so as to leave a local best
 _LOWNESS = 0.3  # the share of an item's volume that it is worth less for each size of the region by which it is higher
-_CALL_EFFORT = 20_000  # of one packing, beside the blocks that it looks at
+_CALL_EFFORT = 40_000  # of one packing, beside the blocks that it looks at
 
 
 class Packing(NamedTuple):

@@ -16,7 +16,8 @@ _FILLING_STAGES = 6
 _STRENGTHENING_STAGES = 6
 _MOST_IN_VAIN = 3  # stages in a row that find nothing better
 _EFFORT = 1_000_000_000  # of one chain in one stage, for many items: about three seconds
-_EFFORT_A_PAIR = 1_000_000  # of items, for few
+_EFFORT_FOR_FEW = 30_000  # times the square of their number, and times the number of their kinds
+_LEAST_EFFORT = 4_000_000
 _CAUTION = (
     1.02  # the packer aims at so much more than is asked for, as the limits of a load fall a little short
 )
@@ -49,7 +50,7 @@ class Stages:
         self._chains = [
             Chain(self._genes, problem.ground, problem.volumes, (seed, k)) for k in range(_CHAINS)
         ]
-        self._effort = min(_EFFORT, _EFFORT_A_PAIR * len(hopeful) ** 2)
+        self._effort = min(max(_EFFORT_FOR_FEW * len(hopeful) ** 2 * problem.kinds, _LEAST_EFFORT), _EFFORT)
 
     def run(self, progress: Callable[[int, int], None]) -> None:
         """Raises `OutOfTime` at the deadline. `best` then still holds."""

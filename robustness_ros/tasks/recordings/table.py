@@ -21,6 +21,7 @@ from robustness_ros.scene.limits import MAX_MAGNITUDE
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 50  # lines
+_TIME_HEADER = "a column named time; a header such as time,x,y,yaw comes first"
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _FORMULA_STARTS = tuple("=+-@\t\r'")  # a spreadsheet runs such a cell, or drops the quote
@@ -43,7 +44,10 @@ class Table:
 
     def numbers(self, column: int) -> np.ndarray:
         """(N,) finite numbers."""
-        return np.array([float(self._numeral(row, column)) for row in self.rows])
+        return np.array([self.number(row, column) for row in self.rows])
+
+    def number(self, row: Row, column: int) -> float:
+        return float(self._numeral(row, column))
 
     def exact_numbers(self, column: int) -> list[Decimal]:
         """With every digit, which a float does not keep of a time since 1970."""
@@ -76,11 +80,14 @@ class Table:
         return any(self.delimiter == ";" or not _THOUSANDS.fullmatch(cell) for cell in numbers)
 
 
-def read_table(data: bytes, name: str, is_time: Callable[[str], bool]) -> Table:
-    """The header is the first line with a heading for the time. Titles above it, comments and empty lines go."""
+def read_table(data: bytes, name: str, is_key: Callable[[str], bool], wanted: str = _TIME_HEADER) -> Table:
+    """The header is the first line with a key heading. Titles above it, comments and empty lines go.
+
+    `wanted` describes that header, for the error if there is none.
+    """
     try:
         text = decode(data).text
-        delimiter, header = _find_header(text, name, is_time)
+        delimiter, header = _find_header(text, is_key, f"{name} has no header with {wanted}")
         below = [row for row in _rows(text, delimiter) if row.line > header.line]
     except (SceneError, csv.Error) as error:
         raise QueryError(f"{name} is not a CSV file: {error}") from None
@@ -112,16 +119,17 @@ def table_bytes(headings: Sequence[str], numbers: np.ndarray) -> bytes:
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _find_header(text: str, name: str, is_time: Callable[[str], bool]) -> tuple[str, Row]:
+def _find_header(text: str, is_key: Callable[[str], bool], missing: str) -> tuple[str, Row]:
     """Spaces part cells only if nothing else does, since a title may well have the word time in it."""
     for delimiter in _DELIMITERS:
         for row in islice(_rows(text, delimiter), _HEADER_WITHIN):
             words = [heading for heading in _headings(row, delimiter) if re.search(r"[^\W\d]", heading)]
-            if len(words) > 1 and any(map(is_time, words)):
+            if len(words) > 1 and any(map(is_key, words)):
                 return delimiter, row
-    raise QueryError(
-        f"{name} has no header with a column named time; a header such as time,x,y,yaw comes first"
-    )
+    for row in islice(_rows(text, ","), _HEADER_WITHIN):
+        if len(row.cells) == 1 and is_key(row.cells[0]):
+            return ",", row
+    raise QueryError(missing)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

@@ -17,13 +17,19 @@ def test_items_go_into_a_free_corner_and_come_back_in_the_goals_frame(rig):
     region = [Point(x=-0.5, y=-0.5), Point(x=-0.3, y=-0.3, z=0.2)]
     fields = {"header": Header(frame_id="cube"), "region": region, "upright": True, "min_acceleration": 1.5}
     result = outcome(rig, PlanLoad, "plan_load", items=items, **fields).result
-    assert result.status.code == OK and len(result.order) == 2 and len(result.left_out) == len(result.reasons) == 1
+    assert (
+        result.status.code == OK
+        and len(result.order) == 2
+        and len(result.left_out) == len(result.reasons) == 1
+    )
     places = [(pose.position.x, pose.position.y, pose.position.z) for pose in result.poses]
     assert places == [approx((-0.7, -0.4, 0.0)), approx((-0.7, -0.4, 0.1))]
     rig.markers(lambda markers: in_namespace(markers, "load_plan"), "answer_markers")
 
     refused = outcome(rig, PlanLoad, "plan_load", items=items * 2).result
-    assert refused.status.code == Status.BAD_REQUEST and "item_0" in refused.status.message and not refused.order
+    assert (
+        refused.status.code == Status.BAD_REQUEST and "item_0" in refused.status.message and not refused.order
+    )
 
 
 def test_a_long_plan_gives_feedback_and_can_be_cancelled(rig):

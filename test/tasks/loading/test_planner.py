@@ -11,7 +11,18 @@ from scenes import G, body, convex, moved
 
 from robustness_ros.analysis import Analysis, Margins
 from robustness_ros.errors import QueryError
-from robustness_ros.scene import Box, Cylinder, Mesh, Part, Parts, Pose, Scene, SceneObject, Sphere, triangulate
+from robustness_ros.scene import (
+    Box,
+    Cylinder,
+    Mesh,
+    Part,
+    Parts,
+    Pose,
+    Scene,
+    SceneObject,
+    Sphere,
+    triangulate,
+)
 from robustness_ros.tasks import check_loading, horizontal_directions, plan_load
 
 TRAY = SceneObject("tray", Box((0.6, 0.4, 0.02)), fixed=True, position=(0.3, 0.2, -0.01))
@@ -109,7 +120,9 @@ def open_tote():
 @pytest.mark.parametrize("make", [lambda: Parts(WALLS), open_tote])
 def test_a_tote_is_filled_from_its_floor(make):
     items = many(8, (0.29, 0.19, 0.1))
-    plan = plan_load(Scene([SceneObject("tote", make(), fixed=True)]), items, upright=True, min_acceleration=2)
+    plan = plan_load(
+        Scene([SceneObject("tote", make(), fixed=True)]), items, upright=True, min_acceleration=2
+    )
     assert_sound(plan, items, 2, np.array([(0, 0, 0), (0.6, 0.4, 0.25)]))
     assert not plan.left_out
 
@@ -145,7 +158,8 @@ def test_any_axis_of_the_scene_may_be_up(rpy):
 def random_items(seed, count):
     rng = np.random.default_rng(seed)
     return [
-        SceneObject(f"item_{k}", Box(rng.integers(2, 8, 3) * 0.05), mass=rng.uniform(0.5, 8)) for k in range(count)
+        SceneObject(f"item_{k}", Box(rng.integers(2, 8, 3) * 0.05), mass=rng.uniform(0.5, 8))
+        for k in range(count)
     ]
 
 
@@ -170,7 +184,9 @@ def test_each_item_that_fits_nowhere_has_its_reason():
     assert "too large" in reasons["huge_0"] and "slide" in reasons["icy_0"]
     assert "no level surface" in plan_load(Scene([]), items).left_out["huge_0"]
     vase = body("vase", (0.02, 0.02, 0.4), (0.1, 0.1, 0.2))
-    assert "already there" in plan_load(EMPTY.with_objects(vase), items, min_acceleration=1.5).left_out["icy_0"]
+    assert (
+        "already there" in plan_load(EMPTY.with_objects(vase), items, min_acceleration=1.5).left_out["icy_0"]
+    )
     assert plan_load(EMPTY, []).order == ()
 
 

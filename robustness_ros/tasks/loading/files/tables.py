@@ -13,7 +13,6 @@ from robustness_ros.scene import Scene
 from robustness_ros.scene.checks import shown
 from robustness_ros.tasks.loading.files.cartons import Carton
 from robustness_ros.tasks.loading.files.headings import KILOGRAMS, METRES, NEWTONS, Sheet
-from robustness_ros.tasks.recordings.table import spreadsheet_text
 
 _ON_THE_FLOOR = 1e-4  # metres from z = 0
 
@@ -64,11 +63,8 @@ def order_bytes(scene: Scene, order: Sequence[str]) -> bytes:
     writer.writerow(["step", "name", "x (m)", "y (m)", "z (m)", "qx", "qy", "qz", "qw"])
     for step, name in enumerate(order, 1):
         item = scene.object(name)
-        cell = (
-            spreadsheet_text(name)
-            if name[0].isalpha() and name.upper() not in ("TRUE", "FALSE")
-            else f"'{name}"
-        )
+        stays_text = name[0].isalpha() and name.upper() not in ("TRUE", "FALSE")
+        cell = name if stays_text else f"'{name}"
         writer.writerow([step, cell, *(np.round([*item.position, *item.orientation], 9) + 0.0).tolist()])
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
