@@ -18,9 +18,8 @@ class FirstRunSession(Session):
     def _answered(self, state: State) -> State:
         def watch(delay: str) -> None:
             if self._closed or self.state is not state:
-                raise RobustnessError(
-                    "the work is no longer wanted"
-                )  # No answer about an old state is shown.
+                # No answer about an old state is shown.
+                raise RobustnessError("the work is no longer wanted")
             self._set_delay(delay)
 
         try:

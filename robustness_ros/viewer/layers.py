@@ -14,6 +14,22 @@ class Coloring(Enum):
 
 
 @dataclass(frozen=True)
+class Partial:
+    """A load at one step of its loading.
+
+    Attributes:
+        absent: the objects that are yet to come.
+        new: the one that has just come.
+        at_fault: what falls, is crushed or is in the way at this step.
+    """
+
+    absent: frozenset[str]
+    new: str | None
+    at_fault: frozenset[str]
+    is_strapped: bool
+
+
+@dataclass(frozen=True)
 class Layers:
     """What is shown. The `selected` object has its name on it, even without `names`."""
 
@@ -21,3 +37,4 @@ class Layers:
     contacts: bool
     names: bool
     selected: str | None
+    partial: Partial | None = None

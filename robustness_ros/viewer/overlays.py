@@ -60,6 +60,11 @@ class Overlays:
         self._keep("push", collapse, lambda: self._push(state))
         self._keep("ghost", ghost, lambda: self._ghost(scene, ghost) if ghost else [])
 
+    def show_straps_alone(self, scene: Scene | None) -> None:
+        for key in self._drawn.keys() - {"straps"}:
+            self._keep(key, None, list)
+        self._keep("straps", scene, lambda: self._straps(scene) if scene else [])
+
     def _keep(self, key: str, source: Any, draw: Callable[[], list]) -> None:
         """Keep the nodes that show `source`, and no others."""
         drawn, nodes = self._drawn.get(key, (None, []))

@@ -18,6 +18,7 @@ from robustness_ros.viewer.readout import block, paragraph
 from robustness_ros.viewer.saving import free_name, save_new
 from robustness_ros.viewer.session import Session
 from robustness_ros.viewer.state import State
+from robustness_ros.viewer.steps import Steps
 
 _WIDTH = 290  # pixels
 _MOST_NAMED = 30  # objects. With more, their names start hidden.
@@ -69,13 +70,17 @@ class Panels:
             self.objects = ObjectPanel(gui, session, display.center, redraw)
         with tabs.add_tab("Play"):
             self.player = Player(server, session, display, redraw)
+        with tabs.add_tab("Load"):
+            self._steps = Steps(gui, session, redraw)
         self._add_saving(stem)
         self._add_answers()
 
     @property
     def layers(self) -> Layers:
         coloring = Coloring(self._coloring.value)
-        return Layers(coloring, self._contacts.value, self._names.value, self.objects.selected)
+        return Layers(
+            coloring, self._contacts.value, self._names.value, self.objects.selected, self._steps.partial
+        )
 
     def show(self, state: State, delay: str) -> None:
         """`delay` is why the answers are slow to come, if they are."""
@@ -90,6 +95,7 @@ class Panels:
             self._whose.visible = len(labels) > 1
         self.objects.show(state)
         self.player.show(state)
+        self._steps.show(state)
 
     def show_stopped(self) -> None:
         self._delay.content = ""

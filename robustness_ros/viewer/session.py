@@ -14,7 +14,7 @@ from robustness_ros.contact import OverlapError
 from robustness_ros.errors import RobustnessError, SceneError
 from robustness_ros.scene import Pose, SceneObject
 from robustness_ros.scene.checks import Vector, shown
-from robustness_ros.tasks import heat_map, horizontal_directions
+from robustness_ros.tasks import check_loading, heat_map, horizontal_directions
 from robustness_ros.viewer.carrying import carried, landed, riders_of, settled
 from robustness_ros.viewer.friction import with_coefficient
 from robustness_ros.viewer.picking import Push
@@ -65,6 +65,10 @@ class Session:
         with self._changed:
             self._publish(replace(self.state, motion_file=file, playback=None))
 
+    def check_loading(self, wanted: bool) -> None:
+        with self._changed:
+            self._publish(replace(self.state, checks_loading=wanted, loading=None))
+
     def set_method(self, method: str) -> None:
         with self._changed:
             self._publish(self.state.edited(method=method))
@@ -88,7 +92,7 @@ class Session:
             self._edit(scene=self.state.scene.with_objects(item), move=move)
 
     def change(self, item: SceneObject) -> None:
-        """Replace an object's namesake. If it is at another pose, it takes its load along and lands there."""
+        """Replace an object's namesake. If it is at another pose, it takes its load along, and lands unless fixed."""
         with self._changed:
             scene = self.state.scene
             if item.pose == scene.object(item.name).pose:
@@ -96,7 +100,7 @@ class Session:
                 return
             move = Move(item.name, self._riders_of(item.name), released=True, climbs=True)
             scene = carried(scene, item.name, move.riders, item.pose)
-            self._edit(scene=scene.with_objects(item), move=move)
+            self._edit(scene=scene.with_objects(item), move=None if item.fixed else move, unsettled=True)
 
     def remove(self, name: str) -> None:
         """What stood on it drops."""
@@ -193,6 +197,8 @@ class Session:
             return replace(state, scene=self._analysis.scene, unsettled=False)
         if state.missing == "verdict":
             return replace(state, verdict=_verdict_of(analysis))
+        if state.missing == "loading":
+            return replace(state, loading=check_loading(analysis, progress=stop_if_superseded))
         if state.push and state.missing == "collapse":
             point, direction = state.pushed()
             return replace(state, collapse=analysis.explain(state.push.name, [point], [direction], 0)[0])

@@ -9,13 +9,19 @@ import numpy as np
 import viser
 
 from robustness_ros.analysis import Collapse
-from robustness_ros.drawing.colors import FIXED_COLOR, UNRATED_COLOR, ForceScale, share_colors
+from robustness_ros.drawing.colors import (
+    FIXED_COLOR,
+    OVERLOADED_COLOR,
+    UNRATED_COLOR,
+    ForceScale,
+    share_colors,
+)
 from robustness_ros.drawing.heat_map import force_scale
 from robustness_ros.drawing.solids import ACTIVE_COLOR, RESTING_COLOR
 from robustness_ros.scene import Scene, SceneObject, Shape, triangulate
 from robustness_ros.scene.triangulation import own_bounds
 from robustness_ros.tasks import SurfaceMap
-from robustness_ros.viewer.layers import Coloring, Layers
+from robustness_ros.viewer.layers import Coloring, Layers, Partial
 from robustness_ros.viewer.meshes import Display, creases, shaded_glb
 from robustness_ros.viewer.overlays import INK, Overlays, add_lines
 from robustness_ros.viewer.picking import pick
@@ -70,6 +76,7 @@ class Stage:
     def show(self, state: State, layers: Layers, failure: Collapse | None) -> None:
         """`failure` is what gives way on a trajectory, at the time that is being shown."""
         self._remove_outdated(state.scene)
+        partial = layers.partial
         maps = state.maps if isinstance(state.maps, tuple) and layers.coloring is Coloring.PUSH else ()
         surfaces = {surface.name: surface for surface in maps}
         scale = force_scale(maps)
@@ -77,7 +84,9 @@ class Stage:
         if state.move is not None:
             active |= {state.move.name, *state.move.riders}
         for item in state.scene.objects:
-            if item.name in active:
+            if partial is not None and not item.fixed:
+                look = _Look(_step_color(item.name, partial))
+            elif item.name in active:
                 look = _Look(ACTIVE_COLOR)
             elif item.name in surfaces:
                 look = _Look(RESTING_COLOR, surfaces[item.name], scale)
@@ -88,12 +97,16 @@ class Stage:
                 body.node.glb_data = self._glb(item, look)
                 body.look = look
             body.node.position, body.node.wxyz = self.display.placement(item.pose)
+            body.node.visible = partial is None or item.name not in partial.absent
             is_named = (layers.names and not item.fixed) or item.name == layers.selected
             is_pushed = (
                 state.push is not None and state.push.name == item.name
             )  # Its name would cover the arrow.
             body.label.visible = is_named and not is_pushed
-        self._overlays.show(state, layers.contacts, failure)
+        if partial is None:
+            self._overlays.show(state, layers.contacts, failure)
+        else:  # The answers are not about this step.
+            self._overlays.show_straps_alone(state.scene if partial.is_strapped else None)
 
     def _remove_outdated(self, scene: Scene) -> None:
         present = {item.name: (item.shape, item.fixed) for item in scene.objects}
@@ -160,3 +173,9 @@ class Stage:
             faces = look.surface.faces
             colors = look.scale.colors(look.surface.forces)
         return shaded_glb(vertices / self.display.size, faces, colors, self.display.axes @ item.pose.rotation)
+
+
+def _step_color(name: str, partial: Partial) -> tuple[float, ...]:
+    if name in partial.at_fault:
+        return OVERLOADED_COLOR
+    return ACTIVE_COLOR if name == partial.new else RESTING_COLOR

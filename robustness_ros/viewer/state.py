@@ -10,7 +10,7 @@ from robustness_ros.analysis import Collapse
 from robustness_ros.contact import Interface
 from robustness_ros.scene import Scene
 from robustness_ros.scene.checks import Vector
-from robustness_ros.tasks import SurfaceMap
+from robustness_ros.tasks import LoadingCheck, SurfaceMap
 from robustness_ros.viewer.picking import Push
 from robustness_ros.viewer.playback import MotionFile, Playback
 
@@ -63,7 +63,7 @@ class State:
     Attributes:
         aim: the push's unit direction in the scene frame. None means straight into the surface.
         unsettled: whether something may have lost its support, and is yet to drop.
-        verdict, collapse, playback, maps, envelope: None until known. A string is the reason why there is no answer.
+        verdict, loading, collapse, playback, maps, envelope: None until known. A string says why there is no answer.
     """
 
     scene: Scene
@@ -71,9 +71,11 @@ class State:
     push: Push | None = None
     aim: Vector | None = None
     motion_file: MotionFile | None = None
+    checks_loading: bool = False
     move: Move | None = None
     unsettled: bool = False
     verdict: Verdict | None = None
+    loading: LoadingCheck | str | None = None
     collapse: Collapse | str | None = None
     playback: Playback | str | None = None
     maps: tuple[SurfaceMap, ...] | str | None = None
@@ -88,6 +90,8 @@ class State:
             return "unsettled"
         if self.verdict is None:
             return "verdict"
+        if self.checks_loading and self.loading is None:
+            return "loading"
         if not self.verdict.stable:
             return None
         wanted = {"collapse": self.push, "playback": self.motion_file, "maps": True, "envelope": True}
@@ -105,7 +109,16 @@ class State:
         return point, inward if self.aim is None else np.array(self.aim)
 
     def edited(self, **changes: Any) -> "State":
-        state = replace(self, verdict=None, collapse=None, playback=None, maps=None, envelope=None, **changes)
+        state = replace(
+            self,
+            verdict=None,
+            loading=None,
+            collapse=None,
+            playback=None,
+            maps=None,
+            envelope=None,
+            **changes,
+        )
         if state.push is not None and state.push.name not in state.scene.names:
             return replace(state, push=None)
         return state

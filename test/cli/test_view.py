@@ -26,3 +26,12 @@ def test_a_resolution_that_would_take_too_much_memory_is_refused(robustness):
     pytest.importorskip("viser", reason="the viewer needs viser")
     code, out, err = robustness("view example:workbench --resolution 256 --port 0 --no-browser")
     assert (code, out, err.count("\n")) == (2, "", 1) and "1 GB" in err
+
+
+@pytest.mark.parametrize("content, cause", [(None, "no such file"), ("time,x\n0,0\n1,far", "line 3")])
+def test_a_bad_trajectory_ends_with_one_error(robustness, tmp_path, content, cause):
+    pytest.importorskip("viser", reason="the viewer needs viser")
+    if content:
+        (tmp_path / "trip.csv").write_text(content)
+    code, out, err = robustness(f"view --trajectory {tmp_path / 'trip.csv'} --port 0 --no-browser")
+    assert (code, out, err.count("\n")) == (2, "", 1) and cause in err

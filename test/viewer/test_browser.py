@@ -19,6 +19,8 @@ from matplotlib.image import imread
 from pytest import approx
 from scenes import G
 
+from robustness_ros.drawing.colors import FIXED_COLOR, STRAP_COLOR
+from robustness_ros.drawing.solids import ACTIVE_COLOR
 from robustness_ros.scene import Box, Scene, SceneObject, Strap, load_scene, save_scene
 
 pytest.importorskip("viser", reason="the viewer needs viser")
@@ -258,7 +260,6 @@ def test_build_a_stack_from_nothing_carry_it_and_play_a_trip(view, page, tmp_pat
 
 
 def test_a_strap_is_drawn_a_crushed_object_is_red_and_saving_keeps_the_keys(view, page, tmp_path):
-    from robustness_ros.drawing.colors import STRAP_COLOR
     from robustness_ros.viewer.meshes import on_screen
 
     crushed = replace(SCENE.object(NAME), max_top_load=10)
@@ -271,6 +272,19 @@ def test_a_strap_is_drawn_a_crushed_object_is_red_and_saving_keeps_the_keys(view
     playwright.expect(page.locator("#crush")).to_have_text(f"{NAME!r} bears 14.1 N of 10 N")
     assert_color_at(page, pixel_of(page, (-0.02, 0.02, 0.1)), first_key_color(page))
     assert_color_at(page, pixel_of(page, (0.03, 0.02, 0.1)), 255 * on_screen(STRAP_COLOR), tolerance=45)
+
+    # The cube goes on unharmed, and the strap then crushes it.
+    top = pixel_of(page, (-0.02, 0.02, 0.1))
+    press(page, "Load", "tab")
+    page.get_by_role("checkbox", name="Step through").check()
+    playwright.expect(page.locator("#loading")).to_contain_text("Once the straps are on")
+    playwright.expect(page.locator("#step")).to_have_text("Step 2 of 2: the straps")
+    press(page, "Back")
+    playwright.expect(page.locator("#step")).to_have_text(f"Step 1 of 2: {NAME!r}")
+    assert_color_at(page, top, 255 * on_screen(ACTIVE_COLOR))
+    press(page, "Back")
+    assert_color_at(page, top, 255 * on_screen(FIXED_COLOR))
+    page.get_by_role("checkbox", name="Step through").uncheck()
 
     press(page, "Build", "tab")
     choose(page, "Object", repr(NAME))

@@ -225,3 +225,27 @@ def test_a_trajectorys_margins_follow_the_scene(session):
     assert playback.failure_at(0.5) is None
     with pytest.raises(QueryError, match=r"bad\.csv"):
         MotionFile("bad.csv", b"time,x\n0,0\n1,nan")
+
+
+def test_a_loading_is_checked_in_the_scenes_order_even_if_the_finished_load_falls():
+    session = Watched(cube("base", 0, 0), cube("overhang", 0.06, 1), cube("beside", 0.3, 0))
+    session.check_loading(True)
+    check = session.finished().loading
+    assert (check.step, check.moving) == (2, ("overhang",))
+    session.remove("overhang")
+    assert session.finished().loading.safe
+    session.close()
+
+
+def test_a_fixed_shelf_stays_where_it_is_put_and_everything_can_be_removed():
+    shelf = SceneObject("shelf", Box((0.3, 0.3, 0.02)), fixed=True, position=(0, 0, 0.29))
+    session = Watched(shelf, cube("jar", 0, 3))
+    session.change(shelf.moved(Pose((0.1, 0, 0.49))))
+    assert heights(session.finished()) == {"jar": 0.55}
+    session.remove("shelf")
+    assert heights(session.finished()) == {"jar": 0.05}
+    session.remove("floor")
+    assert session.finished().verdict.falling == ("jar",)
+    session.remove("jar")
+    assert "Nothing gives way." in readout.answers(session.finished(), Margins())
+    session.close()

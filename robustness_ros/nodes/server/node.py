@@ -12,7 +12,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from robustness_ros import srv
-from robustness_ros.action import PlanDisassembly, PlanPlacement
+from robustness_ros.action import PlanDisassembly, PlanLoad, PlanPlacement
 from robustness_ros.errors import QueryError, RobustnessError
 from robustness_ros.msg import Progress, Robustness, Status
 from robustness_ros.nodes.conversions import geometry
@@ -23,7 +23,7 @@ from robustness_ros.nodes.runtime.jobs import Job, Snapshot
 from robustness_ros.nodes.runtime.settings import ServerSettings
 from robustness_ros.nodes.runtime.status import describe, make_status, request_status
 from robustness_ros.nodes.runtime.worker import Worker
-from robustness_ros.nodes.server import plans, queries
+from robustness_ros.nodes.server import load_plans, plans, queries
 from robustness_ros.nodes.server.actions import PlanAction
 from robustness_ros.nodes.server.display import SceneDisplay
 from robustness_ros.nodes.server.progress import ProgressBoard
@@ -63,6 +63,7 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
         self._actions = [
             PlanAction(self, PlanPlacement, "plan_placement", self._plan_placement, self._progress),
             PlanAction(self, PlanDisassembly, "plan_disassembly", plan_disassembly, self._progress),
+            PlanAction(self, PlanLoad, "plan_load", self._plan_load, self._progress),
         ]
         self.create_subscription(
             PointStamped, "clicked_point", self._click, 1, callback_group=self.concurrent
@@ -154,9 +155,17 @@ class RobustnessServer(SceneConsumer[ServerSettings]):
         return await self._plan(self._batches, plans.check_placement, request, snapshot)
 
     async def _plan_placement(self, request: srv.PlanPlacement.Request, snapshot: Snapshot) -> Any:
-        if request.time_budget >= self.settings.solve_timeout:
-            raise QueryError(f"time_budget must be under solve_timeout, {self.settings.solve_timeout:g} s")
+        self._check_budget(request.time_budget)
         return await self._plan(self._planner, plans.plan_placement, request, snapshot)
+
+    async def _plan_load(self, goal: PlanLoad.Goal, snapshot: Snapshot) -> Any:
+        self._check_budget(goal.time_budget)
+        self.check_batch(goal.items)
+        return await self._plan(self._planner, load_plans.plan_load, goal, snapshot)
+
+    def _check_budget(self, seconds: float) -> None:
+        if seconds >= self.settings.solve_timeout:
+            raise QueryError(f"time_budget must be under solve_timeout, {self.settings.solve_timeout:g} s")
 
     async def _click(self, click: PointStamped) -> None:
         marker_frame = self._display.marker_frame
