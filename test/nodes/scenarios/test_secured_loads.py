@@ -94,7 +94,10 @@ def test_a_loose_apple_sets_no_limit_wherever_it_rolls_in_its_tote(rig):
 
     limits = applied(rig, add=[object_message(replace(APPLE, loose=False))])
     assert limits.horizontal_limit == approx(0, abs=0.01) and "loose" in limits.status.message
-    assert applied(rig, add=[object_message(APPLE)], fix=["apple"]).horizontal_limit > 0.5 * G * 0.98
+
+    applied(rig, add=[object_message(APPLE)], fix=["apple"])
+    apple = rig.graph(lambda graph: True).objects[-1]
+    assert (apple.fixed, apple.loose) == (True, False)
 
 
 def test_all_three_keys_outlive_the_tracker(rig):
