@@ -227,6 +227,7 @@ def test_build_a_stack_from_nothing_carry_it_and_play_a_trip(view, page, tmp_pat
     def seen(point):
         return pixel_of(page, point, (0, 0, -0.01), (0.8, 0.6, 0.02))
 
+    assert_color_at(page, seen((0, 0, 0.4)), first_key_color(page))  # So the new bodies are there to grab.
     page.mouse.move(*seen((0, -0.05, 0.05)))
     page.mouse.down()
     page.mouse.move(*seen((0.2, -0.05, 0.05)), steps=2)

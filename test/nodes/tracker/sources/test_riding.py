@@ -329,6 +329,7 @@ def test_a_load_is_held_once_its_link_turns_out_to_move(robot):
 
 def test_nothing_rides_on_with_the_carrier_of_another_scene_frame(robot):
     robot.add("box", DOCK @ ON_TRAY)
+    robot.stand(AWAY)
     robot.riding.update(Setting(Scene([TRAY], frame="hand"), robot.catalogue, (0.0, 0.0, -1.0)))
     assert robot.riding.carriers(0.0) == {}
 
