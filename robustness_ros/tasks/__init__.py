@@ -1,8 +1,13 @@
-"""What a robot does with an analysis: map it, drive with it, place on it and take it apart."""
+"""What a robot does with an analysis: map it, drive with it, place on it, load it and take it apart."""
 
 from robustness_ros.scene import Uncertainty
+from robustness_ros.tasks.arms.arm import Arm
+from robustness_ros.tasks.arms.check import check_joint_trajectory
+from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
+from robustness_ros.tasks.arms.retiming import retime_joints
 from robustness_ros.tasks.disassembly import DisassemblyPlan, plan_disassembly
 from robustness_ros.tasks.heat_map import SurfaceMap, heat_map
+from robustness_ros.tasks.loading import LoadingCheck, LoadPlan, check_loading, plan_load
 from robustness_ros.tasks.placement import Placement, Placements, check_placement, plan_placement
 from robustness_ros.tasks.risk import Failure, Risk, UnknownCost, assess_risk
 from robustness_ros.tasks.settling import Settling, settle, settle_with_report
@@ -22,10 +27,14 @@ from robustness_ros.tasks.weakest import WeakPoint, weakest_points
 __all__ = [
     "ACCELERATION_CAP",
     "AccelerationLimits",
+    "Arm",
     "BestOrientation",
     "DisassemblyPlan",
     "DriveLimits",
     "Failure",
+    "JointTrajectory",
+    "LoadPlan",
+    "LoadingCheck",
     "Placement",
     "Placements",
     "Risk",
@@ -40,6 +49,8 @@ __all__ = [
     "acceleration_limits",
     "assess_risk",
     "best_orientation",
+    "check_joint_trajectory",
+    "check_loading",
     "check_placement",
     "check_trajectory",
     "drive_limits",
@@ -47,8 +58,10 @@ __all__ = [
     "horizontal_directions",
     "motion_margins",
     "plan_disassembly",
+    "plan_load",
     "plan_placement",
     "retime",
+    "retime_joints",
     "rotation_limits",
     "settle",
     "settle_with_report",
