@@ -85,6 +85,7 @@ def test_bed_bpp_turns_a_carton_and_the_check_names_what_falls(robustness):
         ([HEADER, LOW, HIGH[:-1]], "", "line 3: the column 'mass (kg)' is empty"),
         ([HEADER, LOW, HIGH[:-1] + "0"], "", "line 3"),
         ([HEADER, LOW.replace("400", "-400")], "", "line 2"),
+        ([HEADER, LOW, HIGH, "Summe,800,600,1000,0,0,500,8"], "", "line 4: this is a row of totals"),
         ([BARE, LOW], "--mass-unit kg", "--length-unit"),
         ([BARE, LOW], "--length-unit mm", "--mass-unit"),
         ([HEADER.replace("(kg)", "(stone)"), LOW], UNITS, "'mass (stone)' needs a unit"),

@@ -11,7 +11,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.errors import QueryError
 from robustness_ros.scene import Scene, SceneObject
 from robustness_ros.scene.checks import shown
-from robustness_ros.tasks.clock import OutOfTime, working_clock
+from robustness_ros.tasks.clock import OutOfTime, until, working_clock
 from robustness_ros.tasks.loading.problem import Problem
 from robustness_ros.tasks.loading.proof import Proof, proved
 from robustness_ros.tasks.loading.stages import Stages
@@ -22,6 +22,8 @@ from robustness_ros.tasks.placement.request import (
     checked_region,
 )
 
+_NO_TIME = "No safe place for it was found within the time budget."
+
 
 @dataclass(frozen=True)
 class LoadPlan:
@@ -31,7 +33,7 @@ class LoadPlan:
         scene: the finished load, with all that was there before.
         order: the names of the items that were placed, first down first.
         left_out: by name, why each of the others was not.
-        acceleration: m/s^2 that the finished load takes in every level direction.
+        acceleration: m/s^2 that the finished load takes in every level direction; 0 if there was no time to find it.
         volume_share: the share of all the items' volume that was placed.
         timed_out: whether the time budget cut the search short. Only then can the same input give another plan.
     """
@@ -83,13 +85,19 @@ def plan_load(
     least = float(min_acceleration)
     new = _checked_items(items, before.scene)
     problem = Problem(before, new, checked_region(region), bool(upright), checked_clearance(clearance))
-    empty = proved(problem, problem.ground[:0], least)
+    deadline = started + time_budget
+    try:
+        with until(deadline):
+            empty = proved(problem, problem.ground[:0], least)
+    except OutOfTime:
+        reasons = dict.fromkeys((item.name for item in new), _NO_TIME)
+        return LoadPlan(before.scene, problem.order_of([]), reasons, 0.0, 0.0, timed_out=True)
     if obstacle := _why_nothing_can_be_added(before, empty, least):
         return LoadPlan(
             before.scene, empty.order, {item.name: obstacle for item in new}, empty.acceleration, 0.0
         )
 
-    stages = Stages(problem, least, seed, empty, started + time_budget)
+    stages = Stages(problem, least, seed, empty, deadline)
     try:
         stages.run(progress or (lambda done, total: None))
     except OutOfTime:
@@ -142,5 +150,5 @@ def _why_left_out(problem: Problem, item: int, least: float, timed_out: bool) ->
     if not problem.fits_alone(item, least):
         return f"It would slide, tip or roll at less than {least:g} m/s^2, even with no other item."
     if timed_out:
-        return "No safe place for it was found within the time budget."
+        return _NO_TIME
     return "No safe place for it was left beside the others."

@@ -10,6 +10,7 @@ from robustness_ros.scene.mass import distribution
 from robustness_ros.tasks.geometry.upright_scene import TOUCH
 from robustness_ros.tasks.loading.forms import Form, forms_of
 from robustness_ros.tasks.loading.ground import Ground
+from robustness_ros.tasks.loading.order import Order
 from robustness_ros.tasks.loading.packing import Tables, pack
 from robustness_ros.tasks.loading.records import BLOCK, FORM, GENE, Rules
 
@@ -97,6 +98,10 @@ class Problem:
             )
             for block in blocks
         ]
+
+    def order_of(self, items: Iterable[SceneObject]) -> Order:
+        there = (item.name for item in self.before.scene.objects if not item.fixed)
+        return Order((item.name for item in items), there)
 
     def fits_alone(self, item: int, acceleration: float) -> bool:
         """Whether the packer finds a place for an item with no other."""

@@ -15,6 +15,7 @@ from robustness_ros.tasks.transport.limits import (
     horizontal_directions,
 )
 
+_FIRST_PROBES = 4  # level directions. Boxes along the axes mostly give way along one of them
 _PROBES = 72  # level directions, among which the weakest is looked for
 
 
@@ -38,33 +39,40 @@ class Proof:
 def proved(problem: Problem, blocks: np.ndarray, min_acceleration: float) -> Proof:
     """The most of a packing's blocks, in their order, that passes. The scene without any must pass."""
     before = problem.before
-    there = [item.name for item in before.scene.objects if not item.fixed]
     kept = np.ones(len(blocks), bool)
     blamed: set[str] = set()
+    at_once = 1  # It doubles, so that a packing with many faults needs few rounds.
     while True:
         items = problem.placed(blocks[kept])
-        order = Order((item.name for item in items), there)
+        order = problem.order_of(items)
         analysis = before.updated(before.scene.with_objects(*items))
-        check = check_loading(analysis, order)
-        weak = {*check.moving, *check.overloaded}
-        acceleration = 0.0
-        if check.safe:
-            acceleration, weak = _strength(analysis, min_acceleration)
-        if not items or (check.safe and acceleration >= min_acceleration):
-            volume = float(np.sort(problem.volumes[blocks["owner"][kept]]).sum())
-            return Proof(analysis, order, volume, acceleration, frozenset(blamed))
+        acceleration, weak = _strength(analysis, min_acceleration)
+        steps = [step for step, name in enumerate(order, 1) if name in weak][-at_once:]
+        if acceleration >= min_acceleration or not analysis.stable or not items:
+            check = check_loading(analysis, order)
+            if check.safe or not items:
+                volume = float(np.sort(problem.volumes[blocks["owner"][kept]]).sum())
+                return Proof(analysis, order, volume, acceleration, frozenset(blamed))
+            weak = {*check.moving, *check.overloaded}
+            steps = [check.step] if check.step else []
         blamed |= weak
-        last_weak = max((step for step, name in enumerate(order, 1) if name in weak), default=len(order))
-        _take_out(np.flatnonzero(kept)[(check.step or last_weak) - 1], blocks, kept, len(problem.ground))
+        rows = np.flatnonzero(kept)
+        for row in rows[np.subtract(steps, 1)] if steps else rows[-at_once:]:
+            _take_out(row, blocks, kept, len(problem.ground))
+        at_once *= 2
 
 
 def _strength(analysis: Analysis, wanted: float) -> tuple[float, set[str]]:
-    """m/s^2 in every level direction, and if that is less than wanted, what gives way."""
+    """m/s^2 in every level direction. If that is less than wanted, it may be a mere bound, with what gives way."""
+    down = analysis.scene.gravity
     try:
+        collapses = analysis.explain_acceleration(horizontal_directions(_FIRST_PROBES, np.negative(down)), 0)
+        if weak := [collapse for collapse in collapses if collapse.limit < wanted]:
+            return weak[0].limit, {name for collapse in weak for name in collapse.moving}
         least = acceleration_limits(analysis).horizontal_limit()
         if least >= wanted:
             return least, set()
-        directions = horizontal_directions(_PROBES, np.negative(analysis.scene.gravity))
+        directions = horizontal_directions(_PROBES, np.negative(down))
         weakest = directions[capped_accelerations(analysis, directions).argmin()]
         return least, set(analysis.explain_acceleration(weakest, 0)[0].moving)
     except SolverError:

@@ -10,6 +10,7 @@ from robustness_ros.tasks.clock import OutOfTime, until, working_clock
 from robustness_ros.tasks.loading.problem import Problem
 from robustness_ros.tasks.loading.proof import Proof, proved
 from robustness_ros.tasks.loading.search import Chain, Packing, first_genes
+from robustness_ros.tasks.transport.limits import LARGE_PILE
 
 _CHAINS = 2
 _FILLING_STAGES = 6
@@ -21,7 +22,7 @@ _LEAST_EFFORT = 4_000_000
 _CAUTION = (
     1.02  # the packer aims at so much more than is asked for, as the limits of a load fall a little short
 )
-_MORE_CAUTION = 1.05  # on top, each time that the mechanics reject a packing
+_MORE_CAUTION = 1.05  # on top: for a large load, and each time that the mechanics reject a packing
 _STRONGER = 1.25  # times the strength so far: the first aim. Each miss halves the step
 _FIRST_PROOF = 12  # items. Until there is a plan, each proof is of three times as many as the last
 _RESERVE = 1.5  # times the seconds of the last proof, which are kept for the next
@@ -41,7 +42,8 @@ class Stages:
         self.was_cut_short = False
         self._problem = problem
         self._least = min_acceleration
-        self._aim = _CAUTION * min_acceleration
+        is_large = len(problem.items) >= LARGE_PILE
+        self._aim = _CAUTION * min_acceleration * (_MORE_CAUTION if is_large else 1)
         self._deadline = deadline
         self._proof_seconds = 0.0
         hopeful = [item for item in range(len(problem.items)) if problem.fits_alone(item, self._aim)]

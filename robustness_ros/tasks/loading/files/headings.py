@@ -9,6 +9,7 @@ import numpy as np
 
 from robustness_ros.errors import QueryError, SceneWarning
 from robustness_ros.scene.checks import shown
+from robustness_ros.scene.files.decoding import decode
 from robustness_ros.tasks.recordings.table import Table, read_table
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
@@ -50,6 +51,11 @@ class Sheet:
 
     def __init__(self, data: bytes, name: str) -> None:
         self.table: Table = read_table(data, name, lambda text: _reading(text)[0] in ("name", "id"), _HEADER)
+        if decode(data).guessed:
+            text = (
+                f"{name} is not UTF-8, and was read as Windows-1252. If a name looks wrong, save it as UTF-8."
+            )
+            warnings.warn(text, SceneWarning, stacklevel=1)
         self.columns: dict[str, list[Heading]] = {}
         for place, text in enumerate(self.table.headings):
             meaning, unit = _reading(text)

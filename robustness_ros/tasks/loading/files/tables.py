@@ -32,6 +32,8 @@ def read_cartons(data: bytes, name: str, stated: Stated) -> list[Carton]:
     _require_plain_rows(sheet)
     sizes = _lengths(sheet, "size", stated)
     masses = sheet.unit_size("mass", KILOGRAMS, stated.mass_unit, "--mass-unit") * sheet.numbers("mass")
+    if _ends_in_totals(sheet, np.column_stack([sizes, masses])):
+        raise sheet.table.fault(sheet.table.rows[-1], "this is a row of totals, and no carton; remove it")
     corners = _corners(sheet, sizes, stated)
     names = sheet.names()
     limits = _top_loads(sheet)
@@ -85,6 +87,11 @@ def _require_plain_rows(sheet: Sheet) -> None:
                 if row.cells[column.place].lower() not in harmless:
                     heading = shown(sheet.table.headings[column.place])
                     raise sheet.table.fault(row, f"the column {heading} is not read; {remedy}, and remove it")
+
+
+def _ends_in_totals(sheet: Sheet, numbers: np.ndarray) -> bool:
+    is_sum = len(numbers) > 2 and np.allclose(numbers[-1], numbers[:-1].sum(axis=0))
+    return is_sum or sheet.names()[-1].lower().rstrip(":s") in ("total", "sum")
 
 
 def _lengths(sheet: Sheet, kind: str, stated: Stated) -> np.ndarray:
