@@ -188,7 +188,9 @@ def _define(operation: Callable[[Any, Any], Any], instruction: Callable[..., ir.
     @lower_builtin(operation, types.Number, _LanesType)
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: tuple) -> ir.Value:
         a, b = (
-            value if kind == _LANES else _lower_filled(builder, context.cast(builder, value, kind, types.float64))
+            value
+            if kind == _LANES
+            else _lower_filled(builder, context.cast(builder, value, kind, types.float64))
             for kind, value in zip(signature.args, values, strict=True)
         )
         return instruction(builder, a, b)

@@ -15,7 +15,7 @@ from robustness_ros.scene import Mesh, Parts, SceneObject, Shape
 
 
 def radius_ratio_of(interface: Interface, items: tuple[SceneObject, SceneObject], tolerance: float) -> float:
-    """The `radius_ratio` of a flat patch between two objects: below 1 for a foot such as a cross or a star."""
+    """The `radius_ratio` of a flat patch between two objects: below 1 for a cross, and above 1 for a ring."""
     concave = [item for item in items if len(interface.points) > 2 and has_concave_face(item.shape)]
     if not concave:
         return 1.0
@@ -27,7 +27,10 @@ def radius_ratio_of(interface: Interface, items: tuple[SceneObject, SceneObject]
             region &= _united(polygons, tolerance)
     if not 0 < region.area < COMPACT * patch.area:
         return 1.0
-    return min(float(_mean_radius(region) / _mean_radius(patch)), 1.0)
+    ratio = float(_mean_radius(region) / _mean_radius(patch))
+    # A ratio above 1 puts the load all round the rim, which is right only if the region is there.
+    is_ring = shapely.intersection(patch.exterior, region.buffer(tolerance)).length >= COMPACT * patch.length
+    return ratio if is_ring else min(ratio, 1.0)
 
 
 @lru_cache(maxsize=2048)

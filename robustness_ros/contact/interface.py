@@ -20,8 +20,8 @@ class Interface:
         points: (K, 3) the patch's corners, in metres in the scene frame.
         normal: (3,) a unit vector that points from `second` into `first`.
         friction: Coulomb's coefficient.
-        radius_ratio: the mean radius of the area that really touches, over that of the whole outline; at most 1.
-            A foot in the shape of a cross has less, and so resists spinning less.
+        radius_ratio: the mean radius of the area that really touches, over that of the whole outline.
+            A foot in the shape of a cross has less than 1, and so resists spinning less. A ring has more.
     """
 
     first: str
@@ -40,11 +40,11 @@ class Interface:
             and np.isfinite(points.sum() + normal.sum())
             and normal.any()
             and 0 <= self.friction < np.inf
-            and 0 < self.radius_ratio <= 1
+            and 0 < self.radius_ratio < np.inf
         ):
             raise SceneError(
                 f"The interface of {self.first!r} and {self.second!r} needs finite points, "
-                "a non-zero normal, a friction of 0 or more, and a radius_ratio above 0 and at most 1."
+                "a non-zero normal, a friction of 0 or more, and a finite radius_ratio above 0."
             )
         if abs(normal @ normal - 1) > 1e-12:
             normal = unit(normal)

@@ -142,6 +142,11 @@ MOST_INWARD = 8.0
 MOST_OUTWARD = 16.0
 # Sags of slip over which friction builds up. Real contacts are about as stiff in shear as in compression.
 FRICTION_SLIP = 0.5
+# Share of a body's typical displacement, which takes the place of that slip once it is more. Friction that turned on
+# within less would make a light body stick and slip at random beside a large load. It costs a limit a millionth.
+SMOOTHED_SHARE = 1e-3
+# Factor on that share, for each try at leaping a fold.
+LEAP_SMOOTHING = 3.0
 # Shares of its body's load with which a patch pushes at a gap of zero: to begin with, and in every answer.
 FIRST_BARRIER = 0.3
 LAST_BARRIER = 2e-4
@@ -149,15 +154,17 @@ LAST_BARRIER = 2e-4
 TO_BOUNDARY = 0.2
 # Stiffness, against a body's weight over the reach. It gives a ball, which nothing resists, a finite step.
 DAMPING = 1e-7
-# Shares of the forces on a body by which it may be out of balance: on the way, and in an answer.
-STAGE_ACCURACY = 0.03
+# The same, against the forces on a body and times the error, once a solve is slow. More would only slow it further.
+STEADYING = 0.1
+# Shares of the forces on a body by which it may be out of balance: on the way to rest, on the way to a limit, and in
+# an answer. A looser stage under a load could seem to rise or drop where the pile does not.
+TETHERED_ACCURACY = 0.01
+STAGE_ACCURACY = 3e-3
 LIMIT_ACCURACY = 2e-6
 # Share of what the loaded bodies carry. A smaller limit is that error and no more, as on a ball, and counts as zero.
 NO_LOAD = 1e-4
 # The same share, in a state that is taken to hold though its solve has stalled.
 HELD_ACCURACY = 3e-4
-# The same share, in a solve that only a batch's tolerance asks for.
-WARM_ACCURACY = 1e-4
 # The same share, at rest. Those forces stand in for the weight, so their error is in every limit.
 REST_ACCURACY = 1e-8
 # Stiffness of the tether against a body's weight: where it carries next to nothing, and where it cannot be felt.
@@ -165,6 +172,17 @@ FIRST_TETHER = 1e-2
 LAST_TETHER = 1e-12
 # Sags. A body that moves further at rest falls; on the last tether it is then out of balance by 1e-5 of its weight.
 FALLEN = 1e7
+# Sags. The first displacement under a load, which is within the linear range of any pile.
+FIRST_REACH = 0.25
+# Factors by which a stage multiplies the displacement: as a rule; where it could pass a mechanism by; and at most,
+# where the load drops far.
+LONG_STAGE = 6.0
+SHORT_STAGE = 1.5
+STEEPEST_STAGE = 1.3
+# Share by which a load rises as the displacement doubles. Below it, the pile has found the way in which it gives.
+GIVING = 0.05
+# Cosine. Patches whose normals differ by more can squeeze a body between them. Noise in poses tilts them less.
+WEDGING = math.cos(math.radians(15))
 # Multiple of the displacement at which a pile starts to give. By then the load has levelled off. Much further on,
 # the centre of a spin would snap from one spring to the next.
 COLLAPSED = 150.0
@@ -176,14 +194,24 @@ STAGE_NOISE = 3e-3
 YIELD_RANGE = (2.0, 3000.0)
 # Scaled force. A pile that takes this much takes any load: its weight no longer matters.
 UNLIMITED = 1e4
-# Share of an inverse limit. A warm start may end this far under its neighbour's tangent and be the same mechanism.
-DENT = 0.03
+# Scaled force, with its torque. A solve goes on to here, so that what lies between two that do is surely unlimited.
+HIGHEST_FACTOR = 4e4
+# Multiple of what the loaded bodies carry. A path that fails under more may be failing for the other bodies' sake.
+OUTWEIGHS = 20.0
+# Ratio of a peak to the level after it. A smaller drop can be the error of a stage.
+UNEVEN_DROP = 1.005
+# Further halvings of a batch's grid, beside a solve that met a fold or such a drop.
+UNEVEN_HALVINGS = 2
 # Share of an edge. A split stays this far from its ends, or a crease near one would only shave it.
 SPLIT_MARGIN = 0.05
 # Product of a place's weights on the ends of an edge, which is 1/4 at its middle. Above this, it is beside that edge.
 BESIDE_RIM = 0.03
 # Share of a limit. A batch's even grid cuts each first triangle into this over the batch's tolerance parts.
 GRID_TOLERANCE = 0.16
+# The most such parts, which make a grid of 145 solves.
+MOST_GRID_PARTS = 64
+# The parts for one body that can wedge, shared among more. On a leaning plank's end, an island is 5% of it wide.
+WEDGE_GRID_PARTS = 512
 # The largest ratio of a load that a pile has held to its limit. A rising load starts the motion at its peak, but the
 # peak depends a little on stiffnesses that nobody knows, so a drop after it counts up to this much.
 SOFTENING = 1.05

@@ -11,12 +11,12 @@ from robustness_ros.compiling import compiled_step
 from robustness_ros.compiling.lanes import filled, inlined, read, write
 from robustness_ros.statics.elastic.blocks import (
     invert,
-    read_block,
     minus,
-    write_block,
+    read_block,
     subtract_transposed,
     times_block,
     times_vector,
+    write_block,
 )
 from robustness_ros.statics.elastic.pattern import Pattern, lower_block, spare_block, upper_block
 

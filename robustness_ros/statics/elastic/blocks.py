@@ -7,7 +7,7 @@ of blocks, block k has the rows from 6 k on, one for each column.
 import numpy as np
 
 from robustness_ros.compiling import compiled_step
-from robustness_ros.compiling.lanes import WIDTH, Lanes, entry, inlined, read, write, total
+from robustness_ros.compiling.lanes import WIDTH, Lanes, entry, inlined, read, total, write
 
 Block = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 

@@ -19,19 +19,13 @@ class Field(NamedTuple):
 
     heights: np.ndarray  # (S,) 0 where nothing gives, and inf where nothing is taken
     works: np.ndarray  # (S, 3) of each load of the plane's basis, on the vertex's gradient
-    inverses: np.ndarray  # (N,)
+    uneven: np.ndarray  # (S,) as in `Solutions`
+    inverses: np.ndarray  # (N,) NaN for a place that is a vertex itself
     witnesses: np.ndarray  # (N,) the vertex that is closest to each place in kind
 
 
 @compiled_step
-def answer_with(field: Field, row: int, vertex: int) -> None:
-    """For a place that has a vertex of its own."""
-    field.inverses[row] = field.heights[vertex]
-    field.witnesses[row] = vertex
-
-
-@compiled_step
-def foreseen(field: Field, vertex: int, x: float, y: float) -> float:
+def _foreseen(field: Field, vertex: int, x: float, y: float) -> float:
     """The inverse limit at a place, by one vertex's tangent plane."""
     work = field.works[vertex, 0] + x * field.works[vertex, 1] + y * field.works[vertex, 2]
     return work * _height(field, vertex)
@@ -46,7 +40,7 @@ def _height(field: Field, vertex: int) -> float:
 @compiled_step
 def _miss(mesh: Mesh, field: Field, vertex: int, other: int) -> float:
     """How far one vertex's tangent plane passes above another vertex."""
-    return foreseen(field, vertex, mesh.vertices[other, 0], mesh.vertices[other, 1]) - _height(field, other)
+    return _foreseen(field, vertex, mesh.vertices[other, 0], mesh.vertices[other, 1]) - _height(field, other)
 
 
 @compiled_step

@@ -1,12 +1,12 @@
-"""Triangles over one plane of loads, each with the places that lie in it. Places on a line get segments: triangles
-whose last two corners are the same.
+"""Triangles over planes of loads, each with the places that lie in it. Places on a line get segments: triangles whose
+last two corners are the same.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from robustness_ros.compiling import compiled, compiled_step
+from robustness_ros.compiling import compiled_step
 from robustness_ros.statics.tolerances import FLAT_LOADS
 
 SEEDS = 5  # the middle of the places, and the corners of their bounding box
@@ -14,10 +14,14 @@ VERTICES, TRIANGLES = range(2)
 
 
 class Mesh(NamedTuple):
-    """Room for S vertices, T triangles and N places. Vertices are numbered on from plane to plane."""
+    """Room for S vertices and T triangles, over N places in P planes."""
 
     counts: np.ndarray  # (2,) so far, at VERTICES and TRIANGLES
+    places: np.ndarray  # (N, 2)
+    extents: np.ndarray  # (P, 2) half the sides of each plane's bounding box
+    spare: np.ndarray  # (P,) the vertices that a plane may still add, before it has as many as places
     vertices: np.ndarray  # (S, 2)
+    planes: np.ndarray  # (S,) that of each vertex
     parents: np.ndarray  # (S, 2) the ends of the edge that a vertex split, the earlier first; or -1
     shares: np.ndarray  # (S,) how far along that edge it is
     last_child: np.ndarray  # (S,) the latest vertex that has this one as its second parent, or -1
@@ -25,19 +29,25 @@ class Mesh(NamedTuple):
     corners: np.ndarray  # (T, 3) vertices
     firsts: np.ndarray  # (T,) where a triangle's places begin in `rows`
     ends: np.ndarray  # (T,) and where they end
-    depths: np.ndarray  # (T,) the splits that led to it
+    coarseness: (
+        np.ndarray
+    )  # (T,) the halvings that it lacks to be part of the even grid; then it counts on below 0
     answered: np.ndarray  # (T,) 1 once all of its places have answers
     rows: np.ndarray  # (N,) the places, sorted by triangle
     weights: np.ndarray  # (N, 3) of each place, on the corners of its triangle
 
 
-@compiled
-def new_mesh(vertices: int, places: int) -> Mesh:
+def new_mesh(places: np.ndarray, starts: np.ndarray) -> Mesh:
+    """Plane k has the (N, 2) places from `starts[k]` to `starts[k + 1]`."""
     # A plane has no more splitting vertices than places, and each splits two triangles at most.
-    triangles = SEEDS + 2 * places
+    vertices = triangles = 2 * len(places)
     return Mesh(
         np.zeros(2, np.int64),
+        places,
+        np.zeros((len(starts) - 1, 2)),
+        np.diff(starts),
         np.zeros((vertices, 2)),
+        np.zeros(vertices, np.int64),
         np.zeros((vertices, 2), np.int64),
         np.zeros(vertices),
         np.zeros(vertices, np.int64),
@@ -47,15 +57,17 @@ def new_mesh(vertices: int, places: int) -> Mesh:
         np.zeros(triangles, np.int64),
         np.zeros(triangles, np.int64),
         np.zeros(triangles, np.int64),
-        np.arange(places),
-        np.zeros((places, 3)),
+        np.arange(len(places)),
+        np.zeros((len(places), 3)),
     )
 
 
 @compiled_step
-def add_vertex(mesh: Mesh, x: float, y: float) -> int:
+def add_vertex(mesh: Mesh, plane: int, x: float, y: float) -> int:
     vertex = mesh.counts[VERTICES]
     mesh.counts[VERTICES] += 1
+    mesh.spare[plane] -= 1
+    mesh.planes[vertex] = plane
     mesh.vertices[vertex, 0] = x
     mesh.vertices[vertex, 1] = y
     mesh.parents[vertex, 0] = mesh.parents[vertex, 1] = mesh.last_child[vertex] = -1
@@ -68,7 +80,7 @@ def add_on_edge(mesh: Mesh, triangle: int, edge: int, share: float) -> int:
     a, b = ends_of(mesh, triangle, edge)
     x = (1 - share) * mesh.vertices[a, 0] + share * mesh.vertices[b, 0]
     y = (1 - share) * mesh.vertices[a, 1] + share * mesh.vertices[b, 1]
-    vertex = add_vertex(mesh, x, y)
+    vertex = add_vertex(mesh, mesh.planes[a], x, y)
     mesh.parents[vertex, 0] = a
     mesh.parents[vertex, 1] = b
     mesh.shares[vertex] = share
@@ -85,9 +97,18 @@ def ends_of(mesh: Mesh, triangle: int, edge: int) -> tuple[int, int]:
     return min(a, b), max(a, b)
 
 
+class Extent(NamedTuple):
+    """The bounding box of some places: its middle, and the way from there to a corner."""
+
+    x: float
+    y: float
+    half_x: float
+    half_y: float
+    is_line: bool  # whether all places are on the line through those two
+
+
 @compiled_step
-def extent_of(places: np.ndarray) -> tuple[float, float, float, float, bool]:
-    """The middle (x, y) of (N, 2) places, the way (x, y) from there to a corner, and whether all are on that line."""
+def extent_of(places: np.ndarray) -> Extent:
     left = right = places[0, 0]
     bottom = top = places[0, 1]
     for row in range(len(places)):
@@ -106,44 +127,56 @@ def extent_of(places: np.ndarray) -> tuple[float, float, float, float, bool]:
         off_rising = max(off_rising, abs(u - v))
         off_falling = max(off_falling, abs(u + v))
     is_line = min(off_rising, off_falling) <= FLAT_LOADS * (half_x**2 + half_y**2)
-    return x, y, half_x, -half_y if is_line and off_falling < off_rising else half_y, is_line
+    return Extent(x, y, half_x, -half_y if is_line and off_falling < off_rising else half_y, is_line)
 
 
 @compiled_step
-def cover(mesh: Mesh, places: np.ndarray, first: int, end: int, extent: tuple) -> None:
-    """Begin a plane with four triangles about the middle of a range of places, or two segments for a line."""
-    x, y, half_x, half_y, is_line = extent
-    count = 2 if is_line else 4
-    middle = add_vertex(mesh, x, y)
+def cover(mesh: Mesh, plane: int, first: int, end: int, extent: Extent, halvings: int) -> None:
+    """Begin a plane with four triangles about the middle of its range of places, or two segments for a line."""
+    count = 2 if extent.is_line else 4
+    mesh.extents[plane, 0] = extent.half_x
+    mesh.extents[plane, 1] = extent.half_y
+    middle = add_vertex(mesh, plane, extent.x, extent.y)
     for turn in range(0, 4, 4 // count):
-        add_vertex(mesh, x + half_x * (1, -1, -1, 1)[turn], y + half_y * (1, 1, -1, -1)[turn])
-    mesh.counts[TRIANGLES] = count
+        x = extent.x + extent.half_x * (1, -1, -1, 1)[turn]
+        y = extent.y + extent.half_y * (1, 1, -1, -1)[turn]
+        add_vertex(mesh, plane, x, y)
     for k in range(count):
-        mesh.firsts[k] = first
-        for index in range(first, end):
-            row = mesh.rows[index]
-            u = places[row, 0] - x
-            v = places[row, 1] - y
-            if is_line:
-                a = (1 - 2 * k) * (u * half_x + v * half_y) / (half_x**2 + half_y**2 or 1.0)
-                b = 0.0
-            else:
-                u /= half_x
-                v /= half_y
-                toward_corners = (u + v) / 2, (v - u) / 2, -(u + v) / 2, (u - v) / 2
-                a = toward_corners[k]
-                b = toward_corners[(k + 1) % 4]
-            if a >= 0 and b >= 0:
-                mesh.weights[row, 0] = max(1 - a - b, 0.0)
-                mesh.weights[row, 1] = a
-                mesh.weights[row, 2] = b
-                swap_rows(mesh, index, first)
-                first += 1
-        mesh.ends[k] = first
-        mesh.corners[k, 0] = middle
-        mesh.corners[k, 1] = middle + 1 + k
-        mesh.corners[k, 2] = middle + 1 + (k if is_line else (k + 1) % 4)
-        mesh.depths[k] = mesh.answered[k] = 0
+        triangle = mesh.counts[TRIANGLES]
+        mesh.counts[TRIANGLES] += 1
+        mesh.corners[triangle, 0] = middle
+        mesh.corners[triangle, 1] = middle + 1 + k
+        mesh.corners[triangle, 2] = middle + 1 + (k if extent.is_line else (k + 1) % 4)
+        mesh.coarseness[triangle] = halvings
+        mesh.firsts[triangle] = first
+        first = _gather(mesh, first, end, extent, k)
+        mesh.ends[triangle] = first
+
+
+@compiled_step
+def _gather(mesh: Mesh, first: int, end: int, extent: Extent, k: int) -> int:
+    """Move the places of a plane's first triangle k to the front of a range. Returns where they end."""
+    for index in range(first, end):
+        row = mesh.rows[index]
+        u = mesh.places[row, 0] - extent.x
+        v = mesh.places[row, 1] - extent.y
+        if extent.is_line:
+            along = u * extent.half_x + v * extent.half_y
+            a = (1 - 2 * k) * along / (extent.half_x**2 + extent.half_y**2 or 1.0)
+            b = 0.0
+        else:
+            u /= extent.half_x
+            v /= extent.half_y
+            toward_corners = (u + v) / 2, (v - u) / 2, -(u + v) / 2, (u - v) / 2
+            a = toward_corners[k]
+            b = toward_corners[(k + 1) % 4]
+        if a >= 0 and b >= 0:
+            mesh.weights[row, 0] = max(1 - a - b, 0.0)
+            mesh.weights[row, 1] = a
+            mesh.weights[row, 2] = b
+            swap_rows(mesh, index, first)
+            first += 1
+    return first
 
 
 @compiled_step
@@ -152,15 +185,16 @@ def swap_rows(mesh: Mesh, i: int, j: int) -> None:
 
 
 @compiled_step
-def longest_edge(mesh: Mesh, triangle: int, extent: tuple) -> int:
+def longest_edge(mesh: Mesh, triangle: int) -> int:
     """As if the plane's bounding box were a square."""
-    _, _, half_x, half_y, is_line = extent
+    plane = mesh.planes[mesh.corners[triangle, 0]]
+    is_line = mesh.corners[triangle, 1] == mesh.corners[triangle, 2]
     longest = 0
     most = 0.0
     for edge in range(0 if is_line else 3):
         a, b = ends_of(mesh, triangle, edge)
-        x = (mesh.vertices[a, 0] - mesh.vertices[b, 0]) / half_x
-        y = (mesh.vertices[a, 1] - mesh.vertices[b, 1]) / half_y
+        x = (mesh.vertices[a, 0] - mesh.vertices[b, 0]) / mesh.extents[plane, 0]
+        y = (mesh.vertices[a, 1] - mesh.vertices[b, 1]) / mesh.extents[plane, 1]
         if x * x + y * y > most:
             longest = edge
             most = x * x + y * y
@@ -212,5 +246,5 @@ def _split(mesh: Mesh, old: int, edge: int, vertex: int) -> None:
         mesh.corners[new, k] = vertex if corner == earlier else corner
     mesh.ends[new] = mesh.ends[old]
     mesh.ends[old] = mesh.firsts[new] = parting
-    mesh.depths[old] = mesh.depths[new] = mesh.depths[old] + 1
+    mesh.coarseness[old] = mesh.coarseness[new] = mesh.coarseness[old] - 1
     mesh.answered[old] = mesh.answered[new] = 0

@@ -1,5 +1,6 @@
 """Queries to the elastic method."""
 
+import math
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -7,8 +8,8 @@ import numpy as np
 
 from robustness_ros.statics.collapse import Collapse
 from robustness_ros.statics.elastic import continuation
-from robustness_ros.statics.elastic.model import SpringModel
-from robustness_ros.statics.elastic.refinement import most_solves, solve_planes
+from robustness_ros.statics.elastic.model import SpringModel, has_loops
+from robustness_ros.statics.elastic.refinement import Grid, Refined, solve_planes
 from robustness_ros.statics.elastic.solutions import Solutions, room_for, solve_loads
 from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.load_planes import LoadPlanes, acceleration_planes, push_planes
@@ -17,12 +18,20 @@ from robustness_ros.statics.method import Limits, Progress, Tangents, region_alo
 from robustness_ros.statics.polytope import Polytope
 from robustness_ros.statics.rest import fall_of
 from robustness_ros.statics.solvers.threads import side_by_side
-from robustness_ros.statics.tolerances import AT_ONCE, GRID_TOLERANCE
+from robustness_ros.statics.tolerances import (
+    AT_ONCE,
+    GRID_TOLERANCE,
+    MOST_GRID_PARTS,
+    UNEVEN_HALVINGS,
+    UNLIMITED,
+    WEDGE_GRID_PARTS,
+)
 
-# Solves times springs: about 10 ms of work. A call cannot be interrupted, and a second thread must pay for its start.
-_CHUNK = 12_000
+# Work is counted in solves times springs, of which a core does about 3,000 in a millisecond.
+_CHUNK = 30_000  # in one call, which cannot be interrupted
+_WORTH_A_THREAD = 3_000  # less would not pay for its start
+_GROUP = 400_000  # for planes that are refined together
 _SOLVES_A_PLANE = 8  # at the least. Creases and steps add more, by their length
-_MOST_HALVINGS = 6  # a grid of 145 solves
 
 
 class ElasticMethod:
@@ -79,27 +88,22 @@ class ElasticMethod:
         return Tangents(found.inverses, np.where(slopes > 0, found.gradients, 0.0) * slopes)
 
     def _solved(self, loads: np.ndarray, ceiling: float | None = None) -> Solutions:
+        return self._solved_scaled(loads / self._model.scales, ceiling)
+
+    def _solved_scaled(self, loads: np.ndarray, ceiling: float | None = None) -> Solutions:
         found = room_for(*loads.shape[:2])
-        scaled = np.ascontiguousarray(loads / self._model.scales)
         if not self._stands:
-            return Solutions(np.full(len(loads), np.inf), np.zeros_like(loads), np.zeros_like(loads))
-        size = max(_CHUNK // self._model.beds.x.size, 1)
+            found.inverses.fill(np.inf)
+            return found
+        beds = self._model.beds
+        loads = np.ascontiguousarray(loads)
         least = np.inf if ceiling is None else float(ceiling)
 
-        def solve(start: int) -> None:
-            rows = slice(start, start + size)
+        def solve(rows: slice) -> None:
             part = Solutions(*(array[rows] for array in found))
-            solve_loads(
-                self._model.beds,
-                self._rest,
-                scaled[rows],
-                least,
-                ceiling is not None,
-                continuation.ROUNDS,
-                part,
-            )
+            solve_loads(beds, self._rest, loads[rows], least, ceiling is not None, continuation.ROUNDS, part)
 
-        with side_by_side(solve, range(0, len(loads), size), ceiling is None) as chunks:
+        with side_by_side(solve, _shares(np.full(len(loads), beds.x.size), _CHUNK), True) as chunks:
             for _ in chunks:
                 if ceiling is not None and (least := min(least, _inverse(found.inverses).min())) == 0:
                     break
@@ -109,49 +113,41 @@ class ElasticMethod:
         values = np.zeros(len(planes.order))
         keys = np.zeros(len(planes.order), dtype=int)
         motions: list[np.ndarray] = []
+        grid = self._grid(tolerance)
 
-        def solve(chunk: tuple[int, int]) -> tuple[slice, np.ndarray, np.ndarray, np.ndarray]:
-            starts = planes.starts[chunk[0] : chunk[1] + 1]
+        def solve(group: slice) -> tuple[slice, Refined]:
+            starts = planes.starts[group.start : group.stop + 1]
             rows = slice(starts[0], starts[-1])
-            bases = np.ascontiguousarray(planes.bases(slice(*chunk)) / self._model.scales)
-            found = room_for(most_solves(rows.stop - rows.start), len(self._pile.names))
+            bases = planes.bases(group) / self._model.scales
             places = np.ascontiguousarray(planes.places[rows])
-            inverses, witnesses, count = solve_planes(
-                self._model.beds,
-                self._rest,
-                bases,
-                starts - starts[0],
-                places,
-                float(tolerance),
-                self._halvings(tolerance),
-                continuation.ROUNDS,
-                found,
+            return rows, solve_planes(
+                self._solved_scaled, bases, starts - starts[0], places, float(tolerance), grid
             )
-            return rows, inverses, witnesses, found.motions[:count].copy()
 
-        with side_by_side(solve, self._chunks(planes, tolerance) if self._stands else [], True) as outcomes:
-            for rows, inverses, witnesses, solved in outcomes:
-                values[planes.order[rows]] = planes.units[rows] * _inverse(inverses)
-                keys[planes.order[rows]] = sum(map(len, motions)) + witnesses
-                motions.append(solved)
+        counts = np.diff(planes.starts)
+        solves = np.minimum(
+            counts, _SOLVES_A_PLANE + 2**grid.of_plane + np.sqrt(counts) * 0.02 / (tolerance or 1e-9)
+        )
+        groups = _shares(solves * self._model.beds.x.size, _GROUP) if self._stands else []
+        with side_by_side(solve, groups, True) as outcomes:
+            for rows, refined in outcomes:
+                refined.inverses[refined.inverses < 1 / UNLIMITED] = 0.0
+                values[planes.order[rows]] = planes.units[rows] * _inverse(refined.inverses)
+                keys[planes.order[rows]] = sum(map(len, motions)) + refined.witnesses
+                motions.append(refined.motions)
                 if progress:
-                    progress(len(inverses))
+                    progress(len(refined.inverses))
         return Limits(values, keys, self._explainer(motions))
 
-    def _halvings(self, tolerance: float) -> int:
-        """Of the even grid. Without a loop, statics fixes the wrench on each patch, and no mechanism can hide."""
-        has_loops = len(self._pile.interfaces) > len(self._pile.names)
-        if not has_loops or tolerance == 0:
-            return 0
-        return int(np.clip(np.round(np.log2(GRID_TOLERANCE / tolerance)), 0, _MOST_HALVINGS))
-
-    def _chunks(self, planes: LoadPlanes, tolerance: float) -> list[tuple[int, int]]:
-        """Ranges of planes, each a similar amount of work."""
-        counts = planes.starts[1:] - planes.starts[:-1]
-        grid = _SOLVES_A_PLANE + 2 ** self._halvings(tolerance)
-        solves = np.minimum(counts, grid + np.sqrt(counts) * 0.02 / (tolerance or 1e-9))
-        done = np.cumsum(solves) * self._model.beds.x.size // _CHUNK
-        return list(pairwise([0, *(1 + np.flatnonzero(done[1:] != done[:-1])).tolist(), len(solves)]))
+    def _grid(self, tolerance: float) -> Grid:
+        """It is finer for a smaller tolerance, and for a small pile that can wedge."""
+        if not has_loops(self._pile) or tolerance == 0:
+            return Grid(0, 0, 0)
+        parts = min(GRID_TOLERANCE / tolerance, MOST_GRID_PARTS)
+        if self._model.beds.can_wedge:
+            parts = max(parts, WEDGE_GRID_PARTS / len(self._pile.names))
+        halvings = max(round(math.log2(parts)), 0)
+        return Grid(halvings, (halvings + 1) // 2, UNEVEN_HALVINGS)
 
     def _explainer(self, motions: list[np.ndarray]) -> Callable[[int], Collapse]:
         to_twists = self._model.unit_force / self._model.scales
@@ -166,6 +162,17 @@ class ElasticMethod:
             return mechanism_of(self._pile, part[key] * to_twists, dilating=False)
 
         return explain
+
+
+def _shares(costs: np.ndarray, most: float) -> list[slice]:
+    """Ranges of tasks of about equal work, up to `most`. Two threads get a few each, so that they end together."""
+    whole = costs.sum()
+    each = min(max(whole / 4, _WORTH_A_THREAD), most)
+    if whole <= each:
+        return [slice(0, len(costs))] if len(costs) else []
+    shares = (np.cumsum(costs) - costs / 2) // each
+    ends = [0, *(1 + np.flatnonzero(np.diff(shares))).tolist(), len(costs)]
+    return [slice(*pair) for pair in pairwise(ends)]
 
 
 def _inverse(values: np.ndarray) -> np.ndarray:

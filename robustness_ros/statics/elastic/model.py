@@ -7,7 +7,7 @@ from robustness_ros.statics.elastic.beds import at_corners, patch_frames, spring
 from robustness_ros.statics.elastic.pattern import pattern_of
 from robustness_ros.statics.elastic.state import Beds, Work
 from robustness_ros.statics.pile import Pile
-from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD, MOST_OUTWARD
+from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD, MOST_OUTWARD, WEDGING
 
 
 class SpringModel:
@@ -68,6 +68,7 @@ class SpringModel:
             pile.carried / unit,
             _table(base / self.scales),
             pattern_of(pile.sides, len(pile.names)),
+            _can_wedge(pile),
         )
 
     def corner_forces(self, work: Work) -> np.ndarray:
@@ -76,6 +77,16 @@ class SpringModel:
         forces = self.unit_force * at_corners(self._springs, self._starts, *of_springs)
         forces[:, 1:] *= self.pile.frictions[:, None]
         return forces
+
+
+def has_loops(pile: Pile) -> bool:
+    """Without a loop of contacts, statics fixes the wrench on each patch, and no mechanism can hide behind another."""
+    return len(pile.interfaces) > len(pile.names)
+
+
+def _can_wedge(pile: Pile) -> bool:
+    normals = pile.frames[pile.frictions > 0, 0]
+    return has_loops(pile) and bool((np.abs(normals @ normals[:1].T) < WEDGING).any())
 
 
 def _table(rows: np.ndarray) -> np.ndarray:

@@ -20,15 +20,15 @@ Forces are in the pile's unit force, and displacements are in the sag of a typic
 import numpy as np
 
 from robustness_ros.compiling import compiled_step
-from robustness_ros.compiling.lanes import filled, inlined, read, magnitude, write, total
+from robustness_ros.compiling.lanes import filled, inlined, magnitude, read, total, write
 from robustness_ros.statics.elastic.block_lu import factorise, solve
 from robustness_ros.statics.elastic.blocks import (
     IDENTITY,
-    read_block,
     plus,
-    write_block,
+    read_block,
     times_block,
     times_vector,
+    write_block,
 )
 from robustness_ros.statics.elastic.patches import advance_patches, linearise_patches
 from robustness_ros.statics.elastic.state import (
@@ -42,10 +42,11 @@ from robustness_ros.statics.elastic.state import (
     copy_into,
     inner,
 )
-from robustness_ros.statics.tolerances import DAMPING, LAST_BARRIER, TO_BOUNDARY
+from robustness_ros.statics.tolerances import DAMPING, LAST_BARRIER, STEADYING, TO_BOUNDARY
 
 # Of a body of unit weight. Its radius is twice its radius of gyration, about an axis that takes a third of its inertia.
 _INERTIA = np.array([[1, 1, 1, 1 / 6, 1 / 6, 1 / 6, 0, 0]])
+_PATIENCE = 10  # rounds, after which they may be going round in a circle
 
 
 @compiled_step
@@ -62,6 +63,8 @@ def converge(
             error = linearise(beds, work, load, tether)
         if (used > 0 and error <= accuracy) or used == rounds or error == np.inf:
             return used, error
+        if used >= _PATIENCE:
+            _steady(work, error)
         factorise(beds.pattern, work.matrix)
         solve(beds.pattern, work.matrix, work.step)
         if cap > 0:
@@ -130,6 +133,15 @@ def _largest_error(work: Work) -> float:
             return np.inf
         worst = max(worst, error / work.forces[body])
     return worst
+
+
+@inlined
+def _steady(work: Work, error: float) -> None:
+    """Damp the next step, the more the larger the error (Levenberg and Marquardt)."""
+    for body in range(len(work.forces)):
+        damping = STEADYING * min(error, 1.0) * work.forces[body] / work.scalars[REACH]
+        for j in range(6):
+            work.matrix[6 * body + j, j] += damping
 
 
 @inlined

@@ -13,15 +13,15 @@ from robustness_ros.compiling.lanes import (
     filled,
     inlined,
     larger,
-    read,
     magnitude,
+    read,
     root,
-    write,
     total,
     where_positive,
+    write,
 )
-from robustness_ros.statics.elastic.state import BARRIER, Beds, Work
-from robustness_ros.statics.tolerances import FRICTION_SLIP, TO_BOUNDARY
+from robustness_ros.statics.elastic.state import BARRIER, SMOOTHING, Beds, Work
+from robustness_ros.statics.tolerances import TO_BOUNDARY
 
 Sums = tuple[Lanes, Lanes, Lanes]  # three parts of a wrench, not yet added across the lanes
 
@@ -123,7 +123,7 @@ def _linearise_grip(beds: Beds, work: Work, p: int) -> None:
         x = read(beds.x, row)
         y = read(beds.y, row)
         slip_x, slip_y = _slip(work.motions, p, x, y)
-        per_slip = 1.0 / root(slip_x * slip_x + slip_y * slip_y + FRICTION_SLIP**2)
+        per_slip = 1.0 / root(slip_x * slip_x + slip_y * slip_y + work.scalars[SMOOTHING] ** 2)
         aim_x = slip_x * per_slip
         aim_y = slip_y * per_slip
         write(work.trends.per_slip, row, per_slip)

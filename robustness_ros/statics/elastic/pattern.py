@@ -20,7 +20,7 @@ class Pattern(NamedTuple):
     order: np.ndarray  # (n,) of elimination
     starts: np.ndarray  # (n + 1,) for each step, its range in `later`
     later: np.ndarray  # the bodies that are still joined to the one being eliminated, in order of elimination
-    # Where each panel begins, and the last ends: a run of steps that are joined to each other and to the same later ones.
+    # Where each panel begins and ends: a run of steps that are joined to each other, and to the same later ones.
     panels: np.ndarray
 
 

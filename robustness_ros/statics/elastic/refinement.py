@@ -1,25 +1,21 @@
 """Many answers from few solves.
 
 Over a plane of loads, such as one direction applied across a face, the inverse limit is close to a convex function
-with a few creases. Triangles of solved loads are split until each can answer for the loads inside it.
+with a few creases. Triangles of solved loads are split until each can answer for the loads inside it. Each sweep over
+the triangles asks for a batch of vertices, and each of those is solved as it would be on its own.
 
 Where contacts form loops, the function also has steps, and islands in which a weaker mechanism takes over. Three
 corners cannot see an island between them. So such a pile is first solved on an even grid, and every solve on an edge
 reopens the triangle on its other side: an island that one solve touches is followed to its shores.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.statics.elastic.interpolation import (
-    Field,
-    answer_with,
-    edge_to_split,
-    foreseen,
-    interpolate,
-)
+from robustness_ros.statics.elastic.interpolation import Field, edge_to_split, interpolate
 from robustness_ros.statics.elastic.mesh import (
     SEEDS,
     TRIANGLES,
@@ -33,151 +29,120 @@ from robustness_ros.statics.elastic.mesh import (
     new_mesh,
     split_at_a_vertex,
 )
-from robustness_ros.statics.elastic.solutions import Solutions, solve_load, work_of
-from robustness_ros.statics.elastic.state import Beds, Work, copy_into, new_work, restore
-from robustness_ros.statics.tolerances import DENT
+from robustness_ros.statics.elastic.solutions import Solutions
 
-_DEPTH = 40  # of splits
-_KEPT_STATES = 2_000_000  # numbers. Older solves give no warm start
+_DEPTH = 40  # of splits, past the even grid
 
 
-class _Solver(NamedTuple):
-    """Solves the loads of one plane. The load at (x, y) is basis[0] + x basis[1] + y basis[2]."""
+class Grid(NamedTuple):
+    """How often the first triangles of a plane, and the first segments of a line, are halved before any may answer."""
 
-    beds: Beds
-    work: Work
-    rest: np.ndarray
-    found: Solutions
-    basis: np.ndarray  # (3, n, 6)
-    load: np.ndarray  # (n, 6), the one being solved
-    states: np.ndarray  # of the latest vertices
-    tolerance: float
-    rounds: int
+    of_plane: int
+    of_line: int
+    where_uneven: int  # further halvings, beside a vertex whose way to its limit was uneven
 
 
-def most_solves(places: int) -> int:
-    return 2 * places
+class Refined(NamedTuple):
+    inverses: np.ndarray  # (N,) of the limits
+    witnesses: np.ndarray  # (N,) the solve that is closest to each place in kind
+    motions: np.ndarray  # (S, n, 6) of the solves
 
 
-@compiled
 def solve_planes(
-    beds: Beds,
-    rest: np.ndarray,
+    solve: Callable[[np.ndarray], Solutions],
     bases: np.ndarray,
     starts: np.ndarray,
     places: np.ndarray,
     tolerance: float,
-    halvings: int,
-    rounds: int,
-    found: Solutions,
-) -> tuple[np.ndarray, np.ndarray, int]:
-    """The inverse limits at (N, 2) places, the solve that is closest to each in kind, and the number of solves.
+    grid: Grid,
+) -> Refined:
+    """Answer at (N, 2) places, of which plane k has those from `starts[k]` to `starts[k + 1]`.
 
-    Plane k has the (3, n, 6) basis `bases[k]`, and the places from `starts[k]` to `starts[k + 1]`. The even grid has
-    the first triangles' areas halved `halvings` times.
+    Its load at (x, y) is `(1, x, y)` times the (3, n, 6) `bases[k]`.
     """
-    room = len(found.inverses)
-    states = np.empty((min(_KEPT_STATES // rest.size + SEEDS, room), *rest.shape))
-    load = np.zeros_like(bases[0, 0])
-    work = new_work(beds)
-    mesh = new_mesh(room, len(places))
-    field = Field(found.inverses, np.empty((room, 3)), np.zeros(len(places)), np.zeros(len(places), np.int64))
-    for k in range(len(bases)):
-        solver = _Solver(beds, work, rest, found, bases[k], load, states, tolerance, rounds)
-        _solve_plane(solver, mesh, field, places, starts[k], starts[k + 1], halvings)
-    return field.inverses, field.witnesses, mesh.counts[VERTICES]
+    mesh = new_mesh(places, starts)
+    room = len(mesh.vertices)
+    field = Field(
+        np.zeros(room),
+        np.zeros((room, 3)),
+        np.zeros(room, bool),
+        np.zeros(len(places)),
+        np.zeros(len(places), np.int64),
+    )
+    motions = []
+    begin(mesh, field, starts, tolerance, grid)
+    solved = 0
+    while (asked := sweep(mesh, field, solved, tolerance, grid)) > solved:
+        new = slice(solved, asked)
+        own = bases[mesh.planes[new]]
+        found = solve(own[:, 0] + np.einsum("sk,sknj->snj", mesh.vertices[new], own[:, 1:]))
+        field.heights[new] = found.inverses
+        field.works[new] = np.einsum("sknj,snj->sk", own, found.gradients)
+        field.uneven[new] = found.uneven
+        motions.append(found.motions)
+        solved = asked
+    inverses = np.where(np.isnan(field.inverses), field.heights[field.witnesses], field.inverses)
+    return Refined(inverses, field.witnesses, np.concatenate(motions))
 
 
-@compiled_step
-def _solve_plane(
-    solver: _Solver, mesh: Mesh, field: Field, places: np.ndarray, first: int, end: int, halvings: int
-) -> None:
-    extent = extent_of(places[first:end])
-    _, _, _, _, is_line = extent
-    if is_line:
-        halvings = max(halvings - 1, 0) // 2
-    no_corners = mesh.corners[0][:0]
-    if solver.tolerance == 0 or end - first <= max(SEEDS, 2 << halvings):  # the grid would cost as much
-        for row in range(first, end):
-            vertex = add_vertex(mesh, places[row, 0], places[row, 1])
-            _solve_vertex(solver, mesh, field, vertex, no_corners)
-            answer_with(field, row, vertex)
-        return
+@compiled
+def begin(mesh: Mesh, field: Field, starts: np.ndarray, tolerance: float, grid: Grid) -> None:
+    """Cover each plane with triangles. If its grid would cost as much as its places, ask for those."""
+    for plane in range(len(starts) - 1):
+        first = starts[plane]
+        end = starts[plane + 1]
+        extent = extent_of(mesh.places[first:end])
+        halvings = grid.of_line if extent.is_line else grid.of_plane
+        if tolerance > 0 and end - first > max(SEEDS, 2 << halvings):
+            cover(mesh, plane, first, end, extent, halvings)
+        else:
+            for row in range(first, end):
+                _ask_for_place(mesh, field, plane, row)
 
-    first_seed = mesh.counts[VERTICES]
-    budget = first_seed + end - first
-    cover(mesh, places, first, end, extent)
-    for vertex in range(first_seed, mesh.counts[VERTICES]):
-        _solve_vertex(solver, mesh, field, vertex, no_corners)
-    size = 0
+
+@compiled
+def sweep(mesh: Mesh, field: Field, solved: int, tolerance: float, grid: Grid) -> int:
+    """Answer what the vertices before `solved` can, and add those that are needed next. Returns how many there are."""
+    size = -1
     while size < mesh.counts[VERTICES] + mesh.counts[TRIANGLES]:
         size = mesh.counts[VERTICES] + mesh.counts[TRIANGLES]
         for triangle in range(mesh.counts[TRIANGLES]):
-            while True:
-                vertex, row = _next_vertex(
-                    mesh, field, places, triangle, extent, halvings, solver.tolerance, budget
-                )
-                if vertex < 0:
-                    break
-                # The grid is solved from rest: a neighbour's mechanism would hide the ones that it looks for.
-                neighbours = no_corners if mesh.depths[triangle] < halvings else mesh.corners[triangle]
-                _solve_vertex(solver, mesh, field, vertex, neighbours)
-                if row >= 0:
-                    answer_with(field, row, vertex)
+            if mesh.ends[triangle] > mesh.firsts[triangle]:
+                _refine(mesh, field, triangle, solved, tolerance, grid)
+    return mesh.counts[VERTICES]
 
 
 @compiled_step
-def _next_vertex(
-    mesh: Mesh,
-    field: Field,
-    places: np.ndarray,
-    triangle: int,
-    extent: tuple,
-    halvings: int,
-    tolerance: float,
-    budget: int,
-) -> tuple[int, int]:
-    """A new vertex that a triangle needs solved, or -1; and the place that it is at, or -1 if it is on an edge."""
-    while mesh.ends[triangle] > mesh.firsts[triangle] and split_at_a_vertex(mesh, triangle):
-        pass
-    doubtful = 0 if mesh.answered[triangle] else mesh.ends[triangle] - mesh.firsts[triangle]
-    is_coarse = mesh.depths[triangle] < halvings
-    if doubtful > 0 and not is_coarse:
+def _refine(mesh: Mesh, field: Field, triangle: int, solved: int, tolerance: float, grid: Grid) -> None:
+    """One step for a triangle that has places. It waits while a corner is unsolved."""
+    if split_at_a_vertex(mesh, triangle) or mesh.answered[triangle]:
+        return
+    corners = mesh.corners[triangle]
+    plane = mesh.planes[corners[0]]
+    is_coarse = mesh.coarseness[triangle] > 0
+    doubtful = mesh.ends[triangle] - mesh.firsts[triangle]
+    if not is_coarse:
+        if max(corners[0], corners[1], corners[2]) >= solved:
+            return
+        is_uneven = field.uneven[corners[0]] or field.uneven[corners[1]] or field.uneven[corners[2]]
+        is_coarse = is_uneven and mesh.coarseness[triangle] > -grid.where_uneven
+    if not is_coarse:
         doubtful = interpolate(mesh, field, triangle, tolerance)
-    if doubtful == 0:
-        mesh.answered[triangle] = 1
-        return -1, -1
 
     row = mesh.rows[mesh.firsts[triangle]]
-    if doubtful == 1 or mesh.depths[triangle] >= _DEPTH or mesh.counts[VERTICES] >= budget:
+    if doubtful == 0:
+        mesh.answered[triangle] = 1
+    elif doubtful == 1 or mesh.coarseness[triangle] < -_DEPTH or mesh.spare[plane] <= 0:
         mesh.firsts[triangle] += 1
-        return add_vertex(mesh, places[row, 0], places[row, 1]), row
-    if is_coarse:
-        return add_on_edge(mesh, triangle, longest_edge(mesh, triangle, extent), 0.5), -1
-    edge, share = edge_to_split(mesh, field, triangle, row)
-    return add_on_edge(mesh, triangle, edge, share), -1
+        _ask_for_place(mesh, field, plane, row)
+    elif is_coarse:
+        add_on_edge(mesh, triangle, longest_edge(mesh, triangle), 0.5)
+    else:
+        edge, share = edge_to_split(mesh, field, triangle, row)
+        add_on_edge(mesh, triangle, edge, share)
 
 
 @compiled_step
-def _solve_vertex(solver: _Solver, mesh: Mesh, field: Field, vertex: int, neighbours: np.ndarray) -> None:
-    """It starts from the neighbour that foresees the lowest limit, if it has any."""
-    beds, work, rest, found, basis, load, states, tolerance, rounds = solver
-    x = mesh.vertices[vertex, 0]
-    y = mesh.vertices[vertex, 1]
-    for body in range(len(load)):
-        for j in range(6):
-            load[body, j] = basis[0, body, j] + x * basis[1, body, j] + y * basis[2, body, j]
-    weakest = -1
-    highest = -np.inf
-    for neighbour in neighbours:
-        if foreseen(field, neighbour, x, y) > highest:
-            weakest = neighbour
-            highest = foreseen(field, neighbour, x, y)
-    expected = np.nan
-    if weakest >= max(vertex - len(states), 0) and field.heights[weakest] < np.inf:
-        restore(work, states[weakest % len(states)])
-        expected = (1 - tolerance - DENT) * highest
-    solve_load(beds, work, rest, load, np.inf, expected, rounds, found, vertex)
-    copy_into(states[vertex % len(states)], work.state)
-    for k in range(3):
-        field.works[vertex, k] = work_of(basis[k], found.gradients[vertex])
+def _ask_for_place(mesh: Mesh, field: Field, plane: int, row: int) -> None:
+    field.inverses[row] = np.nan
+    field.witnesses[row] = add_vertex(mesh, plane, mesh.places[row, 0], mesh.places[row, 1])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.compiling.lanes import filled, read, new_table, write, total
+from robustness_ros.compiling.lanes import filled, new_table, read, total, write
 from robustness_ros.statics.elastic.pattern import Pattern, spare_block
 
 
@@ -29,6 +29,7 @@ class Beds(NamedTuple):
     carried: np.ndarray  # (n,) roughly what rests on each, with that weight
     base: np.ndarray  # (n, 8) w: the weights, and any standing load
     pattern: Pattern
+    can_wedge: bool  # whether it has a loop of contacts, and those that grip face different ways
 
 
 class Trends(NamedTuple):
@@ -54,7 +55,7 @@ class Work(NamedTuple):
     """The state of one solve, and room for its rounds. The next eight arrays are views of `state`."""
 
     state: np.ndarray
-    scalars: np.ndarray  # at FACTOR, REACH, BARRIER and FACTOR_LENGTH
+    scalars: np.ndarray  # at FACTOR, REACH, BARRIER, SMOOTHING (which is e) and FACTOR_LENGTH
     u: np.ndarray  # (n, 8); under a load, from where the pile rested
     twists: np.ndarray  # (n, 6) the same
     # (q, 8) xi. Kept by increments: a light body's gaps would drown in the rounding of B u.
@@ -65,7 +66,7 @@ class Work(NamedTuple):
     z_y: np.ndarray
     linearised: np.ndarray  # (1,) whether K and r are those of the state, as the last stage left them
     last_stage: np.ndarray  # room for a state
-    first_attempt: np.ndarray  # and for another
+    peak_stage: np.ndarray  # and for another
     trends: Trends
     sums: PatchSums
     matrix: np.ndarray  # K, then its factors
@@ -75,10 +76,11 @@ class Work(NamedTuple):
     errors: np.ndarray  # (n,) in (1) and (2), of each body's patches
     forces: np.ndarray  # (n,) the sum of the sizes of the forces on each body
     unit_load: np.ndarray  # (n, 8) room for p
+    weightless_load: np.ndarray  # (n, 8) and for a p that takes the weight off
     changes: np.ndarray  # (q, 8) B du
 
 
-FACTOR, REACH, BARRIER, FACTOR_LENGTH = range(4)
+FACTOR, REACH, BARRIER, SMOOTHING, FACTOR_LENGTH = range(5)
 
 
 @compiled
@@ -110,6 +112,7 @@ def new_work(beds: Beds) -> Work:
         new_table(bodies),
         np.zeros(bodies),
         np.zeros(bodies),
+        new_table(bodies),
         new_table(bodies),
         new_table(patches),
     )

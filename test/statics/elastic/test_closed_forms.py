@@ -55,6 +55,17 @@ def test_a_star_spins_at_the_mean_radius_of_its_points():
     assert spin_limit(scene, "star").limit == pytest.approx(0.5 * G * np.hypot(*inside.T).mean(), rel=0.025)
 
 
+@pytest.mark.parametrize("bore", [0.03, 0.06, 0.09, 0.098])
+def test_a_ring_spins_at_its_mean_radius_and_tips_at_its_rim(bore):
+    circle = manifold3d.CrossSection.circle
+    ring = (circle(0.1, 64) - circle(bore, 64)).extrude(0.02).to_mesh()
+    scene = on_floor(body("ring", Mesh(ring.vert_properties, ring.tri_verts)))
+    mean_radius = 2 / 3 * (0.1**3 - bore**3) / (0.1**2 - bore**2)
+    assert 0.97 < spin_limit(scene, "ring").limit / (0.5 * G * mean_radius) < 1.005
+    tipping = Analysis(scene).load_factor([Load("ring", torque=[1, 0, 0])]).limit
+    assert tipping == pytest.approx(G * 0.1, rel=0.015)
+
+
 def test_a_square_spins_at_its_mean_radius():
     mean_radius = 0.1 * (np.sqrt(2) + np.arcsinh(1)) / 6
     assert spin_limit(on_floor(cube()), "cube").limit == pytest.approx(0.5 * G * mean_radius, rel=0.01)

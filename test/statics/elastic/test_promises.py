@@ -157,5 +157,5 @@ def test_no_question_needs_code_that_the_first_did_not_compile():
         tasks.heat_map(analysis, 3), tasks.weakest_points(analysis), tasks.acceleration_limits(analysis)
         load = Load(analysis.scene.objects[-1].name, (0, 0, -1))
         analysis.load_factor([load], [load]), tasks.drive_limits(analysis)
-    entries = continuation.find_rest, solutions.solve_loads, refinement.solve_planes
+    entries = continuation.find_rest, solutions.solve_loads, refinement.sweep
     assert [len(entry.signatures) for entry in entries] == [1, 1, 1]
