@@ -1,16 +1,19 @@
 """What the elastic method's shortcuts cost: each result against solves of its own from rest, on seeded random piles."""
 
 import argparse
+from itertools import product
 
 import numpy as np
 
 from benchmarks.measuring import print_table
 from benchmarks.random_piles import pile
+from benchmarks.workloads import face_pushes
 from robustness_ros import tasks
 from robustness_ros.analysis import Analysis
-from robustness_ros.scene import Pose
+from robustness_ros.scene import Box, Pose
 
 _SAMPLES = 150  # of each kind, on each pile
+_ON_A_FACE = 150
 _MOUNT = Pose((0.2, 0.1, 0.5))
 _YAW_RATE = 1.0
 _SPEED = 0.5
@@ -66,6 +69,16 @@ def of_pile(analysis: Analysis, rng: np.random.Generator) -> dict[str, np.ndarra
     }
 
 
+def of_faces(analysis: Analysis, rng: np.random.Generator) -> np.ndarray:
+    """(F, N) a batch at 1% over its own solves, on each face of each box."""
+    boxes = [item for item in analysis.scene.objects if not item.fixed and isinstance(item.shape, Box)]
+    faces = list(product(boxes, range(3), (-1, 1)))
+    names = [item.name for item, _, _ in faces for _ in range(_ON_A_FACE)]
+    points, directions = np.concatenate([face_pushes(*face, rng, _ON_A_FACE) for face in faces], axis=1)
+    batch, exact = (analysis.robustness(names, points, directions, share) for share in (0.01, 0))
+    return ratio(batch, exact).reshape(len(faces), -1)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--piles", type=int, default=60)
@@ -80,6 +93,12 @@ def main() -> None:
         above = [f"{(found > limit).mean():.2%}" for limit in (1.005, 1.02)]
         rows.append([name, str(len(found)), f"{low:.3f}", f"{median:.3f}", *above, f"{found.max():.3f}"])
     print_table(["ratio", "count", "1st percentile", "median", "over 1.005", "over 1.02", "highest"], rows)
+    faces = np.vstack([of_faces(Analysis(pile(seed)[1]), np.random.default_rng(seed)) for seed in seeds])
+    often = ((faces > 1.02).mean(axis=1) > 0.01).sum()
+    print(
+        f"Of {faces.size} pushes, {(faces > 1.02).sum()} are over 1.02, and {(faces > 1.1).sum()} over 1.1."
+    )
+    print(f"On {often} of {len(faces)} faces, more than 1% are over 1.02.")
 
 
 if __name__ == "__main__":

@@ -43,6 +43,15 @@ def surface_pushes(scene: Scene, count: int) -> Pushes:
     return Pushes([boxes[k].name for k in box], points, -np.einsum("nij,nj->ni", rotations, normals))
 
 
+def face_pushes(
+    item: SceneObject, axis: int, side: int, rng: np.random.Generator, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Random points on the face of a box that is at the `side`, -1 or 1, of an axis; and its inward normal for each."""
+    local = rng.uniform(-0.5, 0.5, (count, 3))
+    local[:, axis] = side / 2
+    return item.pose.apply(local * item.shape.size), np.tile(-side * item.pose.rotation[:, axis], (count, 1))
+
+
 def wall(courses: int) -> Scene:
     """A pyramid one brick deep: 6 courses are 21 bricks, 7 are 28 and 24 are 300."""
     bricks = [

@@ -198,6 +198,8 @@ UNLIMITED = 1e4
 HIGHEST_FACTOR = 4e4
 # Multiple of what the loaded bodies carry. A path that fails under more may be failing for the other bodies' sake.
 OUTWEIGHS = 20.0
+# The same multiple, above which even a path that levels off may have strayed from the pile's own.
+DWARFS = 300.0
 # Ratio of a peak to the level after it. A smaller drop can be the error of a stage.
 UNEVEN_DROP = 1.005
 # Further halvings of a batch's grid, beside a solve that met a fold or such a drop.
@@ -210,6 +212,10 @@ BESIDE_RIM = 0.03
 GRID_TOLERANCE = 0.16
 # The most such parts, which make a grid of 145 solves.
 MOST_GRID_PARTS = 64
+# Solves times springs, which is some 50 ms of work. Pushes on a pile with loops that take less are all solved.
+EXACT_BATCH = 150_000
+# The same, for any batch in which a solve meets a fold or a drop. Two mechanisms can take turns there, load by load.
+UNEVEN_BATCH = 300_000
 # The parts for one body that can wedge, shared among more. On a leaning plank's end, an island is 5% of it wide.
 WEDGE_GRID_PARTS = 512
 # The largest ratio of a load that a pile has held to its limit. A rising load starts the motion at its peak, but the

@@ -20,6 +20,8 @@ from robustness_ros.statics.elastic.blocks import (
 )
 from robustness_ros.statics.elastic.pattern import Pattern, lower_block, spare_block, upper_block
 
+_TILE = 24  # columns of a panel that are used for every row, while they are in the processor's cache
+
 
 @compiled_step
 def factorise(pattern: Pattern, matrix: np.ndarray) -> None:
@@ -29,10 +31,17 @@ def factorise(pattern: Pattern, matrix: np.ndarray) -> None:
         end = pattern.panels[panel + 1]
         for step in range(first, end):
             _eliminate(pattern, matrix, first, step)
-        last = pattern.starts[end]
-        waiting = last - pattern.starts[end - 1]
+        _update_later(pattern, matrix, first, end)
+
+
+@inlined
+def _update_later(pattern: Pattern, matrix: np.ndarray, first: int, end: int) -> None:
+    """Take a panel off the blocks between the bodies after it."""
+    last = pattern.starts[end]
+    waiting = last - pattern.starts[end - 1]
+    for tile in range(waiting, 0, -_TILE):
         for down in range(waiting, 0, -1):
-            for across in range(waiting, 0, -1):
+            for across in range(tile, max(tile - _TILE, 0), -1):
                 block = pattern.slots[pattern.later[last - down], pattern.later[last - across]]
                 _subtract_steps(pattern, matrix, block, first, end, down, across)
 

@@ -37,6 +37,7 @@ from robustness_ros.statics.elastic.state import (
 )
 from robustness_ros.statics.tolerances import (
     COLLAPSED,
+    DWARFS,
     FIRST_REACH,
     FRICTION_SLIP,
     GIVING,
@@ -96,6 +97,8 @@ def limit_from_rest(
             limit = level
             if path.peak > SOFTENING * max(level, 0.0):
                 limit = max(level, _peak_held(beds, work, task) / SOFTENING)
+            if DWARFS * task.typical < limit < cap and _needs_no_weight(beds, work, task):
+                return cap, False
             break
         if path.peak > 0:
             limit = max(limit, _peak_held(beds, work, task) / min(path.peak / max(level, 0.0), SOFTENING))
@@ -231,7 +234,10 @@ def _peak_held(beds: Beds, work: Work, task: _Task) -> float:
 
 @inlined
 def _needs_no_weight(beds: Beds, work: Work, task: _Task) -> bool:
-    """Whether the pile holds the load with its weight taken off, and so holds any multiple of it. Spoils the state."""
+    """Whether the pile holds the load with its weight taken off, and so holds any multiple of it."""
     for body in range(len(task.load)):
         write(work.weightless_load, body, task.typical * read(task.load, body) - read(beds.base, body))
-    return comes_to_rest(beds, work, work.weightless_load, task.rounds)
+    copy_into(work.peak_stage, work.state)
+    holds = comes_to_rest(beds, work, work.weightless_load, task.rounds)
+    restore(work, work.peak_stage)
+    return holds

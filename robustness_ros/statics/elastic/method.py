@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -20,8 +21,10 @@ from robustness_ros.statics.rest import fall_of
 from robustness_ros.statics.solvers.threads import side_by_side
 from robustness_ros.statics.tolerances import (
     AT_ONCE,
+    EXACT_BATCH,
     GRID_TOLERANCE,
     MOST_GRID_PARTS,
+    UNEVEN_BATCH,
     UNEVEN_HALVINGS,
     UNLIMITED,
     WEDGE_GRID_PARTS,
@@ -31,6 +34,7 @@ from robustness_ros.statics.tolerances import (
 _CHUNK = 30_000  # in one call, which cannot be interrupted
 _WORTH_A_THREAD = 3_000  # less would not pay for its start
 _GROUP = 400_000  # for planes that are refined together
+_FEW_BODIES = 64  # for which the usual number of Newton rounds is enough
 _SOLVES_A_PLANE = 8  # at the least. Creases and steps add more, by their length
 
 
@@ -62,6 +66,8 @@ class ElasticMethod:
         tolerance: float,
         progress: Progress | None,
     ) -> Limits:
+        if has_loops(self._pile) and self._is_small(len(points), EXACT_BATCH):
+            tolerance = 0.0
         return self._limits(push_planes(self._pile, bodies, points, directions), tolerance, progress)
 
     def accelerations(self, directions: np.ndarray, tolerance: float) -> Limits:
@@ -97,11 +103,13 @@ class ElasticMethod:
             return found
         beds = self._model.beds
         loads = np.ascontiguousarray(loads)
+        # Among more bodies, springs go on lifting and landing for longer. To cut a stage short there wastes it.
+        rounds = continuation.ROUNDS * max(round((len(beds.weights) / _FEW_BODIES) ** (1 / 3)), 1)
         least = np.inf if ceiling is None else float(ceiling)
 
         def solve(rows: slice) -> None:
             part = Solutions(*(array[rows] for array in found))
-            solve_loads(beds, self._rest, loads[rows], least, ceiling is not None, continuation.ROUNDS, part)
+            solve_loads(beds, self._rest, loads[rows], least, ceiling is not None, rounds, part)
 
         with side_by_side(solve, _shares(np.full(len(loads), beds.x.size), _CHUNK), True) as chunks:
             for _ in chunks:
@@ -120,9 +128,11 @@ class ElasticMethod:
             rows = slice(starts[0], starts[-1])
             bases = planes.bases(group) / self._model.scales
             places = np.ascontiguousarray(planes.places[rows])
-            return rows, solve_planes(
-                self._solved_scaled, bases, starts - starts[0], places, float(tolerance), grid
-            )
+            refine = partial(solve_planes, self._solved_scaled, bases, starts - starts[0], places)
+            refined = refine(float(tolerance), grid)
+            if refined.is_uneven and tolerance > 0 and self._is_small(len(values), UNEVEN_BATCH):
+                refined = refine(0.0, grid)
+            return rows, refined
 
         counts = np.diff(planes.starts)
         solves = np.minimum(
@@ -138,6 +148,9 @@ class ElasticMethod:
                 if progress:
                     progress(len(refined.inverses))
         return Limits(values, keys, self._explainer(motions))
+
+    def _is_small(self, solves: int, most_work: float) -> bool:
+        return solves * self._model.beds.x.size <= most_work
 
     def _grid(self, tolerance: float) -> Grid:
         """It is finer for a smaller tolerance, and for a small pile that can wedge."""

@@ -1,7 +1,7 @@
 """Where the blocks of a pile's matrix and of its factors are.
 
-Bodies are eliminated in order of least degree, which keeps the factors of a wall or a vault about as sparse as its
-contacts. For a small pile they are dense.
+Eliminating a body joins its neighbours to each other. The next to go is the one that seems to join the fewest new pairs
+(approximate minimum fill), which keeps the factors of a wall or a vault about as sparse as its contacts.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
 
-_PANEL = 8  # steps that share one update. More would not stay in the processor's cache
+_PANEL = 16  # steps that share one update. More would not stay in the processor's cache
 
 
 class Pattern(NamedTuple):
@@ -64,36 +64,51 @@ def pattern_of(sides: np.ndarray, count: int) -> Pattern:
 
 @compiled
 def _eliminate(joined: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The order and the starts. Eliminating a body joins its neighbours to each other."""
+    """The order and the starts."""
     count = len(joined)
     order = np.zeros(count, np.int64)
     starts = np.zeros(count + 1, np.int64)
     neighbours = np.zeros(count, np.int64)
     degrees = np.zeros(count, np.int64)
-    gone = count  # in place of a degree
+    fills = np.zeros(
+        count
+    )  # the pairs of a body's neighbours that are not known to be joined; inf once it is gone
     for body in range(count):
         for other in range(count):
             degrees[body] += joined[body, other]
+        fills[body] = _pairs(degrees[body])
     for step in range(count):
         pivot = 0
         for body in range(count):
-            if degrees[body] < degrees[pivot]:
+            if fills[body] < fills[pivot]:
                 pivot = body
         order[step] = pivot
-        degrees[pivot] = gone
+        fills[pivot] = np.inf
         found = 0
         for body in range(count):
-            if joined[pivot, body] and degrees[body] != gone:
+            if joined[pivot, body] and fills[body] < np.inf:
                 degrees[body] -= 1
-                for other in neighbours[:found]:
-                    if not joined[body, other]:
-                        joined[body, other] = joined[other, body] = 1
-                        degrees[body] += 1
-                        degrees[other] += 1
+                _join(joined, degrees, body, neighbours[:found])
                 neighbours[found] = body
                 found += 1
+        for body in neighbours[:found]:
+            fills[body] = _pairs(degrees[body]) - _pairs(found - 1)
         starts[step + 1] = starts[step] + found
     return order, starts
+
+
+@compiled_step
+def _pairs(count: int) -> float:
+    return count * (count - 1) / 2
+
+
+@compiled_step
+def _join(joined: np.ndarray, degrees: np.ndarray, body: int, others: np.ndarray) -> None:
+    for other in others:
+        if not joined[body, other]:
+            joined[body, other] = joined[other, body] = 1
+            degrees[body] += 1
+            degrees[other] += 1
 
 
 @compiled

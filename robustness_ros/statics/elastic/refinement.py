@@ -46,6 +46,7 @@ class Refined(NamedTuple):
     inverses: np.ndarray  # (N,) of the limits
     witnesses: np.ndarray  # (N,) the solve that is closest to each place in kind
     motions: np.ndarray  # (S, n, 6) of the solves
+    is_uneven: bool  # whether any of them was
 
 
 def solve_planes(
@@ -82,7 +83,7 @@ def solve_planes(
         motions.append(found.motions)
         solved = asked
     inverses = np.where(np.isnan(field.inverses), field.heights[field.witnesses], field.inverses)
-    return Refined(inverses, field.witnesses, np.concatenate(motions))
+    return Refined(inverses, field.witnesses, np.concatenate(motions), bool(field.uneven.any()))
 
 
 @compiled

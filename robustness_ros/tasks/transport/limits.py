@@ -25,8 +25,8 @@ _NEAR_FREE_FALL = 20.0
 _ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
 _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
-LARGE_PILE = 100  # objects. From here a solve takes a good part of a second
-_LARGE_TOLERANCE = 0.02  # the fraction by which the level limits of such a pile may fall short
+LARGE_PILE = 100  # objects. From here a solve takes tens of milliseconds
+_LARGE_TOLERANCE = 0.01  # the fraction by which the level limits of such a pile may fall short
 _SLOPE_ERROR = 1e-4  # taken off a limit that lies between solves, whose tangents are true only to about 1e-5
 _CUBE = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP)])
 

@@ -1,5 +1,6 @@
 """What the elastic method promises on any pile. Seeded, so that a failure repeats."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,15 +8,14 @@ import pytest
 from scenes import CASES, G, case, random_pushes, random_stack
 
 from benchmarks import random_piles
-from benchmarks.workloads import pallet
+from benchmarks.workloads import face_pushes, pallet
 from robustness_ros import tasks
 from robustness_ros.analysis import Analysis, Load
-from robustness_ros.scene import Pose, load_scene
-from robustness_ros.statics.elastic import continuation, refinement, solutions
+from robustness_ros.scene import Box, Pose, load_scene
+from robustness_ros.statics.elastic import continuation, method, refinement, solutions
 
 NAMED = ["table", "row", "cantilever", "slot", "v_groove", "ladder_70", "three_supports"]
 each_pile = pytest.mark.parametrize("seed", range(len(NAMED) + 3))
-MISSES = pytest.mark.xfail(reason="a dent that is narrower than the grid of solves")
 
 
 def pile(seed):
@@ -34,58 +34,85 @@ def test_it_is_never_above_the_equilibrium_method(seed):
     assert (elastic.max_acceleration(directions, 0) <= 1.001 * bound.max_acceleration(directions, 0)).all()
 
 
+@pytest.fixture
+def interpolating(monkeypatch):
+    """A batch as small as a test's would have every push solved."""
+    monkeypatch.setattr(method, "EXACT_BATCH", 0)
+    monkeypatch.setattr(method, "UNEVEN_BATCH", 0)
+
+
 def assert_keeps_the_promise(batch, exact, tolerance):
     assert (batch > 1.02 * exact).mean() <= 0.01
     assert (batch <= 1.1 * exact).all()
-    assert (batch >= (0.98 - tolerance) * exact).mean() >= 0.9
-
-
-def on_a_face(item, axis, side, rng, count):
-    """Points on a face of a box, and its inward normal for each."""
-    local = rng.uniform(-0.5, 0.5, (count, 3))
-    local[:, axis] = side / 2
-    return item.pose.apply(local * item.shape.size), np.tile(-side * item.pose.rotation[:, axis], (count, 1))
+    assert (batch >= (0.99 - tolerance) * exact).mean() >= 0.9
 
 
 @pytest.mark.parametrize("tolerance", [0.005, 0.05])
 @each_pile
-def test_a_batch_is_seldom_above_single_queries_and_mostly_within_its_tolerance(seed, tolerance):
+def test_a_batch_in_any_direction_agrees_with_single_queries(seed, tolerance, interpolating):
     scene, rng = pile(seed)
-    (name,), _, (direction,) = random_pushes(scene, rng, 1)
+    (name,), _, (slanted,) = random_pushes(scene, rng, 1)
     analysis = Analysis(scene)
     item = scene.object(name)
-    points = item.pose.apply(rng.uniform(-0.5, 0.5, (600, 3)) * item.shape.size)
-    directions = np.repeat([direction, [0, 0, -1], [1, 0, 0]], 200, axis=0)
-    anywhere = rng.normal(size=(400, 3))
-    batch, exact = (
-        np.append(
-            analysis.robustness(name, points, directions, share), analysis.max_acceleration(anywhere, share)
+    for direction in (slanted, [0, 0, -1], [1, 0, 0]):
+        pushes = name, item.pose.apply(rng.uniform(-0.5, 0.5, (200, 3)) * item.shape.size), [direction] * 200
+        assert_keeps_the_promise(
+            analysis.robustness(*pushes, tolerance), analysis.robustness(*pushes, 0), tolerance
         )
-        for share in (tolerance, 0)
-    )
-    assert (batch <= 1.01 * exact).mean() >= 0.98
-    assert (batch > 1.02 * exact).mean() <= 0.01
-    assert (batch >= (0.99 - tolerance) * exact).mean() >= 0.9
-    assert (batch >= (0.9 - tolerance) * exact).mean() >= 0.98
+    anywhere = rng.normal(size=(400, 3))
+    exact = analysis.max_acceleration(anywhere, 0)
+    assert_keeps_the_promise(analysis.max_acceleration(anywhere, tolerance), exact, tolerance)
 
 
-@pytest.mark.parametrize(
-    ("seed", "name"),
-    [
-        (None, "left_leg"),
-        (2000, "leg0"),
-        (2001, "plank"),
-        pytest.param(2007, "plank", marks=MISSES),
-        (2007, "box"),
-    ],
-)
-def test_a_batch_finds_the_steps_and_islands_on_every_face(seed, name):
+@pytest.mark.parametrize("seed", [None, *range(2005, 2012), 2013])
+def test_a_batch_finds_the_steps_and_islands_on_every_face(seed, interpolating):
     scene = case("table") if seed is None else random_piles.pile(seed)[1]
     analysis = Analysis(scene)
     rng = np.random.default_rng(0)
-    for axis, side in product(range(3), (-1, 1)):
-        pushes = name, *on_a_face(scene.object(name), axis, side, rng, 400)
+    boxes = [item for item in scene.objects if not item.fixed and isinstance(item.shape, Box)]
+    for item, axis, side in product(boxes, range(3), (-1, 1)):
+        pushes = item.name, *face_pushes(item, axis, side, rng, 1200 if len(boxes) < 3 else 200)
         assert_keeps_the_promise(analysis.robustness(*pushes, 0.01), analysis.robustness(*pushes, 0), 0.01)
+
+
+def test_a_small_batch_on_a_pile_with_loops_is_its_single_queries():
+    scene = random_piles.pile(2012)[1]
+    pushes = "leg0", *face_pushes(scene.object("leg0"), 1, 1, np.random.default_rng(0), 300)
+    analysis = Analysis(scene)
+    assert np.array_equal(analysis.robustness(*pushes, 0.05), analysis.robustness(*pushes, 0))
+
+
+def test_a_solve_does_not_depend_on_those_before_it():
+    scene = random_piles.pile(2012)[1]
+    points, directions = face_pushes(scene.object("leg0"), 1, 1, np.random.default_rng(0), 40)
+    analysis = Analysis(scene)
+    alone = [analysis.robustness("leg0", point, directions[0])[0] for point in points]
+    assert analysis.robustness("leg0", points, directions, 0) == pytest.approx(alone, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("seed", "name"), [(2009, "brick01"), (2009, "brick11"), (2012, "leg0"), (2012, "leg2")]
+)
+def test_a_push_straight_down_into_the_floor_has_no_limit(seed, name):
+    """Under thousands of times its weight, an object sinks away from the others, and they shift."""
+    scene = random_piles.pile(seed)[1]
+    item = scene.object(name)
+    points, directions = face_pushes(item, 2, 1, np.random.default_rng(0), 400)
+    points = item.position + 0.6 * (points - item.position)
+    assert np.isinf(Analysis(scene).robustness(name, points, directions, 0)).all()
+
+
+def test_long_stages_do_not_pass_by_a_leaning_planks_weakest_way():
+    """Pushed on its end, near a corner, it can swing out. A little more load would wedge it."""
+    scene = random_piles.pile(2013)[1]
+    plank = scene.object("plank")
+    across, through = np.meshgrid(np.linspace(0.42, 0.49, 15), np.linspace(-0.3, -0.1, 15))
+    local = np.column_stack([np.full(across.size, -0.5), across.ravel(), through.ravel()])
+    along = np.tile(plank.pose.rotation[:, 0], (len(local), 1))
+    analysis = Analysis(scene)
+    limits = analysis.robustness("plank", plank.pose.apply(local * plank.shape.size), along, 0)
+    central = analysis.robustness("plank", plank.pose.apply(local * [1, 0, 1] * plank.shape.size), along, 0)
+    assert (limits < 0.8 * central).mean() > 0.3
 
 
 def test_a_lone_solve_does_not_dip_where_a_leg_slips_and_catches():
@@ -96,9 +123,7 @@ def test_a_lone_solve_does_not_dip_where_a_leg_slips_and_catches():
     assert limits.min() > 0.98 * limits.max()
 
 
-@pytest.mark.parametrize(
-    "seed", [2006, *range(2008, 2012), "pallet", *(pytest.param(k, marks=MISSES) for k in (2007, 2012))]
-)
+@pytest.mark.parametrize("seed", [*range(2006, 2012), "pallet"])
 def test_level_batches_and_half_spaces_agree_with_single_queries(seed):
     analysis = Analysis(pallet(2, 1, 6) if seed == "pallet" else random_piles.pile(seed)[1])
     turns = np.random.default_rng(0).uniform(0, 2 * np.pi, 100)
@@ -107,6 +132,19 @@ def test_level_batches_and_half_spaces_agree_with_single_queries(seed):
     assert_keeps_the_promise(analysis.max_acceleration(directions, 0.005), exact, 0.005)
     capped = np.minimum(exact, tasks.ACCELERATION_CAP / np.abs(directions).max(axis=1))
     assert_keeps_the_promise(tasks.acceleration_limits(analysis).along(directions), capped, 0.05)
+
+
+@pytest.mark.parametrize("seed", [2012, 2013])
+def test_half_spaces_stay_under_the_dents_of_a_set_that_is_not_convex(seed):
+    """The slab of 2012 slides or wedges its legs in turn, from one degree to the next."""
+    analysis = Analysis(random_piles.pile(seed)[1])
+    turns = np.random.default_rng(0).uniform(0, 2 * np.pi, 300)
+    directions = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
+    exact = analysis.max_acceleration(directions, 0)
+    assert_keeps_the_promise(analysis.max_acceleration(directions, 0.005), exact, 0.005)
+    limits = tasks.acceleration_limits(analysis)
+    assert (limits.along(directions) <= 1.02 * exact).all()
+    assert limits.horizontal_limit() >= 0.9 * exact.min()
 
 
 @each_pile
@@ -149,6 +187,8 @@ def test_heaps_of_wedged_cans_and_balls_get_answers(name):
     assert (0.1 * np.minimum(bounds, 1e3) - 1e-3 <= limits).all() and (limits <= 1.001 * bounds + 1e-3).all()
     assert (limits >= 0.5 * bounds - 1e-3).mean() > 0.5
     assert limits[-1] == pytest.approx(bounds[-1], rel=0.01)
+    for limit, direction in zip(limits[:-1], directions[:-1], strict=True):
+        assert Analysis(replace(scene, gravity=tuple(scene.gravity - 0.9 * limit * direction))).stable
 
 
 def test_no_question_needs_code_that_the_first_did_not_compile():
