@@ -183,9 +183,8 @@ STEEPEST_STAGE = 1.3
 GIVING = 0.05
 # Cosine. Patches whose normals differ by more can squeeze a body between them. Noise in poses tilts them less.
 WEDGING = math.cos(math.radians(15))
-# Multiple of the displacement at which a pile starts to give. By then the load has levelled off. Much further on,
-# the centre of a spin would snap from one spring to the next.
-COLLAPSED = 150.0
+# Multiple of the displacement at which a pile starts to give. By then the load has levelled off, or is past its peak.
+COLLAPSED = 300.0
 # Share by which a load may still rise as the displacement doubles. One that rises more has not levelled off yet.
 LEVELLED = 0.002
 # Share of what the loaded bodies carry. On the way, a smaller factor can be the error of a stage, as on a ball.
@@ -210,6 +209,8 @@ SPLIT_MARGIN = 0.05
 BESIDE_RIM = 0.03
 # Share of a limit. A batch's even grid cuts each first triangle into this over the batch's tolerance parts.
 GRID_TOLERANCE = 0.16
+# The least such parts. Even one patch's limit has bumps, as its spin shifts its pressure.
+LEAST_GRID_PARTS = 4
 # The most such parts, which make a grid of 145 solves.
 MOST_GRID_PARTS = 64
 # Solves times springs, which is some 50 ms of work. Pushes on a pile with loops that take less are all solved.

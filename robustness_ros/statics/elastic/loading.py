@@ -145,9 +145,9 @@ def _follow(beds: Beds, work: Work, rest: np.ndarray, task: _Task, careful: bool
             continue
 
         rise = _rise(work, noise)
-        # The slope alone could be that of a light body, which has come loose while the load still rises.
-        has_levelled = rise <= LEVELLED and factor <= (1 + GIVING) * before + noise
-        if factor == task.cap or (is_last and has_levelled):
+        gain = (factor - before) / (before + noise)
+        was_last = reached >= _NEAR_END * end
+        if factor == task.cap or (is_last and _has_levelled(rise, gain, reach / reached, was_last)):
             return _Path(True, peak, failures)
         copy_into(work.last_stage, work.state)
         if factor > max(peak, noise):
@@ -218,6 +218,16 @@ def _rise(work: Work, noise: float) -> float:
     """The share by which the factor would rise if the pile went as far again. It is negative past a peak."""
     per_reach = np.sqrt(inner(work.u, work.u) / inner(work.rate, work.rate))
     return np.sign(inner(work.u, work.rate)) * per_reach / (abs(work.scalars[FACTOR]) + noise)
+
+
+@inlined
+def _has_levelled(rise: float, gain: float, stride: float, was_last: bool) -> bool:
+    """From the slope, and the share that the factor gained over the stage.
+
+    The slope alone could be that of a light body, which has come loose while the load still rises. The gain alone
+    counts only between two stages that were solved closely.
+    """
+    return (rise <= LEVELLED and gain <= GIVING) or (was_last and gain <= LEVELLED * np.log2(stride))
 
 
 @compiled_step

@@ -23,6 +23,7 @@ from robustness_ros.statics.tolerances import (
     AT_ONCE,
     EXACT_BATCH,
     GRID_TOLERANCE,
+    LEAST_GRID_PARTS,
     MOST_GRID_PARTS,
     UNEVEN_BATCH,
     UNEVEN_HALVINGS,
@@ -155,11 +156,11 @@ class ElasticMethod:
     def _grid(self, tolerance: float) -> Grid:
         """It is finer for a smaller tolerance, and for a small pile that can wedge."""
         if not has_loops(self._pile) or tolerance == 0:
-            return Grid(0, 0, 0)
-        parts = min(GRID_TOLERANCE / tolerance, MOST_GRID_PARTS)
+            return Grid(round(math.log2(LEAST_GRID_PARTS)), 0, 0)
+        parts = min(max(GRID_TOLERANCE / tolerance, LEAST_GRID_PARTS), MOST_GRID_PARTS)
         if self._model.beds.can_wedge:
             parts = max(parts, WEDGE_GRID_PARTS / len(self._pile.names))
-        halvings = max(round(math.log2(parts)), 0)
+        halvings = round(math.log2(parts))
         return Grid(halvings, (halvings + 1) // 2, UNEVEN_HALVINGS)
 
     def _explainer(self, motions: list[np.ndarray]) -> Callable[[int], Collapse]:
