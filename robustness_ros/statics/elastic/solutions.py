@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
-from robustness_ros.compiling.lanes import inlined, read, write
+from robustness_ros.compiling.lanes import filled, inlined, read, write
 from robustness_ros.statics.elastic.block_lu import factorise, solve, solve_transposed
 from robustness_ros.statics.elastic.loading import limit_from_rest
 from robustness_ros.statics.elastic.newton import linearise
@@ -66,11 +66,13 @@ def solve_loads(
 def _normalise(load: np.ndarray, unit: np.ndarray) -> float:
     """Put an (n, 6) load into an (n, 8) table, at unit size. Returns the size that it had."""
     for body in range(len(load)):
+        write(unit, body, filled(0.0))
         for j in range(6):
             unit[body, j] = load[body, j]
     size = np.sqrt(inner(unit, unit))
-    for body in range(len(load)):
-        write(unit, body, read(unit, body) / size)
+    if size > 0:
+        for body in range(len(load)):
+            write(unit, body, read(unit, body) / size)
     return size
 
 

@@ -6,7 +6,7 @@ import manifold3d
 import numpy as np
 import pytest
 from scenes import G, body, case, cube, on_floor
-from scipy.optimize import minimize_scalar
+from scipy.optimize import fsolve, minimize_scalar
 from scipy.spatial import ConvexHull
 
 from robustness_ros.analysis import Analysis, Load, Mode
@@ -118,6 +118,31 @@ def test_a_walls_grip_fades_in_as_a_plank_leans_harder(method):
         analysis = Analysis(on_floor(wall, plank, contact_tolerance=1e-5), method)
         limits += [*analysis.robustness("plank", [0, 0, np.sin(angle)], [0, 1, 0])]
     assert np.abs(np.diff(limits)).max() < 0.06 * max(limits)
+
+
+@pytest.mark.parametrize("degrees", [52, 58, 63])
+def test_a_plank_that_is_pressed_into_its_wall_gives_where_coulombs_law_lets_it_slide_along(degrees):
+    """A plank that is wedged could hold more, but nothing wedges it. It creeps up the wall as it goes."""
+    friction = 0.6
+    sine = np.sin(np.radians(degrees))
+    cosine = np.cos(np.radians(degrees))
+    inertia = np.array([-0.5, 0.75**0.5, 0])
+
+    def imbalance(unknowns):
+        floor_force, wall_force, rising, acceleration = unknowns
+        at_foot = np.array([-rising * sine, 1, 0])
+        at_top = np.array([0, 1, rising * cosine])
+        foot = floor_force * ([0, 0, 1] - friction * at_foot / np.linalg.norm(at_foot))
+        top = wall_force * ([1, 0, 0] - friction * at_top / np.linalg.norm(at_top))
+        torque = np.cross([cosine, 0, -sine], foot - top)[1]
+        return [*(foot + top + acceleration * inertia - [0, 0, G]), torque]
+
+    expected = fsolve(imbalance, [G, G / 2, 0, G])[3]
+    center = 0.05 * np.array([cosine, 0, sine]) + 5e-5 * np.array([sine, 0, cosine])
+    plank = body("plank", (0.1, 0.5, 1e-4), center, (0, np.radians(degrees), 0))
+    wall = body("wall", (0.1, 2, 2), (-0.05, 0, 1), fixed=True)
+    scene = on_floor(wall, plank, friction=friction, contact_tolerance=1e-5)
+    assert Analysis(scene).max_acceleration(-inertia) == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize("degrees", [10, 24, 26, 26.5])

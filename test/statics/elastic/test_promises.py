@@ -82,6 +82,12 @@ def test_a_small_batch_on_a_pile_with_loops_is_its_single_queries():
     assert np.array_equal(analysis.robustness(*pushes, 0.05), analysis.robustness(*pushes, 0))
 
 
+def test_a_load_of_zero_has_no_limit_and_leaves_the_next_ones_theirs():
+    (solved,) = Analysis(case("cube")).piles
+    loads = solved.pile.acceleration_loads(np.outer([-1, 0, 1, 0, 2], [1.0, 0, 0]))
+    assert solved.method.loads(loads).values == pytest.approx([G / 2, np.inf, G / 2, np.inf, G / 4], rel=1e-4)
+
+
 def test_a_solve_does_not_depend_on_those_before_it():
     scene = random_piles.pile(2012)[1]
     points, directions = face_pushes(scene.object("leg0"), 1, 1, np.random.default_rng(0), 40)
