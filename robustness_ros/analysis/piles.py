@@ -7,7 +7,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from robustness_ros.analysis.loose.arrangements import Arrangements, Bearer, arrangements_of
+from robustness_ros.analysis.loose.arrangements import Arrangements, Bearer, arrangements_of, contents_of
 from robustness_ros.analysis.loose.heaps import Heap, heaps_of
 from robustness_ros.analysis.loose.room import center_of
 from robustness_ros.analysis.margins import Margins, with_margins
@@ -22,7 +22,6 @@ from robustness_ros.statics.collapse import Collapse, Mode, Motion
 from robustness_ros.statics.method import Method, Progress
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.solved_pile import SolvedPile
-from robustness_ros.statics.spilling import Contents
 
 _IN_PLACE = np.zeros(3)
 
@@ -71,14 +70,16 @@ class Piles:
             bearing = tuple(
                 other for other, found in self._by_content.items() if heap.names[0] in found.bearers
             )
-            contents = Pile(heap.objects, (), scene.gravity)
-            self._by_content[heap.key, scene.gravity, bearing] = known.get(
-                (heap.key, scene.gravity, bearing)
-            ) or Arrangements([Contents(contents, heap.cavity.axes[2], heap.room.slope, method)])
+            own_key = heap.key, scene.gravity, bearing
+            self._by_content[own_key] = known.get(own_key) or contents_of(heap, scene.gravity, method)
         self.as_they_lie = [found.shifted[0] for found in self._by_content.values()]
 
     def __iter__(self) -> Iterator[SolvedPile]:
-        return (solved for found in self._by_content.values() for solved in (*found.shifted, *found.pressed))
+        return (
+            solved
+            for found in self._by_content.values()
+            for solved in (*found.shifted, *found.pressed, *found.flung)
+        )
 
     @cached_property
     def by_name(self) -> Mapping[str, tuple[SolvedPile, int]]:

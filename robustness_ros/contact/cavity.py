@@ -103,8 +103,19 @@ class Cavity:
 
     def ring_at(self, height: float) -> Ring | None:
         """None if the ball can get away at that height."""
-        distances = self._nearest(_at(self.grid.reshape(-1, 2), height))[0].reshape(self.grid.shape[:2])
-        labels = ndimage.label(distances >= self.radius - self.cell / math.sqrt(2), _NEIGHBOURS)[0]
+        passable = self.radius - self.cell / math.sqrt(2)
+        row, column = self._start
+        # Most balls that are not contained can leave in a straight line, which takes far fewer cells to see.
+        for line in (
+            self.grid[row:, column],
+            self.grid[: row + 1, column],
+            self.grid[row, column:],
+            self.grid[row, : column + 1],
+        ):
+            if (self._nearest(at_height(line, height))[0] >= passable).all():
+                return None
+        distances = self._nearest(at_height(self.grid.reshape(-1, 2), height))[0].reshape(self.grid.shape[:2])
+        labels = ndimage.label(distances >= passable, _NEIGHBOURS)[0]
         flooded = labels == labels[self._start]
         if not labels[self._start] or flooded[[0, -1]].any() or flooded[:, [0, -1]].any():
             return None
@@ -159,7 +170,7 @@ class Cavity:
         """From (M, 2) places at which the ball is in a wall, those at which it touches, and the steepest normals."""
         steepest = np.tile([0.0, 0.0, 1.0], (len(places), 1))
         for _ in range(_BACKING_STEPS):
-            distances, normals = self._nearest(_at(places, height))
+            distances, normals = self._nearest(at_height(places, height))
             steepest = np.where(normals[:, 2:] < steepest[:, 2:], normals, steepest)
             squares = (normals[:, :2] ** 2).sum(axis=1)
             depths = np.maximum(self.radius - distances, 0) * (squares > math.sin(LEVEL) ** 2)
@@ -191,5 +202,6 @@ def nearest_on(pieces: Sequence[Piece], points: np.ndarray) -> tuple[np.ndarray,
     return least, closest
 
 
-def _at(places: np.ndarray, height: float) -> np.ndarray:
+def at_height(places: np.ndarray, height: float) -> np.ndarray:
+    """(N, 2) places as (N, 3) points."""
     return np.column_stack([places, np.full(len(places), height)])

@@ -215,6 +215,20 @@ def test_a_turn_flings_the_ball_to_the_outer_wall():
     assert 0.9 * most <= tasks.rotation_limits(analysis).rate.limit <= 1.01 * most
 
 
+def test_a_turn_flings_the_ball_out_of_a_shallow_tote():
+    analysis = Analysis(on_floor(tote(lean=math.radians(50), fixed=True), ball()))
+    valley = G * math.tan(math.radians(40)) / math.sqrt(2)
+    corner = np.array([0.2, 0.15]) - R * math.tan(math.radians(20))
+    assert tasks.rotation_limits(analysis).rate.limit == pytest.approx(
+        math.sqrt(valley / math.hypot(*corner)), rel=0.02
+    )
+
+
+def test_a_mat_under_the_ball_is_not_in_its_way():
+    mat = body("mat", (0.39, 0.29, 0.004), (0, 0, WALL + 0.002), mass=0.1)
+    assert limit(on_floor(tote(), mat, ball(z=WALL + 0.004, mass=0.15))) == pytest.approx(0.5 * G, rel=0.02)
+
+
 def test_pushes_and_standing_loads_meet_the_worst_place():
     analysis = Analysis(on_floor(tote(legs=0.5), ball(z=0.51, mass=3), friction=2), "equilibrium")
     tipping = G * (0.2 + 3 * R) / 0.55

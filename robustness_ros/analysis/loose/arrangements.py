@@ -14,6 +14,7 @@ import numpy as np
 from robustness_ros.analysis.loose.heaps import Heap
 from robustness_ros.analysis.loose.room import center_of
 from robustness_ros.contact import Interface
+from robustness_ros.contact.cavity import at_height
 from robustness_ros.contact.strap_paths import Press
 from robustness_ros.contact.vectors import tangents, unit
 from robustness_ros.scene import MassProperties, SceneObject
@@ -21,6 +22,7 @@ from robustness_ros.scene.checks import Vector
 from robustness_ros.scene.objects import with_mass_properties
 from robustness_ros.statics.pile import Pile
 from robustness_ros.statics.solved_pile import SolvedPile
+from robustness_ros.statics.spilling import Contents
 
 # Level directions, off the axes that scenes are drawn on. Two lie between any two sides of a room.
 _TURNS = 0.1 + 2 * np.pi * np.arange(24) / 24
@@ -42,11 +44,13 @@ class Arrangements:
     Attributes:
         shifted: with its heaps where they lie, and then at each of their worst places.
         pressed: with a heap against one of its neighbours.
+        flung: if the group is itself a heap, one of its objects at each corner of its room, where a turn loads it most.
         bearers: by name, for each loose object, what takes its loads in each of those.
     """
 
     shifted: list[SolvedPile]
     pressed: list[SolvedPile] = field(default_factory=list)
+    flung: list[SolvedPile] = field(default_factory=list)
     bearers: dict[str, list[Bearer]] = field(default_factory=dict)
 
 
@@ -86,6 +90,19 @@ def arrangements_of(
             found.pressed.append(solved)
             add(heap, solved, len(others), np.tile(place, (len(heap.objects), 1)))
     return found
+
+
+def contents_of(heap: Heap, gravity: Vector, method: str) -> Arrangements:
+    """The heap's own objects, which fail only by leaving their container."""
+    first = heap.objects[0]
+    own = _mass_of([first])
+    corners = heap.cavity.to_scene(at_height(heap.room.edge, heap.room.places[0, 2]))
+    at_corners = [_weighing(first, MassProperties(own.mass, corner, own.inertia)) for corner in corners]
+
+    def contents(objects: Sequence[SceneObject]) -> SolvedPile:
+        return Contents(Pile(objects, (), gravity), heap.cavity.axes[2], heap.room.slope, method)
+
+    return Arrangements([contents(heap.objects)], flung=[contents(at_corners)])
 
 
 def _worst_places(

@@ -10,7 +10,7 @@ import numpy as np
 from robustness_ros.analysis.loose.room import Room, center_of, inner_radius, room_of
 from robustness_ros.analysis.verdict import seats_of
 from robustness_ros.contact import Interface
-from robustness_ros.contact.cavity import Cavity, Ring, nearest_on
+from robustness_ros.contact.cavity import Cavity, Ring, at_height, nearest_on
 from robustness_ros.contact.piece import pieces_of
 from robustness_ros.contact.proximity import distance_to_bounds
 from robustness_ros.contact.strap_paths import StrapPath
@@ -175,17 +175,24 @@ def _with_neighbours(heap: Heap, others: Sequence[SceneObject], tolerance: float
     """The heap can press on each corner of whatever stands in its way, at the height of its own centre of mass."""
     cavity = heap.cavity
     reached = cavity.to_scene(heap.room.reached)
-    middle = reached.mean(axis=0)
-    extent = np.linalg.norm(reached - middle, axis=1).max() + cavity.radius
+    middle = reached.mean(axis=(0, 1))
+    extent = np.linalg.norm(reached - middle, axis=2).max() + cavity.radius
+    clearance = cavity.radius - min(tolerance, cavity.cell / 2)
     neighbours = {}
     for item in others:
         if item.name == heap.container or distance_to_bounds(item, middle[None])[0][0] > extent:
             continue
-        near = reached[distance_to_bounds(item, reached)[0] < cavity.radius]
-        distances, closest = nearest_on(pieces_of(item, tolerance), near)
-        touches = cavity.to_own(closest[distances < cavity.radius - min(tolerance, cavity.cell / 2)])
-        if len(touches):
-            places = touches[np.unique((touches[:, :2] @ _DIAGONALS.T).argmax(axis=0))]
-            places[:, 2] = heap.room.places[0, 2]
-            neighbours[item.name] = cavity.to_scene(places)
+        points = reached.reshape(-1, 3)
+        near = np.flatnonzero(distance_to_bounds(item, points)[0] < clearance)
+        distances, closest = nearest_on(pieces_of(item, tolerance), points[near])
+        meets = distances < clearance
+        levels = near // reached.shape[1]
+        if len(reached) > 1 and (meets & (levels == 0)).sum() == reached.shape[1]:
+            meets &= (
+                levels == len(reached) - 1
+            )  # It covers the floor, like a mat, so nothing gets down beside it.
+        if meets.any():
+            touches = cavity.to_own(closest[meets])[:, :2]
+            corners = touches[np.unique((touches @ _DIAGONALS.T).argmax(axis=0))]
+            neighbours[item.name] = cavity.to_scene(at_height(corners, heap.room.places[0, 2]))
     return replace(heap, neighbours=neighbours)

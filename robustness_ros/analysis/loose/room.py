@@ -11,12 +11,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import ConvexHull, QhullError
 
-from robustness_ros.contact.cavity import Cavity, Ring
+from robustness_ros.contact.cavity import Cavity, Ring, at_height
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.scene import SceneObject, Shape, Sphere, triangulate
 from robustness_ros.scene.checks import Vector
@@ -41,13 +42,19 @@ class Room:
     Attributes:
         places: (V, 3) around all those of the heap's centre of mass, raised to the metacentre.
         edge: (M, 2) around those of one object alone.
-        reached: (N, 3) the places of the ball's centre, on the floor and as high as the heap is.
+        reached: (L, N, 3) the places of the ball's centre, at levels from the floor to the top of the heap.
         slope: the most level force for each newton of downward force with which nothing leaves; may be inf.
     """
 
     places: np.ndarray
     edge: np.ndarray
     reached: np.ndarray
+    slope: float
+
+
+class _Spread(NamedTuple):
+    reaches: np.ndarray  # (12,) metres that a heap's centre of mass gets toward each side
+    height: float  # of its metacentre
     slope: float
 
 
@@ -85,40 +92,53 @@ def room_of(
     floor = _flat_floor(cavity, barrier)
     if floor is None:
         return None
-    edge = np.vstack([rings[0].centers, floor[:, :2]])
-    reaches = (edge @ _SIDES.T).max(axis=0)
-    height = max(float(masses @ centers[:, 2] / masses.sum()), 0.0) + max(floor[:, 2].max(initial=0.0), 0.0)
-    height = max(height, _metacenter(edge, [ring for ring in rings if ring.height <= barrier.height]))
-    slope = barrier.slope
+    outline = np.vstack([rings[0].centers, floor[:, :2]])
+    alone = (outline @ _SIDES.T).max(axis=0)
+    center = masses @ centers / masses.sum()
+    climbed = [ring for ring in rings if ring.height <= barrier.height]
+    height = max(max(center[2], 0.0) + floor[:, 2].max(initial=0.0), _metacenter(outline, climbed))
+    spread = _Spread(alone, height, barrier.slope)
     if len(items) > 1:
-        cells = _floor_cells(cavity, barrier)
-        alone = reaches
-        reaches = np.minimum(alone, _crowded_reaches(cavity, cells, items, highest, alone))
-        reaches = np.maximum(reaches, _SIDES @ (masses @ centers[:, :2]) / masses.sum())
-        is_one_layer = bool(
-            (centers[:, 2] + cavity.radius - list(map(inner_radius, items)) <= tolerance).all()
-        )
-        slope = _slope_of_layer(barrier, centers[:, 2], masses, cavity.radius) if is_one_layer else 0.0
-        if slope < _SLOPES[-1]:
-            tops, metacenters = _piled_up(cavity, cells, items, reaches)
-            # However few they are, one of a layer can be pushed on top of another.
-            tops = np.maximum(tops, highest + 2 * cavity.radius * is_one_layer)
-            kept = np.logical_and.accumulate(tops <= cavity.rim_height(barrier)) & (barrier.slope >= _SLOPES)
-            height = max(height, float(metacenters[kept & (slope < _SLOPES)].max(initial=0.0)))
-            slope = max(slope, float(_SLOPES[kept].max(initial=0.0)))
-    if slope < math.tan(LEVEL):
+        spread = _of_several(spread, cavity, barrier, items, tolerance)
+    if spread.slope < math.tan(LEVEL):
         return None
-    corners = _corners(reaches, _SAME_PLACE * cavity.radius)
+    same = _SAME_PLACE * cavity.radius
     swept = np.vstack([cavity.grid[barrier.roomy], barrier.centers])
     levels = np.linspace(0, max(highest, 0.0), 1 + max(math.ceil((highest - tolerance) / cavity.radius), 0))
-    reached = np.vstack([np.column_stack([swept, np.full(len(swept), level)]) for level in levels])
-    return Room(np.column_stack([corners, np.full(len(corners), height)]), edge, reached, slope)
+    return Room(
+        places=at_height(_corners(spread.reaches, same), spread.height),
+        edge=_corners(alone, same),
+        reached=np.array([at_height(swept, level) for level in levels]),
+        slope=spread.slope,
+    )
+
+
+def _of_several(
+    alone: _Spread, cavity: Cavity, barrier: Ring, items: Sequence[SceneObject], tolerance: float
+) -> _Spread:
+    """The spread of several objects, from what it would be if they were one."""
+    centers = cavity.to_own(np.array([center_of(item) for item in items]))
+    masses = np.array([item.mass_properties.mass for item in items])
+    highest = float(centers[:, 2].max())
+    cells = _floor_cells(cavity, barrier)
+    as_they_lie = _SIDES @ (masses @ centers[:, :2]) / masses.sum()
+    reaches = np.maximum(_crowded_reaches(cavity, cells, items, highest, alone.reaches), as_they_lie)
+    undersides = centers[:, 2] + cavity.radius - np.array([inner_radius(item) for item in items])
+    is_one_layer = bool((undersides <= tolerance).all())
+    unpiled = _slope_of_layer(barrier, centers[:, 2], masses, cavity.radius) if is_one_layer else 0.0
+    if unpiled >= _SLOPES[-1]:
+        return _Spread(reaches, alone.height, unpiled)
+    tops, metacenters = _piled_up(cavity, cells, items, reaches)
+    # However few they are, one of a layer can be pushed on top of another.
+    tops = np.maximum(tops, highest + 2 * cavity.radius * is_one_layer)
+    kept = np.logical_and.accumulate(tops <= cavity.rim_height(barrier)) & (barrier.slope >= _SLOPES)
+    height = metacenters[kept & (unpiled < _SLOPES)].max(initial=alone.height)
+    return _Spread(reaches, float(height), float(_SLOPES[kept].max(initial=unpiled)))
 
 
 def _flat_floor(cavity: Cavity, ring: Ring) -> np.ndarray | None:
     """(N, 3) the places under a ring at which the ball could lie, or None if there is a hole."""
-    cells = cavity.grid[ring.roomy]
-    places = np.column_stack([cells, np.full(len(cells), ring.height)])
+    places = at_height(cavity.grid[ring.roomy], ring.height)
     places[:, 2] = cavity.floors(places)
     if places[:, 2].min() < -_PIT * cavity.radius:
         return None
