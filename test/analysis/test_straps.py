@@ -187,3 +187,14 @@ def test_a_neighbour_that_only_touches_adds_no_top_load():
         for name, x, m in (("a", 0, 1), ("b", 0.2, 50))
     ]
     assert Analysis(on_floor(*pair)).overloaded == ()
+
+
+def test_the_half_spaces_of_a_large_pile_do_not_grow_the_tension_either():
+    layers = [body(f"sheet{k}", (0.6, 0.4, 0.03), (0, 0, 0.015 + 0.03 * k), mass=2) for k in range(10)]
+    limits = tasks.acceleration_limits(
+        Analysis(case("strapped_crate").without("crate").with_objects(*layers))
+    )
+    exact = CRATE_SLIDES * math.sqrt(2) / np.array([math.sqrt(2), 1 - 0.4, 1 + 0.4])
+    shares = limits.along([X, (1, 0, 1), (1, 0, -1)]) / exact
+    assert shares == pytest.approx([1, 1 - 0.4, 1], abs=0.02)  # a rise gains nothing
+    assert shares.max() <= 1
