@@ -70,7 +70,7 @@ def heat_map(
     # A pile that stands still has no answers but 0 while another falls, so the verdict is part of the key.
     tolerance = checked_tolerance(tolerance)
     key = resolution, tolerance, analysis.stable
-    pending = [solved for solved in analysis.piles if _MAPS.get(solved, key) is None]
+    pending = [solved for solved in analysis.piles.as_they_lie if _MAPS.get(solved, key) is None]
     if pending:
         require_room(analysis, resolution, _MOST_VERTICES)
     samples = {
@@ -99,7 +99,11 @@ def heat_map(
             SurfaceMap(name, s.vertices, s.normals, s.faces, forces[rows[name]]) for name, s in own.items()
         ]
 
-    maps = {found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)}
+    maps = {
+        found.name: found
+        for solved in analysis.piles.as_they_lie
+        for found in _MAPS.compute(solved, maps_of, key)
+    }
     return tuple(maps[name] for name in analysis.scene.names if name in maps)
 
 

@@ -14,6 +14,7 @@ from robustness_ros.errors import QueryError
 from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.polytope import Polytope, from_rays
 from robustness_ros.statics.solved_pile import SolvedPile
+from robustness_ros.tasks.transport.spindle import spindle_over
 
 ACCELERATION_CAP = 30.0
 """The limit in m/s^2 along each axis of the scene frame, where nothing else sets one."""
@@ -27,6 +28,7 @@ _VERTICAL = (0.0, 0.0, 1.0)
 _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
 LARGE_PILE = 100  # objects. From here a solve takes tens of milliseconds
 _LARGE_TOLERANCE = 0.01  # the fraction by which the level limits of such a pile may fall short
+_MANY_STRAPPED = 10  # objects. From here a strapped pile is solved only level, up and down
 _SLOPE_ERROR = 1e-4  # taken off a limit that lies between solves, whose tangents are true only to about 1e-5
 _CUBE = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP)])
 
@@ -200,8 +202,9 @@ def _half_spaces(solved: SolvedPile, method: str) -> np.ndarray:
     """(H, 4) the normals and offsets of one pile's limits."""
     pile = solved.pile
     level = horizontal_directions(4, pile.up)[:2]
-    is_cone = method != "graph" and not solved.friction.locked.any()
-    if is_cone and method == "elastic":
+    is_convex = method != "graph" and not solved.friction.locked.any()
+    is_cone = is_convex and not pile.presses  # a strap does not pull harder as the carrier rises
+    if is_convex and method == "elastic" and (is_cone or len(pile.names) >= _MANY_STRAPPED):
         is_open = (
             _level_limits(solved, np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])).max() > ACCELERATION_CAP
         )
@@ -209,7 +212,10 @@ def _half_spaces(solved: SolvedPile, method: str) -> np.ndarray:
         section = from_rays(
             lambda rays: _level_limits(solved, rays) / reach, 2, _HORIZONTAL_ACCURACY, nearly_convex=True
         )
-        return cone_over(section, reach, level, pile.up, pile.g)
+        if is_cone:
+            return cone_over(section, reach, level, pile.up, pile.g)
+        rise, drop = solved.method.accelerations(np.array([pile.up, -pile.up]), 0).values
+        return spindle_over(section, reach, level, pile.up, rise, drop)
     section = solved.method.acceleration_region(ACCELERATION_CAP * level, _HORIZONTAL_ACCURACY)
     if is_cone and np.abs(section.vertices).max() < 0.99:
         return cone_over(section, ACCELERATION_CAP, level, pile.up, pile.g)
