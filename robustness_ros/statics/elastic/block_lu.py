@@ -11,7 +11,7 @@ from robustness_ros.compiling import compiled_step
 from robustness_ros.compiling.lanes import filled, inlined, read, write
 from robustness_ros.statics.elastic.blocks import (
     invert,
-    minus,
+    minus_product,
     read_block,
     subtract_transposed,
     times_block,
@@ -19,8 +19,6 @@ from robustness_ros.statics.elastic.blocks import (
     write_block,
 )
 from robustness_ros.statics.elastic.pattern import Pattern, lower_block, spare_block, upper_block
-
-_TILE = 24  # columns of a panel that are used for every row, while they are in the processor's cache
 
 
 @compiled_step
@@ -39,11 +37,10 @@ def _update_later(pattern: Pattern, matrix: np.ndarray, first: int, end: int) ->
     """Take a panel off the blocks between the bodies after it."""
     last = pattern.starts[end]
     waiting = last - pattern.starts[end - 1]
-    for tile in range(waiting, 0, -_TILE):
-        for down in range(waiting, 0, -1):
-            for across in range(tile, max(tile - _TILE, 0), -1):
-                block = pattern.slots[pattern.later[last - down], pattern.later[last - across]]
-                _subtract_steps(pattern, matrix, block, first, end, down, across)
+    for down in range(waiting, 0, -1):
+        for across in range(waiting, 0, -1):
+            block = pattern.slots[pattern.later[last - down], pattern.later[last - across]]
+            _subtract_steps(pattern, matrix, block, first, end, down, across)
 
 
 @inlined
@@ -70,7 +67,7 @@ def _subtract_steps(
     for step in range(first, end):
         last = pattern.starts[step + 1]
         lower = read_block(matrix, lower_block(pattern, last - down))
-        left = minus(left, times_block(lower, matrix, upper_block(pattern, last - across)))
+        left = minus_product(left, lower, matrix, upper_block(pattern, last - across))
     write_block(matrix, block, left)
 
 

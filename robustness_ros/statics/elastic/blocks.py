@@ -66,8 +66,25 @@ def plus(a: Block, b: Block) -> Block:
 
 
 @inlined
-def minus(a: Block, b: Block) -> Block:
-    return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4], a[5] - b[5]
+def minus_product(left: Block, block: Block, table: np.ndarray, k: int) -> Block:
+    """`left`, less a block times block k of a table."""
+    row = 6 * k
+    return (
+        _minus_column(left[0], block, table, row),
+        _minus_column(left[1], block, table, row + 1),
+        _minus_column(left[2], block, table, row + 2),
+        _minus_column(left[3], block, table, row + 3),
+        _minus_column(left[4], block, table, row + 4),
+        _minus_column(left[5], block, table, row + 5),
+    )
+
+
+@inlined
+def _minus_column(left: Lanes, block: Block, table: np.ndarray, row: int) -> Lanes:
+    """Term by term, each of which is then one instruction."""
+    left = left - block[0] * entry(table, row, 0) - block[1] * entry(table, row, 1)
+    left = left - block[2] * entry(table, row, 2) - block[3] * entry(table, row, 3)
+    return left - block[4] * entry(table, row, 4) - block[5] * entry(table, row, 5)
 
 
 @inlined

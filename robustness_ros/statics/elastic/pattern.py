@@ -10,7 +10,7 @@ import numpy as np
 
 from robustness_ros.compiling import compiled, compiled_step
 
-_PANEL = 16  # steps that share one update. More would not stay in the processor's cache
+_PANEL = 32  # steps that share one update. More would not stay in the processor's cache
 
 
 class Pattern(NamedTuple):

@@ -15,7 +15,7 @@ def solve_both_ways(pattern, matrix, x, y):
     solve_transposed(pattern, matrix, y)
 
 
-@pytest.mark.parametrize(("bodies", "pairs", "longest_panel"), [(1, 0, 1), (7, 12, 1), (120, 600, 16)])
+@pytest.mark.parametrize(("bodies", "pairs", "longest_panel"), [(1, 0, 1), (7, 12, 1), (120, 600, 32)])
 def test_it_solves_as_a_dense_matrix_does(bodies, pairs, longest_panel):
     rng = np.random.default_rng(bodies)
     sides = rng.integers(-1, bodies, (pairs, 2))
