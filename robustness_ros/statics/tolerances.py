@@ -205,6 +205,8 @@ DWARFS = 300.0
 UNEVEN_DROP = 1.005
 # Further halvings of a batch's grid, beside a solve that met a fold or such a drop.
 UNEVEN_HALVINGS = 2
+# Share of an edge. A split aims this far beside a crease: on it, a solve could mix the mechanisms of both sides.
+OFF_CREASE = 3e-4
 # Share of an edge. A split stays this far from its ends, or a crease near one would only shave it.
 SPLIT_MARGIN = 0.05
 # Product of a place's weights on the ends of an edge, which is 1/4 at its middle. Above this, it is beside that edge.

@@ -11,7 +11,7 @@ import numpy as np
 
 from robustness_ros.compiling import compiled_step
 from robustness_ros.statics.elastic.mesh import Mesh, ends_of, swap_rows
-from robustness_ros.statics.tolerances import BESIDE_RIM, NEVER, SPLIT_MARGIN
+from robustness_ros.statics.tolerances import BESIDE_RIM, NEVER, OFF_CREASE, SPLIT_MARGIN
 
 
 class Field(NamedTuple):
@@ -132,7 +132,7 @@ def edge_to_split(mesh: Mesh, field: Field, triangle: int, row: int) -> tuple[in
         at_b = _miss(mesh, field, a, b)
         doubt = mesh.weights[row, edge] * mesh.weights[row, (edge + 1) % 3] * (abs(at_a) + abs(at_b))
         if doubt > most:
-            share = at_a / (at_a + at_b) if at_a * at_b > 0 else 0.5
+            share = at_a / (at_a + at_b) + OFF_CREASE if at_a * at_b > 0 else 0.5
             # A limit grows without bound at the edge of where nothing gives, so aim just past that edge.
             share += SPLIT_MARGIN / 10 * (int(field.heights[b] == 0) - int(field.heights[a] == 0))
             best = edge, min(max(share, SPLIT_MARGIN), 1 - SPLIT_MARGIN)
