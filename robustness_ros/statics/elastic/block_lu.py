@@ -11,7 +11,7 @@ from robustness_ros.compiling import compiled_step
 from robustness_ros.compiling.lanes import filled, inlined, read, write
 from robustness_ros.statics.elastic.blocks import (
     invert,
-    minus,
+    minus_product,
     read_block,
     subtract_transposed,
     times_block,
@@ -29,12 +29,18 @@ def factorise(pattern: Pattern, matrix: np.ndarray) -> None:
         end = pattern.panels[panel + 1]
         for step in range(first, end):
             _eliminate(pattern, matrix, first, step)
-        last = pattern.starts[end]
-        waiting = last - pattern.starts[end - 1]
-        for down in range(waiting, 0, -1):
-            for across in range(waiting, 0, -1):
-                block = pattern.slots[pattern.later[last - down], pattern.later[last - across]]
-                _subtract_steps(pattern, matrix, block, first, end, down, across)
+        _update_later(pattern, matrix, first, end)
+
+
+@inlined
+def _update_later(pattern: Pattern, matrix: np.ndarray, first: int, end: int) -> None:
+    """Take a panel off the blocks between the bodies after it."""
+    last = pattern.starts[end]
+    waiting = last - pattern.starts[end - 1]
+    for down in range(waiting, 0, -1):
+        for across in range(waiting, 0, -1):
+            block = pattern.slots[pattern.later[last - down], pattern.later[last - across]]
+            _subtract_steps(pattern, matrix, block, first, end, down, across)
 
 
 @inlined
@@ -61,7 +67,7 @@ def _subtract_steps(
     for step in range(first, end):
         last = pattern.starts[step + 1]
         lower = read_block(matrix, lower_block(pattern, last - down))
-        left = minus(left, times_block(lower, matrix, upper_block(pattern, last - across)))
+        left = minus_product(left, lower, matrix, upper_block(pattern, last - across))
     write_block(matrix, block, left)
 
 
