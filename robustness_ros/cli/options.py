@@ -96,8 +96,8 @@ def add_scene(parser: ArgumentParser, default: str | None = None) -> None:
     )
     add = parser.add_argument_group("poses from a camera").add_argument
     add("--settle", action="store_true", help="first move the objects onto their supports, within the noise")
-    for name, metavar, default in (("position", "M", 0.002), ("angle", "RAD", 0.017)):
-        text = f"one standard deviation an axis; implies --settle. Default: {default}"
+    for name, metavar, usual in (("position", "M", 0.002), ("angle", "RAD", 0.017)):
+        text = f"one standard deviation an axis; implies --settle. Default: {usual}"
         add(f"--{name}-noise", type=number, metavar=metavar, help=text)
 
 

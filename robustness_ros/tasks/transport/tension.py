@@ -72,7 +72,7 @@ def least_tension(analysis: Analysis, accelerations: ArrayLike) -> Tension:
     @cache
     def at(factor: float) -> Analysis:
         straps = [replace(strap, tension=factor * strap.tension) for strap in analysis.scene.straps]
-        return analysis.updated(replace(analysis.scene, straps=straps), analysis.interfaces)
+        return analysis.updated(replace(analysis.scene, straps=tuple(straps)), analysis.interfaces)
 
     @cache
     def margin(factor: float) -> float:
