@@ -13,7 +13,8 @@ from scipy.spatial.transform import Rotation
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.errors import QueryError, SceneError, SceneWarning
-from robustness_ros.scene import Box, Cylinder, Part, Parts, Pose, Scene, Sphere, load_scene
+from robustness_ros.scene import Box, Cylinder, Part, Parts, Pose, Scene, Sphere, load_scene, triangulate
+from robustness_ros.scene.pose import angle_between
 from robustness_ros.tasks import horizontal_directions, settle, settle_with_report
 from robustness_ros.tasks.settling import Settler, settler
 
@@ -41,13 +42,30 @@ def seats(scene):
     return {(face.first, face.second) for face in faces if abs(face.normal[2]) > 0.2}
 
 
-def assert_is_back_at_rest(settling, truth):
+def deviations(scene, other):
+    """How far all the poses of two scenes are apart, in standard deviations of `seen`."""
+    pairs = list(zip(scene.objects, other.objects, strict=True))
+    shifts = [math.dist(one.position, two.position) / 0.002 for one, two in pairs]
+    return math.hypot(*shifts, *(angle_between(one.pose, two.pose) / 0.017 for one, two in pairs))
+
+
+def assert_comes_back_to_rest(truth, seed):
     """It stands on the true seats, within the noise of the true poses, and with no gap to speak of."""
+    measured = seen(truth, seed)
+    settling = settle_with_report(measured)
     assert not settling.unexplained
     assert Analysis(replace(settling.scene, contact_tolerance=3e-4)).stable
     assert seats(settling.scene) == seats(truth)
     for found, true in zip(settling.scene.objects, truth.objects, strict=True):
         assert found.position == approx(true.position, abs=4 * 0.002)
+    # The true poses are at rest too, so the nearest poses of rest are no further from the measured ones.
+    assert deviations(measured, settling.scene) <= deviations(measured, truth)
+
+
+def top_of(item):
+    if isinstance(item.shape, Sphere):
+        return item.position[2] + item.shape.radius
+    return item.pose.apply(triangulate(item.shape)[0])[:, 2].max()
 
 
 def columns(offset=0.0):
@@ -118,7 +136,7 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_every_shape_comes_to_rest_at_its_true_height(name):
+def test_every_shape_comes_to_lie_flat_at_its_true_height(name):
     scene = SHAPES[name]
     assert settle(scene) is scene
     for seed in range(10):
@@ -126,6 +144,9 @@ def test_every_shape_comes_to_rest_at_its_true_height(name):
         assert not settling.unexplained
         heights = [item.position[2] for item in settling.scene.objects]
         assert heights == approx([item.position[2] for item in scene.objects], abs=5e-5)
+        for found, true in zip(settling.scene.objects, scene.objects, strict=True):
+            # The top of each is as high as it truly is, which a tilt would change.
+            assert top_of(found) == approx(top_of(true), abs=2e-4)
 
 
 @pytest.mark.parametrize(
@@ -135,20 +156,19 @@ def test_every_shape_comes_to_rest_at_its_true_height(name):
 )
 def test_single_frames_give_the_true_limit(scene, truth):
     for seed in range(4):
-        assert limit(settle(seen(scene, seed))) == approx(truth, rel=0.2)
+        assert 0.8 * truth <= limit(settle(seen(scene, seed))) <= 1.05 * truth
 
 
 @pytest.mark.parametrize("name", ["slant_20", "ladder_70", "v_groove", "tripod", "cantilever", "wall_21"])
 def test_scenes_that_lean_or_lie_on_slopes_stand(name):
     for seed in range(3):
-        settling = settle_with_report(seen(case(name), seed))
-        assert_is_back_at_rest(settling, case(name))
+        assert_comes_back_to_rest(case(name), seed)
 
 
 def test_a_workbench_with_a_ball_in_a_bowl_stands():
     scene = load_scene(CASES.parents[1] / "config" / "examples" / "workbench.yaml")
     for seed in range(2):
-        assert_is_back_at_rest(settle_with_report(seen(scene, seed)), scene)
+        assert_comes_back_to_rest(scene, seed)
 
 
 @pytest.mark.filterwarnings("ignore:.*not closed")
@@ -242,7 +262,9 @@ def test_large_cartons_are_turned_off_their_false_ledges(grid):
     places = [size * (x, y, z + 0.5) for x, y, z in np.ndindex(*grid, 3)]
     scene = on_floor(*(body(f"carton{k}", tuple(size), place) for k, place in enumerate(places)))
     for seed in range(20):
-        assert limit(settle(seen(scene, seed))) == approx(G * 0.15 / 0.45, rel=0.2)
+        settled = settle(seen(scene, seed))
+        assert seats(settled) == seats(scene)
+        assert 0.9 <= limit(settled) / (G * 0.15 / 0.45) <= 1.05
 
 
 def test_a_narrow_support_that_is_needed_stays():
