@@ -160,4 +160,6 @@ def unsolved_limits(analysis: Analysis, solved: SolvedPile, loads: np.ndarray) -
     """(N,) safe factors on (N, n, 6) loads."""
     checkpoint()
     proofs = _PROOFS.compute(solved, lambda _: _Proofs(solved.friction))
-    return np.maximum(proofs.first_bounds(loads), 0) * (_ELASTIC_SHARE if analysis.method == "elastic" else 1.0)
+    return np.maximum(proofs.first_bounds(loads), 0) * (
+        _ELASTIC_SHARE if analysis.method == "elastic" else 1.0
+    )

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
+from robustness_ros.contact.interface import sound_interface
 from robustness_ros.contact.narrow_phase.edges import scaled_friction
 from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SceneWarning
@@ -152,7 +153,16 @@ class Worlds:
         if factor == 1:
             return interface
         friction = scaled_friction(interface, scene, factor)
-        return None if friction is None else replace(interface, friction=friction)
+        if friction is None:
+            return None
+        return sound_interface(
+            interface.first,
+            interface.second,
+            interface.points,
+            interface.normal,
+            friction,
+            interface.radius_ratio,
+        )
 
 
 def is_within_spread(scene: Scene, other: Scene) -> bool:
