@@ -6,8 +6,7 @@ directions therefore lies inside it.
 
 import numpy as np
 
-from robustness_ros.statics.tolerances import DENT
-
+_DENT = 0.03  # share taken off a chord, for what the elastic method's set may lack of being convex
 _SAME_ANGLE = 1e-9  # radians
 _NEXT_TO_NOTHING = 1e-100  # m/s^2. Stands in for a limit of zero, which has no inverse
 
@@ -32,7 +31,7 @@ class LevelOutline:
         after = (before + 1) % len(self._angles)
         inverses = 1 / np.maximum(self._limits, _NEXT_TO_NOTHING)
         chords = (np.sin(ahead) * inverses[before] + np.sin(past) * inverses[after]) / np.sin(past + ahead)
-        bounds = np.divide(1 - DENT, chords, np.full(len(angles), np.inf), where=chords > 0)
+        bounds = np.divide(1 - _DENT, chords, np.full(len(angles), np.inf), where=chords > 0)
         is_solved = past < 2 * _SAME_ANGLE
         return np.where(is_solved, self._limits[before], bounds), is_solved
 

@@ -44,6 +44,20 @@ def test_an_action_answers_as_its_service_does(rig):
     assert "nobody" in ended.result.status.message
 
 
+def test_a_goal_that_waits_for_the_planner_is_cancelled_without_its_turn(rig):
+    rig.set(SERVER, solve_timeout=1000.0)
+    fields = {"item": ITEM, "count": 1000, "time_budget": 900.0}
+    first, feedback = goal_sent(rig, action.PlanPlacement, "plan_placement", **fields)
+    wait_for(lambda: feedback and feedback[-1].feedback.done, "feedback")
+    first_ended = first.get_result_async()
+    waiting, _ = goal_sent(rig, action.PlanDisassembly, "plan_disassembly")
+    assert rig.answer(waiting.cancel_goal_async()).goals_canceling
+    assert rig.answer(waiting.get_result_async()).status == GoalStatus.STATUS_CANCELED
+    assert not first_ended.done()
+    rig.answer(first.cancel_goal_async())
+    assert rig.answer(first_ended).status == GoalStatus.STATUS_CANCELED
+
+
 def test_a_goal_gives_feedback_and_can_be_cancelled(rig):
     rig.set(SERVER, solve_timeout=1000.0)
     fields = {"item": ITEM, "count": 1000, "time_budget": 900.0}

@@ -7,11 +7,13 @@ import pytest
 from scenes import G, body, case, cube, on_floor
 from scipy.stats import binom, norm
 
+from benchmarks.workloads import pallet
 from robustness_ros import tasks
 from robustness_ros.analysis import METHODS, Analysis, Load, Margins
 from robustness_ros.errors import QueryError, SceneError
 from robustness_ros.scene import Pose, load_scene, save_scene
 from robustness_ros.tasks import Uncertainty, assess_risk
+from robustness_ros.tasks.risk import costs, level_limits
 from robustness_ros.tasks.risk.quantiles import safe_rank, samples_needed
 from robustness_ros.tasks.risk.transport import confident_drive_limits, confident_limits
 
@@ -167,6 +169,45 @@ def test_the_unknowns_are_ranked_by_what_they_cost():
         ("center_of_mass", pytest.approx(G * 0.005 * norm.ppf(0.95) / 0.15, rel=0.01)),
         ("mass", 0),
     ]
+
+
+def test_solving_only_the_weakest_worlds_gives_the_quantile_of_them_all(monkeypatch):
+    monkeypatch.setattr(level_limits, "_FEWEST_OBJECTS", 1)
+    directions = tasks.horizontal_directions(24)
+    risk = assess_risk(Analysis(pallet(1, 1, 2)), samples=40)
+    for confidence in (0.9, 0.8):
+        every = risk.quantile(lambda world: world.max_acceleration(directions, 0), confidence)
+        assert risk.max_acceleration(directions, confidence) == pytest.approx(every, rel=0.01)
+    assert sum(len(outline._angles) for outline in risk._level._outlines.values()) < 0.6 * 40 * 24
+
+
+def test_pooling_clears_no_kind_of_unknown_that_costs_something(monkeypatch):
+    """The two weights' errors cancel if they go the same way. Alone, each takes from the 10 mm that the plank has."""
+    monkeypatch.setattr(costs, "_WORTH_POOLING", 0)
+    seesaw = on_floor(
+        body("pivot", (0.02, 0.2, 0.02), (0, 0, 0.01), fixed=True),
+        body("plank", (0.3, 0.2, 0.1), (0, 0, 0.07), mass=1e-3),
+        *(cube(f"weight{side}", (0.06 * side, 0, 0.17)) for side in (-1, 1)),
+    )
+    spread = replace(EXACT, mass=0.1, friction=0.1)
+    first, second, *others = assess_risk(Analysis(seesaw), spread).what_to_measure([X, [-1, 0, 0]])
+    heavier = np.exp(0.1 * norm.ppf(0.95))
+    cost = G * 0.06 * (heavier - 1) / (heavier + 1) / 0.15
+    assert {first.objects, second.objects} == {("weight-1",), ("weight1",)}
+    assert (first.cost, second.cost) == pytest.approx((cost, cost), rel=0.03)
+    assert max(other.cost for other in others) < 0.01
+
+
+def test_unknowns_that_cost_nothing_together_are_not_tried_alone(monkeypatch):
+    tiles = on_floor(*(body(f"tile{k}", (0.2, 0.2, 0.02), (0.3 * k, 0, 0.01)) for k in range(6)))
+    risk = assess_risk(Analysis(tiles), Uncertainty(position=0, angle=0))
+    drawn = []
+    original = risk.worlds.world
+    monkeypatch.setattr(risk.worlds, "world", lambda errors: drawn.append(errors) or original(errors))
+    found = risk.what_to_measure([X])
+    slipping = 0.5 * G * (1 - np.exp(-0.2 * norm.ppf(0.95)))
+    assert [entry.cost for entry in found] == pytest.approx([slipping] * 6 + [0] * 12, rel=0.01)
+    assert len(drawn) == 6 + 18  # and not 6 x (1 + 2 + 9)
 
 
 def test_spreads_come_from_the_object_then_the_caller_then_the_file(tmp_path):
