@@ -47,19 +47,21 @@ class LimitSearch:
                 known = Limits(*map(min, known, pile_limits(after, [solved])))
         own = [solved for solved in own_piles(after, self._name) if not is_bounded(after, solved)]
         self._known = pile_limits(after, own, known)
-        while slack := self._slack_bounds():
-            checkpoint()
-            bounds, ceiling = min(slack, key=lambda entry: entry[0].safe / min(entry[0].least, entry[1]))
-            bounds.tighten(ceiling)
+        # Accelerations first, since they take a dozen solves where pushes take hundreds.
+        _tighten(self._accelerations, self._known.acceleration)
+        _tighten(self._pushes, self._known.push)
         return self.safe
 
-    def _slack_bounds(self) -> list[tuple[Bounds, float]]:
-        """Those that could still rise, each with the limit above which that is of no interest."""
-        found = []
-        for kind, known in zip((self._pushes, self._accelerations), self._known, strict=True):
-            ceiling = min([known, *(bounds.least for bounds in kind)])
-            found += [(bounds, ceiling) for bounds in kind if not bounds.is_tight(ceiling)]
-        return found
+
+def _tighten(piles: list[Bounds], known: float) -> None:
+    """Raise the lowest bound, until none could rise below the least limit that is known."""
+    while True:
+        ceiling = min([known, *(bounds.least for bounds in piles)])
+        slack = [bounds for bounds in piles if not bounds.is_tight(ceiling)]
+        if not slack:
+            return
+        checkpoint()
+        min(slack, key=lambda bounds: bounds.safe).tighten(ceiling)
 
 
 def own_piles(after: Analysis, name: str) -> list[SolvedPile]:

@@ -21,7 +21,7 @@ _WORDS = {"center_of_mass": "centre of mass", "angle": "orientation"}
 _ROUNDING = 1e-3  # share of a limit, below which a cost is the solver's error
 _EXACT = np.zeros(3)
 _POOLED_WORLDS = 18  # in which many unknowns err at once. Each goes each of its ways at least twice
-_WORTH_POOLING = 2  # times as many trials as there are pooled worlds
+_WORTH_POOLING = 1.5  # times as many trials as there are pooled worlds
 _HARMLESS = 0.04  # share of the limit that unknowns may cost together, and each be said to cost nothing
 
 
