@@ -77,7 +77,10 @@ def _falls(scene: Scene, item: SceneObject) -> bool:
 def _last_free(overlaps: Callable[[float], bool], free: float, blocked: float, accuracy: float) -> float:
     for _ in range(int(np.log2((free - blocked) / accuracy)) + 1):
         middle = (free + blocked) / 2
-        free, blocked = (free, middle) if overlaps(middle) else (middle, blocked)
+        if overlaps(middle):
+            blocked = middle
+        else:
+            free = middle
     return free
 
 

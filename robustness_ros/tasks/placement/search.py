@@ -80,7 +80,8 @@ class PlacementSearch:
         """Whether it found a pose."""
         if self.tries == _NEARBY_TRIES:
             self._sites += self._further
-        sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
+        goes_further = self.tries >= _NEARBY_TRIES and self.tries % 2
+        sites = self._sites[-1 if goes_further else 0]
         cap = _FIRST_CAP * self._weight * 0.5 ** (self.tries / _CAP_HALF_LIFE)
         seat = None if self.tries % _OPEN_EVERY else sites.open_seat(cap)
         is_held = seat is not None and seat.normal[2] >= np.cos(np.arctan(self._friction))

@@ -48,6 +48,7 @@ def assess_risk(
         samples: the number of worlds. A confidence of 0.95 needs 59, and one of 0.99 needs 299.
         seed: a whole number of 0 or more.
         progress: called with the number of worlds done and their total, here and in each question to the result.
+            It may cancel the work by raising.
 
     Returns:
         The worlds, to ask for limits and probabilities.
@@ -100,7 +101,7 @@ class Risk:
         self._drawn: dict[int, Analysis | None] = {}  # None for one that falls
         self._falls: dict[int, list[Cause]] = {}
         # Accelerations, which are asked at several confidences.
-        self._last: tuple[tuple, np.ndarray] | None = None
+        self._last_accelerations: tuple[bytes, np.ndarray] | None = None
         self._level = LevelLimits(analysis.scene.gravity, samples, self._world)
         analysis.interfaces  # noqa: B018 (a deep overlap is an error here, and not a fall in every world)
 
@@ -137,12 +138,12 @@ class Risk:
             self._visit(self._level.outline)
             with reporting(self.progress, self.samples, self.samples):
                 return self._level.at_rank(units, rank)
-        if self._last is None or self._last[0] != (units.tobytes(),):
+        if self._last_accelerations is None or self._last_accelerations[0] != units.tobytes():
             found = self._each(
                 lambda world: world.piles.accelerations(units, _TOLERANCE).values, (len(units),)
             )
-            self._last = (units.tobytes(),), np.sort(found, axis=0)
-        return self._last[1][rank].copy()
+            self._last_accelerations = units.tobytes(), np.sort(found, axis=0)
+        return self._last_accelerations[1][rank].copy()
 
     def robustness(
         self,

@@ -116,8 +116,10 @@ class Worlds:
                     interfaces = self._analysis.updated(settling.scene).interfaces
                 except OverlapError:
                     continue
-            rubbed = [found for face in interfaces if (found := self._rubbed(face, scene, errors))]
-            return Analysis(scene, self._analysis.method, self._margins, rubbed)
+            with_friction = [
+                found for face in interfaces if (found := self._with_drawn_friction(face, scene, errors))
+            ]
+            return Analysis(scene, self._analysis.method, self._margins, with_friction)
         return None
 
     def _drawn(self, errors: Errors, only_level: bool) -> tuple[Scene, bool]:
@@ -146,7 +148,7 @@ class Worlds:
             objects.append(item)
         return self._scene.with_objects(*objects), has_moved
 
-    def _rubbed(self, interface: Interface, scene: Scene, errors: Errors) -> Interface | None:
+    def _with_drawn_friction(self, interface: Interface, scene: Scene, errors: Errors) -> Interface | None:
         """None for an edge that, with so little friction, slips off the edge that it bears on."""
         unknown = _friction_of(interface)
         factor = math.exp(self.spread(unknown) * errors(unknown)[0])

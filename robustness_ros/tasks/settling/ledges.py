@@ -63,15 +63,15 @@ def leave_ledges(
 
 
 @compiled_step
-def _is_narrow(ledge: Record, a: Record, b: Record, flush: bool) -> bool:
+def _is_narrow(ledge: Record, first: Record, second: Record, flush: bool) -> bool:
     """Whether the noise of two bodies explains the width by which one lies on the other."""
-    noise = math.hypot(a["position_noise"], b["position_noise"])
-    turning = max(a["angle_noise"] * a["radius"], b["angle_noise"] * b["radius"])
+    noise = math.hypot(first["position_noise"], second["position_noise"])
+    turning = max(first["angle_noise"] * first["radius"], second["angle_noise"] * second["radius"])
     widest = (FLUSH_LEDGE if flush else 1.0) * (LEDGE_DEVIATIONS * noise + min(turning, noise))
     widest = min(widest, WIDEST_LEDGE * ledge["narrowest"])
     # A turn about the vertical widens one end of a long ledge by more than any shift does.
     widening = abs(ledge["end_clearances"][0] - ledge["end_clearances"][1])
     length = norm(minus(row(ledge["end_points"], 0), row(ledge["end_points"], 1)))
-    turn = LEDGE_DEVIATIONS * math.hypot(a["angle_noise"], b["angle_noise"])
+    turn = LEDGE_DEVIATIONS * math.hypot(first["angle_noise"], second["angle_noise"])
     skew = 0.0 if flush else min(widening, turn * length) / 2
     return ledge["above"] != 0 and ledge["clearance"] + skew >= -widest

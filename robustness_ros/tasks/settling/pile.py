@@ -7,8 +7,7 @@ import numpy as np
 from robustness_ros.contact.gaps.records import GAP, LEDGE
 from robustness_ros.contact.gaps.search import find_gaps
 from robustness_ros.contact.gaps.shapes import Shapes
-from robustness_ros.tasks.settling import supports
-from robustness_ros.tasks.settling import tolerances as t
+from robustness_ros.tasks.settling import supports, tolerances
 from robustness_ros.tasks.settling.bodies import move_pieces
 from robustness_ros.tasks.settling.ledges import leave_ledges
 from robustness_ros.tasks.settling.program import nearest_motion
@@ -16,7 +15,7 @@ from robustness_ros.tasks.settling.program import nearest_motion
 _MAX_STEPS = 12
 _MAX_ROUNDS = 6  # of setting bodies aside. After these, the whole pile stays as it is
 _HOPELESS = 2.0  # reaches. After so long a step, no later one comes back within the noise
-_AROUND = 2**0.5  # times the friction, with which a pyramid lies around the cone
+_AROUND_THE_CONE = 2**0.5  # times the friction, with which a pyramid lies around the cone
 _GAPS_A_PAIR = 64  # room to start with
 _AMONG_THE_WORST = 0.7  # share of the worst excess, from which a body is set aside in the same round
 _LEAST_NOISE = 1e-3  # share of the reach, for a body with noise in only its position or only its angle
@@ -56,27 +55,29 @@ def settle_pile(
     """
     motions = np.zeros((len(members), 6))
     refused = {}
-    left = np.arange(len(members))
+    remaining = np.arange(len(members))
     for rounds_left in reversed(range(_MAX_ROUNDS)):
-        descent = _Descent(measured, members[left], pairs, frictions)
-        found, held = descent.run()
+        descent = _Descent(measured, members[remaining], pairs, frictions)
+        found, is_held = descent.run()
         sizes = np.hypot.reduce(found.reshape(-1, 2, 3), axis=2) * descent.levers
-        allowed = t.MOST_DEVIATIONS * descent.deviations * descent.levers
+        allowed = tolerances.MOST_DEVIATIONS * descent.deviations * descent.levers
         excess = np.where(
-            held, (sizes / np.maximum(allowed, t.UNMOVED * measured.tolerance)).max(axis=1), np.inf
+            is_held,
+            (sizes / np.maximum(allowed, tolerances.UNMOVED * measured.tolerance)).max(axis=1),
+            np.inf,
         )
         excess[np.isnan(excess)] = np.inf
         if excess.max() <= 1:
-            motions[left] = found if sizes.max() > t.UNMOVED * measured.tolerance else 0.0
+            motions[remaining] = found if sizes.max() > tolerances.UNMOVED * measured.tolerance else 0.0
             break
-        out = (excess > 1) & (
-            excess >= _AMONG_THE_WORST * excess.max() if rounds_left > _MAX_ROUNDS // 2 else True
-        )
-        for k in np.flatnonzero(out):
-            refused[int(members[left[k]])] = found[k] if np.isfinite(excess[k]) else None
+        is_aside = excess > 1
+        if rounds_left > _MAX_ROUNDS // 2:
+            is_aside &= excess >= _AMONG_THE_WORST * excess.max()
+        for k in np.flatnonzero(is_aside):
+            refused[int(members[remaining[k]])] = found[k] if np.isfinite(excess[k]) else None
         owners = measured.owners(pairs)
-        left = left[~out]
-        if not len(left) or descent.is_flush:  # Faces that are all flush were drawn, and not measured.
+        remaining = left[~is_aside]
+        if not len(remaining) or descent.is_flush:  # Faces that are all flush were drawn, and not measured.
             break
         kept = ~np.isin(owners, list(refused)).any(axis=1)
         pairs = pairs[kept]
@@ -109,7 +110,7 @@ class _Descent:
         self._is_strapped = bool(own["strap_force"].any())
         self._reach = own["reach"].max()
         self._pair_reaches = np.hypot.reduce(measured.bodies["reach"][self._owners], axis=1)
-        self._weights = np.maximum(own["mass"] / own["mass"].max(), t.LIGHTEST)
+        self._weights = np.maximum(own["mass"] / own["mass"].max(), tolerances.LIGHTEST)
         self.deviations = np.array([own["position_noise"], own["angle_noise"]]).T
         self.levers = np.ones((len(members), 2))
         self.levers[:, 1] = own["radius"]
@@ -127,20 +128,20 @@ class _Descent:
         lengths = self.levers.repeat(3, axis=1)
         count = self._find_gaps(np.inf)
         fewest = self._measured.shapes.fewest_touches
-        is_as_measured = bool(np.abs(motions[members] * lengths).max() <= t.FLUSH * tolerance)
+        is_as_measured = bool(np.abs(motions[members] * lengths).max() <= tolerances.FLUSH * tolerance)
         self.is_flush = is_as_measured and supports.is_flush(
-            self._room[:count], self._owners, self._slots, fewest, t.FLUSH * tolerance
+            self._room[:count], self._owners, self._slots, fewest, tolerances.FLUSH * tolerance
         )
-        flush = self.is_flush and self._room["width"][:count].min() >= -t.TOUCHING * tolerance
+        flush = self.is_flush and self._room["width"][:count].min() >= -tolerances.TOUCHING * tolerance
         gaps = self._off_ledges(count, flush)
-        is_clear = gaps["width"].min(initial=0) >= -t.TOUCHING * tolerance
+        is_clear = gaps["width"].min(initial=0) >= -tolerances.TOUCHING * tolerance
         if is_as_measured and is_clear and (flush or self._is_at_rest(gaps)):
             return motions[members], np.ones(len(members), dtype=bool)
         for _ in range(_MAX_STEPS):
             found, holders = self._step(gaps)
             change = np.abs((found - motions[members]) * lengths).max()
             motions[members] = found
-            if not t.LAST_STEP * tolerance < change < _HOPELESS * self._reach:
+            if not tolerances.LAST_STEP * tolerance < change < _HOPELESS * self._reach:
                 break
             gaps = self._off_ledges(self._find_gaps(2 * change + tolerance), flush)
         return found, holders > 0
@@ -160,17 +161,22 @@ class _Descent:
         return self._room[:count]
 
     def _drop(self, gaps: np.ndarray, touching: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        frictions = self._frictions * _AROUND if touching else self._frictions
+        frictions = self._frictions * _AROUND_THE_CONE if touching else self._frictions
         state = self._slots, self._measured.bodies, self._motions, self._weights, self._reach
         return nearest_motion(
             *supports.trial_drop(gaps, self._owners, frictions, *state, touching, self._is_strapped),
-            t.DROP_COMPLIANCE,
+            tolerances.DROP_COMPLIANCE,
         )
 
     def _is_at_rest(self, gaps: np.ndarray) -> bool:
-        motion = self._drop(gaps.compress(gaps["width"] <= t.TOUCHING * self._measured.tolerance), True)[0]
+        motion = self._drop(
+            gaps.compress(gaps["width"] <= tolerances.TOUCHING * self._measured.tolerance), True
+        )[0]
         return bool(
-            (np.abs(motion).reshape(-1, 6).max(axis=1) <= t.AT_REST * np.sqrt(t.DROP * self._weights)).all()
+            (
+                np.abs(motion).reshape(-1, 6).max(axis=1)
+                <= tolerances.AT_REST * np.sqrt(tolerances.DROP * self._weights)
+            ).all()
         )
 
     def _step(self, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -179,5 +185,7 @@ class _Descent:
             gaps, self._owners, self._slots, forces, slacks, self._weights, self._is_strapped
         )
         state = self._slots, self._measured.bodies, self._motions, self._noise, self._reach
-        motion = nearest_motion(*supports.fit(gaps, self._owners, pulls, *state), t.FIT_COMPLIANCE)[0]
+        motion = nearest_motion(*supports.fit(gaps, self._owners, pulls, *state), tolerances.FIT_COMPLIANCE)[
+            0
+        ]
         return motion.reshape(-1, 6) * self._noise, holders

@@ -68,7 +68,7 @@ def nearest_motion(
         _assemble(rows, bodies, weights, matrix)
         factorise(matrix, widths, strip)
         length = 1.0
-        for corrects in range(2):
+        for is_correcting in range(2):
             for k in range(size):
                 step[k] = target[k] - motion[k]
             for i in range(count):
@@ -83,7 +83,7 @@ def nearest_motion(
                 shrinking = max(shrinking, -force_step[i] / forces[i], -slack_step[i] / slacks[i])
             length = _TO_BOUNDARY / shrinking
             reached = 0.0
-            if not corrects:
+            if not is_correcting:
                 for i in range(count):
                     reached += (
                         (forces[i] + length * force_step[i]) * (slacks[i] + length * slack_step[i]) / count

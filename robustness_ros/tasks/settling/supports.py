@@ -14,7 +14,7 @@ from robustness_ros.compiled_vectors import across, cross, minus, plus, times, u
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.contact.gaps.records import Record, vector
 from robustness_ros.contact.gaps.tolerances import PARALLEL, SIDE
-from robustness_ros.tasks.settling import tolerances as t
+from robustness_ros.tasks.settling import tolerances
 from robustness_ros.tasks.settling.bodies import moved_point
 
 Program = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # the first arguments of `nearest_motion`
@@ -84,7 +84,11 @@ def trial_drop(
         normal = vector(gap["normal"])
         uphill = unit(across((1e-3, 0.0, 1.0), normal))
         doubtful = abs(normal[2]) < SIDE and not touching
-        friction = 0.0 if doubtful else min(max(frictions[gap["pair"]], t.FRICTIONS[0]), t.FRICTIONS[1])
+        friction = (
+            0.0
+            if doubtful
+            else min(max(frictions[gap["pair"]], tolerances.FRICTIONS[0]), tolerances.FRICTIONS[1])
+        )
         force = plus(normal, friction * (1 - 2 * (edge % 2)), cross(normal, uphill) if edge // 2 else uphill)
         widths[row] = 0.0 if touching else max(gap["width"] / reach, 0.0 if doubtful else -np.inf)
         leans = is_strapped
@@ -98,8 +102,8 @@ def trial_drop(
             center = moved_point(vector(body["center"]), body, motions[owner])
             push = times(force, (1 - 2 * side) / math.sqrt(weights[slot]))
             turn = cross(minus(vector(gap["point"]), center), push)
-            write(rows, row, 6 * side, times(push, math.sqrt(t.DROP)))
-            write(rows, row, 6 * side + 3, times(turn, math.sqrt(t.TILT) / body["radius"]))
+            write(rows, row, 6 * side, times(push, math.sqrt(tolerances.DROP)))
+            write(rows, row, 6 * side + 3, times(turn, math.sqrt(tolerances.TILT) / body["radius"]))
         if gap["off_ledge"] or (doubtful and not leans):
             sides[row, 0] = sides[row, 1] = -1
             widths[row] = 1.0
@@ -112,8 +116,8 @@ def _aim(body: Record, weight: float, target: np.ndarray) -> None:
     for k in range(3):
         force = body["strap_force"][k] / body["mass"] - (k == 2)
         torque = body["strap_torque"][k] / (body["mass"] * body["radius"])
-        target[k] = math.sqrt(t.DROP * weight) * force
-        target[3 + k] = math.sqrt(t.TILT * weight) * torque
+        target[k] = math.sqrt(tolerances.DROP * weight) * force
+        target[3 + k] = math.sqrt(tolerances.TILT * weight) * torque
 
 
 @compiled
@@ -139,10 +143,14 @@ def closing_pulls(
             if slots[owners[pair, side]] >= 0:
                 lighter = min(lighter, weights[slots[owners[pair, side]]])
         if forces[row] > lighter * slacks[row]:
-            pulls[row // _EDGES] = t.CLOSING_PULL
+            pulls[row // _EDGES] = tolerances.CLOSING_PULL
             squeezed[pair] |= is_strapped and abs(gap["normal"][2]) < SIDE
             upper = slots[owners[pair, upper_side(gap)]]
-            if abs(gap["normal"][2]) > t.HOLDS_UP and upper >= 0 and not loaded[pair, upper_side(gap)]:
+            if (
+                abs(gap["normal"][2]) > tolerances.HOLDS_UP
+                and upper >= 0
+                and not loaded[pair, upper_side(gap)]
+            ):
                 loaded[pair, upper_side(gap)] = 1
                 holders[upper] += 1
     for index in range(len(gaps)):
@@ -150,9 +158,9 @@ def closing_pulls(
         if gap["flat"] and not pulls[index] and loaded[gap["pair"], upper_side(gap)]:
             upper = slots[owners[gap["pair"], upper_side(gap)]]
             alone = holders[upper] == 1 and abs(gap["normal"][2]) > SIDE
-            pulls[index] = t.CLOSING_PULL if alone else t.FLATTENING_PULL
+            pulls[index] = tolerances.CLOSING_PULL if alone else tolerances.FLATTENING_PULL
         elif gap["flat"] and not pulls[index] and squeezed[gap["pair"]]:
-            pulls[index] = t.FLATTENING_PULL
+            pulls[index] = tolerances.FLATTENING_PULL
     return pulls, holders
 
 
@@ -175,7 +183,7 @@ def fit(
     scale = 1 / (_FIT_UNIT * reach)
     for row in range(len(gaps)):
         gap = gaps[row]
-        firmness = t.SIDE_FIRMNESS if abs(gap["normal"][2]) < SIDE else 1.0
+        firmness = tolerances.SIDE_FIRMNESS if abs(gap["normal"][2]) < SIDE else 1.0
         widths[row] = firmness * scale * gap["width"]
         for side in range(2):
             owner = owners[gap["pair"], side]
