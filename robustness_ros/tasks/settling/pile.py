@@ -76,7 +76,7 @@ def settle_pile(
         for k in np.flatnonzero(is_aside):
             refused[int(members[remaining[k]])] = found[k] if np.isfinite(excess[k]) else None
         owners = measured.owners(pairs)
-        remaining = left[~is_aside]
+        remaining = remaining[~is_aside]
         if not len(remaining) or descent.is_flush:  # Faces that are all flush were drawn, and not measured.
             break
         kept = ~np.isin(owners, list(refused)).any(axis=1)
