@@ -179,6 +179,7 @@ def _try_poses(
     """Whether there was time for all the tries that were wanted."""
     last_find = 0.0
     try:
+        search.try_snug_poses()
         while search.tries < _most_tries(request) and not _has_enough(search, request.count, last_find):
             checkpoint()
             share = _FOR_TRIES if search.ranking.has_waiting else budget.enough
@@ -216,13 +217,14 @@ def _cut_short(request: Request) -> str:
 
 
 def _has_enough(search: PlacementSearch, count: int, last_find: float) -> bool:
-    found = len(search.ranking)
-    if found >= count:
+    found = search.finds
+    if len(search.ranking) >= count:
         enough = _ENOUGH_IF_ROUND if search.is_round else _ENOUGH
-        return any(
+        if any(
             search.effort >= spent and found >= max(count + spare, least) for spent, spare, least in enough
-        )
-    return found > 0 and search.effort - last_find > _PATIENCE
+        ):
+            return True
+    return len(search.ranking) > 0 and search.effort - last_find > _PATIENCE
 
 
 def _why_nothing_stands(checker: PlacementChecker) -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.analysis import Analysis
+from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SolverError
 from robustness_ros.tasks.clock import OutOfTime
 from robustness_ros.tasks.placement.check import PlacementChecker
@@ -16,9 +17,14 @@ _NO_LIMITS = Limits(0.0, 0.0)
 NO_TIME = "The time budget ran out before its limits were found, so they are given as 0."
 _LITTLE_TIME = "The time budget ran out, so its limits are safe but may be too low."
 
+# A pose gives way to a lower one that has these shares of its limits: the scene's, and the item's own.
+_AS_SAFE = np.array([0.9, 0.6, 0.9, 0.6])
+_LOWER = 10.0  # tolerances
+
 
 class _Ranked(NamedTuple):
-    key: tuple[float, ...]  # higher for better
+    key: tuple[float, ...]  # limits, of which higher ones are better
+    height: float  # metres, of the item's centre of mass
     placement: Placement
 
 
@@ -78,20 +84,29 @@ class Ranking:
         """A pose on the verge of rolling or tipping is offered only where there is no other kind."""
         steady = [pose for pose in self._ranked if pose.key[1] > 0]
         ranked = sorted(steady or self._ranked, key=lambda pose: pose.key, reverse=True)
-        return [pose.placement for pose in ranked[:most]]
+        keys = np.array([pose.key for pose in ranked])
+        heights = np.array([pose.height for pose in ranked])
+        step = _LOWER * self._checker.before.scene.contact_tolerance
+
+        def is_outdone(pose: _Ranked) -> bool:
+            return bool((keys[heights < pose.height - step] >= _AS_SAFE * pose.key).all(axis=1).any())
+
+        return [pose.placement for pose in sorted(ranked, key=is_outdone)[:most]]
 
     def _with_promise(self, after: Analysis) -> _Waiting:
         """Of poses in which the item itself takes about as much, the lower burdens the pile less."""
         alone = self._checker.alone(after)
         own = pile_limits(alone, list(alone.piles)) if alone.stable else _NO_LIMITS
         rough = [float(f"{limit:.2g}") for limit in (own if self._by_push else own[::-1])]
+        return _Waiting((*rough, -self._height(after)), own, after)
+
+    def _height(self, after: Analysis) -> float:
         item = after.scene.object(self._name)
-        depth = float(item.pose.apply(item.mass_properties.center) @ np.array(after.scene.gravity))
-        return _Waiting((*rough, depth), own, after)
+        return -float(item.pose.apply(item.mass_properties.center) @ unit(np.array(after.scene.gravity)))
 
     def _keep(self, after: Analysis, limits: Limits, own: Limits, reason: str = "") -> None:
         """Where something else limits the scene, the item's `own` limits break the tie."""
         pushes = limits.push, own.push
         accelerations = limits.acceleration, own.acceleration
         key = (*pushes, *accelerations) if self._by_push else (*accelerations, *pushes)
-        self._ranked.append(_Ranked(key, self._checker.standing(after, limits, reason)))
+        self._ranked.append(_Ranked(key, self._height(after), self._checker.standing(after, limits, reason)))

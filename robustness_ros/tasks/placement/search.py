@@ -22,6 +22,7 @@ from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.sites import Guide, Sites
+from robustness_ros.tasks.placement.snug import Room, snug_postures
 from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
 
@@ -29,6 +30,9 @@ _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
 _NEARBY_TRIES = 60  # after these, every other try may be anywhere on the supports
 _OPEN_EVERY = 3  # tries, of which the first is on a seat with room around it
+_SNUG_POSES = 5  # that are looked for on purpose
+_SNUG_TRIES = 20
+_SNUG_EFFORT = 300.0  # after which one of them will do
 _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
 _MOST_TILT = np.radians(5)  # of an item that is to stay upright
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
@@ -65,6 +69,7 @@ class PlacementSearch:
         self.ranking = Ranking(checker, request.rank_by)
         self.failures: Counter[str] = Counter()
         self.tries = 0
+        self.finds = 0  # of those tries
         self._verifying = 0.0
 
     @property
@@ -95,7 +100,22 @@ class PlacementSearch:
         rest = sunk(self._gap_finder, self._into_region(posture), slides, self._friction)
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
+        self.finds += not failure
         return not failure
+
+    def try_snug_poses(self) -> None:
+        """Before the random tries, and the same for every seed. Their effort is not counted."""
+        request = self._request
+        window = self._windows()[0]
+        if request.region is not None:
+            reachable = _turned_box(self._windows()[-1], self._upright.axes.T)
+            window = _turned_box(np.clip(request.region, *reachable), self._upright.axes)
+        room = Room(window, request.supports, self._checker.clearance, request.clear_approach)
+        for posture in islice(snug_postures(self._upright, self._geometry, room), _SNUG_TRIES):
+            self._verify(posture)
+            if len(self.ranking) >= (_SNUG_POSES if self._verifying < _SNUG_EFFORT else 1):
+                break
+        self._verifying = 0.0
 
     def _robustness(self, name: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """For one point. In a large pile it is a lower bound, which takes no solve."""
