@@ -14,6 +14,7 @@ from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.tasks.geometry.sample_budget import COARSEST, require_room
 from robustness_ros.tasks.geometry.surface_samples import SurfaceSamples, sample_surface
+from robustness_ros.tasks.reporting import reporting
 
 _RESOLUTIONS = (COARSEST, 256)
 _MOST_VERTICES = 1_200_000  # Each takes about 450 bytes, beside 250 MB for the process.
@@ -55,7 +56,7 @@ def heat_map(
         analysis: the scene, with its method and margins.
         resolution: about how many vertices lie along each side of an object.
         tolerance: the fraction by which a value may fall short of a solve of its own.
-        progress: called with the number of vertices done and their total.
+        progress: called with the number of vertices done and their total. It may cancel the work by raising.
 
     Returns:
         A map of each movable object, in the scene's order, with forces in newtons.
@@ -82,8 +83,7 @@ def heat_map(
     def advance(count: int) -> None:
         nonlocal done
         done += count
-        if progress:
-            progress(done, total)
+        report(done)
 
     def maps_of(solved: SolvedPile) -> list[SurfaceMap]:
         batches = _batches({name: samples[name] for name in solved.pile.names})
@@ -99,7 +99,8 @@ def heat_map(
             SurfaceMap(name, s.vertices, s.normals, s.faces, forces[rows[name]]) for name, s in own.items()
         ]
 
-    maps = {found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)}
+    with reporting(progress, total) as report:
+        maps = {found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)}
     return tuple(maps[name] for name in analysis.scene.names if name in maps)
 
 

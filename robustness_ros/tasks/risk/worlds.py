@@ -108,7 +108,8 @@ class Worlds:
             scene, has_moved = self._drawn(errors, only_level)
             interfaces = self._analysis.interfaces
             if has_moved:
-                settling = Settler().settle(scene, *self._noise, resting=self._scene)
+                position_noise, angle_noise = self._noise
+                settling = Settler().settle(scene, position_noise, angle_noise, resting=self._scene)
                 if settling.unexplained and not only_level:
                     continue
                 try:

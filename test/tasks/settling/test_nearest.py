@@ -102,9 +102,29 @@ def test_only_the_object_to_blame_is_set_aside():
 @pytest.mark.parametrize(("width", "stays"), [(0.008, False), (0.02, True)])
 def test_a_ledge_stays_if_it_is_wider_than_the_noise_explains(width, stays):
     lower = [body(name, (0.2, 0.2, 0.1), (x, 0, 0.051)) for name, x in (("own", 0), ("next", 0.2))]
-    settled = settle(on_floor(*lower, body("upper", (0.2, 0.2, 0.1), (width, 0, 0.153))))
+    settling = settle_with_report(on_floor(*lower, body("upper", (0.2, 0.2, 0.1), (width, 0, 0.153))))
+    assert not settling.unexplained
+    settled = settling.scene
     ledge = settled.object("upper").position[0] + 0.2 - settled.object("next").position[0]
     assert ledge == approx(width * stays, abs=1e-4)
+
+
+def test_a_lintel_that_would_tip_off_two_piers_is_still_laid_flat_on_them():
+    piers = [cube(f"pier{side}", (0, 0.1 * side, 0.05), fixed=True) for side in (-1, 1)]
+    lintel = body("lintel", (0.2, 0.3, 0.02), (0.06, 0, 0.112), (0, 0.02, 0))
+    found = settle(on_floor(*piers, lintel)).object("lintel")
+    assert found.pose.matrix == approx(Pose((0.06, 0, 0.11)).matrix, abs=1e-4)
+
+
+def test_a_book_in_a_slot_that_is_a_little_too_tight_is_not_wedged_up():
+    """The walls lean apart by a thousandth, so it would be free higher up."""
+    walls = [
+        body(f"wall{side}", (0.1, 0.3, 0.3), (0.0649 * side, 0, 0.15), (0, 0.001 * side, 0), fixed=True)
+        for side in (-1, 1)
+    ]
+    settling = settle_with_report(on_floor(*walls, body("book", (0.03, 0.2, 0.2), (0, 0, 0.102), (0, 0.01, 0))))
+    assert not settling.unexplained
+    assert settling.scene.object("book").position == approx((0, 0, 0.1), abs=1e-5)
 
 
 def test_a_start_near_rest_leads_to_the_same_poses():
