@@ -217,14 +217,13 @@ def _cut_short(request: Request) -> str:
 
 
 def _has_enough(search: PlacementSearch, count: int, last_find: float) -> bool:
-    found = search.finds
-    if len(search.ranking) >= count:
+    found = len(search.ranking)
+    if found >= count:
         enough = _ENOUGH_IF_ROUND if search.is_round else _ENOUGH
-        if any(
+        return any(
             search.effort >= spent and found >= max(count + spare, least) for spent, spare, least in enough
-        ):
-            return True
-    return len(search.ranking) > 0 and search.effort - last_find > _PATIENCE
+        )
+    return found > 0 and search.effort - last_find > _PATIENCE
 
 
 def _why_nothing_stands(checker: PlacementChecker) -> str:

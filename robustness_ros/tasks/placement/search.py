@@ -69,7 +69,6 @@ class PlacementSearch:
         self.ranking = Ranking(checker, request.rank_by)
         self.failures: Counter[str] = Counter()
         self.tries = 0
-        self.finds = 0  # of those tries
         self._verifying = 0.0
 
     @property
@@ -100,7 +99,6 @@ class PlacementSearch:
         rest = sunk(self._gap_finder, self._into_region(posture), slides, self._friction)
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
-        self.finds += not failure
         return not failure
 
     def try_snug_poses(self) -> None:
