@@ -100,7 +100,9 @@ def heat_map(
         ]
 
     with reporting(progress, total) as report:
-        maps = {found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)}
+        maps = {
+            found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)
+        }
     return tuple(maps[name] for name in analysis.scene.names if name in maps)
 
 

@@ -81,17 +81,27 @@ class Ranking:
                 raise
 
     def best(self, most: int) -> list[Placement]:
-        """A pose on the verge of rolling or tipping is offered only where there is no other kind."""
+        """A pose on the verge of rolling or tipping is offered only where there is no other kind.
+
+        One that has a rival, which is lower and as safe, only fills the list up, and never comes before that rival.
+        """
         steady = [pose for pose in self._ranked if pose.key[1] > 0]
         ranked = sorted(steady or self._ranked, key=lambda pose: pose.key, reverse=True)
         keys = np.array([pose.key for pose in ranked])
         heights = np.array([pose.height for pose in ranked])
         step = _LOWER * self._checker.before.scene.contact_tolerance
 
-        def is_outdone(pose: _Ranked) -> bool:
-            return bool((keys[heights < pose.height - step] >= _AS_SAFE * pose.key).all(axis=1).any())
-
-        return [pose.placement for pose in sorted(ranked, key=is_outdone)[:most]]
+        unrivalled = []
+        spare = []
+        for rank, pose in enumerate(ranked):
+            rivals = np.flatnonzero(
+                (heights < pose.height - step) & (keys >= _AS_SAFE * pose.key).all(axis=1)
+            )
+            if not len(rivals):
+                unrivalled.append(rank)
+            elif rivals[0] < rank:
+                spare.append(rank)
+        return [ranked[rank].placement for rank in sorted([*unrivalled, *spare][:most])]
 
     def _with_promise(self, after: Analysis) -> _Waiting:
         """Of poses in which the item itself takes about as much, the lower burdens the pile less."""

@@ -47,16 +47,17 @@ def test_the_same_input_gives_the_same_output_and_the_check_agrees():
     analysis = Analysis(case("table"))
     first = plan(analysis)
     assert first == plan(analysis) == plan(replace(case("table"), objects=case("table").objects[::-1]))
-    assert first != plan(analysis, seed=1)
+    # The best few are found on purpose. The others depend on the seed.
+    assert plan(analysis, count=8) != plan(analysis, seed=1, count=8)
     assert check_placement(case("table"), ITEM, first) == list(first)
 
 
 def test_the_ranking_is_the_one_asked_for():
-    options = {"item": cube("item"), "count": 8}
+    options = {"item": cube("item"), "count": 20}
     pushes = [one.robustness for one in plan(case("stack"), **options)]
     accelerations = [one.max_acceleration for one in plan(case("stack"), rank_by="acceleration", **options)]
     for values in (pushes, accelerations):
-        assert len(values) == 8 and values == sorted(values, reverse=True) and values[0] > 1.05 * values[-1]
+        assert len(values) == 20 and values == sorted(values, reverse=True) and values[0] > 1.05 * values[-1]
 
 
 def test_a_tall_box_is_laid_down():

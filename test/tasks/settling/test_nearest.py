@@ -122,7 +122,9 @@ def test_a_book_in_a_slot_that_is_a_little_too_tight_is_not_wedged_up():
         body(f"wall{side}", (0.1, 0.3, 0.3), (0.0649 * side, 0, 0.15), (0, 0.001 * side, 0), fixed=True)
         for side in (-1, 1)
     ]
-    settling = settle_with_report(on_floor(*walls, body("book", (0.03, 0.2, 0.2), (0, 0, 0.102), (0, 0.01, 0))))
+    settling = settle_with_report(
+        on_floor(*walls, body("book", (0.03, 0.2, 0.2), (0, 0, 0.102), (0, 0.01, 0)))
+    )
     assert not settling.unexplained
     assert settling.scene.object("book").position == approx((0, 0, 0.1), abs=1e-5)
 
