@@ -71,7 +71,7 @@ def heat_map(
     # A pile that stands still has no answers but 0 while another falls, so the verdict is part of the key.
     tolerance = checked_tolerance(tolerance)
     key = resolution, tolerance, analysis.stable
-    pending = [solved for solved in analysis.piles if _MAPS.get(solved, key) is None]
+    pending = [solved for solved in analysis.piles.as_they_lie if _MAPS.get(solved, key) is None]
     if pending:
         require_room(analysis, resolution, _MOST_VERTICES)
     samples = {
@@ -101,7 +101,9 @@ def heat_map(
 
     with reporting(progress, total) as report:
         maps = {
-            found.name: found for solved in analysis.piles for found in _MAPS.compute(solved, maps_of, key)
+            found.name: found
+            for solved in analysis.piles.as_they_lie
+            for found in _MAPS.compute(solved, maps_of, key)
         }
     return tuple(maps[name] for name in analysis.scene.names if name in maps)
 
