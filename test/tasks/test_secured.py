@@ -137,6 +137,9 @@ def test_a_counterweight_stays_while_its_going_would_overload_a_support(is_fixed
     assert Analysis(scene).top_loads["weak"] == approx(2.25 * G, rel=0.05)
     plan = tasks.plan_disassembly(scene, "counterweight")
     assert plan.order == ("load", "counterweight")
+    counterweight = scene.object("counterweight")
+    assert "without it 'weak' would bear" in tasks.plan_placement(scene, counterweight).reason
+    assert "'weak' would bear" in tasks.check_placement(scene, counterweight, (2, 0, 0.1))[0].reason
 
 
 def test_a_loose_object_is_placed_and_lifted_out_and_sets_no_limit():

@@ -159,6 +159,14 @@ class PlacementChecker:
         """What falls in an analysis from `after`, or else what the item makes precarious."""
         return after.piles.endangered_since(self.before.piles)
 
+    def why_overloaded(self, changed: Analysis) -> str:
+        """Empty, unless a change overloads something. A moved item may have been a counterweight where it was."""
+        try:
+            overloaded = overloaded_by(self._given, changed)
+        except OverlapError:  # It was nowhere that it could really be.
+            overloaded = overloaded_by(self.before, changed)
+        return f"{overload_of(changed, overloaded[0])}." if overloaded else ""
+
     def touching(self, after: Analysis) -> tuple[str, ...]:
         name = self.item.name
         own = [face for face in after.interfaces if _touches(face, name)]
@@ -194,8 +202,7 @@ class PlacementChecker:
     def _why_unsound(self, after: Analysis) -> str:
         if falling := self.falling(after):
             return f"{listed(list(falling))} would have no margin at all." if after.stable else after.verdict
-        overloaded = overloaded_by(self.before, after)
-        return f"{overload_of(after, overloaded[0])}." if overloaded else ""
+        return self.why_overloaded(after)
 
 
 def _strap_over(scene: Scene, name: str) -> str:

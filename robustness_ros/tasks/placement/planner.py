@@ -145,7 +145,7 @@ def _plan(
     name = checker.item.name
     try:
         with until(budget.at(1.0)):
-            if reason := checker.why_tied_down or _why_nothing_stands(checker):
+            if reason := checker.why_tied_down or _why_no_pose_can_do(checker):
                 return Placements(reason=reason)
             search = PlacementSearch(checker, request)
     except OutOfTime:
@@ -177,13 +177,19 @@ def _try_poses(
     search: PlacementSearch, request: Request, budget: _Budget, report: Callable[[int], None]
 ) -> bool:
     """Whether there was time for all the tries that were wanted."""
+
+    def must_do() -> bool:
+        """Whether the poses in hand must do, since what is left of the budget is needed for their limits."""
+        checkpoint()
+        share = _FOR_TRIES if search.ranking.has_waiting else budget.enough
+        return len(search.ranking) > 0 and working_clock() > budget.at(share)
+
     last_find = 0.0
     try:
-        search.try_snug_poses()
+        if any(must_do() for _ in search.snug_tries()):
+            return False
         while search.tries < _most_tries(request) and not _has_enough(search, request.count, last_find):
-            checkpoint()
-            share = _FOR_TRIES if search.ranking.has_waiting else budget.enough
-            if len(search.ranking) and working_clock() > budget.at(share):
+            if must_do():
                 return False
             if search.attempt():
                 last_find = search.effort
@@ -226,11 +232,12 @@ def _has_enough(search: PlacementSearch, count: int, last_find: float) -> bool:
     return found > 0 and search.effort - last_find > _PATIENCE
 
 
-def _why_nothing_stands(checker: PlacementChecker) -> str:
+def _why_no_pose_can_do(checker: PlacementChecker) -> str:
     name = checker.item.name
     before = checker.before
     if before.stable:
-        return ""
+        overload = checker.why_overloaded(before)
+        return overload and f"{name!r} is in the scene, and without it {overload}"
     if not checker.is_moved:
         return f"The scene does not stand. {before.verdict}"
     return (

@@ -1,6 +1,7 @@
 """One try after another: draw two points, mate the item to them, let it settle, and verify the pose."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -12,7 +13,6 @@ from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.errors import SolverError
 from robustness_ros.scene import SceneObject
 from robustness_ros.statics.tolerances import SIDE_TOUCH
-from robustness_ros.tasks.crushing import overloaded_by
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, UprightScene
 from robustness_ros.tasks.placement.check import PlacementChecker
 from robustness_ros.tasks.placement.large_piles import is_bounded, unsolved_limits
@@ -101,8 +101,8 @@ class PlacementSearch:
             self.failures[failure] += 1
         return not failure
 
-    def try_snug_poses(self) -> None:
-        """Before the random tries, and the same for every seed. Their effort is not counted."""
+    def snug_tries(self) -> Iterator[None]:
+        """Pauses after each. They come before the random tries, are the same for every seed, and count as no effort."""
         request = self._request
         window = self._windows()[0]
         if request.region is not None:
@@ -113,6 +113,7 @@ class PlacementSearch:
             self._verify(posture)
             if len(self.ranking) >= (_SNUG_POSES if self._verifying < _SNUG_EFFORT else 1):
                 break
+            yield
         self._verifying = 0.0
 
     def _robustness(self, name: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
@@ -198,7 +199,7 @@ class PlacementSearch:
         try:
             if falling := checker.falling(after):
                 return "fell" if falling == (item.name,) else "made something fall"
-            if overloaded_by(checker.before, after):
+            if checker.why_overloaded(after):
                 return "overloaded something"
             self.ranking.add(after)
         except SolverError:
