@@ -17,8 +17,11 @@ INTERRUPTED = 130  # the exit code
 
 
 @contextmanager
-def ending_at_ctrl_c(unwinding_seconds: float) -> Iterator[None]:
-    """After Ctrl-C, the block is left by KeyboardInterrupt within so many seconds, or else the process ends."""
+def ending_at_ctrl_c(unwinding_seconds: float, has_caller: bool) -> Iterator[None]:
+    """After Ctrl-C, the block has so many seconds to unwind, and then the process ends.
+
+    If the command `has_caller` in this process, an unwinding that is in time goes on as a KeyboardInterrupt.
+    """
     is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if not is_ours or threading.current_thread() is not threading.main_thread():
         yield
@@ -33,9 +36,7 @@ def ending_at_ctrl_c(unwinding_seconds: float) -> Iterator[None]:
             if signal.SIGINT in numbers:
                 pressed.set()
                 if not left.wait(unwinding_seconds):
-                    with suppress(OSError):
-                        end_progress()
-                    os._exit(INTERRUPTED)
+                    _exit()
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
@@ -48,5 +49,14 @@ def ending_at_ctrl_c(unwinding_seconds: float) -> Iterator[None]:
         announcer.close()
         watcher.join()
         signals.close()
+        if pressed.is_set() and not has_caller:
+            _exit()
         if pressed.is_set():  # Native code may have swallowed the interrupt, or made another error of it.
             raise KeyboardInterrupt
+
+
+def _exit() -> None:
+    """Without Python's own clearing up, which takes a good part of a second once the solvers are loaded."""
+    with suppress(OSError):
+        end_progress()
+    os._exit(INTERRUPTED)

@@ -47,7 +47,7 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
     try:
-        return _parse_and_run(sys.argv[1:] if argv is None else argv)
+        return _parse_and_run(argv)
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
@@ -66,16 +66,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERNAL_ERROR
 
 
-def _parse_and_run(argv: Sequence[str]) -> int:
+def _parse_and_run(argv: Sequence[str] | None) -> int:
+    given = sys.argv[1:] if argv is None else argv
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    words = [f" {word}" if _AWKWARD_NUMBER.fullmatch(word) else word for word in argv]
+    words = [f" {word}" if _AWKWARD_NUMBER.fullmatch(word) else word for word in given]
     try:
         arguments = _parser().parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
     unwinding = _VIEWER_UNWINDING_SECONDS if arguments.run is COMMANDS["view"].run else _UNWINDING_SECONDS
-    with ending_at_ctrl_c(unwinding), showing_progress(), _library_notes():
+    with ending_at_ctrl_c(unwinding, has_caller=argv is not None), showing_progress(), _library_notes():
         return _run(arguments)
 
 
