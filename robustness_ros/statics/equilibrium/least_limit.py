@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.statics.cache import PileCache
 from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.pile import rescaled
@@ -59,6 +60,7 @@ def least_limit(solved: SolvedPile, count: int, loads: Loads, ceiling: float = n
         shifts = np.zeros((proofs.rest.size, len(rows)))
         proofs_first = bounds[rows[0]] > _PROMISING * least
         while (unproven := bounds[rows] < least * (1 - LEAST_LIMIT_ACCURACY)).any():
+            checkpoint()
             rows = rows[unproven]
             shifts = shifts[:, unproven]
             own = loads(rows)
@@ -85,6 +87,12 @@ def least_limit(solved: SolvedPile, count: int, loads: Loads, ceiling: float = n
                 shares, shifts[:, hopeful] = proofs.shares(least * own[hopeful], shifts[:, hopeful])
                 bounds[rows[hopeful]] = np.maximum(bounds[rows[hopeful]], least * shares)
     return Least(float(bounds.min(initial=ceiling)), weakest, motions)
+
+
+def proven_limits(solved: SolvedPile, loads: np.ndarray) -> np.ndarray:
+    """(N,) factors that the equilibrium method surely allows on (N, n, 6) loads. They take no solve."""
+    proofs = _PROOFS.compute(solved, lambda solved: _Proofs(solved.friction))
+    return np.maximum(proofs.first_bounds(loads), 0)
 
 
 def _solved(solved: SolvedPile, load: np.ndarray) -> tuple[float, np.ndarray]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.errors import SceneError
 from robustness_ros.statics.pile import Pile
 
@@ -22,6 +23,7 @@ def cuts_of(pile: Pile) -> np.ndarray:
     connected = {1 << body: neighbours[body] for body in range(count)}
     pending = list(connected)
     while pending:
+        checkpoint()
         members = pending.pop()
         for body in _bits(connected[members] & ~members & (everything >> 1)):
             if (grown := members | 1 << body) not in connected:

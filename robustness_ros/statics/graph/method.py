@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.contact.vectors import cross, dot, unit
 from robustness_ros.statics.collapse import Collapse, Mode, motions_of
@@ -60,6 +61,7 @@ class GraphMethod:
             center = pile.centers[body]
             turns = np.flatnonzero(self._cuts[axes.cuts, body])
             for rows in np.split(own, range(block, len(own), block)):
+                checkpoint()
                 along = directions.take(rows, axis=0)
                 wrenches = np.empty((len(rows), 7))
                 self._slip(answers, rows, body, along)
@@ -88,6 +90,7 @@ class GraphMethod:
         last = np.full((len(loads), 3), np.nan)
         capacity = np.zeros(0)
         for cut, members in enumerate(self._cuts):
+            checkpoint()
             net = wrenches[:, members].sum(axis=1)
             force = np.linalg.norm(net[:, :3], axis=1)
             directions = unit(net[:, :3])

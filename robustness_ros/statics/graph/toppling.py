@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import ConvexHull
 
+from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.contact.tolerances import LEVEL
 from robustness_ros.contact.vectors import cross, dot, tangents, unit
 from robustness_ros.statics.graph.slipping import cone_roots
@@ -41,6 +42,7 @@ def toppling_axes(
     sides = first.astype(np.int8) - second  # (C, m): 1 where the first body moves, -1 where the second does
     found = []
     for start in range(0, len(sides), _CUTS_AT_ONCE):
+        checkpoint()
         own = [
             (np.full(len(axes[0]), cut), *axes)
             for cut in range(start, min(start + _CUTS_AT_ONCE, len(sides)))

@@ -12,7 +12,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.compiling.checkpoints import checkpoint
 from robustness_ros.contact.vectors import tangents
 from robustness_ros.statics.cache import PileCache
-from robustness_ros.statics.equilibrium.least_limit import _Proofs
+from robustness_ros.statics.equilibrium.least_limit import proven_limits
 from robustness_ros.statics.least_load import least_load
 from robustness_ros.statics.solved_pile import SolvedPile
 from robustness_ros.statics.solvers.threads import side_by_side
@@ -137,7 +137,6 @@ class AccelerationBounds:
 
 Bounds = PushBounds | AccelerationBounds
 
-_PROOFS = PileCache[_Proofs]()
 _PUSH_BOUNDS = PileCache[PushBounds]()
 _ACCELERATION_BOUNDS = PileCache[AccelerationBounds]()
 
@@ -159,7 +158,4 @@ def bounds_of(analysis: Analysis, solved: SolvedPile) -> tuple[PushBounds, Accel
 def unsolved_limits(analysis: Analysis, solved: SolvedPile, loads: np.ndarray) -> np.ndarray:
     """(N,) safe factors on (N, n, 6) loads."""
     checkpoint()
-    proofs = _PROOFS.compute(solved, lambda _: _Proofs(solved.friction))
-    return np.maximum(proofs.first_bounds(loads), 0) * (
-        _ELASTIC_SHARE if analysis.method == "elastic" else 1.0
-    )
+    return proven_limits(solved, loads) * (_ELASTIC_SHARE if analysis.method == "elastic" else 1.0)
