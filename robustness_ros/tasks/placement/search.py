@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -22,7 +23,7 @@ from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.sites import Guide, Sites
-from robustness_ros.tasks.placement.snug import Room, snug_postures
+from robustness_ros.tasks.placement.snug import Room, main_seat_normal, snug_postures
 from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
 
@@ -103,18 +104,30 @@ class PlacementSearch:
 
     def snug_tries(self) -> Iterator[None]:
         """Pauses after each. They come before the random tries, are the same for every seed, and count as no effort."""
-        request = self._request
-        window = self._windows()[0]
-        if request.region is not None:
-            reachable = _turned_box(self._windows()[-1], self._upright.axes.T)
-            window = _turned_box(np.clip(request.region, *reachable), self._upright.axes)
-        room = Room(window, request.supports, self._checker.clearance, request.clear_approach)
-        for posture in islice(snug_postures(self._upright, self._geometry, room), _SNUG_TRIES):
+        for posture in islice(self._snug_postures(), _SNUG_TRIES):
             self._verify(posture)
             if len(self.ranking) >= (_SNUG_POSES if self._verifying < _SNUG_EFFORT else 1):
                 break
             yield
         self._verifying = 0.0
+
+    def _snug_postures(self) -> Iterator[Posture]:
+        """They are found in the axes of the main seat, which on a pitching carrier is not level."""
+        request = self._request
+        seated = self._upright
+        normal = main_seat_normal(self._upright, request.supports)
+        if normal[2] < np.cos(np.arctan(self._friction)):
+            return
+        if normal[:2].any():
+            seated = UprightScene(replace(self._checker.before.scene, gravity=tuple(-normal @ seated.axes)))
+        to_seated = seated.axes @ self._upright.axes.T
+        window = _turned_box(self._windows()[0], to_seated)
+        if request.region is not None:
+            reachable = _turned_box(self._windows()[-1], self._upright.axes.T)
+            window = _turned_box(np.clip(request.region, *reachable), seated.axes)
+        room = Room(window, request.supports, self._checker.clearance, request.clear_approach)
+        for posture in snug_postures(seated, self._geometry, room):
+            yield Posture(to_seated.T @ posture.rotation, posture.center @ to_seated)
 
     def _robustness(self, name: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """For one point. In a large pile it is a lower bound, which takes no solve."""

@@ -13,8 +13,10 @@ import numpy as np
 import shapely
 
 from robustness_ros.compiling.checkpoints import checkpoint
+from robustness_ros.contact.gaps.vertical import Roof
 from robustness_ros.contact.patch import corners_of, hull_of
-from robustness_ros.contact.vectors import unit
+from robustness_ros.contact.tolerances import ROUNDING
+from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.tasks.geometry.upright_scene import Body, UprightScene
 from robustness_ros.tasks.placement.mating import Posture
 from robustness_ros.tasks.placement.stances import ItemGeometry
@@ -28,6 +30,8 @@ _MOST_SEATS = 24  # the lowest
 _MOST_STANCES = 3  # the steadiest
 _MOST_HEADINGS = 2  # from the neighbours, beside the seat's own
 _SAME_HEADING = 0.01  # radians
+_SAME_NORMAL = 1e-4
+_UP = np.array([0.0, 0.0, 1.0])
 _MOST_TRIANGLES = 2000  # of a concave piece. One with more counts as its hull
 _MOST_CORNERS = 32  # of an outline. One with more is replaced by a polygon around it
 _AROUND = 48  # points of the outline at which touches are counted
@@ -60,6 +64,19 @@ class _Seat(NamedTuple):
 class _Place(NamedTuple):
     touching: int  # points of the outline that are at a wall or a neighbour
     posture: Posture
+
+
+def main_seat_normal(upright: UprightScene, supports: Collection[str]) -> np.ndarray:
+    """(3,) the normal that most of the supports' upper surface has; exactly up if that is level but for rounding."""
+    tops = [body.top for body in upright.bodies if body.name in supports]
+    if not any(len(top.corners) for top in tops):
+        return _UP
+    top = Roof.joined(tops)
+    first, second, third = top.corners.transpose(1, 0, 2)
+    areas = cross(second - first, third - first)[:, 2]
+    kinds = np.unique(np.round(top.normals / _SAME_NORMAL) + 0.0, axis=0, return_inverse=True)[1].ravel()
+    normal = top.normals[np.where(kinds == np.bincount(kinds, areas).argmax(), areas, -1).argmax()]
+    return _UP if np.abs(normal[:2]).max() < ROUNDING else normal
 
 
 def snug_postures(upright: UprightScene, geometry: ItemGeometry, room: Room) -> Iterator[Posture]:

@@ -56,6 +56,11 @@ def test_a_slot_that_only_just_fits_is_found(item, turn, play):
     assert abs(center[0]) <= (0.021 if item == "can" else play + 1e-4)
 
 
+def test_a_slot_is_found_on_a_carrier_that_pitches():
+    pitched = replace(full_tray(0.001), gravity=(0.8, 0.3, -9.77))
+    assert best_center(pitched, CARTON, TURNS["yawed"], count=1)[0] == approx([0, 0, 0.05], abs=0.0011)
+
+
 def test_a_slot_that_is_too_narrow_for_the_gripper_is_left():
     assert best_center(full_tray(0.02), CARTON, clearance=0.008, upright=True, count=1)[0][2] == approx(0.05)
     assert best_center(full_tray(0.02), CARTON, clearance=0.025, upright=True, count=1)[0][2] > 0.14
