@@ -1,6 +1,8 @@
 """One try after another: draw two points, mate the item to them, let it settle, and verify the pose."""
 
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -12,7 +14,6 @@ from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.errors import SolverError
 from robustness_ros.scene import SceneObject
 from robustness_ros.statics.tolerances import SIDE_TOUCH
-from robustness_ros.tasks.crushing import overloaded_by
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, UprightScene
 from robustness_ros.tasks.placement.check import PlacementChecker
 from robustness_ros.tasks.placement.large_piles import is_bounded, unsolved_limits
@@ -22,6 +23,7 @@ from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.sites import Guide, Sites
+from robustness_ros.tasks.placement.snug import Room, main_seat_normal, snug_postures
 from robustness_ros.tasks.placement.stances import item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
 
@@ -29,6 +31,9 @@ _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
 _NEARBY_TRIES = 60  # after these, every other try may be anywhere on the supports
 _OPEN_EVERY = 3  # tries, of which the first is on a seat with room around it
+_SNUG_POSES = 5  # that are looked for on purpose
+_SNUG_TRIES = 20
+_SNUG_EFFORT = 300.0  # after which one of them will do
 _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
 _MOST_TILT = np.radians(5)  # of an item that is to stay upright
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
@@ -80,7 +85,8 @@ class PlacementSearch:
         """Whether it found a pose."""
         if self.tries == _NEARBY_TRIES:
             self._sites += self._further
-        sites = self._sites[-(self.tries >= _NEARBY_TRIES and self.tries % 2)]
+        goes_further = self.tries >= _NEARBY_TRIES and self.tries % 2
+        sites = self._sites[-1 if goes_further else 0]
         cap = _FIRST_CAP * self._weight * 0.5 ** (self.tries / _CAP_HALF_LIFE)
         seat = None if self.tries % _OPEN_EVERY else sites.open_seat(cap)
         is_held = seat is not None and seat.normal[2] >= np.cos(np.arctan(self._friction))
@@ -95,6 +101,33 @@ class PlacementSearch:
         if failure := "found no rest" if rest is None else self._verify(rest):
             self.failures[failure] += 1
         return not failure
+
+    def snug_tries(self) -> Iterator[None]:
+        """Pauses after each. They come before the random tries, are the same for every seed, and count as no effort."""
+        for posture in islice(self._snug_postures(), _SNUG_TRIES):
+            self._verify(posture)
+            if len(self.ranking) >= (_SNUG_POSES if self._verifying < _SNUG_EFFORT else 1):
+                break
+            yield
+        self._verifying = 0.0
+
+    def _snug_postures(self) -> Iterator[Posture]:
+        """They are found in the axes of the main seat, which on a pitching carrier is not level."""
+        request = self._request
+        seated = self._upright
+        normal = main_seat_normal(self._upright, request.supports)
+        if normal[2] < np.cos(np.arctan(self._friction)):
+            return
+        if normal[:2].any():
+            seated = UprightScene(replace(self._checker.before.scene, gravity=tuple(-normal @ seated.axes)))
+        to_seated = seated.axes @ self._upright.axes.T
+        window = _turned_box(self._windows()[0], to_seated)
+        if request.region is not None:
+            reachable = _turned_box(self._windows()[-1], self._upright.axes.T)
+            window = _turned_box(np.clip(request.region, *reachable), seated.axes)
+        room = Room(window, request.supports, self._checker.clearance, request.clear_approach)
+        for posture in snug_postures(seated, self._geometry, room):
+            yield Posture(to_seated.T @ posture.rotation, posture.center @ to_seated)
 
     def _robustness(self, name: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """For one point. In a large pile it is a lower bound, which takes no solve."""
@@ -179,7 +212,7 @@ class PlacementSearch:
         try:
             if falling := checker.falling(after):
                 return "fell" if falling == (item.name,) else "made something fall"
-            if overloaded_by(checker.before, after):
+            if checker.why_overloaded(after):
                 return "overloaded something"
             self.ranking.add(after)
         except SolverError:
