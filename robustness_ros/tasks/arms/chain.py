@@ -16,7 +16,7 @@ from robustness_ros.errors import RobustnessError
 from robustness_ros.tasks.arms.urdf import Joint
 from robustness_ros.tasks.transport.path import Course
 
-_REMEDY = "run `pip install pin`, or on a robot `apt install ros-$ROS_DISTRO-pinocchio`"
+_REMEDY = "run `apt install ros-$ROS_DISTRO-pinocchio` with ROS, or `pip install pin` from Python 3.11 on"
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,8 @@ def _limits(joint: Joint, entry: object) -> Limits:
     if joint.kind != "continuous" and _switch(entry, "position", where) is not False:
         lower = number(entry.get("min_position", limits.lower), f"min_position {where}")
         upper = number(entry.get("max_position", limits.upper), f"max_position {where}")
+        if lower > upper:
+            raise QueryError(f"min_position {where} is {lower:g}, above its max_position of {upper:g}.")
         limits = replace(limits, lower=lower, upper=upper)
     velocity = _rate(entry, "velocity", where)
     acceleration = _rate(entry, "acceleration", where)

@@ -13,7 +13,7 @@ _ROUNDING = 1e-9  # radians or metres
 class JointPath:
     """A cubic spline through (N, J) waypoints. The parameter s is roughly the length, in radians or metres.
 
-    Where the spline would swing past a limit, that joint comes to rest at the two waypoints around the swing.
+    Where the spline would swing past a limit, that joint turns back at a waypoint instead.
     """
 
     def __init__(self, waypoints: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
@@ -30,12 +30,17 @@ class JointPath:
         while True:
             self._spline = Hermite(knots, values, slopes, bends)
             reached = self._spline.at(probes, orders=1).reshape(len(knots) - 1, len(_PROBES), -1)
-            spans, joints = np.nonzero(((reached < lower) | (reached > upper)).any(axis=1))
+            passed = np.maximum(lower - reached, reached - upper)
+            spans, joints = np.nonzero(passed.max(axis=1) > 0)
             if not len(spans):
                 break
-            for ends in (spans, spans + 1):
-                slopes[ends, joints] = 0.0
-                bends[ends, joints] = 0.0
+            # First the joint only turns back at the nearer waypoint. If that is not enough, it rests at both.
+            nearer = spans + np.round(_PROBES[passed.argmax(axis=1)[spans, joints]]).astype(int)
+            again = slopes[nearer, joints] == 0
+            slopes[nearer, joints] = 0.0
+            for ends in (spans[again], spans[again] + 1):
+                slopes[ends, joints[again]] = 0.0
+                bends[ends, joints[again]] = 0.0
 
     def at(self, places: np.ndarray) -> np.ndarray:
         """(3, P, J) positions, and their first and second derivatives by s."""

@@ -11,7 +11,7 @@ from robustness_ros.scene.checks import Vector, shown
 from robustness_ros.tasks.arms.sources import number, read_source, unknown
 
 _KINDS = ("revolute", "continuous", "prismatic", "fixed", "planar", "floating")
-_XACRO = re.compile(r"<xacro:|\$\{")
+_XACRO = re.compile(r"<xacro:|\$\{|\$\((?:arg|eval) ")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _ZERO = (0.0, 0.0, 0.0)
 

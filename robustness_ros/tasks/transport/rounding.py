@@ -26,24 +26,18 @@ def rounded_passage(
     for doublings in range(_MOST_DOUBLINGS + 1):
         times, progress = timing.rounded(spans * 2**doublings)
         trial = try_out(carrier, cargo, Passage(times, carrier.planned(progress)), max_jerk)
-        if ramp or _excess(fastest, trial) <= _FINE_ENOUGH:
+        if ramp or excess_of(fastest, trial) <= _FINE_ENOUGH:
             break
-    return slowed_to_hold(carrier, cargo, fastest, trial, max_jerk)
-
-
-def slowed_to_hold(
-    carrier: Carrier, cargo: Cargo, fastest: Fastest, trial: Trial, max_jerk: float
-) -> Passage:
-    """A passage that does not lean, stretched evenly until it keeps every limit."""
     for _ in range(MAX_ROUNDS):
         if trial.holds(cargo.budget):
             return trial.passage
-        excess = _excess(fastest, trial) * (1 + SLACK)
+        excess = excess_of(fastest, trial) * (1 + SLACK)
         if np.isinf(excess):
             break
         trial = try_out(carrier, cargo, trial.passage.stretched(np.sqrt(excess)), max_jerk)
     raise SolverError("No timing that TOPP-RA found passed the check between its waypoints.")
 
 
-def _excess(fastest: Fastest, trial: Trial) -> float:
+def excess_of(fastest: Fastest, trial: Trial) -> float:
+    """The factor by which the squared speed is too high for any limit."""
     return max(trial.own_excess, fastest.load_excess(trial.usages.max()))

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from robustness_ros.contact.vectors import dot, unit
+from robustness_ros.contact.vectors import dot, tangents, unit
 from robustness_ros.tasks.transport.cargo import Cargo
 from robustness_ros.tasks.transport.carrier import Carrier
 from robustness_ros.tasks.transport.shaping.family import NODES_A_SPAN, Family, Motion, timed
 
 _NUDGE = 1e-6  # of each quantity at a node, for the derivatives
-_FAN = 0.6  # how far the directions that bound a vector's length spread around it, as a share of its limit
+_FAN = (0.2, 0.8)  # radians from a vector, of the rings of directions that bound its length
 # From a cubic's values at four nodes, one apart, to its slopes there.
 _SLOPES = np.array([[-11, 18, -9, 2], [-2, -3, 6, -1], [1, -6, 3, 2], [-2, 9, -18, 11]]) / 6
-_AXES = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
 
 
 @dataclass(frozen=True)
@@ -36,12 +35,9 @@ class Linear:
 
     def lengths(self, which: np.ndarray) -> "Rows":
         """Rows that bound the length of the chosen vectors, and exactly so in their present direction."""
-        values = self.values[which, None]
-        if values.shape[2] == 1:
-            directions = np.tile([[1.0], [-1.0]], (len(which), 1, 1))
-        else:
-            directions = unit(np.concatenate([values + _FAN * _AXES, -values], axis=1))
-        return self.along(np.repeat(which, directions.shape[1]), directions.reshape(-1, values.shape[2]))
+        values = self.values[which]
+        directions = np.tile([[1.0], [-1.0]], (len(which), 1, 1)) if values.shape[1] == 1 else _fan(values)
+        return self.along(np.repeat(which, directions.shape[1]), directions.reshape(-1, values.shape[1]))
 
 
 @dataclass(frozen=True)
@@ -96,6 +92,15 @@ class Linearised:
         ]
         self.terms, self.coordinates, accelerations, *self.rates = found
         self.jerks = _jerks(accelerations, motion.pace[0], bases[0], family.step * max_jerk)
+
+
+def _fan(vectors: np.ndarray) -> np.ndarray:
+    """(K, directions, 3) unit vectors: along each of (K, 3) vectors, against it, and in rings around it."""
+    ahead = np.where(vectors.any(axis=1, keepdims=True), unit(vectors), [1.0, 0.0, 0.0])
+    aside = np.concatenate([tangents(ahead), -tangents(ahead)], axis=1)
+    ahead = ahead[:, None]
+    rings = [np.cos(angle) * ahead + np.sin(angle) * aside for angle in _FAN]
+    return np.concatenate([ahead, -ahead, *rings], axis=1)
 
 
 def _nudged(motion: Motion, responses: list[np.ndarray]) -> list[np.ndarray]:

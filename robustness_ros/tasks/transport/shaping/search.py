@@ -1,19 +1,20 @@
 """The loop that shapes a timing."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from robustness_ros.tasks.transport.cargo import Cargo
 from robustness_ros.tasks.transport.carrier import Carrier, Passage
 from robustness_ros.tasks.transport.fastest import Fastest
-from robustness_ros.tasks.transport.rounding import rounded_passage
-from robustness_ros.tasks.transport.shaping.bounds import Bounds
-from robustness_ros.tasks.transport.shaping.family import Family, Motion
-from robustness_ros.tasks.transport.shaping.linearised import Linearised
+from robustness_ros.tasks.transport.rounding import excess_of, rounded_passage
+from robustness_ros.tasks.transport.shaping.bounds import SPARE, Bounds
+from robustness_ros.tasks.transport.shaping.family import Family, Motion, Shape
+from robustness_ros.tasks.transport.shaping.linearised import Linearised, Rows
 from robustness_ros.tasks.transport.shaping.step import next_shape
 from robustness_ros.tasks.transport.timing import Timing
-from robustness_ros.tasks.transport.trial import try_out
+from robustness_ros.tasks.transport.trial import Trial, try_out
 
 _SPAN = 0.04  # seconds of the reference between two knots, within the two counts below
 _LEAST_SPANS = 60
@@ -22,11 +23,14 @@ _MOST_SPANS = 300
 _LEAN_RAMP = 0.35  # seconds over which the reference of a lean spreads its jumps
 _LONGEST_RAMP = 0.4  # share of the duration
 _NOTHING_TO_GAIN = 1.02  # times TOPP-RA's duration, within which a level timing is kept as it is
-_MOST_STEPS = 40
+_MOST_STEPS = 30
 _FIRST_REACH = 0.5
 _SHRINK = 0.7  # of the reach, with each step that gains nothing or goes astray
 _ON_COURSE = 1.1  # share of its allowances up to which a step has not gone astray
-_LEAST_REACH = 0.01
+_RECOVERY = 0.9  # share of the worst overrun that a step leaves while it slows down with success
+_LEAST_REACH = 0.005
+_SLIGHT_STRETCH = 1.012  # factor on the duration that is not worth another step
+_MOST_STRETCHES = 4
 _SETTLED = 1e-3  # share of the duration that a step still gains
 _NEARLY = 1.03  # share of its allowances up to which a settled motion gets a trial
 _WITHIN_TILT = 0.999  # share of the tilt that is used, since joints make a lean only nearly
@@ -56,6 +60,17 @@ def _peak_acceleration(carrier: Carrier, timing: Timing) -> float:
     return float(np.linalg.norm(carrier.course(states).linear_accelerations, axis=1).max())
 
 
+@dataclass(frozen=True)
+class _Point:
+    motion: Motion
+    duration: float
+    linearised: Linearised
+
+
+def _worst(limits: list[Rows]) -> float:
+    return max(rows.values.max(initial=0) for rows in limits)
+
+
 class _Search:
     """Every step is taken, within a reach that shrinks. So the shapes settle, and a trial then judges them."""
 
@@ -74,43 +89,64 @@ class _Search:
         self._bounds = Bounds(carrier, cargo, self._family, max_jerk)
 
     def run(self) -> Passage | None:
-        family = self._family
         most_lean = math.tan(_WITHIN_TILT * self._max_tilt / 2)
-        shape = accepted = family.even(1.0)
+        point = self._point(self._family.even(1.0))
+        if point is None:
+            return None
         reach = _FIRST_REACH
-        duration = math.inf
+        limits = self._bounds.rows(point.linearised, self._max_tilt > 0)
         for step in range(_MOST_STEPS):
-            motion = family.motion(shape)
-            responses = None if motion is None else family.responses(motion)
-            if motion is None or responses is None:
-                shape = shape.halfway_to(accepted)
-                reach = max(reach / 2, _LEAST_REACH)
-                continue
-            accepted = shape
-            linearised = Linearised(self._carrier, self._cargo, family, motion, responses, self._max_jerk)
-            limits = self._bounds.rows(linearised, self._max_tilt > 0)
-            earlier = duration
-            duration = family.times(shape)[-1]
-            worst = max(rows.values.max(initial=0) for rows in limits)
-            settled = duration > (1 - _SETTLED) * earlier or reach == _LEAST_REACH
-            if settled and worst <= _NEARLY:
-                if (passage := self._judged(motion)) is not None:
-                    return passage
-                limits = self._bounds.rows(linearised, self._max_tilt > 0)
-            proposed = next_shape(family, motion, limits, most_lean, reach)
+            proposed = next_shape(self._family, point.motion, limits, most_lean, reach)
             if proposed is None:
-                return None
-            shape = proposed
-            if settled or worst > _ON_COURSE or step > _MOST_STEPS // 2:
+                break
+            following = self._point(proposed)
+            if following is None:
+                reach /= 2
+                continue
+            earlier_worst = _worst(limits)
+            settled = following.duration > (1 - _SETTLED) * point.duration or reach <= _LEAST_REACH
+            point = following
+            limits = self._bounds.rows(point.linearised, self._max_tilt > 0)
+            worst = _worst(limits)
+            if settled and worst <= _NEARLY:
+                trial = self._trial(self._family.passage(point.motion))
+                if (passage := self._mended(trial, _SLIGHT_STRETCH)) is not None:
+                    return passage
+                self._bounds.tighten(trial)
+                limits = self._bounds.rows(point.linearised, self._max_tilt > 0)
+            recovering = _ON_COURSE < worst < _RECOVERY * earlier_worst and settled
+            if (settled or worst > _ON_COURSE or step > _MOST_STEPS // 2) and not recovering:
                 reach = max(reach * _SHRINK, _LEAST_REACH)
-        return None
+        return self._mended(self._trial(self._family.passage(point.motion)), math.inf)
 
-    def _judged(self, motion: Motion) -> Passage | None:
-        """The motion's passage if it keeps every limit. If not, the bounds learn where."""
-        trial = try_out(self._carrier, self._cargo, self._family.passage(motion), self._max_jerk)
-        if trial.holds(self._cargo.budget) and self._stays_within_reach(trial.passage):
-            return trial.passage
-        self._bounds.tighten(trial)
+    def _point(self, shape: Shape) -> _Point | None:
+        """None if the carrier cannot lean so."""
+        family = self._family
+        motion = family.motion(shape)
+        responses = None if motion is None else family.responses(motion)
+        if motion is None or responses is None:
+            return None
+        linearised = Linearised(self._carrier, self._cargo, family, motion, responses, self._max_jerk)
+        return _Point(motion, family.times(shape)[-1], linearised)
+
+    def _trial(self, passage: Passage) -> Trial:
+        return try_out(self._carrier, self._cargo, passage, self._max_jerk)
+
+    def _mended(self, trial: Trial, most_stretch: float) -> Passage | None:
+        """The trial's passage, or the same a little slower, if that keeps every limit.
+
+        A slower lean is not always safer, so this can fail.
+        """
+        if not self._stays_within_reach(trial.passage):
+            return None
+        longest = most_stretch * trial.passage.duration
+        for _ in range(_MOST_STRETCHES):
+            if trial.holds(self._cargo.budget):
+                return trial.passage
+            stretch = math.sqrt(excess_of(self._fastest, trial) * (1 + SPARE))
+            if not stretch * trial.passage.duration < longest:
+                break
+            trial = self._trial(trial.passage.stretched(stretch))
         return None
 
     def _stays_within_reach(self, passage: Passage) -> bool:

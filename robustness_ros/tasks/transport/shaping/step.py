@@ -12,7 +12,7 @@ _OVERRUN = 3.0  # for passing a limit by all of it, in one span
 _ROUGHNESS = 2e-9  # for the mean square of the lean's third derivative, by the phase as a share of the whole
 _WANDERING = 0.02  # for the mean square of the lean's step, in units of its reach squared
 _SLOWER = 0.6  # the largest share by which one step lowers x
-_FASTER = 1.5  # the same for raising it
+_PACE_STEP = 2.5  # the share by which x may change, at a reach of 1
 
 
 def next_shape(
@@ -42,8 +42,8 @@ def next_shape(
     positives = [
         (overrun[nodes // NODES_A_SPAN] - shares, 1 - np.concatenate([rows.values for rows in limits])),
         (overrun, np.zeros(spans)),
-        (pace, np.full(paces, _SLOWER * np.sqrt(reach))),
-        (-pace, np.full(paces, _FASTER * np.sqrt(reach))),
+        (pace, np.full(paces, min(_PACE_STEP * reach, _SLOWER))),
+        (-pace, np.full(paces, _PACE_STEP * reach)),
         (lean, np.full(len(leans), lean_step)),
         (-lean, np.full(len(leans), lean_step)),
     ]
