@@ -7,6 +7,8 @@ from robustness_ros.tasks.transport.hermite import Hermite
 from robustness_ros.tasks.transport.path import graded, grid_through, places_of
 
 _PROBES = np.linspace(0, 1, 17)  # shares of a span at which it is held to the joints' limits
+_TURN_A_STAGE = 0.05  # radians by which the direction of the path may change within a stage
+_MOST_STAGES = 24  # that a span gets for that
 _ROUNDING = 1e-9  # radians or metres
 
 
@@ -47,4 +49,8 @@ class JointPath:
         return self._spline.at(places)
 
     def grid(self) -> np.ndarray:
-        return grid_through(self._spline.knots)
+        """Finer at corners and reversals, where a steady path acceleration would waste most."""
+        knots = self._spline.knots
+        bends = np.linalg.norm(self.at(knots)[2], axis=1)
+        turning = np.diff(knots) * (bends[:-1] + bends[1:]) / 2
+        return grid_through(knots, np.minimum(turning / _TURN_A_STAGE, _MOST_STAGES))

@@ -85,9 +85,9 @@ def places_of(steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return kept, np.append(0.0, np.cumsum(steps))[kept]
 
 
-def grid_through(knots: np.ndarray) -> np.ndarray:
-    """Rising places from end to end, with every knot among them."""
-    counts = np.maximum(np.ceil(_STAGES * np.diff(knots) / knots[-1]), _STAGES_A_SPAN)
+def grid_through(knots: np.ndarray, wanted: np.ndarray | float = 0.0) -> np.ndarray:
+    """Rising places from end to end, with every knot among them, and at least the `wanted` stages in each span."""
+    counts = np.ceil(np.maximum(_STAGES * np.diff(knots) / knots[-1], np.maximum(wanted, _STAGES_A_SPAN)))
     stages = np.append(0, np.cumsum(counts))
     ends = 0.5 ** np.arange(1, _END_HALVINGS + 1)
     steps = np.unique(np.concatenate([np.arange(stages[-1] + 1), ends, stages[-1] - ends]))

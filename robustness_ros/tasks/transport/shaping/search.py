@@ -32,7 +32,7 @@ _LEAST_REACH = 0.005
 _SLIGHT_STRETCH = 1.012  # factor on the duration that is not worth another step
 _MOST_STRETCHES = 4
 _SETTLED = 1e-3  # share of the duration that a step still gains
-_NEARLY = 1.03  # share of its allowances up to which a settled motion gets a trial
+_NEARLY = 1.06  # share of its allowances up to which a settled motion gets a trial
 _WITHIN_TILT = 0.999  # share of the tilt that is used, since joints make a lean only nearly
 _PAST_LIMIT = 1e-6  # radians or metres of rounding
 
@@ -114,6 +114,8 @@ class _Search:
                     return passage
                 self._bounds.tighten(trial)
                 limits = self._bounds.rows(point.linearised, self._max_tilt > 0)
+                reach = min(max(reach, (_worst(limits) - 1) / 2), _FIRST_REACH)  # enough to give way
+                continue
             recovering = _ON_COURSE < worst < _RECOVERY * earlier_worst and settled
             if (settled or worst > _ON_COURSE or step > _MOST_STEPS // 2) and not recovering:
                 reach = max(reach * _SHRINK, _LEAST_REACH)
