@@ -48,7 +48,7 @@ def level_ur5(pan, lift, elbow, spin):
 def spline_of(motion):
     """The polynomials of least degree through a joint trajectory, which are those of ros2_control."""
     given = [part for part in (motion.positions, motion.velocities, motion.accelerations) if part is not None]
-    return BPoly.from_derivatives(motion.times, np.stack(given, axis=1))
+    return BPoly.from_derivatives(motion.times.copy(), np.stack(given, axis=1))
 
 
 def poses_in_mujoco(urdf, link, names, times, positions):

@@ -56,16 +56,12 @@ class Worlds:
             )
         if self._given_up is None:
             self._given_up = {world for world, found in margins.items() if found.min() < least}
-        others = [
-            world for world in self._risk_order(margins) if world not in (*self._given_up, *cargo.worlds)
-        ]
+        # In a fixed order, since threads fill the table in any.
+        others = sorted(
+            margins.keys() - self._given_up - set(cargo.worlds), key=lambda world: margins[world].tolist()
+        )
         if least * cargo.budget >= 1 or not others:
             return []
         table = np.array([margins[world] for world in others])
         failing = table.min(axis=0) * cargo.budget < 1
         return [others[row] for row in np.unique(table.argmin(axis=0)[failing])]
-
-    @staticmethod
-    def _risk_order(margins: dict[Analysis, np.ndarray]) -> list[Analysis]:
-        """Weakest first, since threads fill the table in any order."""
-        return sorted(margins, key=lambda world: margins[world].min())

@@ -68,8 +68,14 @@ def with_joint_limits(robot: Robot, given: str | os.PathLike | Mapping, needed: 
             raise QueryError("It has no joints under a key `joint_limits`.")
         return _limited(robot, table, needed)
     except (yaml.YAMLError, RecursionError, ValueError) as error:
-        cause = pasting_fault(source.text) or " ".join(str(error).split())
+        cause = pasting_fault(source.text) or _cause(error)
         raise QueryError(f"Cannot read {source.name}: {cause}") from None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+        return f"line {error.problem_mark.line + 1} is not valid YAML ({error.problem})."
+    return str(error)
 
 
 def _table(document: object, depth: int = 0) -> Mapping | None:

@@ -5,6 +5,7 @@ import numpy as np
 from robustness_ros.contact.vectors import cross
 from robustness_ros.errors import QueryError
 from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
+from robustness_ros.tasks.arms.splines import SAME_TIME
 from robustness_ros.tasks.transport.derivatives import rates_of
 from robustness_ros.tasks.transport.hermite import spans_of
 from robustness_ros.tasks.transport.inertia import terms_of
@@ -13,7 +14,6 @@ from robustness_ros.tasks.transport.poses import resting_terms
 from robustness_ros.tasks.transport.trajectory import Trajectory, felt_along, steps_of, turns_of
 
 _RESTING = 1e-3  # m/s or rad/s, under which a motion has ended
-_SAME_TIME = 1e-6  # seconds by which two clocks' ends may differ
 
 
 class MovingBase:
@@ -62,8 +62,8 @@ class MovingBase:
             for reading, (implied, samples) in enumerate(((before, spans + 1), (after, spans)), 1):
                 news = (implied != sampled).any(axis=(1, 2))[samples]
                 felt[reading, news] = implied[samples[news]]
-        felt[:, near < self.times[0] - _SAME_TIME] = self._resting[0]
-        felt[:, near > self.times[-1] + _SAME_TIME] = self._resting[-1]
+        felt[:, near < self.times[0] - SAME_TIME] = self._resting[0]
+        felt[:, near > self.times[-1] + SAME_TIME] = self._resting[-1]
         return felt
 
 
@@ -79,7 +79,7 @@ def _require_rest(
             doubts = np.linalg.norm(rates.accelerations, axis=1) * np.gradient(times)
     moving = np.linalg.norm(velocities, axis=1) > _RESTING + doubts
     for end, verb, gap in ((0, "starts", times[0] - others[0]), (-1, "ends", others[-1] - times[-1])):
-        if gap > _SAME_TIME and moving[end]:
+        if gap > SAME_TIME and moving[end]:
             raise QueryError(
                 f"The {part}'s motion {verb} at speed, at {times[end]:g} s, and the other part's {verb} at "
                 f"{others[end]:g} s. Give both over the same time, on one clock."

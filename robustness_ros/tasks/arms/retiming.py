@@ -105,7 +105,9 @@ def retime_joints(
         worlds = Worlds(carrier, cargo, confidence)
         for plan in plans:  # The level timing finds most of the weak worlds, for less work.
             passage = worlds.kept_by(plan)
-    return JointTrajectory(linkage.names, passage.times, *passage.states)
+    positions, *derivatives = passage.states
+    positions[[0, -1]] = points[[0, -1]]  # to the last digit, since either may be at a joint's limit
+    return JointTrajectory(linkage.names, passage.times, positions, *derivatives)
 
 
 def _accelerations(linkage: Linkage, given: float | ArrayLike) -> np.ndarray:

@@ -7,6 +7,8 @@ from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
 from robustness_ros.tasks.transport.derivatives import rates_of
 from robustness_ros.tasks.transport.hermite import Hermite, spans_of
 
+SAME_TIME = 1e-6  # seconds by which the ends of two motions on one clock may differ
+
 
 class JointMotion:
     """The cubic or the quintic that ros2_control's trajectory controller follows from each waypoint to the next.
@@ -49,5 +51,5 @@ class JointMotion:
         else:
             spans, shares = spans_of(self._times, inside, near)
             states = self._samples[:, spans] + shares[:, None] * np.diff(self._samples, axis=1)[:, spans]
-        states[1:, (near < self._times[0]) | (near > self._times[-1])] = 0.0
+        states[1:, np.abs(near - np.clip(near, self._times[0], self._times[-1])) > SAME_TIME] = 0.0
         return states

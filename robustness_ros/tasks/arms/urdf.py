@@ -129,6 +129,8 @@ def _robot(element: ElementTree.Element) -> Robot:
     _require_distinct(links, "Two links have the name")
     _require_distinct([joint.name for joint in given], "Two joints have the name")
     _require_distinct(children, "Two joints have the child link")
+    if not links:
+        raise QueryError("It has no links.")
     roots = [link for link in links if link not in children]
     if len(roots) != 1:
         raise QueryError(

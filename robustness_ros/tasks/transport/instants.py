@@ -55,11 +55,12 @@ class SplineLoads:
         kept_times = [times[:, [0, -1]].ravel()]
         kept_readings = [_flat(readings[:, :, [0, -1]])]
         for _ in range(_MOST_HALVINGS):
-            bent = _bent(readings @ self._scaling, slight)
+            bends = _bends(readings @ self._scaling, slight)
+            bent = bends.any(axis=0)
             if not bent.any():
                 break
             kept_times.append(times[bent, 2])
-            kept_readings.append(readings[:, bent, 2])
+            kept_readings.append((readings[:, :, 2] * bends[..., None])[:, bent])  # no load, where none tells
             times, readings = self._halved(times[bent], readings[:, bent])
         owners = nearest(waypoints, np.concatenate(kept_times))
         return SampledLoads(np.concatenate(kept_readings, axis=1), owners, self._mount)
@@ -86,8 +87,8 @@ def _flat(readings: np.ndarray) -> np.ndarray:
     return readings.reshape(len(readings), -1, TERMS)
 
 
-def _bent(loads: np.ndarray, slight: float) -> np.ndarray:
-    """(P,) whether the (V, P, 5, D) loads of each piece leave the line between its ends."""
+def _bends(loads: np.ndarray, slight: float) -> np.ndarray:
+    """(V, P) whether the (V, P, 5, D) loads of each piece leave the line between its ends."""
     offsets = offsets_from(loads[:, :, 1:-1], loads[:, :, :1], loads[:, :, -1:])
     sizes = np.maximum(np.linalg.norm(loads, axis=-1).max(axis=2), slight)
-    return (np.linalg.norm(offsets, axis=-1).max(axis=2) > _STRAIGHT * sizes + _ROUNDING).any(axis=0)
+    return np.linalg.norm(offsets, axis=-1).max(axis=2) > _STRAIGHT * sizes + _ROUNDING

@@ -21,7 +21,7 @@ from robustness_ros.tasks.transport.options import checked_jerk, checked_tilt, p
 from robustness_ros.tasks.transport.path import Path
 from robustness_ros.tasks.transport.poses import checked_poses, gravity_along
 from robustness_ros.tasks.transport.shaping.search import shaped_passage
-from robustness_ros.tasks.transport.timing import Timing, spans_for
+from robustness_ros.tasks.transport.timing import Timing, require_few_samples, spans_for
 from robustness_ros.tasks.transport.toppra_solver import require_toppra
 from robustness_ros.tasks.transport.trajectory import Trajectory, loads_along
 
@@ -30,6 +30,7 @@ _SPARE = (
     2 * SLACK
 )  # share of the load's limit that is left unused, for the path between the places that are tried
 _NO_JERK = 1e-3  # m/s^3, as of a base that only turns
+_MAX_STRETCHES = 4
 _MAX_SPLITS = 8  # of a span between two samples
 _ROUNDING = 1e-9  # share by which a sample may pass a limit of the base
 
@@ -95,9 +96,9 @@ def retime(
     cargo = Cargo(analysis, mount, down, budget)
     fastest = Fastest(base, cargo, _SPARE, _STRIDES)
     level = _level(base, cargo, fastest, ramp, period)
-    level_jerk = _largest_jerk(level)
     if jerk == math.inf and not tilt:
         return level
+    level_jerk = _largest_jerk(level)
     # A ramp asks for a smooth motion, so the shaped one may not be rougher than the ramped one.
     bound = min(jerk, level_jerk) if ramp and level_jerk > _NO_JERK else jerk
     shaped = _shaped(base, cargo, fastest, bound, tilt, period)
@@ -108,15 +109,25 @@ def retime(
 def _shaped(
     base: FreeBase, cargo: Cargo, fastest: Fastest, max_jerk: float, max_tilt: float, period: float
 ) -> Trajectory:
+    """The shaped passage, stretched a little if its samples need that. If they still fail, one with no lean."""
     passage = shaped_passage(base, cargo, fastest, max_jerk, max_tilt)
-    # The passage's own times are among the samples, since its acceleration has its corners there.
-    parts = spans_for(passage.duration, period) and np.ceil(np.diff(passage.times) / period)
-    counts = np.append(0, np.cumsum(parts))
-    times = np.interp(np.arange(counts[-1] + 1), counts, passage.times)
-    trajectory, usage = _sampled(base, cargo, passage.spline.at, times)
-    if usage > cargo.budget:
-        raise SolverError("The shaped timing did not pass the check of its samples.")
-    return trajectory
+    for _ in range(_MAX_STRETCHES):
+        trajectory, usage = _sampled(base, cargo, passage.spline.at, _divided(passage.times, period))
+        if usage <= cargo.budget:
+            return trajectory
+        if math.isinf(usage):
+            break
+        passage = passage.stretched(math.sqrt(fastest.load_excess(usage)))
+    if max_tilt:
+        return _shaped(base, cargo, fastest, max_jerk, 0.0, period)
+    raise SolverError("No timing within max_jerk passed the check of its samples.")
+
+
+def _divided(times: np.ndarray, period: float) -> np.ndarray:
+    """Times at most `period` apart. The given ones stay, since the acceleration has its corners there."""
+    require_few_samples(times[-1], period)
+    counts = np.append(0, np.cumsum(np.ceil(np.diff(times) / period)))
+    return np.interp(np.arange(counts[-1] + 1), counts, times)
 
 
 def _largest_jerk(trajectory: Trajectory) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 
 from robustness_ros.errors import SolverError
 from robustness_ros.tasks.transport.cargo import Cargo
-from robustness_ros.tasks.transport.carrier import Carrier, Passage
+from robustness_ros.tasks.transport.carrier import Carrier, Passage, drive_excess
 from robustness_ros.tasks.transport.cutting_planes import SLACK
 from robustness_ros.tasks.transport.fastest import MAX_ROUNDS, Fastest
 from robustness_ros.tasks.transport.timing import Timing, spans_for
@@ -25,8 +25,12 @@ def rounded_passage(
     spans = max(spans_for(timing.duration, _PERIOD) + 2, _LEAST_SPANS)
     for doublings in range(_MOST_DOUBLINGS + 1):
         times, progress = timing.rounded(spans * 2**doublings)
-        trial = try_out(carrier, cargo, Passage(times, carrier.planned(progress)), max_jerk)
-        if ramp or excess_of(fastest, trial) <= _FINE_ENOUGH:
+        passage = Passage(times, carrier.planned(progress))
+        is_last = ramp > 0 or doublings == _MOST_DOUBLINGS
+        if not is_last and drive_excess(carrier, passage.states).max() > _FINE_ENOUGH:  # It saves a trial.
+            continue
+        trial = try_out(carrier, cargo, passage, max_jerk)
+        if is_last or excess_of(fastest, trial) <= _FINE_ENOUGH:
             break
     for _ in range(MAX_ROUNDS):
         if trial.holds(cargo.budget):

@@ -59,9 +59,13 @@ class Timing:
 
 def spans_for(duration: float, period: float) -> int:
     """How many even spans of at most `period` a motion needs."""
+    require_few_samples(duration, period)
+    return max(math.ceil(duration / period), 2)
+
+
+def require_few_samples(duration: float, period: float) -> None:
     if not duration / period < MAX_SAMPLES:
         raise QueryError(
             f"The fastest timing takes {duration:.3g} s, which is over {MAX_SAMPLES} samples at a period of "
             f"{period:g} s."
         )
-    return max(math.ceil(duration / period), 2)

@@ -166,4 +166,6 @@ def test_the_page_on_arms_runs(monkeypatch):
 
 def test_there_and_back_through_close_waypoints():
     waypoints = np.concatenate([np.linspace(0, 0.9, 50), np.linspace(0.9, 0.5, 30)])
-    assert_fastest(retime_joints(CUBE, RAIL, ["rail"], waypoints), 2 * np.sqrt([0.9, 0.4]).sum() / np.sqrt(0.5 * G))
+    assert_fastest(
+        retime_joints(CUBE, RAIL, ["rail"], waypoints), 2 * np.sqrt([0.9, 0.4]).sum() / np.sqrt(0.5 * G)
+    )

@@ -116,8 +116,10 @@ class _Search:
                 limits = self._bounds.rows(point.linearised, self._max_tilt > 0)
                 reach = min(max(reach, (_worst(limits) - 1) / 2), _FIRST_REACH)  # enough to give way
                 continue
-            recovering = _ON_COURSE < worst < _RECOVERY * earlier_worst and settled
-            if (settled or worst > _ON_COURSE or step > _MOST_STEPS // 2) and not recovering:
+            recovering = settled and _ON_COURSE < worst < _RECOVERY * earlier_worst
+            astray = worst > _ON_COURSE and not recovering
+            stalled = settled and not recovering
+            if astray or stalled or step > _MOST_STEPS // 2:
                 reach = max(reach * _SHRINK, _LEAST_REACH)
         return self._mended(self._trial(self._family.passage(point.motion)), math.inf)
 
