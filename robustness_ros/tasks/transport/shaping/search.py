@@ -17,7 +17,7 @@ from robustness_ros.tasks.transport.timing import Timing
 from robustness_ros.tasks.transport.trial import Trial, try_out
 
 _SPAN = 0.04  # seconds of the reference between two knots, within the two counts below
-_LEAST_SPANS = 60
+_LEAST_SPANS = 80
 _LEAST_LEVEL_SPANS = 120  # these cost far less
 _MOST_SPANS = 300
 _LEAN_RAMP = 0.35  # seconds over which the reference of a lean spreads its jumps
@@ -29,9 +29,10 @@ _SHRINK = 0.7  # of the reach, with each step that gains nothing or goes astray
 _ON_COURSE = 1.1  # share of its allowances up to which a step has not gone astray
 _RECOVERY = 0.9  # share of the worst overrun that a step leaves while it slows down with success
 _LEAST_REACH = 0.005
-_SLIGHT_STRETCH = 1.012  # factor on the duration that is not worth another step
+_SLIGHT_STRETCH = 1.007  # factor on the duration that is not worth another step
 _MOST_STRETCHES = 4
 _SETTLED = 1e-3  # share of the duration that a step still gains
+_CALM_STEPS = 2  # settled ones in a row before a trial, since one may only undo an overshoot
 _NEARLY = 1.06  # share of its allowances up to which a settled motion gets a trial
 _WITHIN_TILT = 0.999  # share of the tilt that is used, since joints make a lean only nearly
 _PAST_LIMIT = 1e-6  # radians or metres of rounding
@@ -46,13 +47,16 @@ def shaped_passage(
     longest = _LONGEST_RAMP * timing.duration
     # A jump from speeding up to braking is twice the peak.
     best = rounded_passage(carrier, cargo, fastest, min(2 * rise, longest), max_jerk)
-    found = None
     if max_tilt:
         ramp = min(max(rise, _LEAN_RAMP), longest)
-        found = _Search(carrier, cargo, fastest, ramp, max_jerk, max_tilt).run()
-    if found is None and rise and best.duration > _NOTHING_TO_GAIN * timing.duration:
-        found = _Search(carrier, cargo, fastest, min(rise, longest), max_jerk, 0.0).run()
-    return found if found is not None and found.duration < best.duration else best
+        best = _quicker(best, _Search(carrier, cargo, fastest, ramp, max_jerk, max_tilt).run())
+    if rise and best.duration > _NOTHING_TO_GAIN * timing.duration:
+        best = _quicker(best, _Search(carrier, cargo, fastest, min(rise, longest), max_jerk, 0.0).run())
+    return best
+
+
+def _quicker(known: Passage, found: Passage | None) -> Passage:
+    return found if found is not None and found.duration < known.duration else known
 
 
 def _peak_acceleration(carrier: Carrier, timing: Timing) -> float:
@@ -94,6 +98,7 @@ class _Search:
         if point is None:
             return None
         reach = _FIRST_REACH
+        calm_steps = 0
         limits = self._bounds.rows(point.linearised, self._max_tilt > 0)
         for step in range(_MOST_STEPS):
             proposed = next_shape(self._family, point.motion, limits, most_lean, reach)
@@ -108,7 +113,8 @@ class _Search:
             point = following
             limits = self._bounds.rows(point.linearised, self._max_tilt > 0)
             worst = _worst(limits)
-            if settled and worst <= _NEARLY:
+            calm_steps = calm_steps + 1 if settled else 0
+            if calm_steps >= _CALM_STEPS and worst <= _NEARLY:
                 trial = self._trial(self._family.passage(point.motion))
                 if (passage := self._mended(trial, _SLIGHT_STRETCH)) is not None:
                     return passage

@@ -9,8 +9,9 @@ from robustness_ros.tasks.transport.shaping.linearised import Rows
 
 # The cost is the duration, as a share of the present one.
 _OVERRUN = 3.0  # for passing a limit by all of it, in one span
-_ROUGHNESS = 2e-9  # for the mean square of the lean's third derivative, by the phase as a share of the whole
-_WANDERING = 0.02  # for the mean square of the lean's step, in units of its reach squared
+_ROUGHNESS = 2e-9  # for the mean square of the lean's third derivative, in units of a gesture
+_GESTURE = 20  # control points
+_WANDERING = 0.02  # for the mean square of the lean's step, over the largest step
 _SLOWER = 0.6  # the largest share by which one step lowers x
 _PACE_STEP = 2.5  # the share by which x may change, at a reach of 1
 
@@ -58,8 +59,8 @@ def next_shape(
     curvature = np.concatenate(
         [
             0.75 * parts,
-            np.full(sizes[1], _WANDERING / count / max(lean_step, 1e-9)),
-            np.full(sizes[2], _ROUGHNESS * min(count, 20) ** 6 / count),
+            np.full(sizes[1], _WANDERING / count / (lean_step or 1.0)),
+            np.full(sizes[2], _ROUGHNESS * _GESTURE**6 / count),
             np.zeros(spans),
         ]
     )
