@@ -21,6 +21,7 @@ from robustness_ros.tasks.transport.limits import (
 from robustness_ros.tasks.transport.orientation import BestOrientation, best_orientation
 from robustness_ros.tasks.transport.retiming import retime
 from robustness_ros.tasks.transport.rotation import RotationLimits, motion_margins, rotation_limits
+from robustness_ros.tasks.transport.tension import Tension, least_tension
 from robustness_ros.tasks.transport.trajectory import Trajectory, TrajectoryCheck, check_trajectory
 from robustness_ros.tasks.weakest import WeakPoint, weakest_points
 
@@ -41,6 +42,7 @@ __all__ = [
     "RotationLimits",
     "Settling",
     "SurfaceMap",
+    "Tension",
     "Trajectory",
     "TrajectoryCheck",
     "Uncertainty",
@@ -56,6 +58,7 @@ __all__ = [
     "drive_limits",
     "heat_map",
     "horizontal_directions",
+    "least_tension",
     "motion_margins",
     "plan_disassembly",
     "plan_load",

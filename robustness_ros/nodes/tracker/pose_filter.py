@@ -73,6 +73,11 @@ class PoseFilter:
         noisy = max(self._jitter) > _ROUNDING and any(max(error) > _ROUNDING for error in self._errors)
         return noisy and not self.converged
 
+    @property
+    def least_jump(self) -> float:
+        """Metres between two frames that their jitter hardly ever makes."""
+        return _OUTLIER * math.sqrt(2) * self._jitter[0]
+
     def restart(self, pose: Pose) -> None:
         """Take a pose as it is, and forget the mean."""
         self._mean = self._lately = _numbers(pose)

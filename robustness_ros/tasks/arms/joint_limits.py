@@ -68,8 +68,14 @@ def with_joint_limits(robot: Robot, given: str | os.PathLike | Mapping, needed: 
             raise QueryError("It has no joints under a key `joint_limits`.")
         return _limited(robot, table, needed)
     except (yaml.YAMLError, RecursionError, ValueError) as error:
-        cause = pasting_fault(source.text) or " ".join(str(error).split())
+        cause = pasting_fault(source.text) or _cause(error)
         raise QueryError(f"Cannot read {source.name}: {cause}") from None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+        return f"line {error.problem_mark.line + 1} is not valid YAML ({error.problem})."
+    return str(error)
 
 
 def _table(document: object, depth: int = 0) -> Mapping | None:
@@ -104,6 +110,8 @@ def _limits(joint: Joint, entry: object) -> Limits:
     if joint.kind != "continuous" and _switch(entry, "position", where) is not False:
         lower = number(entry.get("min_position", limits.lower), f"min_position {where}")
         upper = number(entry.get("max_position", limits.upper), f"max_position {where}")
+        if lower > upper:
+            raise QueryError(f"min_position {where} is {lower:g}, above its max_position of {upper:g}.")
         limits = replace(limits, lower=lower, upper=upper)
     velocity = _rate(entry, "velocity", where)
     acceleration = _rate(entry, "acceleration", where)

@@ -11,7 +11,7 @@ from robustness_ros.scene.checks import Vector, shown
 from robustness_ros.tasks.arms.sources import number, read_source, unknown
 
 _KINDS = ("revolute", "continuous", "prismatic", "fixed", "planar", "floating")
-_XACRO = re.compile(r"<xacro:|\$\{")
+_XACRO = re.compile(r"<xacro:|\$\{|\$\((?:arg|eval) ")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _ZERO = (0.0, 0.0, 0.0)
 
@@ -129,6 +129,8 @@ def _robot(element: ElementTree.Element) -> Robot:
     _require_distinct(links, "Two links have the name")
     _require_distinct([joint.name for joint in given], "Two joints have the name")
     _require_distinct(children, "Two joints have the child link")
+    if not links:
+        raise QueryError("It has no links.")
     roots = [link for link in links if link not in children]
     if len(roots) != 1:
         raise QueryError(

@@ -4,7 +4,7 @@ import numpy as np
 
 from robustness_ros.errors import SolverError
 from robustness_ros.tasks.transport.cargo import Cargo
-from robustness_ros.tasks.transport.carrier import Carrier, Passage
+from robustness_ros.tasks.transport.carrier import Carrier, Passage, drive_excess
 from robustness_ros.tasks.transport.cutting_planes import SLACK
 from robustness_ros.tasks.transport.fastest import MAX_ROUNDS, Fastest
 from robustness_ros.tasks.transport.timing import Timing, spans_for
@@ -25,25 +25,23 @@ def rounded_passage(
     spans = max(spans_for(timing.duration, _PERIOD) + 2, _LEAST_SPANS)
     for doublings in range(_MOST_DOUBLINGS + 1):
         times, progress = timing.rounded(spans * 2**doublings)
-        trial = try_out(carrier, cargo, Passage(times, carrier.planned(progress)), max_jerk)
-        if ramp or _excess(fastest, trial) <= _FINE_ENOUGH:
+        passage = Passage(times, carrier.planned(progress))
+        is_last = ramp > 0 or doublings == _MOST_DOUBLINGS
+        if not is_last and drive_excess(carrier, passage.states).max() > _FINE_ENOUGH:  # It saves a trial.
+            continue
+        trial = try_out(carrier, cargo, passage, max_jerk)
+        if is_last or excess_of(fastest, trial) <= _FINE_ENOUGH:
             break
-    return slowed_to_hold(carrier, cargo, fastest, trial, max_jerk)
-
-
-def slowed_to_hold(
-    carrier: Carrier, cargo: Cargo, fastest: Fastest, trial: Trial, max_jerk: float
-) -> Passage:
-    """A passage that does not lean, stretched evenly until it keeps every limit."""
     for _ in range(MAX_ROUNDS):
         if trial.holds(cargo.budget):
             return trial.passage
-        excess = _excess(fastest, trial) * (1 + SLACK)
+        excess = excess_of(fastest, trial) * (1 + SLACK)
         if np.isinf(excess):
             break
         trial = try_out(carrier, cargo, trial.passage.stretched(np.sqrt(excess)), max_jerk)
     raise SolverError("No timing that TOPP-RA found passed the check between its waypoints.")
 
 
-def _excess(fastest: Fastest, trial: Trial) -> float:
+def excess_of(fastest: Fastest, trial: Trial) -> float:
+    """The factor by which the squared speed is too high for any limit."""
     return max(trial.own_excess, fastest.load_excess(trial.usages.max()))
