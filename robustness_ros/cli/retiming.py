@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from robustness_ros.cli import options
 from robustness_ros.cli.report import Report, amount
-from robustness_ros.errors import QueryError
+from robustness_ros.errors import QueryError, SceneWarning
 
 if TYPE_CHECKING:
     from robustness_ros.analysis import Analysis
+    from robustness_ros.tasks import Arm
     from robustness_ros.tasks.recordings.recording import Carried, Recording
 
 _LIMITS = ("max_speed", "max_angular_speed", "max_acceleration", "max_jerk", "max_tilt")
@@ -68,6 +70,7 @@ def write_retimed(
     limits["safety_factor"] = arguments.safety_factor
     if recording.arm and recording.joints:
         arm = recording.arm
+        _warn_of_missing_limits(arguments, arm, recording.joints.names)
         gravity = checked_gravity(analysis, arguments.gravity) @ recording.root.rotation
         path = recording.joints.names, recording.joints.positions[rows]
         joints = tasks.retime_joints(analysis, arm, *path, mount, gravity=gravity, **limits)
@@ -96,3 +99,13 @@ def write_retimed(
         report.lines.append("the load would fall at an emergency stop while the tray leans")
     report.data |= {"retimed_duration": duration, "safe_to_stop": check.safe_to_stop}
     report.wrote(arguments.retime, "retimed")
+
+
+def _warn_of_missing_limits(arguments: Namespace, arm: Arm, names: tuple[str, ...]) -> None:
+    missing = [name for name in names if arm.mechanism.limits_of(name).acceleration is None]
+    if missing and arguments.max_acceleration is None:
+        message = (
+            f"no acceleration limit is known for {', '.join(missing)}, so the timing may be too fast for the arm; "
+            "give --joint-limits or --max-acceleration"
+        )
+        warnings.warn(message, SceneWarning, stacklevel=1)

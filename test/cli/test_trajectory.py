@@ -63,6 +63,15 @@ def test_with_a_millimetre_of_noise_a_gentle_drive_passes_and_a_hard_stop_does_n
     assert check(noisy(GENTLE), "--noise 0 0").code == 1
 
 
+def test_a_plan_whose_acceleration_jumps_at_every_row_is_not_smoothed(check):
+    accelerations = np.random.default_rng(0).choice([-2.5, 2.5], len(TIMES))
+    velocities = np.append(0, np.cumsum(accelerations[:-1] + accelerations[1:]) / 40)
+    steps = velocities[:-1] / 20 + (2 * accelerations[:-1] + accelerations[1:]) / 6 / 20**2
+    plan = table(time=TIMES, x=np.append(0, np.cumsum(steps)), vx=velocities, ax=accelerations)
+    assert check(plan, "--json").json["least_margin"] == approx(TIPS_AT / 2.5, rel=0.01)
+    assert "not from their columns" in check(plan, "--noise 0.001 0").err
+
+
 def test_a_close_call_and_a_gap_are_named(check):
     lines = noisy(Drive(0.8, 1.3, 1.3, cruise=2, heading=0)).splitlines()
     outcome = check("\n".join(lines[:101] + lines[150:]))
@@ -122,6 +131,7 @@ def test_retimed_joints_obey_their_limits_and_pass(check):
         "joint_limits: {rail: {has_acceleration_limits: true, max_acceleration: 1}}"
     )
     slow = check(text, "--urdf rail.urdf --retime fast.csv --joint-limits limits.yaml --json")
+    assert "no acceleration limit is known for turn" in slow.err and outcome.err == ""
     assert slow.json["retimed_duration"] == approx(2, rel=0.03)
 
 

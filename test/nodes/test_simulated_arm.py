@@ -19,7 +19,7 @@ def test_a_load_that_falls_at_the_arms_own_limits_stays_once_it_is_retimed():
     from examples.simulated_robot.arm import motions, service
     from examples.simulated_robot.arm.execution import execute
 
-    errand = motions.make_errand(0)
+    errand = motions.make_errand(2)
     plan = motions.at_own_limits(errand)
     with service.running_nodes(errand) as client:
         level = service.retimed(client, plan)

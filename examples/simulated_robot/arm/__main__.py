@@ -10,7 +10,7 @@ from .service import retimed, running_nodes
 
 
 def main() -> int:
-    arguments = animation_arguments("make arm", __doc__, "arm.gif", "draws the load and the path")
+    arguments = animation_arguments("make arm", __doc__, "arm.gif", "draws the load and the path", seed=1)
     errand = make_errand(arguments.seed)
     plan = at_own_limits(errand)
     with running_nodes(errand) as client:

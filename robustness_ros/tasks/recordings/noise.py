@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 # White noise shows alike in differences of every order, and true motion only ever adds to them. A low order sees
 # least of a jump in the acceleration, and a high one least of a vibration.
 _ORDERS = (3, 4, 6, 8)
-_FEWEST = 10  # differences from which a median says something
+_FEWEST = 20  # differences from which a median says something
 _FEWEST_FAST = 40  # the same, for a median that can only raise the estimate
 _MEDIAN_SIZE = 0.6745  # of normal noise, in standard deviations
 # Decimals to which a file may have been rounded. Fewer are what a person types, and means exactly.

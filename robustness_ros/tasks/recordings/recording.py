@@ -11,7 +11,7 @@ from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
 from robustness_ros.tasks.recordings.joint_tables import read_joints
 from robustness_ros.tasks.recordings.joint_tracks import joint_signals, smoothed_joints
 from robustness_ros.tasks.recordings.pose_tables import read_poses
-from robustness_ros.tasks.recordings.tracks import Rule, Smoothing, signals_of, smoothed
+from robustness_ros.tasks.recordings.tracks import Rule, Signals, Smoothing, signals_of, smoothed
 from robustness_ros.tasks.transport.inertia import ORIGIN
 from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, horizontal_directions
 from robustness_ros.tasks.transport.trajectory import Trajectory
@@ -85,14 +85,15 @@ class Recording:
 
 
 def from_pose_table(data: bytes, name: str, load: Carried, rule: Rule, mount: Pose = ORIGIN) -> Recording:
-    """From a CSV file's content. Noisy poses are smoothed, and the file's own derivatives are then not used."""
+    """From a CSV file's content. `name` is the file's, for errors."""
     table = read_poses(data, name)
+    poses = table.trajectory
     source = f"poses from the columns {', '.join(table.columns)}"
     reach = load.reach_from(mount)
-    if not signals_of(name, table.trajectory, reach).are_noisy(rule):
-        return Recording(source, table.trajectory, mount, table.start, [], table.warnings)
-    motion, smoothing = smoothed(name, table.trajectory, reach, rule)
-    return Recording(source, motion, mount, table.start, [smoothing], table.warnings)
+    if _is_exact(poses, signals_of(name, poses, reach), rule):
+        return Recording(source, poses, mount, table.start, [], table.warnings)
+    motion, smoothing = smoothed(name, poses, reach, rule)
+    return Recording(source, motion, mount, table.start, [smoothing], table.warnings + _unused(name, poses))
 
 
 def from_joint_table(
@@ -103,10 +104,23 @@ def from_joint_table(
     joints = table.trajectory
     source = f"{arm.link} in {arm.root}, from the columns of {', '.join(arm.joint_names)}"
     reach = load.reach_from(mount)
-    if not joint_signals(name, arm, joints, reach).are_noisy(rule):
+    if _is_exact(joints, joint_signals(name, arm, joints, reach), rule):
         linkage_of(arm, joints.names, None).require_reachable(joints.positions)
         return Recording(source, arm.link_motion(joints), mount, table.start, [], table.warnings, arm, joints)
     found = smoothed_joints(arm, {name: joints}, reach, rule)
-    return Recording(
-        source, found.link, mount, table.start, found.smoothings, table.warnings, arm, found.joints
-    )
+    warnings = table.warnings + _unused(name, joints)
+    return Recording(source, found.link, mount, table.start, found.smoothings, warnings, arm, found.joints)
+
+
+def _is_exact(given: Trajectory | JointTrajectory, signals: Signals, rule: Rule) -> bool:
+    """A table with accelerations is a plan. Those may jump at every row, which positions do not tell from noise."""
+    is_plan = given.accelerations is not None and rule.position_noise is None
+    return is_plan or not signals.are_noisy(rule)
+
+
+def _unused(name: str, given: Trajectory | JointTrajectory) -> list[str]:
+    if given.velocities is None and given.accelerations is None:
+        return []
+    return [
+        f"{name} is noisy, so its velocities and accelerations come from its positions, not from their columns"
+    ]
