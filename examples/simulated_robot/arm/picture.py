@@ -17,9 +17,9 @@ from .execution import SAMPLE_PERIOD, Run
 from .model import model_of
 from .motions import TRAY, Errand
 
-_PIXELS = 360
+_PIXELS = 340
 _VIEW = (8.0, 16.0)  # degrees of azimuth and elevation
-_IN_VIEW = np.array([(x, y, z) for x in (0.0, 0.7) for y in (-0.8, 0.8) for z in (-0.1, 1.45)])
+_IN_VIEW = np.array([(x, y, z) for x in (0.0, 0.7) for y in (-0.95, 0.95) for z in (-0.1, 1.45)])
 _EVERY_SAMPLE = 2
 _PAUSES = 500, 1500  # milliseconds on the first and the last frame
 _PALETTE = 64  # colours
