@@ -43,13 +43,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def check_arguments(arguments: Namespace) -> None:
     """Before the long run."""
-    given = [name for name in (*_LIMITS, "joint_limits") if getattr(arguments, name) is not None]
-    flags = {name: "--" + name.replace("_", "-") for name in given}
-    if given and not arguments.retime:
-        raise QueryError(f"{flags[given[0]]} is for --retime")
     misplaced = ("max_speed", "max_angular_speed") if arguments.urdf else ("joint_limits",)
-    for name in set(misplaced) & set(given):
-        raise QueryError(f"{flags[name]} is for a motion {'without' if arguments.urdf else 'with'} --urdf")
+    for name in (*_LIMITS, "joint_limits"):
+        if getattr(arguments, name) is None:
+            continue
+        flag = "--" + name.replace("_", "-")
+        if not arguments.retime:
+            raise QueryError(f"{flag} is for --retime")
+        if name in misplaced:
+            raise QueryError(f"{flag} is for a motion {'without' if arguments.urdf else 'with'} --urdf")
     if arguments.retime and Path(arguments.retime).resolve() == Path(arguments.file).resolve():
         raise QueryError(f"--retime would overwrite {arguments.file}; name another file")
 
@@ -72,8 +74,10 @@ def write_retimed(
         arm = recording.arm
         _warn_of_missing_limits(arguments, arm, recording.joints.names)
         gravity = checked_gravity(analysis, arguments.gravity) @ recording.root.rotation
-        path = recording.joints.names, recording.joints.positions[rows]
-        joints = tasks.retime_joints(analysis, arm, *path, mount, gravity=gravity, **limits)
+        waypoints = recording.joints.positions[rows]
+        joints = tasks.retime_joints(
+            analysis, arm, recording.joints.names, waypoints, mount, gravity=gravity, **limits
+        )
         check = tasks.check_joint_trajectory(analysis, arm, joints, mount, gravity)
         duration = joints.duration
         data = joint_bytes(joints)

@@ -78,7 +78,7 @@ def _add_source(recording: Recording, load: Carried, report: Report) -> None:
     for part in smoothed:
         noise = f"{1000 * part.position_noise:.2g} mm and {1000 * part.angle_noise:.2g} mrad"
         report.lines.append(f"smoothed {part.source} over {part.window:.2g} s, for noise of {noise}")
-    if smoothed:
+    if smoothed and load.limit:
         jolt = load.limit * max(part.window for part in smoothed) / _PEAKING
         report.lines.append(f"a sudden change of speed under {jolt:.2g} m/s may not show")
     keys = ("source", "position_noise", "angle_noise", "window")

@@ -78,6 +78,19 @@ def test_joint_states_are_retimed_with_the_tray_on_a_static_transform(check, rob
     assert 1 <= again.json["least_margin"] < 1.05
 
 
+def test_an_arm_on_a_slope_is_checked_and_retimed_for_that_slope(check):
+    """The rail runs along y of the world, where gravity pulls sideways at 1 m/s^2."""
+    pytest.importorskip("pinocchio")
+    bag = (
+        BagWriter()
+        .joints(TIMES, rail=TIMES / TIMES[-1], turn=0.0)
+        .static("world", "base_link", yaw=np.pi / 2)
+    )
+    data = check(bag, "--urdf rail.urdf --gravity 0 1 -9.81 --retime fast.csv").json
+    assert data["least_margin"] == approx(TIPS_AT, rel=0.01)
+    assert data["retimed_duration"] == approx(np.sqrt(2 / (TIPS_AT + 1) + 2 / (TIPS_AT - 1)), rel=0.03)
+
+
 @pytest.mark.parametrize(
     "fill, options, cause",
     [

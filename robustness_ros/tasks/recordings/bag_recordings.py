@@ -12,7 +12,7 @@ from robustness_ros.scene.checks import shown
 from robustness_ros.tasks.arms.arm import Arm
 from robustness_ros.tasks.arms.joint_trajectory import JointTrajectory
 from robustness_ros.tasks.recordings.bags import Bag
-from robustness_ros.tasks.recordings.frames import Frames, Step
+from robustness_ros.tasks.recordings.frames import Frames, Step, pose_along
 from robustness_ros.tasks.recordings.joint_tracks import SmoothedJoints, smoothed_joints
 from robustness_ros.tasks.recordings.recording import Carried, Recording
 from robustness_ros.tasks.recordings.tracks import Rule, Smoothing, chained, common_times, smoothed
@@ -85,9 +85,7 @@ def from_bag(bag: Bag, load: Carried, rule: Rule, choices: Choices) -> Recording
     )
     if joints is None or moving:
         return recording
-    # The joints' own gravity is in the root's frame, which the static steps may have turned.
-    root = frames.welded(fixed, arm.root) if arm else None
-    return replace(recording, arm=arm, joints=joints.joints, root=root or ORIGIN)
+    return replace(recording, arm=arm, joints=joints.joints, root=pose_along(steps))
 
 
 def _check_topics(bag: Bag, choices: Choices) -> None:

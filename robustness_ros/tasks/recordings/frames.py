@@ -41,6 +41,14 @@ class Step(NamedTuple):
         return Trajectory(times, back.apply(-poses.positions), back.as_quat())
 
 
+def pose_along(steps: list[Step]) -> Pose:
+    """Of the last frame in the first, over steps that do not move."""
+    pose = Pose()
+    for step in steps:
+        pose = pose @ step.pose()
+    return pose
+
+
 class Frames:
     """The frames of a bag. With `topic`, only that one of its odometry topics counts, and it comes before TF."""
 
@@ -72,10 +80,7 @@ class Frames:
         steps = self._path(parent, child)
         if steps is None or any(step.moves for step in steps):
             return None
-        pose = Pose()
-        for step in steps:
-            pose = pose @ step.pose()
-        return pose
+        return pose_along(steps)
 
     def static_ancestor(self, frame: str, among: list[str]) -> str | None:
         """The nearest of some frames above one, if that one never moves in it."""
