@@ -16,7 +16,7 @@ from robustness_ros.tasks.transport.inertia import ORIGIN
 from robustness_ros.tasks.transport.limits import ACCELERATION_CAP, horizontal_directions
 from robustness_ros.tasks.transport.trajectory import Trajectory
 
-# Of the load's least level limit. In a long recording noise reaches four times this, so margins above 1.25 pass.
+# Of the load's least level limit. In a long recording noise reaches four times this, which is a fifth of the limit.
 NOISE_SHARE = 0.05
 
 _DIRECTIONS = 8

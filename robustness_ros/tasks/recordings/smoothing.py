@@ -1,8 +1,8 @@
 """Velocities and accelerations of noisy signals.
 
 A parabola is fitted around each sample. Its window starts at three samples, and widens until the noise left in the
-acceleration is small enough. It stops sooner where a narrower window shows an acceleration that noise cannot
-explain, so a jolt that stands out of the noise keeps its height. A signal with no noise is not smoothed.
+acceleration is small, either in itself or against that acceleration. It stops sooner where a narrower window differs
+by more than noise can explain, so a jolt that stands out keeps its height. A signal with no noise is not smoothed.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ WIDEST = 1.0  # seconds, of a window
 
 # Standard deviations. Noise gets so far once in millions of samples, with room for an error in its estimate.
 _STANDS_OUT = 5.5
+_CLEAR = 0.1  # of an acceleration: with less noise than this, a wider window would only flatten it
 _GROWTH = 1.3  # from one window to the next
 _CELLS = 2**20  # samples of all windows that are in memory at once
 
@@ -52,7 +53,8 @@ def smooth(times: np.ndarray, values: np.ndarray, noise: np.ndarray, allowed: np
                 kept[rows] = np.where(taken, getattr(wider, name), kept[rows])
             lowest[rows] = np.maximum(lowest[rows], wider.accelerations - _STANDS_OUT * wider.noise)
             highest[rows] = np.minimum(highest[rows], wider.accelerations + _STANDS_OUT * wider.noise)
-            widening[rows] = taken & (wider.noise > allowed)
+            enough = np.maximum(allowed, _CLEAR * np.abs(wider.accelerations))
+            widening[rows] = taken & (wider.noise > enough)
     return fit
 
 
