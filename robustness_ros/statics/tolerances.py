@@ -185,9 +185,8 @@ STEEPEST_STAGE = 1.3
 GIVING = 0.05
 # Cosine. Patches whose normals differ by more can squeeze a body between them. Noise in poses tilts them less.
 WEDGING = math.cos(math.radians(15))
-# Multiple of the displacement at which a pile starts to give. By then the load has levelled off. Much further on,
-# the centre of a spin would snap from one spring to the next.
-COLLAPSED = 150.0
+# Multiple of the displacement at which a pile starts to give. By then the load has levelled off, or is past its peak.
+COLLAPSED = 300.0
 # Share by which a load may still rise as the displacement doubles. One that rises more has not levelled off yet.
 LEVELLED = 0.002
 # Share of what the loaded bodies carry. On the way, a smaller factor can be the error of a stage, as on a ball.
@@ -200,6 +199,8 @@ UNLIMITED = 1e4
 HIGHEST_FACTOR = 4e4
 # Multiple of what the loaded bodies carry. A path that fails under more may be failing for the other bodies' sake.
 OUTWEIGHS = 20.0
+# The same multiple, above which even a path that levels off may have strayed from the pile's own.
+DWARFS = 300.0
 # Ratio of a peak to the level after it. A smaller drop can be the error of a stage.
 UNEVEN_DROP = 1.005
 # Further halvings of a batch's grid, beside a solve that met a fold or such a drop.
@@ -210,8 +211,14 @@ SPLIT_MARGIN = 0.05
 BESIDE_RIM = 0.03
 # Share of a limit. A batch's even grid cuts each first triangle into this over the batch's tolerance parts.
 GRID_TOLERANCE = 0.16
+# The least such parts. Even one patch's limit has bumps, as its spin shifts its pressure.
+LEAST_GRID_PARTS = 4
 # The most such parts, which make a grid of 145 solves.
 MOST_GRID_PARTS = 64
+# Solves times springs, which is some 50 ms of work. Pushes on a pile with loops that take less are all solved.
+EXACT_BATCH = 150_000
+# The same, for any batch in which a solve meets a fold or a drop. Two mechanisms can take turns there, load by load.
+UNEVEN_BATCH = 300_000
 # The parts for one body that can wedge, shared among more. On a leaning plank's end, an island is 5% of it wide.
 WEDGE_GRID_PARTS = 512
 # The largest ratio of a load that a pile has held to its limit. A rising load starts the motion at its peak, but the

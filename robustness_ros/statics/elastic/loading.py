@@ -37,6 +37,7 @@ from robustness_ros.statics.elastic.state import (
 )
 from robustness_ros.statics.tolerances import (
     COLLAPSED,
+    DWARFS,
     FIRST_REACH,
     FRICTION_SLIP,
     GIVING,
@@ -96,6 +97,8 @@ def limit_from_rest(
             limit = level
             if path.peak > SOFTENING * max(level, 0.0):
                 limit = max(level, _peak_held(beds, work, task) / SOFTENING)
+            if DWARFS * task.typical < limit < cap and _needs_no_weight(beds, work, task):
+                return cap, False
             break
         if path.peak > 0:
             limit = max(limit, _peak_held(beds, work, task) / min(path.peak / max(level, 0.0), SOFTENING))
@@ -142,9 +145,9 @@ def _follow(beds: Beds, work: Work, rest: np.ndarray, task: _Task, careful: bool
             continue
 
         rise = _rise(work, noise)
-        # The slope alone could be that of a light body, which has come loose while the load still rises.
-        has_levelled = rise <= LEVELLED and factor <= (1 + GIVING) * before + noise
-        if factor == task.cap or (is_last and has_levelled):
+        gain = (factor - before) / (before + noise)
+        was_last = reached >= _NEAR_END * end
+        if factor == task.cap or (is_last and _has_levelled(rise, gain, reach / reached, was_last)):
             return _Path(True, peak, failures)
         copy_into(work.last_stage, work.state)
         if factor > max(peak, noise):
@@ -217,6 +220,16 @@ def _rise(work: Work, noise: float) -> float:
     return np.sign(inner(work.u, work.rate)) * per_reach / (abs(work.scalars[FACTOR]) + noise)
 
 
+@inlined
+def _has_levelled(rise: float, gain: float, stride: float, was_last: bool) -> bool:
+    """From the slope, and the share that the factor gained over the stage.
+
+    The slope alone could be that of a light body, which has come loose while the load still rises. The gain alone
+    counts only between two stages that were solved closely.
+    """
+    return (rise <= LEVELLED and gain <= GIVING) or (was_last and gain <= LEVELLED * np.log2(stride))
+
+
 @compiled_step
 def _peak_held(beds: Beds, work: Work, task: _Task) -> float:
     """The factor at the peak, solved closely, or else less all that its stage may have been out by."""
@@ -231,7 +244,10 @@ def _peak_held(beds: Beds, work: Work, task: _Task) -> float:
 
 @inlined
 def _needs_no_weight(beds: Beds, work: Work, task: _Task) -> bool:
-    """Whether the pile holds the load with its weight taken off, and so holds any multiple of it. Spoils the state."""
+    """Whether the pile holds the load with its weight taken off, and so holds any multiple of it."""
     for body in range(len(task.load)):
         write(work.weightless_load, body, task.typical * read(task.load, body) - read(beds.base, body))
-    return comes_to_rest(beds, work, work.weightless_load, task.rounds)
+    copy_into(work.peak_stage, work.state)
+    holds = comes_to_rest(beds, work, work.weightless_load, task.rounds)
+    restore(work, work.peak_stage)
+    return holds

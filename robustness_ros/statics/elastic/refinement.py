@@ -5,7 +5,7 @@ with a few creases. Triangles of solved loads are split until each can answer fo
 the triangles asks for a batch of vertices, and each of those is solved as it would be on its own.
 
 Where contacts form loops, the function also has steps, and islands in which a weaker mechanism takes over. Three
-corners cannot see an island between them. So such a pile is first solved on an even grid, and every solve on an edge
+corners cannot see an island between them. So such a pile is first solved on a finer grid, and every solve on an edge
 reopens the triangle on its other side: an island that one solve touches is followed to its shores.
 """
 
@@ -46,6 +46,7 @@ class Refined(NamedTuple):
     inverses: np.ndarray  # (N,) of the limits
     witnesses: np.ndarray  # (N,) the solve that is closest to each place in kind
     motions: np.ndarray  # (S, n, 6) of the solves
+    is_uneven: bool  # whether any of them was
 
 
 def solve_planes(
@@ -82,7 +83,7 @@ def solve_planes(
         motions.append(found.motions)
         solved = asked
     inverses = np.where(np.isnan(field.inverses), field.heights[field.witnesses], field.inverses)
-    return Refined(inverses, field.witnesses, np.concatenate(motions))
+    return Refined(inverses, field.witnesses, np.concatenate(motions), bool(field.uneven.any()))
 
 
 @compiled
