@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from robustness_ros.cli import options
 from robustness_ros.cli.report import Report, amount
-from robustness_ros.errors import QueryError
+from robustness_ros.errors import QueryError, SceneWarning
 
 if TYPE_CHECKING:
     from robustness_ros.analysis import Analysis
+    from robustness_ros.tasks import Arm
     from robustness_ros.tasks.recordings.recording import Carried, Recording
 
 _LIMITS = ("max_speed", "max_angular_speed", "max_acceleration", "max_jerk", "max_tilt")
@@ -41,13 +43,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def check_arguments(arguments: Namespace) -> None:
     """Before the long run."""
-    given = [name for name in (*_LIMITS, "joint_limits") if getattr(arguments, name) is not None]
-    flags = {name: "--" + name.replace("_", "-") for name in given}
-    if given and not arguments.retime:
-        raise QueryError(f"{flags[given[0]]} is for --retime")
     misplaced = ("max_speed", "max_angular_speed") if arguments.urdf else ("joint_limits",)
-    for name in set(misplaced) & set(given):
-        raise QueryError(f"{flags[name]} is for a motion {'without' if arguments.urdf else 'with'} --urdf")
+    for name in (*_LIMITS, "joint_limits"):
+        if getattr(arguments, name) is None:
+            continue
+        flag = "--" + name.replace("_", "-")
+        if not arguments.retime:
+            raise QueryError(f"{flag} is for --retime")
+        if name in misplaced:
+            raise QueryError(f"{flag} is for a motion {'without' if arguments.urdf else 'with'} --urdf")
     if arguments.retime and Path(arguments.retime).resolve() == Path(arguments.file).resolve():
         raise QueryError(f"--retime would overwrite {arguments.file}; name another file")
 
@@ -68,9 +72,12 @@ def write_retimed(
     limits["safety_factor"] = arguments.safety_factor
     if recording.arm and recording.joints:
         arm = recording.arm
+        _warn_of_missing_limits(arguments, arm, recording.joints.names)
         gravity = checked_gravity(analysis, arguments.gravity) @ recording.root.rotation
-        path = recording.joints.names, recording.joints.positions[rows]
-        joints = tasks.retime_joints(analysis, arm, *path, mount, gravity=gravity, **limits)
+        waypoints = recording.joints.positions[rows]
+        joints = tasks.retime_joints(
+            analysis, arm, recording.joints.names, waypoints, mount, gravity=gravity, **limits
+        )
         check = tasks.check_joint_trajectory(analysis, arm, joints, mount, gravity)
         duration = joints.duration
         data = joint_bytes(joints)
@@ -96,3 +103,13 @@ def write_retimed(
         report.lines.append("the load would fall at an emergency stop while the tray leans")
     report.data |= {"retimed_duration": duration, "safe_to_stop": check.safe_to_stop}
     report.wrote(arguments.retime, "retimed")
+
+
+def _warn_of_missing_limits(arguments: Namespace, arm: Arm, names: tuple[str, ...]) -> None:
+    missing = [name for name in names if arm.mechanism.limits_of(name).acceleration is None]
+    if missing and arguments.max_acceleration is None:
+        message = (
+            f"no acceleration limit is known for {', '.join(missing)}, so the timing may be too fast for the arm; "
+            "give --joint-limits or --max-acceleration"
+        )
+        warnings.warn(message, SceneWarning, stacklevel=1)
