@@ -45,7 +45,10 @@ nav:
       - The command: command.md
       - Methods and margins: methods.md
       - Transport: transport.md
+      - Arms: arms.md
+      - Straps, crush limits and loose contents: securing.md
       - Placement: placement.md
+      - Load plans: loading.md
       - Poses from a camera: poses.md
       - Limits at a confidence: risk.md
   - With ROS 2:
