@@ -13,11 +13,11 @@ _CALL_EFFORT = 40_000  # of one packing, beside the blocks that it looks at
 
 
 class Packing(NamedTuple):
-    """`blocks` has room for every item; the first `count` are in use. `worth` also favours a low load."""
+    """`blocks` has room for every item; the first `used` hold one, or the ground. `worth` also favours a low load."""
 
     genes: np.ndarray
     blocks: np.ndarray
-    count: int
+    used: int
     volume: float
     worth: float
 
@@ -50,7 +50,7 @@ class Chain:
 
     @property
     def is_complete(self) -> bool:
-        return self.best.count - len(self._ground) == len(self._genes)
+        return self.best.used - len(self._ground) == len(self._genes)
 
     def walk(self, effort: int, enough: float) -> None:
         """Until that effort is spent, or a packing has `enough` cubic metres."""
@@ -58,7 +58,7 @@ class Chain:
         warmth = _WARMTH * self._volumes.mean()
         while self._effort < end and self.best.volume < enough and not self.is_complete:
             genes, start = self._changed(self._present)
-            tried = self._packed(genes, start, self._present.blocks.copy(), self._present.count)
+            tried = self._packed(genes, start, self._present.blocks.copy(), self._present.used)
             cooling = max(end - self._effort, 0) / effort
             if tried.worth - self._present.worth >= -warmth * cooling * self._rng.exponential():
                 self._present = tried
@@ -89,7 +89,7 @@ class Chain:
         elif kind == 1:
             genes = np.insert(np.delete(genes, first), second, genes[first])
         elif kind == 2:  # An item that was left out gets an earlier turn.
-            placed = packing.blocks["step"][len(self._ground) : packing.count]
+            placed = packing.blocks["step"][len(self._ground) : packing.used]
             first = (
                 int(rng.choice(np.setdiff1d(np.arange(len(genes)), placed)))
                 if len(placed) < len(genes)

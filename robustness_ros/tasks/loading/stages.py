@@ -68,8 +68,8 @@ class Stages:
         self._start(self._aim, self._genes)
         first = self._leader()
         count = _FIRST_PROOF
-        while count < first.count - len(self._problem.ground):
-            self._prove(first._replace(count=len(self._problem.ground) + count))
+        while count < first.used - len(self._problem.ground):
+            self._prove(first._replace(used=len(self._problem.ground) + count))
             count *= 3
         in_vain = 0
         for stage in range(_FILLING_STAGES + 1):
@@ -137,7 +137,7 @@ class Stages:
 
     def _prove(self, packing: Packing) -> Proof:
         started = working_clock()
-        proof = proved(self._problem, packing.blocks[len(self._problem.ground) : packing.count], self._least)
+        proof = proved(self._problem, packing.blocks[len(self._problem.ground) : packing.used], self._least)
         self._proof_seconds = working_clock() - started
         if (proof.volume, proof.acceleration) > (self.best.volume, self.best.acceleration):
             self.best = proof

@@ -90,7 +90,7 @@ class Sheet:
     def unit_size(self, meaning: str, units: Mapping[str, float], stated: str | None, option: str) -> float:
         """Of the heading's unit, or else of the one that was `stated` with an option."""
         self._place(meaning)
-        unit = self.columns[meaning][0].unit or stated
+        unit = self.columns[meaning][0].unit or stated or ""
         if unit not in units:
             other_way = f", or with {option}" if option else ""
             raise QueryError(
