@@ -224,6 +224,12 @@ def test_a_turn_flings_the_ball_out_of_a_shallow_tote():
     )
 
 
+def test_a_ball_tips_the_plank_that_it_lies_on():
+    pier = body("pier", (0.04, 0.1, 0.03), (0, 0, WALL + 0.015))
+    plank = body("plank", (0.3, 0.1, 0.01), (0, 0, WALL + 0.035), mass=0.1)
+    assert not Analysis(on_floor(tote(), pier, plank, ball(x=0.1, z=WALL + 0.04))).stable
+
+
 def test_a_mat_under_the_ball_is_not_in_its_way():
     mat = body("mat", (0.39, 0.29, 0.004), (0, 0, WALL + 0.002), mass=0.1)
     assert limit(on_floor(tote(), mat, ball(z=WALL + 0.004, mass=0.15))) == pytest.approx(0.5 * G, rel=0.02)

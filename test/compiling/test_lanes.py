@@ -37,7 +37,11 @@ def each_operation(table):
 def test_each_operation_is_that_of_numpy(interpreted):
     a, b = table = np.random.default_rng(0).normal(size=(2, 8))
     a[3] = np.nan
-    results = interpret(each_operation.py_func, (table,), {}, lambda: True) if interpreted else each_operation(table)
+    results = (
+        interpret(each_operation.py_func, (table,), {}, lambda: True)
+        if interpreted
+        else each_operation(table)
+    )
     expected = [
         (2 * a - b) / (b + 0.5),
         1 - np.sqrt(np.abs(a)) * b,

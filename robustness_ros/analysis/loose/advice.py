@@ -16,7 +16,7 @@ def loose_warnings(scene: Scene, movable: Collection[str], heaps: Sequence[Heap]
     if names := [name for name in sorted(movable) if scene.object(name).loose and name not in free]:
         found.append(
             f"The key `loose` has no effect on {listed(names)}. A loose object needs walls all round that keep it in, "
-            "and must have no strap and no ordinary object on it."
+            "must lie on their floor or on other loose objects, and must have no strap and no ordinary object on it."
         )
     if method == "graph" and (names := sorted({name for heap in heaps for name in heap.neighbours})):
         found.append(

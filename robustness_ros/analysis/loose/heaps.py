@@ -65,17 +65,20 @@ def heaps_of(
     while True:
         heaps = _gathered(scene, rests_on, movable, candidates)
         free = {name for heap in heaps for name in heap.names}
-        # What carries an ordinary object cannot roll away without dropping it.
-        laden = {
-            name
-            for heap in heaps
-            for name in heap.names
-            if any(upper not in free and upper != heap.container for upper in rests_on.predecessors(name))
+        others = [scene.object(name) for name in sorted(movable) if name not in free]
+        heaps = [_with_neighbours(heap, others, scene.contact_tolerance) for heap in heaps]
+        ordinary = {
+            name for heap in heaps for name in heap.names if not _can_shift(name, heap, rests_on, free)
         }
-        if not laden:
-            others = [scene.object(name) for name in sorted(movable) if name not in free]
-            return [_with_neighbours(heap, others, scene.contact_tolerance) for heap in heaps]
-        candidates -= laden
+        if not ordinary:
+            return heaps
+        candidates -= ordinary
+
+
+def _can_shift(name: str, heap: Heap, rests_on: nx.DiGraph, free: set[str]) -> bool:
+    """Not if it would drop an ordinary object, or if it lies on one that it could roll off, or tip with its weight."""
+    is_laden = any(upper not in free and upper != heap.container for upper in rests_on.predecessors(name))
+    return not is_laden and heap.neighbours.keys().isdisjoint(rests_on.successors(name))
 
 
 def _gathered(scene: Scene, rests_on: nx.DiGraph, movable: Collection[str], loose: set[str]) -> list[Heap]:
@@ -90,18 +93,18 @@ def _gathered(scene: Scene, rests_on: nx.DiGraph, movable: Collection[str], loos
     taken: set[str] = set()
     while pending:
         first = pending[0]
-        pending_now = [name for name in pending if name not in {heap.container for heap in heaps}]
-        for container in (name for name in supports[first] if name not in taken and first in pending_now):
+        for container in (name for name in supports[first] if name not in taken):
             walls = (scene.object(container),) if container in movable else fixed
             names = {item.name for item in walls}
             bottoms = {
                 name: min([name, *loose.intersection(supports[name])], key=heights.__getitem__)
-                for name in pending_now
+                for name in pending
                 if not names.isdisjoint(supports[name])
             }
             if heap := _heap_in(scene, container, walls, bottoms):
                 heaps.append(heap)
                 taken.update(heap.names)
+                pending = [name for name in pending if name != container]
                 break
         pending = [name for name in pending[1:] if name not in taken]
     return heaps
@@ -134,11 +137,8 @@ def _heap_in(
     if room is None:
         return None
     weight = cavity.axes @ scene.gravity
-    return (
-        Heap(objects, container, cavity, room, {})
-        if np.hypot(*weight[:2]) < -weight[2] * room.slope
-        else None
-    )
+    stays_at_rest = np.hypot(*weight[:2]) < -weight[2] * room.slope
+    return Heap(objects, container, cavity, room, {}) if stays_at_rest else None
 
 
 def _floor_axes(container: SceneObject, gravity: Vector) -> tuple[Vector, ...]:
@@ -146,7 +146,7 @@ def _floor_axes(container: SceneObject, gravity: Vector) -> tuple[Vector, ...]:
     axes = container.pose.rotation.T
     rises = -axes @ gravity
     upright = int(np.abs(rises).argmax())
-    ordered = np.roll(axes, 2 - upright, axis=0) * np.sign(rises[upright]) ** np.array([[0], [1], [1]])
+    ordered = np.roll(axes, 2 - upright, axis=0) * np.sign(rises[upright])
     return tuple(map(tuple, ordered.tolist()))
 
 
