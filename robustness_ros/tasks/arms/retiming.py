@@ -32,6 +32,9 @@ _SPARE = (
     0.003  # share of the load's limit that is left unused, for the path between the places that are tried
 )
 _STRIDES = (4,)  # see `Fastest`. The trial that follows looks everywhere
+# Factors on the load in a new world, up to which slowing down evenly is better than starting again.
+_LEVEL_EXCESS = 1.02
+_SHAPED_EXCESS = 1.1
 
 
 def retime_joints(
@@ -80,12 +83,10 @@ def retime_joints(
     points = joint_rows(waypoints, linkage.names, "waypoints")
     require_waypoints(len(points))
     linkage.require_reachable(points)
-    speeds = _share(velocity_scaling, "velocity_scaling") * np.array(
-        [joint.velocity for joint in linkage.limits]
-    )
-    accelerations = _share(acceleration_scaling, "acceleration_scaling") * _accelerations(
-        linkage, max_acceleration
-    )
+    speeds = np.array([joint.velocity for joint in linkage.limits])
+    speeds *= _share(velocity_scaling, "velocity_scaling")
+    accelerations = _accelerations(linkage, max_acceleration)
+    accelerations *= _share(acceleration_scaling, "acceleration_scaling")
     jerk = checked_jerk(max_jerk)
     tilt = checked_tilt(max_tilt)
     carrier = JointedCarrier(linkage, points, speeds, accelerations)
@@ -98,13 +99,16 @@ def retime_joints(
     def shaped() -> Passage:
         return shaped_passage(carrier, cargo, Fastest(carrier, cargo, _SPARE, _STRIDES), jerk, tilt)
 
-    plans = [level] if math.isinf(jerk) and not tilt else [level, shaped]
+    is_shaped = jerk < math.inf or tilt > 0
     if confidence is None:
-        passage = plans[-1]()
+        passage = shaped() if is_shaped else level()
     else:
         worlds = Worlds(carrier, cargo, confidence)
-        for plan in plans:  # The level timing finds most of the weak worlds, for less work.
-            passage = worlds.kept_by(plan)
+        if is_shaped:
+            worlds.glance_at(level())
+        passage = (
+            worlds.kept_by(shaped, _SHAPED_EXCESS) if is_shaped else worlds.kept_by(level, _LEVEL_EXCESS)
+        )
     positions, *derivatives = passage.states
     positions[[0, -1]] = points[[0, -1]]  # to the last digit, since either may be at a joint's limit
     return JointTrajectory(linkage.names, passage.times, positions, *derivatives)

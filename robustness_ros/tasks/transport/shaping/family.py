@@ -26,9 +26,6 @@ class Shape:
     squares: np.ndarray  # (A,) of x, a quadratic spline
     leans: np.ndarray  # (B, 2) of the Gibbs vector along two level axes, a cubic spline. B is 0 for no lean
 
-    def halfway_to(self, other: "Shape") -> "Shape":
-        return Shape((self.squares + other.squares) / 2, (self.leans + other.leans) / 2)
-
 
 @dataclass(frozen=True)
 class Motion:
