@@ -221,6 +221,9 @@ MOST_GRID_PARTS = 64
 EXACT_BATCH = 150_000
 # The same, for any batch in which a solve meets a fold or a drop. Two mechanisms can take turns there, load by load.
 UNEVEN_BATCH = 300_000
+# The same, some seconds, for a pile of up to so many bodies that has a slab on loose legs. No grid finds all its dents.
+ROCKING_BATCH = 10_000_000
+ROCKING_BODIES = 12
 # The parts for one body that can wedge, shared among more. On a leaning plank's end, an island is 5% of it wide.
 WEDGE_GRID_PARTS = 512
 # The largest ratio of a load that a pile has held to its limit. A rising load starts the motion at its peak, but the

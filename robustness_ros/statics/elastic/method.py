@@ -9,7 +9,7 @@ import numpy as np
 
 from robustness_ros.statics.collapse import Collapse
 from robustness_ros.statics.elastic import continuation
-from robustness_ros.statics.elastic.model import SpringModel, has_loops
+from robustness_ros.statics.elastic.model import SpringModel, can_rock, has_loops
 from robustness_ros.statics.elastic.refinement import Grid, Refined, solve_planes
 from robustness_ros.statics.elastic.solutions import Solutions, room_for, solve_loads
 from robustness_ros.statics.friction_state import FrictionState
@@ -25,6 +25,8 @@ from robustness_ros.statics.tolerances import (
     GRID_TOLERANCE,
     LEAST_GRID_PARTS,
     MOST_GRID_PARTS,
+    ROCKING_BATCH,
+    ROCKING_BODIES,
     UNEVEN_BATCH,
     UNEVEN_HALVINGS,
     UNLIMITED,
@@ -67,7 +69,7 @@ class ElasticMethod:
         tolerance: float,
         progress: Progress | None,
     ) -> Limits:
-        if has_loops(self._pile) and self._is_small(len(points), EXACT_BATCH):
+        if self._solves_each_push(len(points)):
             tolerance = 0.0
         return self._limits(push_planes(self._pile, bodies, points, directions), tolerance, progress)
 
@@ -149,6 +151,18 @@ class ElasticMethod:
                 if progress:
                     progress(len(refined.inverses))
         return Limits(values, keys, self._explainer(motions))
+
+    def _solves_each_push(self, count: int) -> bool:
+        """Whether a batch is cheap enough for that, given how much could hide between the solves of a grid."""
+        if not has_loops(self._pile):
+            return False
+        if self._is_small(count, EXACT_BATCH):
+            return True
+        return (
+            len(self._pile.names) <= ROCKING_BODIES
+            and self._is_small(count, ROCKING_BATCH)
+            and can_rock(self._pile)
+        )
 
     def _is_small(self, solves: int, most_work: float) -> bool:
         return solves * self._model.beds.x.size <= most_work

@@ -6,8 +6,8 @@ from robustness_ros.compiling.lanes import WIDTH, new_table
 from robustness_ros.statics.elastic.beds import at_corners, patch_frames, springs_under
 from robustness_ros.statics.elastic.pattern import pattern_of
 from robustness_ros.statics.elastic.state import Beds, Work
-from robustness_ros.statics.pile import Pile
-from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD, MOST_OUTWARD, WEDGING
+from robustness_ros.statics.pile import GROUND, Pile
+from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD, MOST_OUTWARD, SIDE_TOUCH, WEDGING
 
 
 class SpringModel:
@@ -82,6 +82,14 @@ class SpringModel:
 def has_loops(pile: Pile) -> bool:
     """Without a loop of contacts, statics fixes the wrench on each patch, and no mechanism can hide behind another."""
     return len(pile.interfaces) > len(pile.names)
+
+
+def can_rock(pile: Pile) -> bool:
+    """Whether a body rests on three or more loose ones. They then slip, tilt and jam in turn as a push moves along."""
+    rises = pile.normals @ pile.up
+    upper_and_lower = np.where((rises > 0)[:, None], pile.sides, pile.sides[:, ::-1])
+    is_seat = (np.abs(rises) > SIDE_TOUCH) & (pile.sides != GROUND).all(axis=1)
+    return bool((np.bincount(np.unique(upper_and_lower[is_seat], axis=0)[:, 0]) >= 3).any())
 
 
 def _can_wedge(pile: Pile) -> bool:

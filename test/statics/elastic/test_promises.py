@@ -81,6 +81,13 @@ def test_a_small_batch_on_a_pile_with_loops_is_its_single_queries():
     assert np.array_equal(analysis.robustness(*pushes, 0.05), analysis.robustness(*pushes, 0))
 
 
+def test_a_large_batch_on_a_slab_with_four_loose_legs_keeps_the_promise():
+    scene = random_piles.pile(2054)[1]
+    pushes = "slab", *face_pushes(scene.object("slab"), 0, 1, np.random.default_rng(0), 1500)
+    analysis = Analysis(scene)
+    assert_keeps_the_promise(analysis.robustness(*pushes, 0.02), analysis.robustness(*pushes, 0), 0.02)
+
+
 def test_a_load_of_zero_has_no_limit_and_leaves_the_next_ones_theirs():
     (solved,) = Analysis(case("cube")).piles
     loads = solved.pile.acceleration_loads(np.outer([-1, 0, 1, 0, 2], [1.0, 0, 0]))
