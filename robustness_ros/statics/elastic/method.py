@@ -169,13 +169,13 @@ class ElasticMethod:
 
     def _grid(self, tolerance: float) -> Grid:
         """It is finer for a smaller tolerance, and for a small pile that can wedge."""
-        if not has_loops(self._pile) or tolerance == 0:
-            return Grid(round(math.log2(LEAST_GRID_PARTS)), 0, 0)
+        if tolerance == 0:
+            return Grid(0, 0, 0)
         parts = min(max(GRID_TOLERANCE / tolerance, LEAST_GRID_PARTS), MOST_GRID_PARTS)
         if self._model.beds.can_wedge:
             parts = max(parts, WEDGE_GRID_PARTS / len(self._pile.names))
         halvings = round(math.log2(parts))
-        return Grid(halvings, (halvings + 1) // 2, UNEVEN_HALVINGS)
+        return Grid(halvings, (halvings + 1) // 2 if has_loops(self._pile) else 0, UNEVEN_HALVINGS)
 
     def _explainer(self, motions: list[np.ndarray]) -> Callable[[int], Collapse]:
         to_twists = self._model.unit_force / self._model.scales

@@ -5,7 +5,7 @@ with a few creases. Triangles of solved loads are split until each can answer fo
 the triangles asks for a batch of vertices, and each of those is solved as it would be on its own.
 
 Where contacts form loops, the function also has steps, and islands in which a weaker mechanism takes over. Three
-corners cannot see an island between them. So such a pile is first solved on a finer grid, and every solve on an edge
+corners cannot see an island between them. So each plane is first solved on an even grid, and every solve on an edge
 reopens the triangle on its other side: an island that one solve touches is followed to its shores.
 """
 
