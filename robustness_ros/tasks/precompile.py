@@ -19,6 +19,7 @@ from robustness_ros.scene import (
     triangulate,
 )
 from robustness_ros.statics.graph.least_squares import sampled
+from robustness_ros.tasks.disassembly import plan_disassembly
 from robustness_ros.tasks.loading import plan_load
 from robustness_ros.tasks.placement import check_placement
 from robustness_ros.tasks.settling import settle
@@ -61,6 +62,7 @@ def ask_everything() -> None:
     analysis.load_factor([Load("box", (1, 0, 0))])
     check_placement(scene.without("can"), box, [box.pose, Pose()])
     settle(scene.with_objects(box.moved(Pose((0, 0, 0.052)))))  # exact poses would skip its solver
+    plan_disassembly(scene)
     plan_load(scene.without("can", "box"), [box])
     sampled(analysis.interfaces[-1])
     Analysis(awkward).stable  # noqa: B018
