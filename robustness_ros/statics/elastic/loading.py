@@ -129,7 +129,7 @@ def _follow(beds: Beds, work: Work, rest: np.ndarray, task: _Task, careful: bool
         reached = work.scalars[REACH]
         before = abs(work.scalars[FACTOR])
         end = COLLAPSED * yielding * (1 + before)
-        reach = reached * stride if leaps > 0 else min(reached * stride, max(end, 2 * reached))
+        reach = reached * stride if leaps > 0 else _next_reach(reached, stride, end, failures)
         is_last = reach >= _NEAR_END * end and leaps == 0
         _aim_at(work, reach, leaps)
         used, solved = _solve_stage(beds, work, task, accuracy, is_last)
@@ -174,6 +174,16 @@ def _start(beds: Beds, work: Work, rest: np.ndarray, task: _Task) -> float:
         restore(work, work.last_stage)
     copy_into(work.last_stage, work.state)
     return min(max(yielding, YIELD_RANGE[0]), YIELD_RANGE[1])
+
+
+@inlined
+def _next_reach(reached: float, stride: float, end: float, failures: int) -> float:
+    """A stage that nears the end goes just there, so that the answer does not depend on the strides before it."""
+    if reached >= _NEAR_END * end:
+        return reached * min(stride, 2.0)
+    if reached * stride >= _NEAR_END * end and failures == 0:
+        return end
+    return min(reached * stride, end)
 
 
 @inlined
