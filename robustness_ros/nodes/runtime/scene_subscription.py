@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
 
 from rclpy.node import Node
+from rclpy.serialization import deserialize_message
 
 from robustness_ros.msg import ContactGraph, Heartbeat, Status
 from robustness_ros.nodes.conversions.graph_messages import read_graph
@@ -35,7 +38,8 @@ class SceneSubscription:
         self._timeout = timeout
         self._on_graph = on_graph
         self._heard_at: float | None = None
-        topic = node.create_subscription(ContactGraph, "contact_graph", self._receive, LATCHED).topic_name
+        graphs = node.create_subscription(ContactGraph, "contact_graph", self._receive, LATCHED, raw=True)
+        topic = graphs.topic_name
         self._beats = PolledSubscription(node, Heartbeat, heartbeat_topic(topic), 1)
         self._status = make_status(Status.NO_SCENE, f"nothing on {topic} yet: is scene_tracker running?")
 
@@ -65,15 +69,28 @@ class SceneSubscription:
             raise Refusal(status.code, status.message)
         return self.snapshot
 
-    def _receive(self, graph: ContactGraph) -> None:
-        self.revision = graph.revision
-        self.falling = tuple(graph.falling)
-        self._status = graph.status
-        self.snapshot = None
-        try:
-            if graph.header.frame_id or graph.status.code == Status.OK:
-                self.snapshot = read_graph(graph)
-        except Exception as error:
-            self._status = make_status(Status.FAILED, f"the contact graph cannot be read: {error}")
+    def _receive(self, data: bytes) -> None:
+        self.revision, self.falling, self._status, self.snapshot = _read(data)
         self._heard_at = time.monotonic()
         self._on_graph()
+
+
+class _Graph(NamedTuple):
+    revision: int
+    falling: tuple[str, ...]
+    status: Status
+    snapshot: Snapshot | None
+
+
+@lru_cache(maxsize=1)
+def _read(data: bytes) -> _Graph:
+    """Once for all the nodes of a process."""
+    graph = deserialize_message(data, ContactGraph)
+    status = graph.status
+    snapshot = None
+    try:
+        if graph.header.frame_id or status.code == Status.OK:
+            snapshot = read_graph(graph)
+    except Exception as error:
+        status = make_status(Status.FAILED, f"the contact graph cannot be read: {error}")
+    return _Graph(graph.revision, tuple(graph.falling), status, snapshot)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import time
 from typing import Any
 
@@ -19,6 +20,7 @@ from robustness_ros.nodes.runtime.scene_subscription import heartbeat_topic
 from robustness_ros.nodes.runtime.settings import TrackerSettings
 from robustness_ros.nodes.runtime.status import failure_status, make_status, request_status
 from robustness_ros.nodes.tf.frames import Frames
+from robustness_ros.nodes.tf.jump_watch import JumpWatch
 from robustness_ros.nodes.tracker import analysis_job
 from robustness_ros.nodes.tracker.inventory import Inventory
 from robustness_ros.nodes.tracker.pose_follower import PoseFollower
@@ -31,6 +33,7 @@ _HEARTBEAT_PERIOD = 0.1  # seconds
 # Seconds. A scene that falls is tried again at its exact poses this often: it may have settled by less than
 # the thresholds.
 _RECHECK_PERIOD = 1.0
+_WATCHING_RATE = 100.0  # Hz, at which TF is skimmed for a jump
 _CONFIRMING_RATE = 200.0  # Hz, at which the frame that confirms a move is looked for
 
 
@@ -63,6 +66,9 @@ class SceneTracker(BaseNode[TrackerSettings]):
             callback_group=ReentrantCallbackGroup(),
         )
         self._timer = self.every(1 / self.settings.tracking_rate, self._track)
+        self._jumps = JumpWatch(self._frames)
+        self._looked_early_at = -math.inf
+        self.every(1 / _WATCHING_RATE, self._watch)
         self.every(_HEARTBEAT_PERIOD, self._beat)
 
     def health(self) -> tuple[Status, dict[str, object]]:
@@ -80,6 +86,14 @@ class SceneTracker(BaseNode[TrackerSettings]):
     def _beat(self) -> None:
         self._beats.publish(Heartbeat(revision=self._revision))
         self._frames.listen()  # however low tracking_rate is
+
+    def _watch(self) -> None:
+        """Track at once when an object jumps. A frame that never rests at most doubles the work."""
+        least = self._follower.least_jumps(self.settings.position_threshold)
+        is_due = time.monotonic() - self._looked_early_at > 1 / self.settings.tracking_rate
+        if least and self._jumps.has_jumped(least) and is_due:
+            self._looked_early_at = time.monotonic()
+            self._track()
 
     def _track(self) -> None:
         settings = self.settings

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from robustness_ros.analysis import Analysis
 from robustness_ros.analysis.margins import is_movable
 from robustness_ros.contact import Interface, OverlapError
+from robustness_ros.contact.interface import sound_interface
 from robustness_ros.contact.narrow_phase.edges import scaled_friction
 from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SceneWarning
@@ -68,7 +69,7 @@ class Worlds:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", SceneWarning)  # given once already
             heavy = [item for item in scene.objects if not (item.fixed or is_movable(item, analysis.margins))]
-            self._scene = scene.with_objects(*(replace(item, fixed=True) for item in heavy))
+            self._scene = scene.with_objects(*(replace(item, fixed=True, loose=False) for item in heavy))
         self._spreads = {
             item.name: stated(combined(self._everywhere, item.uncertainty))
             for item in self._scene.objects
@@ -107,7 +108,8 @@ class Worlds:
             scene, has_moved = self._drawn(errors, only_level)
             interfaces = self._analysis.interfaces
             if has_moved:
-                settling = Settler().settle(scene, *self._noise)
+                position_noise, angle_noise = self._noise
+                settling = Settler().settle(scene, position_noise, angle_noise, resting=self._scene)
                 if settling.unexplained and not only_level:
                     continue
                 try:
@@ -115,8 +117,10 @@ class Worlds:
                     interfaces = self._analysis.updated(settling.scene).interfaces
                 except OverlapError:
                     continue
-            rubbed = [found for face in interfaces if (found := self._rubbed(face, scene, errors))]
-            return Analysis(scene, self._analysis.method, self._margins, rubbed)
+            with_friction = [
+                found for face in interfaces if (found := self._with_drawn_friction(face, scene, errors))
+            ]
+            return Analysis(scene, self._analysis.method, self._margins, with_friction)
         return None
 
     def _drawn(self, errors: Errors, only_level: bool) -> tuple[Scene, bool]:
@@ -145,14 +149,23 @@ class Worlds:
             objects.append(item)
         return self._scene.with_objects(*objects), has_moved
 
-    def _rubbed(self, interface: Interface, scene: Scene, errors: Errors) -> Interface | None:
+    def _with_drawn_friction(self, interface: Interface, scene: Scene, errors: Errors) -> Interface | None:
         """None for an edge that, with so little friction, slips off the edge that it bears on."""
         unknown = _friction_of(interface)
         factor = math.exp(self.spread(unknown) * errors(unknown)[0])
         if factor == 1:
             return interface
         friction = scaled_friction(interface, scene, factor)
-        return None if friction is None else replace(interface, friction=friction)
+        if friction is None:
+            return None
+        return sound_interface(
+            interface.first,
+            interface.second,
+            interface.points,
+            interface.normal,
+            friction,
+            interface.radius_ratio,
+        )
 
 
 def is_within_spread(scene: Scene, other: Scene) -> bool:

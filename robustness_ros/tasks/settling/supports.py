@@ -14,7 +14,7 @@ from robustness_ros.compiled_vectors import across, cross, minus, plus, times, u
 from robustness_ros.compiling import compiled, compiled_step
 from robustness_ros.contact.gaps.records import Record, vector
 from robustness_ros.contact.gaps.tolerances import PARALLEL, SIDE
-from robustness_ros.tasks.settling import tolerances as t
+from robustness_ros.tasks.settling import tolerances
 from robustness_ros.tasks.settling.bodies import moved_point
 
 Program = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # the first arguments of `nearest_motion`
@@ -57,12 +57,13 @@ def trial_drop(
     weights: np.ndarray,
     reach: float,
     touching: bool,
+    is_strapped: bool,
 ) -> Program:
     """The program in which the bodies fall from where they are. `weights` are by slot, and at most 1.
 
     Each gap has a row for each edge of a pyramid in its friction cone. Unless all the gaps are `touching` already,
     noise may have made those at the sides. Then they do not grip or squeeze, and bodies on flat seats do not lean on
-    each other.
+    each other unless a strap draws them together.
     """
     count = _EDGES * len(gaps)
     rows = np.zeros((count, 12))
@@ -74,18 +75,23 @@ def trial_drop(
         gap = gaps[index]
         holds = abs(gap["normal"][2]) >= min(PARALLEL, 1 / math.hypot(1.0, frictions[gap["pair"]]))
         seated[owners[gap["pair"], upper_side(gap)]] += gap["flat"] and holds
-    for slot in range(len(weights)):
-        target[6 * slot + 2] = -math.sqrt(t.DROP * weights[slot])
+    for owner in range(len(slots)):
+        if slots[owner] >= 0:
+            _aim(bodies[owner], weights[slots[owner]], target[6 * slots[owner] :])
     for row in range(count):
         index, edge = divmod(row, _EDGES)
         gap = gaps[index]
         normal = vector(gap["normal"])
         uphill = unit(across((1e-3, 0.0, 1.0), normal))
         doubtful = abs(normal[2]) < SIDE and not touching
-        friction = 0.0 if doubtful else min(max(frictions[gap["pair"]], t.FRICTIONS[0]), t.FRICTIONS[1])
+        friction = (
+            0.0
+            if doubtful
+            else min(max(frictions[gap["pair"]], tolerances.FRICTIONS[0]), tolerances.FRICTIONS[1])
+        )
         force = plus(normal, friction * (1 - 2 * (edge % 2)), cross(normal, uphill) if edge // 2 else uphill)
         widths[row] = 0.0 if touching else max(gap["width"] / reach, 0.0 if doubtful else -np.inf)
-        leans = False
+        leans = is_strapped
         for side in range(2):
             owner = owners[gap["pair"], side]
             slot = sides[row, side] = slots[owner]
@@ -96,12 +102,22 @@ def trial_drop(
             center = moved_point(vector(body["center"]), body, motions[owner])
             push = times(force, (1 - 2 * side) / math.sqrt(weights[slot]))
             turn = cross(minus(vector(gap["point"]), center), push)
-            write(rows, row, 6 * side, times(push, math.sqrt(t.DROP)))
-            write(rows, row, 6 * side + 3, times(turn, math.sqrt(t.TILT) / body["radius"]))
+            write(rows, row, 6 * side, times(push, math.sqrt(tolerances.DROP)))
+            write(rows, row, 6 * side + 3, times(turn, math.sqrt(tolerances.TILT) / body["radius"]))
         if gap["off_ledge"] or (doubtful and not leans):
             sides[row, 0] = sides[row, 1] = -1
             widths[row] = 1.0
     return rows, sides, widths, target
+
+
+@compiled_step
+def _aim(body: Record, weight: float, target: np.ndarray) -> None:
+    """Write how a body would fall under its weight and the straps, were nothing in the way."""
+    for k in range(3):
+        force = body["strap_force"][k] / body["mass"] - (k == 2)
+        torque = body["strap_torque"][k] / (body["mass"] * body["radius"])
+        target[k] = math.sqrt(tolerances.DROP * weight) * force
+        target[3 + k] = math.sqrt(tolerances.TILT * weight) * torque
 
 
 @compiled
@@ -112,11 +128,13 @@ def closing_pulls(
     forces: np.ndarray,
     slacks: np.ndarray,
     weights: np.ndarray,
+    is_strapped: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """From the outcome of the trial drop: the pull on each gap, and by slot the number of pieces that hold it up."""
     pulls = np.zeros(len(gaps))
     holders = np.zeros(len(weights), np.int64)
     loaded = np.zeros((len(owners), 2), np.int64)
+    squeezed = np.zeros(len(owners), np.bool_)  # side to side, by a strap
     for row in range(len(forces)):
         gap = gaps[row // _EDGES]
         pair = gap["pair"]
@@ -125,9 +143,14 @@ def closing_pulls(
             if slots[owners[pair, side]] >= 0:
                 lighter = min(lighter, weights[slots[owners[pair, side]]])
         if forces[row] > lighter * slacks[row]:
-            pulls[row // _EDGES] = t.CLOSING_PULL
+            pulls[row // _EDGES] = tolerances.CLOSING_PULL
+            squeezed[pair] |= is_strapped and abs(gap["normal"][2]) < SIDE
             upper = slots[owners[pair, upper_side(gap)]]
-            if abs(gap["normal"][2]) > t.HOLDS_UP and upper >= 0 and not loaded[pair, upper_side(gap)]:
+            if (
+                abs(gap["normal"][2]) > tolerances.HOLDS_UP
+                and upper >= 0
+                and not loaded[pair, upper_side(gap)]
+            ):
                 loaded[pair, upper_side(gap)] = 1
                 holders[upper] += 1
     for index in range(len(gaps)):
@@ -135,7 +158,9 @@ def closing_pulls(
         if gap["flat"] and not pulls[index] and loaded[gap["pair"], upper_side(gap)]:
             upper = slots[owners[gap["pair"], upper_side(gap)]]
             alone = holders[upper] == 1 and abs(gap["normal"][2]) > SIDE
-            pulls[index] = t.CLOSING_PULL if alone else t.FLATTENING_PULL
+            pulls[index] = tolerances.CLOSING_PULL if alone else tolerances.FLATTENING_PULL
+        elif gap["flat"] and not pulls[index] and squeezed[gap["pair"]]:
+            pulls[index] = tolerances.FLATTENING_PULL
     return pulls, holders
 
 
@@ -158,7 +183,7 @@ def fit(
     scale = 1 / (_FIT_UNIT * reach)
     for row in range(len(gaps)):
         gap = gaps[row]
-        firmness = t.SIDE_FIRMNESS if abs(gap["normal"][2]) < SIDE else 1.0
+        firmness = tolerances.SIDE_FIRMNESS if abs(gap["normal"][2]) < SIDE else 1.0
         widths[row] = firmness * scale * gap["width"]
         for side in range(2):
             owner = owners[gap["pair"], side]
