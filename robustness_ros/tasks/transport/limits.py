@@ -29,6 +29,7 @@ _MAGNITUDE_TOLERANCE = 0.005  # the fraction by which a magnitude may fall short
 LARGE_PILE = 100  # objects. From here a solve takes tens of milliseconds
 _LARGE_TOLERANCE = 0.01  # the fraction by which the level limits of such a pile may fall short
 _MANY_STRAPPED = 10  # objects. From here a strapped pile is solved only level, up and down
+_STRAPPED_TOLERANCE = 0.05  # the same under straps, which squeeze the top layer and so slow each solve
 _SLOPE_ERROR = 1e-4  # taken off a limit that lies between solves, whose tangents are true only to about 1e-5
 _CUBE = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.full(6, ACCELERATION_CAP)])
 
@@ -187,7 +188,8 @@ def _level_limits(solved: SolvedPile, rays: np.ndarray) -> np.ndarray:
 
     def find(solved: SolvedPile) -> np.ndarray:
         directions = horizontal_directions(len(_TURNS), solved.pile.up)
-        tolerance = _MAGNITUDE_TOLERANCE if len(solved.pile.names) < LARGE_PILE else _LARGE_TOLERANCE
+        coarse = _STRAPPED_TOLERANCE if solved.pile.presses else _LARGE_TOLERANCE
+        tolerance = _MAGNITUDE_TOLERANCE if len(solved.pile.names) < LARGE_PILE else coarse
         limits = solved.method.accelerations(directions, tolerance).values
         return (1 + _SLOPE_ERROR) / np.maximum(limits, _NEXT_TO_NOTHING)
 
