@@ -118,13 +118,13 @@ def test_long_stages_do_not_pass_by_a_leaning_planks_weakest_way():
     """Pushed on its end, near a corner, it can swing out. A little more load would wedge it."""
     scene = random_piles.pile(2013)[1]
     plank = scene.object("plank")
-    across, through = np.meshgrid(np.linspace(0.42, 0.49, 15), np.linspace(-0.3, -0.1, 15))
+    across, through = np.meshgrid(np.linspace(0.45, 0.47, 10), np.linspace(-0.32, -0.27, 10))
     local = np.column_stack([np.full(across.size, -0.5), across.ravel(), through.ravel()])
     along = np.tile(plank.pose.rotation[:, 0], (len(local), 1))
     analysis = Analysis(scene)
     limits = analysis.robustness("plank", plank.pose.apply(local * plank.shape.size), along, 0)
     central = analysis.robustness("plank", plank.pose.apply(local * [1, 0, 1] * plank.shape.size), along, 0)
-    assert (limits < 0.8 * central).mean() > 0.3
+    assert (limits < 0.8 * central).mean() > 0.95
 
 
 def test_a_lone_solve_does_not_dip_where_a_leg_slips_and_catches():
