@@ -30,6 +30,7 @@ TRIED_SHARE = 0.9  # of the promised acceleration
 # The data set's two carriers, in metres. A plan does not name its own, so it gets the one that it reaches across.
 _PALLET = (1.2, 0.8)
 _ROLL_CONTAINER = (0.8, 0.7)
+_TIMESTEP = 0.00025  # seconds. At 1 ms the contacts are so soft that a sound load of 2 m sways by 2 mm
 _DIRECTIONS = 8
 _RAMP = np.linspace(0.1, 1, 10)  # of the acceleration
 _RAMP_STEP = 0.03  # seconds
@@ -67,7 +68,7 @@ def survives(plan: tasks.LoadPlan) -> bool:
     if not all(stands(plan.scene.without(*plan.order[step:]), 0.5) for step in range(1, len(plan.order) + 1)):
         return False
     for direction in tasks.horizontal_directions(_DIRECTIONS):
-        simulation = Simulation(plan.scene)
+        simulation = Simulation(plan.scene, timestep=_TIMESTEP)
         simulation.settle()
         for share in _RAMP:
             simulation.model.opt.gravity[:] = (

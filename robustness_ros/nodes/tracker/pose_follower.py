@@ -88,7 +88,9 @@ class PoseFollower:
 
     def least_jumps(self, threshold: float) -> dict[str, float]:
         """By frame, the metres from one transform to the next that neither noise nor a threshold explains."""
-        return {frame: max(threshold, stream.filter.least_jump) for (_, frame), stream in self._streams.items()}
+        return {
+            frame: max(threshold, stream.filter.least_jump) for (_, frame), stream in self._streams.items()
+        }
 
     def note_contacts(self, scene: Scene, pairs: Iterable[tuple[str, str]]) -> None:
         """Learn which objects form a pile."""

@@ -21,6 +21,7 @@ ACCELERATION_CAP = 30.0
 
 _HORIZONTAL_ACCURACY = 0.01  # leaves room within 2% for a tilted frame, and within 5% at 1 g upward
 _ACCURACY = 0.04  # elsewhere
+_STRAPPED_ACCURACY = 0.02  # of a hull along rays, which must then keep the horizontal plane within 2% too
 # A level section this many caps wide gives the cone out to the cap at a twentieth of g.
 _NEAR_FREE_FALL = 20.0
 _ALONG_FACET = 1e-6  # a direction that crosses a facet at less than this angle runs along it
@@ -221,8 +222,9 @@ def _half_spaces(solved: SolvedPile, method: str) -> np.ndarray:
     section = solved.method.acceleration_region(ACCELERATION_CAP * level, _HORIZONTAL_ACCURACY)
     if is_cone and np.abs(section.vertices).max() < 0.99:
         return cone_over(section, ACCELERATION_CAP, level, pile.up, pile.g)
+    accuracy = _STRAPPED_ACCURACY if pile.presses and method == "elastic" else _ACCURACY
     whole = solved.method.acceleration_region(
-        ACCELERATION_CAP * np.eye(3), _ACCURACY, section.vertices @ level
+        ACCELERATION_CAP * np.eye(3), accuracy, section.vertices @ level
     )
     return np.column_stack([whole.normals, ACCELERATION_CAP * whole.offsets])
 
