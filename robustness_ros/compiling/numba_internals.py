@@ -95,7 +95,10 @@ def from_bytes(dispatcher: Dispatcher, stored: bytes) -> MachineCode:
 
     with global_compiler_lock:
         dispatcher.targetctx.refresh()  # which starts the runtime that the code links to
-        return CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(stored))
+        code = CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(stored))
+        # Only Python calls this code. Its source in LLVM's form, for linking into other code, would take far more room.
+        code.library._shared_module = None
+        return code
 
 
 def _described(kind: Any) -> tuple:
