@@ -195,6 +195,8 @@ STAGE_NOISE = 3e-3
 YIELD_RANGE = (2.0, 3000.0)
 # Scaled force. A pile that takes this much takes any load: its weight no longer matters.
 UNLIMITED = 1e4
+# Scaled force. Where contacts form loops, a batch solves each load that it would give a finite limit above this.
+STEEP_LIMIT = 100.0
 # Scaled force, with its torque. A solve goes on to here, so that what lies between two that do is surely unlimited.
 HIGHEST_FACTOR = 4e4
 # Multiple of what the loaded bodies carry. A path that fails under more may be failing for the other bodies' sake.

@@ -10,7 +10,7 @@ import numpy as np
 from robustness_ros.statics.collapse import Collapse
 from robustness_ros.statics.elastic import continuation
 from robustness_ros.statics.elastic.model import SpringModel, can_rock, has_loops
-from robustness_ros.statics.elastic.refinement import Grid, Refined, solve_planes
+from robustness_ros.statics.elastic.refinement import Grid, Refined, solve_planes, with_steep_places_solved
 from robustness_ros.statics.elastic.solutions import Solutions, room_for, solve_loads
 from robustness_ros.statics.friction_state import FrictionState
 from robustness_ros.statics.load_planes import LoadPlanes, acceleration_planes, push_planes
@@ -131,10 +131,13 @@ class ElasticMethod:
             rows = slice(starts[0], starts[-1])
             bases = planes.bases(group) / self._model.scales
             places = np.ascontiguousarray(planes.places[rows])
-            refine = partial(solve_planes, self._solved_scaled, bases, starts - starts[0], places)
+            problem = self._solved_scaled, bases, starts - starts[0], places
+            refine = partial(solve_planes, *problem)
             refined = refine(float(tolerance), grid)
             if refined.is_uneven and tolerance > 0 and self._is_small(len(values), UNEVEN_BATCH):
                 refined = refine(0.0, grid)
+            elif tolerance > 0 and has_loops(self._pile):
+                refined = with_steep_places_solved(refined, *problem)
             return rows, refined
 
         counts = np.diff(planes.starts)

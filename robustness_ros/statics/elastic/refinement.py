@@ -30,6 +30,7 @@ from robustness_ros.statics.elastic.mesh import (
     split_at_a_vertex,
 )
 from robustness_ros.statics.elastic.solutions import Solutions
+from robustness_ros.statics.tolerances import STEEP_LIMIT, UNLIMITED
 
 _DEPTH = 40  # of splits, past the even grid
 
@@ -84,6 +85,24 @@ def solve_planes(
         solved = asked
     inverses = np.where(np.isnan(field.inverses), field.heights[field.witnesses], field.inverses)
     return Refined(inverses, field.witnesses, np.concatenate(motions), bool(field.uneven.any()))
+
+
+def with_steep_places_solved(
+    refined: Refined,
+    solve: Callable[[np.ndarray], Solutions],
+    bases: np.ndarray,
+    starts: np.ndarray,
+    places: np.ndarray,
+) -> Refined:
+    """Beside loads that have no limit, a small error in an inverse is a large one in the limit."""
+    rows = np.flatnonzero((refined.inverses > 1 / UNLIMITED) & (refined.inverses < 1 / STEEP_LIMIT))
+    if not len(rows):
+        return refined
+    own = bases[np.searchsorted(starts, rows, side="right") - 1]
+    found = solve(own[:, 0] + np.einsum("sk,sknj->snj", places[rows], own[:, 1:]))
+    refined.inverses[rows] = found.inverses
+    refined.witnesses[rows] = len(refined.motions) + np.arange(len(rows))
+    return refined._replace(motions=np.concatenate([refined.motions, found.motions]))
 
 
 @compiled
