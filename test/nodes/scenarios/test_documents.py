@@ -1,4 +1,4 @@
-"""Runs the clients in the docs, as they are written there."""
+"""Runs the example client, and the one in the docs as it is written there."""
 
 import re
 import subprocess
@@ -12,15 +12,13 @@ from scenes import G
 from robustness_ros.nodes.demo.local import example
 from robustness_ros.scene import load_scene
 
-DOCS = Path(__file__).resolve().parents[3] / "docs"
+ROOT = Path(__file__).resolve().parents[3]
 TIN_WEIGHT = 0.2 * G
 
 
-def run_page(rig, name):
-    """What the page's Python prints, by the words before each line's first colon."""
+def run_client(rig, script):
+    """What a script prints, by the words before each line's first colon."""
     rig.load(load_scene(example("tray")))
-    script = rig.folder / "page.py"
-    script.write_text("\n".join(re.findall(r"```python\n(.*?)```", (DOCS / name).read_text(), re.DOTALL)))
     command = [sys.executable, str(script), "--ros-args", "-r", f"__ns:={NAMESPACE}"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=200)
     assert run.returncode == 0, run.stderr
@@ -32,7 +30,7 @@ def number(text):
 
 
 def test_the_client_for_each_service(rig):
-    printed = run_page(rig, "clients.md")
+    printed = run_client(rig, ROOT / "examples" / "ros_client.py")
     assert number(printed["push"]) == approx(TIN_WEIGHT * 0.035 / 0.1, rel=0.01)
     assert printed["push"].endswith("['tea']")
     assert number(printed["torque"]) == approx((TIN_WEIGHT + 5) * 0.035, rel=0.01)
@@ -45,7 +43,10 @@ def test_the_client_for_each_service(rig):
 
 
 def test_the_planners_client(rig):
-    printed = run_page(rig, "planners.md")
+    page = (ROOT / "docs" / "planners.md").read_text()
+    script = rig.folder / "page.py"
+    script.write_text("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
+    printed = run_client(rig, script)
     assert number(printed["accelerate at"]) == approx(0.5 * G, rel=0.02)
     assert number(printed["least margin"]) == approx(0.5 * G / 4, rel=0.01)
     assert "safe: True" in printed["least margin"]

@@ -30,7 +30,7 @@ from robustness_ros.tasks import JointTrajectory
 
 pytest.importorskip("pinocchio")
 
-DOCS = Path(__file__).resolve().parents[3] / "docs"
+ROOT = Path(__file__).resolve().parents[3]
 SCENE = Scene([TRAY, replace(TOWER, frame=None)], frame="tray", friction=0.5)
 TIMES = np.linspace(0, 1, 11)
 
@@ -223,8 +223,8 @@ def test_a_retiming_that_fails_names_the_cause_and_returns_no_trajectory(rig):
 
 
 def test_the_manuals_call(rig):
-    helper = re.search(r"```python\n(.*?)```", (DOCS / "clients.md").read_text(), re.DOTALL)[1]
-    page = (DOCS / "manipulation.md").read_text().partition("## Retime a motion for the load")[2]
+    helper = (ROOT / "examples" / "ros_client.py").read_text().partition("if __name__")[0]
+    page = (ROOT / "docs" / "manipulation.md").read_text().partition("## Retime a motion for the load")[2]
     use = """
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 plan = JointTrajectory(joint_names=["rail"], points=[JointTrajectoryPoint(positions=[x]) for x in (0.0, 2.0)])

@@ -62,11 +62,9 @@ def assert_always_ok(rig):
 
 
 def run_the_page():
-    blocks = [
-        re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
-        for page in ("clients.md", "manipulation.md")
-    ]
-    script = "\n".join([blocks[0][0], *blocks[1]])
+    helper = (ROOT / "examples" / "ros_client.py").read_text().partition("if __name__")[0]
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "manipulation.md").read_text(), re.DOTALL)
+    script = "\n".join([helper, *blocks])
     command = [sys.executable, "-c", script, "--ros-args", "-r", f"__ns:={NAMESPACE}"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=200)
     assert run.returncode == 0, run.stderr

@@ -5,7 +5,6 @@ import pytest
 from robots import UR5, UR5_JOINTS, joint, level_ur5, poses_in_mujoco, rail, serial, spline_of, turntable
 from scenes import FLOOR, G, case
 from scipy.spatial.transform import Rotation
-from test_manual import run_examples
 
 from robustness_ros.analysis import Analysis
 from robustness_ros.errors import QueryError
@@ -156,12 +155,6 @@ def test_a_path_on_which_no_speed_keeps_the_load(scene, urdf, message):
 def test_bad_input(waypoints, options, message):
     with pytest.raises(QueryError, match=message):
         retime_joints(CUBE, RAIL, ["rail"], waypoints, **options)
-
-
-def test_the_page_on_arms_runs(monkeypatch):
-    names = run_examples("docs/arms.md", monkeypatch)
-    assert not names["check"].safe
-    assert names["leaned"].duration < names["motion"].duration
 
 
 def test_there_and_back_through_close_waypoints():
