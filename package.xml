@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>robustness_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>What a pile of objects can take: forces, accelerations, placements and removal orders</description>
   <maintainer email="maintainers@example.com">the robustness_ros contributors</maintainer>
   <license>MIT</license>

@@ -1,3 +1,3 @@
 """The release. setup.cfg reads it from here, and a test holds package.xml to it."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

@@ -1,1 +1,1 @@
-"""Forces at rest, and the two methods that find how much more a pile can take. Internal."""
+"""Forces at rest, and the three methods that find how much more a pile can take. Internal."""
