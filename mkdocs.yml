@@ -5,7 +5,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections, navigation.footer]
-hooks: [scripts/site_pages.py]
+hooks: [scripts/site_pages.py, scripts/site_reference.py]
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -33,37 +33,36 @@ plugins:
             show_source: false
 nav:
   - Home: index.md
-  - Start:
-      - Tutorial: tutorial.md
-      - How it works: how-it-works.md
-      - Glossary: glossary.md
-      - Upgrading: upgrading.md
-  - Without ROS:
+  - Tutorial: tutorial.md
+  - Guides:
       - The viewer: viewer.md
-      - Scene files: scenes.md
       - The library: python.md
-      - The command: command.md
-      - Methods and margins: methods.md
       - Transport: transport.md
       - Arms: arms.md
-      - Straps, crush limits and loose contents: securing.md
-      - Placement: placement.md
+      - Secured loads: securing.md
       - Load plans: loading.md
+      - Placement: placement.md
       - Poses from a camera: poses.md
       - Limits at a confidence: risk.md
-  - With ROS 2:
-      - The nodes: ros.md
-      - Clients: clients.md
-      - Limits for planners: planners.md
       - Driving a base: driving.md
+      - Limits for planners: planners.md
       - MoveIt and detections: manipulation.md
+  - Reference:
+      - Scene files: scenes.md
+      - The command: command.md
+      - The nodes: ros.md
       - Status messages: status.md
-  - API reference:
-      - analysis: api/analysis.md
-      - scene: api/scene.md
-      - tasks: api/tasks.md
-      - contact: api/contact.md
-      - errors: api/errors.md
-  - The project:
+      - Python API:
+          - analysis: api/analysis.md
+          - scene: api/scene.md
+          - tasks: api/tasks.md
+          - contact: api/contact.md
+          - errors: api/errors.md
+      - Glossary: glossary.md
+      - Upgrading: upgrading.md
+  - Background:
+      - How it works: how-it-works.md
+      - Methods and margins: methods.md
       - Figures: figures.md
       - Architecture: architecture.md
+      - Contributing: contributing.md

@@ -1,4 +1,22 @@
-# What MoveIt and detectors do not say about their objects. docs/manipulation.md explains each key.
+# What MoveIt and detectors do not say about their objects.
+#
+# supports   Names. The objects that stand on these count.
+# region     {lower: [x, y, z], upper: [x, y, z]} in the scene frame. The objects that reach into it count.
+# objects    Entries, each with a `name` or a `class`. A name may be a pattern with *, ? and [...]. A class is a
+#            detection's class_id, or a collision object's type.key.
+# default    A `mass` or a `density`, a `friction` and `upright`, for all other objects. The status message names
+#            those that get it.
+#
+# An entry takes `mass` or `density`, `fixed`, `center_of_mass`, `friction`, `max_top_load`, `loose` and a shape, as in
+# a scene file. With no shape, the source's is used. It has two more keys:
+#
+# symmetry   For a mesh or parts, how many orientations look alike about each axis through its middle: {z: any} for a
+#            bottle, {x: 2, z: 2} for a carton. It is checked against the shape.
+# upright    true: a detected object stands with its z axis along the scene frame's. Use it for a detector that gives
+#            only positions, which must be those of the shapes' origins. With no yaw, a box counts as the cylinder
+#            that fits in it, and a mesh must be round.
+#
+# A size, a mass or a density that seems to be in millimetres, grams or g/cm^3 gets a warning in the tracker's log.
 version: 1
 supports: [table]
 objects:

@@ -16,7 +16,7 @@
     detections_topic: ""      # a topic of vision_msgs/Detection3DArray; empty: not followed
     forget_timeout: 0.0       # seconds after which a detected object that is hidden leaves; 0: never
     gravity_frame: ""         # gravity is along -z of this TF frame; empty: as in the scene file
-    tracking_rate: 30.0       # Hz at which poses are looked up
+    tracking_rate: 30.0       # Hz at which poses are looked up; a frame that jumps is looked up at once
     position_noise: 0.002     # one standard deviation of a measured pose, metres an axis,
     angle_noise: 0.0175       # and radians an axis. Both 0: poses are neither filtered nor settled
     hidden_timeout: 1.0       # seconds past pose_timeout for which a hidden object keeps its pose

@@ -31,7 +31,7 @@ OVERRIDES = {
 OPTIONS = {
     "params_file": (str(SHARE / "config" / "robustness.yaml"), "The parameters."),
     "namespace": ("", "The namespace of the nodes."),
-    "namespaced_tf": ("false", "Use tf and tf_static in the namespace."),
+    "namespaced_tf": ("false", "Use tf and tf_static in the namespace, so that several robots can run."),
     "single_process": ("true", "Run the three nodes in one process, which takes half the memory."),
     "nav2": ("false", "Also start nav2_limiter."),
     "governor": ("false", "Also start velocity_governor."),
@@ -41,7 +41,7 @@ OPTIONS = {
     "respawn": ("true", "Start a node again if it dies."),
     "state_directory": (
         "",
-        "Keeps scene changes from one launch to the next. Empty: for this launch only.",
+        "Keeps scene changes and the robot's own Nav2 limits. Empty: scene changes last for this launch only.",
     ),
 }
 OPTIONAL_PACKAGES = {"planning_scene_topic": "moveit_msgs", "detections_topic": "vision_msgs"}

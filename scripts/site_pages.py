@@ -1,6 +1,7 @@
 """MkDocs hooks that let the same Markdown work on a git host and on the site.
 
-The README becomes the home page. A file or folder outside docs/ that a page links to gets a page that shows its text.
+The README and CONTRIBUTING.md become pages. Any other file or folder outside docs/ that a page links to gets a page
+that shows its text.
 """
 
 import re
@@ -11,22 +12,26 @@ from mkdocs.structure.files import File, Files
 
 ROOT = Path(__file__).resolve().parent.parent
 _OUTSIDE = re.compile(r"\]\(\.\./([^)#]+?)/?\)")
+_TOP_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md"}
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
-    """Add the home page, and a page for each source that the manual links to."""
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    home = re.sub(r"\]\((?!https?:|#)", "](../", readme).replace("](../docs/", "](")
-    files.append(File.generated(config, "index.md", content=home))
+    """Add the pages at the repository's top, and a page for each source that the manual links to."""
+    for source, page in _TOP_PAGES.items():
+        text = (ROOT / source).read_text(encoding="utf-8")
+        moved = re.sub(r"\]\((?!https?:|#)", "](../", text).replace("](../docs/", "](")
+        files.append(File.generated(config, page, content=moved))
     linked = {path for page in files.documentation_pages() for path in _OUTSIDE.findall(page.content_string)}
-    for path in sorted(linked - {"README.md"}):
+    for path in sorted(linked - _TOP_PAGES.keys()):
         files.append(File.generated(config, f"source/{path}.md", content=_listing(path)))
     return files
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
     """Point the links that leave docs/ at the pages that `on_files` added."""
-    return _OUTSIDE.sub(r"](source/\1.md)", markdown.replace("](../README.md", "](index.md"))
+    for source, page in _TOP_PAGES.items():
+        markdown = markdown.replace(f"](../{source}", f"]({page}")
+    return _OUTSIDE.sub(r"](source/\1.md)", markdown)
 
 
 def _listing(path: str) -> str:

@@ -1,12 +1,13 @@
 """The README's example and the library's page run as printed, and every link in the manual leads somewhere."""
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def run_examples(page, monkeypatch):
@@ -36,6 +37,24 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)$", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+def reference(page):
+    """A page as the site shows it."""
+    fill = runpy.run_path(str(ROOT / "scripts" / "site_reference.py"))["on_page_markdown"]
+    return fill((ROOT / "docs" / page).read_text())
+
+
+def test_the_site_fills_in_flags_and_launch_arguments():
+    assert "--friction-scale FACTOR" in reference("command.md").partition("### robustness place")[2]
+    assert "| `single_process` | true |" in reference("ros.md")
+
+
+def test_the_readme_and_the_site_list_every_page():
+    readme = (ROOT / "README.md").read_text()
+    site = (ROOT / "mkdocs.yml").read_text()
+    names = [page.name for page in (ROOT / "docs").glob("*.md")]
+    assert [name for name in names if f"(docs/{name})" not in readme or f": {name}" not in site] == []
 
 
 def test_the_page_on_poses_runs(monkeypatch):

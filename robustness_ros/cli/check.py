@@ -2,6 +2,8 @@
 
 robustness check example:table --weakest
 robustness check example:strapped --top-loads -o crush.png
+
+JSON keys: objects, mass, overloaded; on request weakest, contacts, top_loads.
 """
 
 from __future__ import annotations

@@ -2,6 +2,8 @@
 
 robustness disassemble example:table -o steps.png
 robustness disassemble example:stack --target middle
+
+JSON keys: order, assembly_order, complete, reason.
 """
 
 from argparse import ArgumentParser, Namespace

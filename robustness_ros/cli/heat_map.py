@@ -1,6 +1,13 @@
 """Draw the push that every surface point takes, as a picture or a coloured mesh.
 
 robustness map example:table -o table.png
+
+To stay within 1 GB of memory, a map has at most 250,000 points: one box at a resolution of 204, or 162 boxes at 16. A
+higher --resolution is refused, with the highest that the scene allows. Large fixed boxes are cropped, and a fixed
+wall in front of an object is drawn see-through. A mesh file keeps the scene's axes, and never replaces one that the
+scene uses.
+
+JSON keys: least_force for each object, scale, output.
 """
 
 from __future__ import annotations

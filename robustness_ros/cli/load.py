@@ -3,6 +3,9 @@
 robustness load example:pallet --items example:cartons --min-acceleration 1.5 --upright -o plan.png
 robustness load pallet.yaml --items order.csv --region 0 0 0 1.2 0.8 2 --save plan.yaml
 robustness load plan.yaml --check --order plan.order.csv
+
+JSON keys: order, poses, left_out, volume_share, horizontal_limit, timed_out; with --check, the fields of a
+LoadingCheck.
 """
 
 from __future__ import annotations

@@ -3,6 +3,9 @@
 robustness msa example:table -o table_msa.png
 robustness msa example:table --direction 1 0 0
 robustness msa example:strapped --preset en12195-1
+
+JSON keys: directions, magnitudes, results; horizontal_limit with no --direction; on request A, b; when screening,
+screening, passes, overloaded, notice and tension.
 """
 
 from __future__ import annotations

@@ -2,8 +2,13 @@
 
 robustness place example:table --item example:cube -o places.png
 robustness place example:table --item example:cube --pose 0 0 0.27
+robustness place example:table --item example:cube --upright --clearance 0.03
 robustness place example:gap --item example:plank --on left right
 robustness place example:stack --object top
+
+An item from --item is always added as a new object, so a second `cube` becomes `cube_2`.
+
+JSON keys: item, placements, reason.
 """
 
 from __future__ import annotations

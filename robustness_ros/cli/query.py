@@ -7,6 +7,9 @@ With --force and --torque instead, find the factor by which all of them together
   robustness query example:cube --torque cube 0 0 1
 
 --hold and --hold-torque add loads that stay as they are, as when one hand holds while the other pushes.
+
+JSON keys: force or factor, mode, moving, motions; with several pushes, these describe the weakest, and results lists
+them all.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@
   robustness risk example:cube --friction-spread 0.1 --force cube 3 0 0
 
 A spread is one standard deviation. Those not given here come from the scene file's `uncertainty`, or are the defaults.
+
+JSON keys: standing_probability, confidence, samples, directions, magnitudes, nominal_magnitudes, failures, costs;
+with a load, moving_probability.
 """
 
 from __future__ import annotations

@@ -6,6 +6,9 @@ robustness trajectory tray.yaml plan.csv --urdf arm.urdf --joint-limits joint_li
 
 A CSV file of poses has the columns time, x, y, z, and yaw or qx, qy, qz, qw. One of joints has time, and each
 joint's name. Units are seconds, metres and radians, unless a heading names another, as in 'x (mm)'.
+
+JSON keys: safe, least_margin, time, mode, moving, first_failure, times, margins, start, source, smoothing; on request
+retimed_duration, safe_to_stop.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""The cache on disk: a folder of files that each carry a checksum. One that is damaged counts as absent."""
+"""The cache on disk: a folder of files that each carry a checksum. One that is damaged counts as absent.
+
+If the folder cannot be written, a private temporary one takes its place. With no such folder either, each run
+interprets for up to ten seconds, and then compiles what it still needs.
+"""
 
 import hashlib
 import os

@@ -1,4 +1,13 @@
-"""Mass, centre of mass and inertia of shapes of uniform density."""
+"""Mass, centre of mass and inertia of shapes of uniform density.
+
+A closed mesh is exact, and overlaps between its bodies count once. A surface that is wholly inside another, and wound
+against it, is a cavity. Any other mesh gets a guess and a warning:
+
+- With an inner surface that is wound like the outer one, it is a solid body.
+- With holes, it is a solid with each hole covered.
+- If it consists of loose patches, it is its convex hull.
+- If it is flat, it is a thin sheet, and a density is refused.
+"""
 
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import matplotlib.image
 import yaml
+from test_manual import reference
 
 from robustness_ros.msg import ContactGraph, Status
 from robustness_ros.nodes.demo.client import Client, wait_for
@@ -38,9 +39,9 @@ def test_the_recommended_file_has_only_real_parameters():
 
 
 def test_the_reference_names_every_parameter_and_service():
-    reference = (ROOT / "docs" / "ros.md").read_text()
+    page = reference("ros.md")
     names = [*DEFAULTS, *(file.stem for file in (ROOT / "srv").iterdir())]
-    assert [name for name in names if f"`{name}`" not in reference] == []
+    assert [name for name in names if f"`{name}`" not in page] == []
 
 
 def test_the_nodes_start_without_the_libraries_that_they_seldom_need():

@@ -1,4 +1,12 @@
-"""Turns a box of drive limits into values for Nav2's `velocity_smoother`."""
+"""Turns a box of drive limits into values for Nav2's `velocity_smoother`.
+
+- `max_velocity` and `min_velocity` are the robot's own, up to the publisher's `max_speed` and `max_yaw_rate`, and all
+  cut by one factor for the tightest turn.
+- `max_accel` is in proportion to those speeds, as high as the load takes, up to the robot's own.
+- `max_decel` is the same, but at least `min_braking` times the robot's own.
+
+With no valid limits, the speeds and `max_accel` are zero, and `max_decel` is left as it is.
+"""
 
 from __future__ import annotations
 

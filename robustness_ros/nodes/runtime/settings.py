@@ -12,7 +12,9 @@ _DAY = 86_400.0
 class AnalysisSettings:
     """What the tracker, the server and the limits publisher share."""
 
-    method: str = parameter("elastic", "The method of analysis.", choices=tuple(METHODS))
+    method: str = parameter(
+        "elastic", "elastic, equilibrium or graph. A query can name its own.", choices=tuple(METHODS)
+    )
     pose_timeout: float = parameter(
         0.5, "Seconds of ROS time after which a transform is stale.", (0.01, _DAY)
     )
@@ -24,7 +26,9 @@ class AnalysisSettings:
 
 @dataclass(frozen=True)
 class TrackerSettings(AnalysisSettings):
-    scene_file: str = parameter("", "The scene to track. Setting it loads the file anew.")
+    scene_file: str = parameter(
+        "", "The scene to track: a path, or a package:// or file:// address. Setting it loads the file anew."
+    )
     state_file: str = parameter(
         "", "Where changes to the scene are kept for a restart. Empty: nowhere.", read_only=True
     )
@@ -35,15 +39,27 @@ class TrackerSettings(AnalysisSettings):
         0.0, "Seconds after which a hidden detected object leaves. 0: never.", (0.0, _DAY)
     )
     gravity_frame: str = parameter("", "Gravity is along -z of this TF frame. Empty: as in the scene file.")
-    tracking_rate: float = parameter(30.0, "How often poses are looked up, Hz.", (1.0, 200.0))
+    tracking_rate: float = parameter(
+        30.0,
+        "How often poses are looked up, Hz. A frame that jumps on TF is looked up at once.",
+        (1.0, 200.0),
+    )
     position_noise: float = parameter(0.002, "One standard deviation of a pose, metres an axis.", (0.0, 0.1))
-    angle_noise: float = parameter(0.0175, "One standard deviation of a pose, radians an axis.", (0.0, 0.2))
+    angle_noise: float = parameter(
+        0.0175, "The same in radians. With both 0, poses are neither filtered nor settled.", (0.0, 0.2)
+    )
     hidden_timeout: float = parameter(
         1.0, "Seconds past pose_timeout for which a hidden object keeps its pose.", (0.0, _DAY)
     )
-    position_threshold: float = parameter(0.001, "Metres that an object must move to count.", (0.0, 1.0))
+    position_threshold: float = parameter(
+        0.001, "Metres that a filtered pose must move from the one last analysed, to count.", (0.0, 1.0)
+    )
     angle_threshold: float = parameter(0.01, "Radians that an object must turn to count.", (0.0, 1.0))
-    gravity_threshold: float = parameter(0.002, "Radians that gravity must turn to count.", (0.0, 1.0))
+    gravity_threshold: float = parameter(
+        0.002,
+        "Radians that gravity must turn to count. The acceleration limits follow smaller leans too.",
+        (0.0, 1.0),
+    )
     friction_scale: float = parameter(1.0, "Margin: multiplies every friction coefficient.", (0.01, 1.0))
     patch_inset: float = parameter(0.0, "Margin: metres by which contact patches shrink.", (0.0, 1.0))
     fixed_above_mass: float = parameter(
@@ -65,15 +81,23 @@ class ConsumerSettings(AnalysisSettings):
 
 @dataclass(frozen=True)
 class ServerSettings(ConsumerSettings):
-    heat_map_resolution: int = parameter(12, "Cells along an object's face. 0: no heat map.", (0, 64))
-    heat_map_tolerance: float = parameter(0.02, "The fraction by which it may fall short.", (0.0, 0.5))
+    heat_map_resolution: int = parameter(
+        12,
+        "Cells along an object's face, or fewer while the scene changes faster than it is mapped. 0: no heat map.",
+        (0, 64),
+    )
+    heat_map_tolerance: float = parameter(
+        0.02, "The fraction by which the heat map may fall short.", (0.0, 0.5)
+    )
     heat_map_low: float = parameter(0.0, "Newtons at the foot of the colour scale. 0: fit it.", (0.0, 1e9))
     heat_map_high: float = parameter(0.0, "Newtons at the top of the colour scale. 0: fit it.", (0.0, 1e9))
     heat_map_period: float = parameter(0.5, "The least time between two heat maps, seconds.", (0.0, _DAY))
     heat_map_max_age: float = parameter(
         10.0, "Seconds for which a heat map is shown once the scene has changed.", (0.05, _DAY)
     )
-    frame_locked: bool = parameter(True, "Markers follow the scene frame as it moves.")
+    frame_locked: bool = parameter(
+        True, "Markers follow the scene frame. If that never moves, false saves work in RViz."
+    )
 
 
 @dataclass(frozen=True)
@@ -81,7 +105,9 @@ class LimitsSettings(ConsumerSettings):
     output_frame: str = parameter("", "The frame of the limits, such as the base's. Empty: the scene frame.")
     publish_rate: float = parameter(10.0, "How often the limits are repeated, Hz.", (0.1, 200.0))
     direction_count: int = parameter(100, "How many horizontal directions get an MSA.", (1, 3600))
-    safety_factor: float = parameter(1.0, "Multiplies every acceleration limit.", (0.01, 1.0))
+    safety_factor: float = parameter(
+        1.0, "Multiplies every acceleration limit and trajectory margin.", (0.01, 1.0)
+    )
     confidence: float = parameter(
         0.0, "The probability with which limits must hold, such as 0.95. 0: the plain limits.", (0.0, 0.999)
     )

@@ -1,4 +1,11 @@
-"""Averages one object's measured poses while it is still, and follows it at once when it moves. It needs no ROS."""
+"""Averages one object's measured poses while it is still, and follows it at once when it moves. It needs no ROS.
+
+- A still object's pose is the mean of about the last 100 frames.
+- A jump of over 5 standard deviations waits for the next frame. If that is far off too, or none comes for half a
+  second, the jump is followed at once.
+- Exact poses, as from a simulator, are measured to have no jitter, and are taken as they are from the second frame
+  on.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,13 @@
 
 trimesh reads glTF and pycollada reads COLLADA. OBJ and PLY are read here because trimesh cuts every polygon
 into a fan, which is wrong for one that is not convex; STL, so that a file that is cut short is an error.
+
+These features are refused:
+
+- glTF: compression, quantized positions, skinning, morph weights, GPU instances, and required extensions other than
+  materials, textures and lights.
+- COLLADA: skinning, polygons with holes, <skew>, and <lookat> above a mesh.
+- OBJ: NURBS.
 """
 
 from pathlib import Path

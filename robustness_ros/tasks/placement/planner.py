@@ -1,4 +1,26 @@
-"""The robustness-guided planner of Nadeau and Kelly, with a settling step that makes its poses touch exactly."""
+"""The robustness-guided planner of Nadeau and Kelly, with a settling step that makes its poses touch exactly.
+
+The planner first tries up to five poses on purpose, which are the same for every seed. On each seat that is parallel
+to the largest, from the lowest up, it finds where the item's outline fits, along or across its neighbours. It takes
+the places at which most of that outline touches something: slots, corners, and poses in line with a neighbour.
+
+Random tries follow, as in arXiv 2410.12483 but with our own constants. One try goes as follows.
+
+1. Pick two random points on the scene's surfaces. A point is more likely to be picked the more force it takes along
+   its normal. That force is capped at four times the item's weight, and the cap halves every 50 tries, so weaker
+   points get their turn. Every third try picks a single level point with room around it instead.
+2. Turn the item so that a side on which it can rest faces down, with its centre of mass between the points. In a
+   groove, turn it to lie against both faces.
+3. Let the item sink and tip until it touches exactly. It also slides where friction cannot hold it.
+4. Reject the pose if it leaves the region, repeats another, tilts, collides, lacks the clearance, or lets anything
+   fall or be overloaded.
+
+The search collects more poses than you ask for, and returns the best. It stops at `count` + 7 poses or at ten,
+whichever is more, or sooner if poses are costly to check. It gives up after 500 tries, or 20 for each pose if `count`
+is large. If the scene's weakest point is in another pile, poses are ranked by the item's own pile. A pose gives way
+to a lower one that has 90% of its limits, and 60% of those of its own pile. A pose with a limit of 0, such as that of
+a ball on a flat tray, is returned only if no other kind was found.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence

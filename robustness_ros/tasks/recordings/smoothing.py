@@ -3,6 +3,11 @@
 A parabola is fitted around each sample. Its window starts at three samples, and widens until the noise left in the
 acceleration is small, either in itself or against that acceleration. It stops sooner where a narrower window differs
 by more than noise can explain, so a jolt that stands out keeps its height. A signal with no noise is not smoothed.
+
+In the check of a recording, small means 5% of the load's least level limit, or 10% of the acceleration there. A
+window is at most 1 s long, noise explains 5.5 standard deviations, and at most 250 samples a second are used. With 1
+mm of noise at 50 Hz, a load that takes 2 m/s^2 gets a window of about 0.3 s, which can hide a change of speed of 0.3
+m/s.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Settles a whole scene, pile by pile."""
+"""Settles a whole scene, pile by pile.
+
+Settling works in steps, and boxes need two or three. Each step first lets the pile drop under gravity, straps and
+friction, only to learn which gaps would carry load. It then finds the smallest change to the measured poses, weighted
+by the noise, that closes those gaps and leaves no overlap.
+"""
 
 import math
 import warnings

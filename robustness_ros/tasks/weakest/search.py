@@ -1,4 +1,9 @@
-"""The weakest point of each object's exposed surface, and the weakest push and acceleration of a whole pile."""
+"""The weakest point of each object's exposed surface, and the weakest push and acceleration of a whole pile.
+
+The inverse of the robustness is convex in the load. So the weakest point of a flat face is a corner of its exposed
+part, and a polygon drawn around a round surface bounds all of that surface's points. With `elastic` the inverse is
+only nearly convex, so 1% is taken off.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass

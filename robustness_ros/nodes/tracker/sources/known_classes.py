@@ -1,4 +1,8 @@
-"""The class of a collision object, which MoveIt erases when the object is attached."""
+"""The class of a collision object, which MoveIt erases when the object is attached.
+
+It is remembered, also in the state file, until the object is removed, gets another type, or is replaced by one whose
+size differs by more than a quarter.
+"""
 
 from __future__ import annotations
 

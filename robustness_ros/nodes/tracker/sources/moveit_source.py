@@ -1,4 +1,10 @@
-"""Follows MoveIt's monitored planning scene."""
+"""Follows MoveIt's monitored planning scene.
+
+It calls `get_planning_scene`, in the topic's namespace, when a publisher appears, after a bad message, and every 5 s
+if the scene has at most 20,000 triangles. After a diff that cannot be followed, the status is STALE until MoveIt has
+sent its whole scene, and FAILED if that cannot be read. A collision object's missing size is taken to be 2 m, to
+judge whether that object may matter.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,17 @@
 
 An object's lot is decided where MoveIt puts it, and is open only until the base moves. So a load stays on the tray,
 and a table that the base drives under stays in the world.
+
+The tray may be in the scene file, or attached in MoveIt. If it is neither, a support of MoveIt's world is taken for
+it: one that is at most 3 m across, and lies around or above the scene frame's origin when MoveIt places it.
+
+An object with a mass of its own in the catalogue rides if the tray or its load is the first thing beneath it. One
+that is `fixed` must be within 10 mm of that. So must one with the default mass or no entry, unless it is over the
+tray and at most twice its area, which allows 50 mm. A diff may be 0.6 s late, and the tracker looks that far back in
+TF for where the base was.
+
+Without a state file, an object that is found in the air at the tray's height may be a load. For one with a mass of
+its own, that height allows for a slope of 10%.
 """
 
 from __future__ import annotations

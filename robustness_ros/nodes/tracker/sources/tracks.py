@@ -1,4 +1,9 @@
-"""Objects from detections: which detection is which object, and when one appears and leaves."""
+"""Objects from detections: which detection is which object, and when one appears and leaves.
+
+A detection with no id is the nearest object of its class within half its width. Else it is a held object of that
+class; else one within 0.3 m that was in the last message, or within 0.6 m that has only dropped out of a few; else a
+new object. A few is 3 to 8, by how often the detector drops objects.
+"""
 
 from __future__ import annotations
 
