@@ -128,6 +128,12 @@ def field(page, label):
 
 def type_in(page, label, text):
     field(page, label).fill(text)
+    pause_as_a_person_would(page)
+
+
+def pause_as_a_person_would(page):
+    """Of the changes that are made within 50 ms of one, viser's page sends only the last."""
+    page.wait_for_timeout(150)
 
 
 def saved(page, tmp_path, name):
@@ -292,6 +298,7 @@ def test_a_strap_is_drawn_a_crushed_object_is_red_and_saving_keeps_the_keys(view
     playwright.expect(field(page, "Top load (N)")).to_have_value("10")
     type_in(page, "Top load (N)", "20")
     page.get_by_label("Loose").check()
+    pause_as_a_person_would(page)
     press(page, "Apply")
     playwright.expect(page.locator("#crush")).to_contain_text("of 20 N")
     type_in(page, "New file", "kept.yaml")

@@ -65,7 +65,8 @@ def accelerations(rows):
 def test_it_starts_as_fast_as_the_load_allows_and_stops_for_each_cause(rig, tmp_path):
     with governed(rig, tmp_path, command_timeout=2.0) as (base, nodes):
         base.command = 2.0, 0.0
-        found = accelerations(base.until(2.0))
+        start = base.until(2.0)
+        found = accelerations(start[start[:, 1] > 0])  # It sends zeros until the first limits reach it.
         assert found.max() <= TOWER_MSA * 1.001 and np.median(found) >= 0.95 * TOWER_MSA
 
         home = rig.tf.links
