@@ -14,14 +14,12 @@ from robustness_ros.scene import Box, Cylinder, Pose, SceneObject, Sphere
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, Body
 from robustness_ros.tasks.loading.records import FORM, NOWHERE
 from robustness_ros.tasks.loading.seats import seats_of
-from robustness_ros.tasks.placement.stances import item_geometry
+from robustness_ros.tasks.placement.stances import MOST_TILT, SOLE, item_geometry
 
 _QUARTER_TURN = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
 _OVERTURN = np.diag([1.0, -1, -1])
 _SIDES_UP = [np.roll(np.eye(3), turn, axis=0) for turn in range(3)]  # a box's z, y and x
 _MOST_STANCES = 4  # of a mesh: its steadiest
-_MOST_TILT = np.cos(np.radians(5))  # of an item that is to stay upright
-_SOLE = 0.5  # tolerances. Surface this close to the seat is part of the foot
 
 
 class Form(NamedTuple):
@@ -60,7 +58,8 @@ def _stances(item: SceneObject, upright: bool, tolerance: float) -> list[np.ndar
         return _SIDES_UP[:1]
     geometry = item_geometry(item, tolerance)
     stances = geometry.stances[np.argsort(-geometry.odds, kind="stable")]
-    return [stance for stance in stances if not upright or stance[2, 2] > _MOST_TILT][:_MOST_STANCES]
+    allowed = [stance for stance in stances if not upright or stance[2, 2] > np.cos(MOST_TILT)]
+    return allowed[:_MOST_STANCES]
 
 
 def _form(item: SceneObject, rotation: np.ndarray, tolerance: float, g: float) -> Form:
@@ -69,7 +68,7 @@ def _form(item: SceneObject, rotation: np.ndarray, tolerance: float, g: float) -
     vertices = np.concatenate([body.vertices for body in bodies])
     lower, upper = bounds_of(vertices)
     center = rotation @ item.mass_properties.center - lower
-    sole = (vertices - lower)[vertices[:, 2] - lower[2] <= _SOLE * tolerance, :2]
+    sole = (vertices - lower)[vertices[:, 2] - lower[2] <= SOLE * tolerance, :2]
 
     record = np.zeros((), FORM)
     record["size"] = upper - lower

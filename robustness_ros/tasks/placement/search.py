@@ -24,7 +24,7 @@ from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.sites import Guide, Sites
 from robustness_ros.tasks.placement.snug import Room, main_seat_normal, snug_postures
-from robustness_ros.tasks.placement.stances import item_geometry
+from robustness_ros.tasks.placement.stances import MOST_TILT, item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
 
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
@@ -35,7 +35,6 @@ _SNUG_POSES = 5  # that are looked for on purpose
 _SNUG_TRIES = 20
 _SNUG_EFFORT = 300.0  # after which one of them will do
 _OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
-_MOST_TILT = np.radians(5)  # of an item that is to stay upright
 _SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
 # Roughly the milliseconds of a try, of a verdict with its limits, and of each contact point in that.
 _TRY_EFFORT = 2.0
@@ -180,7 +179,7 @@ class PlacementSearch:
             and np.abs(np.clip(center, *request.region) - center).max() > TOUCH * tolerance
         ):
             return "left the region"
-        if request.upright and posture.rotation[2, 2] < np.cos(_MOST_TILT):
+        if request.upright and posture.rotation[2, 2] < np.cos(MOST_TILT):
             return "did not stay upright"
         outline = (self._geometry.hull @ posture.rotation.T @ _PROBES.T).max(
             axis=0

@@ -15,7 +15,8 @@ from robustness_ros.scene import SceneObject, Shape, Sphere
 from robustness_ros.tasks.geometry.upright_scene import fine_surface, rough_surface
 
 _DISTINCT = np.cos(np.radians(20))  # two sides closer than this are one
-_SOLE = 0.5  # tolerances. Surface this close to the ground is part of the foot
+SOLE = 0.5  # tolerances. Surface this close to the ground is part of the foot
+MOST_TILT = np.radians(5)  # of an item that is to stay upright
 _NARROWEST = 0.02  # share of the item's radius: the least foot that a side is credited with
 
 
@@ -124,7 +125,7 @@ def _stance(vertices: np.ndarray, down: np.ndarray, tolerance: float) -> tuple[n
     plane = tangents(-down)
     depths = vertices @ down
     places = vertices @ plane.T
-    foot = hull_of(places[depths >= depths.max() - _SOLE * tolerance])
+    foot = hull_of(places[depths >= depths.max() - SOLE * tolerance])
     margin = foot.boundary.distance(shapely.Point(0, 0)) if foot.area > 0 else 0.0
     sides = np.diff(corners_of(shapely.oriented_envelope(hull_of(places)))[:3], axis=0)
     along = unit(sides[np.linalg.norm(sides, axis=1).argmax()]) @ plane
