@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from robustness_ros.nodes.runtime.parameters import parameter
-
-DAY = 86_400.0  # seconds
+from robustness_ros.nodes.runtime.parameters import DAY, parameter
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from robustness_ros.nodes.driving.settings import DAY, DrivingSettings
-from robustness_ros.nodes.runtime.parameters import parameter
+from robustness_ros.nodes.driving.settings import DrivingSettings
+from robustness_ros.nodes.runtime.parameters import DAY, parameter
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from rclpy.parameter import Parameter
 
 from robustness_ros.errors import RobustnessError
 
+DAY = 86_400.0  # seconds: the upper bound of a timeout
+
 Settings = TypeVar("Settings")
 
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}

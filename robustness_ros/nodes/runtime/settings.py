@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from robustness_ros.analysis import METHODS
-from robustness_ros.nodes.runtime.parameters import parameter
-
-_DAY = 86_400.0
+from robustness_ros.nodes.runtime.parameters import DAY, parameter
 
 
 @dataclass(frozen=True)
@@ -15,13 +13,11 @@ class AnalysisSettings:
     method: str = parameter(
         "elastic", "elastic, equilibrium or graph. A query can name its own.", choices=tuple(METHODS)
     )
-    pose_timeout: float = parameter(
-        0.5, "Seconds of ROS time after which a transform is stale.", (0.01, _DAY)
-    )
+    pose_timeout: float = parameter(0.5, "Seconds of ROS time after which a transform is stale.", (0.01, DAY))
     max_age: float = parameter(
-        2.0, "Seconds for which a result may still be used once the scene has changed.", (0.05, _DAY)
+        2.0, "Seconds for which a result may still be used once the scene has changed.", (0.05, DAY)
     )
-    solve_timeout: float = parameter(120.0, "Seconds after which one piece of work fails.", (0.001, _DAY))
+    solve_timeout: float = parameter(120.0, "Seconds after which one piece of work fails.", (0.001, DAY))
 
 
 @dataclass(frozen=True)
@@ -36,7 +32,7 @@ class TrackerSettings(AnalysisSettings):
     planning_scene_topic: str = parameter("", "MoveIt's monitored planning scene. Empty: not followed.")
     detections_topic: str = parameter("", "A topic of vision_msgs/Detection3DArray. Empty: not followed.")
     forget_timeout: float = parameter(
-        0.0, "Seconds after which a hidden detected object leaves. 0: never.", (0.0, _DAY)
+        0.0, "Seconds after which a hidden detected object leaves. 0: never.", (0.0, DAY)
     )
     gravity_frame: str = parameter("", "Gravity is along -z of this TF frame. Empty: as in the scene file.")
     tracking_rate: float = parameter(
@@ -49,7 +45,7 @@ class TrackerSettings(AnalysisSettings):
         0.0175, "The same in radians. With both 0, poses are neither filtered nor settled.", (0.0, 0.2)
     )
     hidden_timeout: float = parameter(
-        1.0, "Seconds past pose_timeout for which a hidden object keeps its pose.", (0.0, _DAY)
+        1.0, "Seconds past pose_timeout for which a hidden object keeps its pose.", (0.0, DAY)
     )
     position_threshold: float = parameter(
         0.001, "Metres that a filtered pose must move from the one last analysed, to count.", (0.0, 1.0)
@@ -71,9 +67,7 @@ class TrackerSettings(AnalysisSettings):
 class ConsumerSettings(AnalysisSettings):
     """What the nodes that listen to the tracker share."""
 
-    tracker_timeout: float = parameter(
-        1.0, "Seconds of silence after which the tracker is dead.", (0.3, _DAY)
-    )
+    tracker_timeout: float = parameter(1.0, "Seconds of silence after which the tracker is dead.", (0.3, DAY))
     max_batch: int = parameter(
         10_000, "The most points, loads, poses or samples in a request.", (1, 1_000_000)
     )
@@ -91,9 +85,9 @@ class ServerSettings(ConsumerSettings):
     )
     heat_map_low: float = parameter(0.0, "Newtons at the foot of the colour scale. 0: fit it.", (0.0, 1e9))
     heat_map_high: float = parameter(0.0, "Newtons at the top of the colour scale. 0: fit it.", (0.0, 1e9))
-    heat_map_period: float = parameter(0.5, "The least time between two heat maps, seconds.", (0.0, _DAY))
+    heat_map_period: float = parameter(0.5, "The least time between two heat maps, seconds.", (0.0, DAY))
     heat_map_max_age: float = parameter(
-        10.0, "Seconds for which a heat map is shown once the scene has changed.", (0.05, _DAY)
+        10.0, "Seconds for which a heat map is shown once the scene has changed.", (0.05, DAY)
     )
     frame_locked: bool = parameter(
         True, "Markers follow the scene frame. If that never moves, false saves work in RViz."
