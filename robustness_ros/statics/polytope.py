@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.spatial import ConvexHull
 
+from robustness_ros.contact.vectors import unit
 from robustness_ros.errors import SolverError
 from robustness_ros.statics.tolerances import FLAT_SET, INDEPENDENT_NORMALS, SAME_NORMAL
 
@@ -67,12 +68,35 @@ def from_rays(
     if not nearly_convex and len(chords := _chord_rays(hull)):
         rays = np.vstack([rays, chords])
         lengths = np.append(lengths, capped(chords))
-    slopes = rays @ hull.normals.T
-    offsets = hull.offsets.copy()
-    exits = (slopes / np.maximum(offsets, FLAT_SET**2)).argmax(axis=1)
-    np.minimum.at(offsets, exits, lengths * slopes[np.arange(len(rays)), exits])
+    normals, offsets = _cut_back(hull, rays, lengths, accuracy / 4)
     shrunk = 1 - accuracy / 4  # the set may dip a little between two rays
-    return Polytope(hull.normals, np.where(offsets > FLAT_SET, shrunk * offsets, 0.0), shrunk * hull.vertices)
+    return Polytope(normals, np.where(offsets > FLAT_SET, shrunk * offsets, 0.0), shrunk * hull.vertices)
+
+
+def _cut_back(
+    hull: Polytope, rays: np.ndarray, lengths: np.ndarray, accuracy: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The normals and offsets of a part of a hull, in which no ray ends.
+
+    Each facet moves in to the ends of the rays that leave through it. For a short ray that only grazes its facet, that
+    would cut into the ball that is safe in every direction. Such a ray gets a facet of its own, which touches the ball.
+    """
+    slopes = rays @ hull.normals.T
+    exits = (slopes / np.maximum(hull.offsets, FLAT_SET**2)).argmax(axis=1)
+    heights = lengths * slopes[np.arange(len(rays)), exits]
+    radius = lengths.min()
+    grazes = heights < (1 - accuracy) * np.minimum(radius, hull.offsets[exits])
+    normals = hull.normals
+    offsets = hull.offsets.copy()
+    np.minimum.at(offsets, exits[~grazes], heights[~grazes])
+    for ray in np.flatnonzero(grazes)[np.argsort(lengths[grazes], kind="stable")]:
+        if (lengths[ray] * normals @ rays[ray] < offsets).all():
+            facet = hull.normals[exits[ray]]
+            aside = unit(facet - (facet @ rays[ray]) * rays[ray])
+            cosine = radius / lengths[ray]
+            normals = np.vstack([normals, cosine * rays[ray] + np.sqrt(1 - cosine**2) * aside])
+            offsets = np.append(offsets, radius)
+    return normals, offsets
 
 
 def _coarse_hull(points: np.ndarray, accuracy: float) -> Polytope:

@@ -156,7 +156,7 @@ def test_half_spaces_stay_under_the_dents_of_a_set_that_is_not_convex(seed):
     assert_keeps_the_promise(analysis.max_acceleration(directions, 0.005), exact, 0.005)
     limits = tasks.acceleration_limits(analysis)
     assert (limits.along(directions) <= 1.02 * exact).all()
-    assert limits.horizontal_limit() >= 0.8 * exact.min()
+    assert limits.horizontal_limit() >= 0.95 * exact.min()
 
 
 @each_pile
