@@ -11,7 +11,7 @@ from robustness_ros.analysis import Analysis
 from robustness_ros.scene import Box, Cylinder, Pose, Scene, SceneError, SceneObject, load_scene, save_scene
 
 _FRICTION = 0.4
-_BIN = (
+BIN = (
     SceneObject("floor", Box((2, 2, 0.02)), fixed=True, position=(0, 0, -0.01)),
     *(
         SceneObject(f"wall{k}", Box((0.02, 0.3, 0.6)), fixed=True).moved(
@@ -37,20 +37,30 @@ def _part(rng, number: int) -> SceneObject:
     return SceneObject(f"p{number}", shape, density=1000, position=position, orientation=rng.normal(size=4))
 
 
+def at_rest(scene: Scene) -> Scene | None:
+    """The scene once MuJoCo has let its parts fall, if they come to rest. They all have the scene's friction."""
+    simulation = Simulation(scene, timestep=_TIMESTEP)
+    simulation.model.geom_friction[:, 0] = scene.friction  # of the pairs that start far apart
+    for _ in range(round(_PATIENCE / _WATCH)):
+        simulation.settle()
+        if simulation.run(_WATCH, _STILL):
+            mujoco.mj_kinematics(simulation.model, simulation.data)
+            moved = []
+            for index, part in enumerate(scene.objects):
+                if not part.fixed:
+                    body = simulation.data.body(f"body{index}")
+                    moved.append(part.moved(Pose(body.xpos, np.roll(body.xquat, -1))))
+            return scene.with_objects(*moved)
+    return None
+
+
 def dropped(seed: int, count: int = 20) -> Scene:
     """The seed's first bin that comes to rest."""
     rng = np.random.default_rng(seed)
     while True:
         parts = [_part(rng, number) for number in range(count)]
-        simulation = Simulation(Scene([*_BIN, *parts], friction=_FRICTION), timestep=_TIMESTEP)
-        simulation.model.geom_friction[:, 0] = _FRICTION  # of the pairs that start far apart
-        for _ in range(round(_PATIENCE / _WATCH)):
-            simulation.settle()
-            if simulation.run(_WATCH, _STILL):
-                mujoco.mj_kinematics(simulation.model, simulation.data)
-                bodies = (simulation.data.body(f"body{len(_BIN) + k}") for k in range(count))
-                poses = (Pose(body.xpos, np.roll(body.xquat, -1)) for body in bodies)
-                return simulation.scene.with_objects(*map(SceneObject.moved, parts, poses))
+        if scene := at_rest(Scene([*BIN, *parts], friction=_FRICTION)):
+            return scene
 
 
 def main() -> None:

@@ -30,11 +30,15 @@ class Simulation:
     """One scene, which starts at rest. Objects should measure centimetres to metres.
 
     With a `mount`, the scene rides at that pose on a base that `drive` moves. Meshes must be convex, since MuJoCo
-    collides their hulls: build a concave object from parts. A shorter timestep makes the contacts stiffer.
+    collides their hulls: build a concave object from parts. A shorter timestep makes the contacts stiffer. A limit
+    is the load that moves some point by `gives` metres.
     """
 
-    def __init__(self, scene: Scene, mount: Pose | None = None, timestep: float = TIMESTEP) -> None:
+    def __init__(
+        self, scene: Scene, mount: Pose | None = None, timestep: float = TIMESTEP, gives: float = GIVES
+    ) -> None:
         self.scene = scene
+        self._gives = gives
         self._movable = [item for item in scene.objects if not item.fixed]
         self.model = mujoco.MjModel.from_xml_string(_document(scene, mount, timestep))
         self.data = mujoco.MjData(self.model)
@@ -132,7 +136,7 @@ class Simulation:
         for load in np.linspace(start, size, round(_RAMP / tick) + 1)[1:]:
             apply(load)
             self.run(tick)
-        return self.run(_HOLD, GIVES)
+        return self.run(_HOLD, self._gives)
 
     def _state(self) -> np.ndarray:
         state = np.empty(mujoco.mj_stateSize(self.model, mujoco.mjtState.mjSTATE_INTEGRATION))

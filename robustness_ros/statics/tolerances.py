@@ -185,6 +185,9 @@ STEEPEST_STAGE = 1.3
 GIVING = 0.05
 # Cosine. Patches whose normals differ by more can squeeze a body between them. Noise in poses tilts them less.
 WEDGING = math.cos(math.radians(15))
+# The fewest and the most bodies of a heap, which takes the ramp at some four times the work. Fewer seldom jam, and a
+# strapped pallet cannot afford it.
+HEAP_BODIES = (3, 30)
 # Multiple of the displacement at which a pile starts to give. By then the load has levelled off, or is past its peak.
 COLLAPSED = 300.0
 # Share by which a load may still rise as the displacement doubles. One that rises more has not levelled off yet.
@@ -193,6 +196,16 @@ LEVELLED = 0.002
 STAGE_NOISE = 3e-3
 # Sags. The range of that first displacement: from stiff boxes to slender arches. A ball has none.
 YIELD_RANGE = (2.0, 3000.0)
+# Shares of the load by which a step of the ramp raises it: at least, which is how well a peak is found, and at most.
+RAMP_RISES = (0.005, 0.5)
+# Share of the forces on a body by which such a step may be out of balance. It is far below the least rise.
+RAMP_ACCURACY = 3e-5
+# Share of a pile's displacement. A balance that is further away may be another than the one that the pile would reach.
+LONGEST_MOVE = 0.4
+# A creeping pile has caught again once it moves by less than this share of its displacement, on tethers that would
+# pull with less than this share of a typical load over all of it.
+CAUGHT_MOVE = 0.01
+CAUGHT_TETHER = 1e-6
 # Scaled force. A pile that takes this much takes any load: its weight no longer matters.
 UNLIMITED = 1e4
 # Scaled force. Where contacts form loops, a batch solves each load that it would give a finite limit above this.

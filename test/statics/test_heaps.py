@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scenes import CASES, body, noisy, on_floor
 
+from robustness_ros import tasks
 from robustness_ros.analysis import METHODS, Analysis
 from robustness_ros.scene import Cylinder, Sphere, load_scene
 
@@ -23,6 +24,16 @@ def test_a_heap_whose_contacts_stick_and_slip_in_turn_stands(path):
             for face, forces in zip(analysis.interfaces, analysis.rest_forces, strict=True)
         )
         assert held / item.mass_properties.mass == pytest.approx([0, 0, 9.81], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", "acd")
+def test_a_jammed_heaps_limit_neither_dips_nor_spikes_from_one_direction_to_the_next(name):
+    analysis = Analysis(load_scene(CASES / "heaps" / f"{name}.yaml"))
+    limits = analysis.max_acceleration(tasks.horizontal_directions(360), 0)
+    beside = np.array([np.roll(limits, 1), np.roll(limits, -1)])
+    assert (limits > 0.85 * beside.min(axis=0)).all()
+    assert (0.85 * limits < beside.max(axis=0)).all()
+    assert 0.95 * limits.min() < tasks.acceleration_limits(analysis).horizontal_limit() <= limits.min()
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -78,6 +78,7 @@ def comes_to_rest(beds: Beds, work: Work, load: np.ndarray, rounds: int) -> bool
 def _begin(beds: Beds, work: Work) -> None:
     """A first guess: each patch carries its lighter body."""
     clear(work.state)
+    clear(work.anchors)
     work.scalars[FACTOR] = 1.0
     work.scalars[BARRIER] = FIRST_BARRIER
     work.scalars[SMOOTHING] = FRICTION_SLIP

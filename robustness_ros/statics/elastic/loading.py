@@ -7,6 +7,7 @@ against the load.
 A stage that does not converge is tried again, shorter. Where even the shortest fails, the path has folded back: a
 contact lets go, and the pile jumps to its next state. That is no collapse, so a longer stage leaps the fold. A pile
 that can wedge takes short stages throughout, as a long one can pass a weak mechanism by and land in the wedge.
+Where the stages do not finish, `ramp.py` takes over. A heap whose bodies can jam one another goes there at once.
 
 Friction can make the factor peak and then drop. The lower level is the safer limit, and counts down to a little below
 the peak.
@@ -20,17 +21,16 @@ from typing import NamedTuple
 import numpy as np
 
 from robustness_ros.compiling import compiled_step
-from robustness_ros.compiling.lanes import inlined, read, total, write
+from robustness_ros.compiling.lanes import inlined, read, write
 from robustness_ros.statics.elastic.continuation import EASY, SHORTEST, STAGES, comes_to_rest
 from robustness_ros.statics.elastic.newton import converge
+from robustness_ros.statics.elastic.ramp import ramp_from_rest
+from robustness_ros.statics.elastic.stages import Outcome, Task, aim_at, leave_rest, typical_factor
 from robustness_ros.statics.elastic.state import (
     FACTOR,
-    FACTOR_LENGTH,
     REACH,
-    SMOOTHING,
     Beds,
     Work,
-    clear,
     copy_into,
     inner,
     restore,
@@ -39,36 +39,25 @@ from robustness_ros.statics.tolerances import (
     COLLAPSED,
     DWARFS,
     FIRST_REACH,
-    FRICTION_SLIP,
     GIVING,
     HELD_ACCURACY,
-    LEAP_SMOOTHING,
     LEVELLED,
     LIMIT_ACCURACY,
     LONG_STAGE,
     NO_LOAD,
     OUTWEIGHS,
     SHORT_STAGE,
-    SMOOTHED_SHARE,
     SOFTENING,
     STAGE_ACCURACY,
     STAGE_NOISE,
     STEEPEST_STAGE,
     UNEVEN_DROP,
-    YIELD_RANGE,
 )
 
 _LEAPS = 4  # tries to get past a fold, each twice as long as the last
 _FAILURES = 30  # of stages, on one path
 _FIRST_STAGE = 0.4  # of the reach at which the pile yields
 _NEAR_END = 0.7  # of the reach of a collapse. A stage that gets this far may be the last
-
-
-class _Task(NamedTuple):
-    load: np.ndarray  # (n, 8) of unit size
-    typical: float  # the factor at which it is about what the bodies under it carry
-    cap: float
-    rounds: int
 
 
 class _Path(NamedTuple):
@@ -86,42 +75,37 @@ def limit_from_rest(
     If no solve gets there, this is the most that the pile was seen to hold. The state is left at the last stage. Also
     says whether the way was uneven, with a fold or a drop: the limits of similar loads may then have small steps.
     """
-    task = _Task(load, _typical_factor(beds, load), cap, rounds)
-    limit = 0.0
-    is_uneven = False
-    for attempt in range(2):
-        path = _follow(beds, work, rest, task, attempt > 0)
-        level = work.scalars[FACTOR]
-        is_uneven = attempt > 0 or path.failures > 0 or path.peak > UNEVEN_DROP * level
-        if path.finished:
-            limit = level
-            if path.peak > SOFTENING * max(level, 0.0):
-                limit = max(level, _peak_held(beds, work, task) / SOFTENING)
-            if DWARFS * task.typical < limit < cap and _needs_no_weight(beds, work, task):
-                return cap, False
-            break
-        if path.peak > 0:
-            limit = max(limit, _peak_held(beds, work, task) / min(path.peak / max(level, 0.0), SOFTENING))
-        if attempt == 0 and level > OUTWEIGHS * task.typical and _needs_no_weight(beds, work, task):
+    task = Task(load, typical_factor(beds, load), cap, rounds)
+    outcome = Outcome(0.0, False, False) if beds.can_jam else _by_reach(beds, work, rest, task)
+    if not outcome.finished:
+        if outcome.limit > OUTWEIGHS * task.typical and _needs_no_weight(beds, work, task):
             return cap, False
-    return limit if limit > NO_LOAD * task.typical else 0.0, is_uneven and limit < cap
+        ramped = ramp_from_rest(beds, work, rest, task)
+        outcome = Outcome(ramped.limit, ramped.finished, ramped.is_uneven or outcome.is_uneven)
+
+    limit = outcome.limit
+    doubtful = (DWARFS if outcome.finished else OUTWEIGHS) * task.typical
+    if doubtful < limit < cap and _needs_no_weight(beds, work, task):
+        return cap, False
+    return limit if limit > NO_LOAD * task.typical else 0.0, outcome.is_uneven and limit < cap
 
 
 @inlined
-def _typical_factor(beds: Beds, load: np.ndarray) -> float:
-    squared = 0.0
-    for body in range(len(load)):
-        squared += total(read(load, body) * read(load, body)) * beds.carried[body] ** 2
-    return np.sqrt(squared)
+def _by_reach(beds: Beds, work: Work, rest: np.ndarray, task: Task) -> Outcome:
+    path = _follow(beds, work, rest, task)
+    limit = work.scalars[FACTOR]
+    is_uneven = not path.finished or path.failures > 0 or path.peak > UNEVEN_DROP * limit
+    if path.finished and path.peak > SOFTENING * max(limit, 0.0):
+        limit = max(limit, _peak_held(beds, work, task) / SOFTENING)
+    return Outcome(limit, path.finished, is_uneven)
 
 
 @inlined
-def _follow(beds: Beds, work: Work, rest: np.ndarray, task: _Task, careful: bool) -> _Path:
-    """A careful path has short stages, each solved closely. Any other gives up if it fails under a large load."""
-    yielding = _start(beds, work, rest, task)
+def _follow(beds: Beds, work: Work, rest: np.ndarray, task: Task) -> _Path:
+    """It gives up at once if a stage fails under a large load."""
+    yielding = leave_rest(beds, work, rest, task)
     noise = STAGE_NOISE * task.typical
-    accuracy = HELD_ACCURACY if careful else STAGE_ACCURACY
-    stride = SHORT_STAGE if careful else _FIRST_STAGE * yielding / FIRST_REACH
+    stride = _FIRST_STAGE * yielding / FIRST_REACH
     peak = 0.0
     failures = 0
     leaps = 0
@@ -131,8 +115,8 @@ def _follow(beds: Beds, work: Work, rest: np.ndarray, task: _Task, careful: bool
         end = COLLAPSED * yielding * (1 + before)
         reach = reached * stride if leaps > 0 else _next_reach(reached, stride, end, failures)
         is_last = reach >= _NEAR_END * end and leaps == 0
-        _aim_at(work, reach, leaps)
-        used, solved = _solve_stage(beds, work, task, accuracy, is_last)
+        aim_at(work, reach, leaps)
+        used, solved = _solve_stage(beds, work, task, is_last)
         factor = work.scalars[FACTOR]
         # A long stage can land where the pile weighs nothing, or on some other path than its own.
         dropped = SOFTENING * factor < before - noise and reach > STEEPEST_STAGE * reached and leaps == 0
@@ -140,7 +124,7 @@ def _follow(beds: Beds, work: Work, rest: np.ndarray, task: _Task, careful: bool
             restore(work, work.last_stage)
             failures += 1
             stride, leaps = _stride_after_failure(reach / reached, leaps)
-            if leaps > _LEAPS or failures > _FAILURES or (before > OUTWEIGHS * task.typical and not careful):
+            if leaps > _LEAPS or failures > _FAILURES or before > OUTWEIGHS * task.typical:
                 break
             continue
 
@@ -153,27 +137,10 @@ def _follow(beds: Beds, work: Work, rest: np.ndarray, task: _Task, careful: bool
         if factor > max(peak, noise):
             copy_into(work.peak_stage, work.state)
             peak = factor
-        is_wary = (careful or failures > 0 or beds.can_wedge) and rise > GIVING
+        is_wary = (failures > 0 or beds.can_wedge) and rise > GIVING
         stride = SHORT_STAGE if is_wary or leaps > 0 else _longer(stride, used)
         leaps = 0
     return _Path(False, peak, failures)
-
-
-@inlined
-def _start(beds: Beds, work: Work, rest: np.ndarray, task: _Task) -> float:
-    """Take a small step from rest. Returns the reach at which a pile that stayed as stiff would take a typical load."""
-    restore(work, rest)
-    clear(work.u)
-    work.scalars[FACTOR] = 0.0
-    work.scalars[REACH] = FIRST_REACH
-    work.scalars[FACTOR_LENGTH] = YIELD_RANGE[0] / 2 / task.typical
-    copy_into(work.last_stage, work.state)
-    _, error = converge(beds, work, task.load, 0.0, task.cap, STAGE_ACCURACY, task.rounds)
-    yielding = FIRST_REACH * task.typical / abs(work.scalars[FACTOR]) if error < np.inf else 0.0
-    if error > STAGE_ACCURACY:
-        restore(work, work.last_stage)
-    copy_into(work.last_stage, work.state)
-    return min(max(yielding, YIELD_RANGE[0]), YIELD_RANGE[1])
 
 
 @inlined
@@ -187,26 +154,16 @@ def _next_reach(reached: float, stride: float, end: float, failures: int) -> flo
 
 
 @inlined
-def _aim_at(work: Work, reach: float, leaps: int) -> None:
-    """Set a stage's reach, and the slip over which friction builds up. A leap smooths over the fold."""
-    work.scalars[REACH] = reach
-    smoothing = max(FRICTION_SLIP, SMOOTHED_SHARE * LEAP_SMOOTHING**leaps * reach / np.sqrt(len(work.u)))
-    if smoothing != work.scalars[SMOOTHING]:
-        work.scalars[SMOOTHING] = smoothing
-        work.linearised[0] = 0
-
-
-@inlined
-def _solve_stage(beds: Beds, work: Work, task: _Task, accuracy: float, is_last: bool) -> tuple[int, bool]:
+def _solve_stage(beds: Beds, work: Work, task: Task, is_last: bool) -> tuple[int, bool]:
     """The rounds that it took, and whether they found a balance."""
-    wanted = LIMIT_ACCURACY if is_last else accuracy
+    wanted = LIMIT_ACCURACY if is_last else STAGE_ACCURACY
     used, error = converge(beds, work, task.load, 0.0, task.cap, wanted, task.rounds)
-    if work.scalars[FACTOR] == task.cap and LIMIT_ACCURACY < error <= accuracy:
+    if work.scalars[FACTOR] == task.cap and LIMIT_ACCURACY < error <= STAGE_ACCURACY:
         # Beside so large a load, a loose solve would miss the weight altogether.
         _, error = converge(beds, work, task.load, 0.0, task.cap, LIMIT_ACCURACY, task.rounds)
     if work.scalars[FACTOR] == task.cap:
         return used, error <= LIMIT_ACCURACY
-    return used, error <= (HELD_ACCURACY if is_last else accuracy)
+    return used, error <= (HELD_ACCURACY if is_last else STAGE_ACCURACY)
 
 
 @inlined
@@ -241,7 +198,7 @@ def _has_levelled(rise: float, gain: float, stride: float, was_last: bool) -> bo
 
 
 @compiled_step
-def _peak_held(beds: Beds, work: Work, task: _Task) -> float:
+def _peak_held(beds: Beds, work: Work, task: Task) -> float:
     """The factor at the peak, solved closely, or else less all that its stage may have been out by."""
     copy_into(work.last_stage, work.state)
     restore(work, work.peak_stage)
@@ -253,7 +210,7 @@ def _peak_held(beds: Beds, work: Work, task: _Task) -> float:
 
 
 @inlined
-def _needs_no_weight(beds: Beds, work: Work, task: _Task) -> bool:
+def _needs_no_weight(beds: Beds, work: Work, task: Task) -> bool:
     """Whether the pile holds the load with its weight taken off, and so holds any multiple of it."""
     for body in range(len(task.load)):
         write(work.weightless_load, body, task.typical * read(task.load, body) - read(beds.base, body))

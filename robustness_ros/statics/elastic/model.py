@@ -7,7 +7,14 @@ from robustness_ros.statics.elastic.beds import at_corners, patch_frames, spring
 from robustness_ros.statics.elastic.pattern import pattern_of
 from robustness_ros.statics.elastic.state import Beds, Work
 from robustness_ros.statics.pile import GROUND, Pile
-from robustness_ros.statics.tolerances import HOLLOW_STIFFNESS, MOST_INWARD, MOST_OUTWARD, SIDE_TOUCH, WEDGING
+from robustness_ros.statics.tolerances import (
+    HEAP_BODIES,
+    HOLLOW_STIFFNESS,
+    MOST_INWARD,
+    MOST_OUTWARD,
+    SIDE_TOUCH,
+    WEDGING,
+)
 
 
 class SpringModel:
@@ -53,6 +60,7 @@ class SpringModel:
         self.unit_force = unit = max(pile.unit_force, float(np.abs(base / lengths).max()))
         self.scales = unit * lengths
         loads = pile.least_over_sides(pile.carried) / unit
+        can_wedge = _can_wedge(pile)
         self.beds = Beds(
             pile.sides,
             _table(maps.transpose(0, 2, 1).reshape(-1, 6)),
@@ -68,7 +76,8 @@ class SpringModel:
             pile.carried / unit,
             _table(base / self.scales),
             pattern_of(pile.sides, len(pile.names)),
-            _can_wedge(pile),
+            can_wedge,
+            can_wedge and HEAP_BODIES[0] <= len(pile.names) <= HEAP_BODIES[1],
         )
 
     def corner_forces(self, work: Work) -> np.ndarray:

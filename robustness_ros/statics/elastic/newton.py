@@ -10,10 +10,11 @@ two slips and a spin. The spring at (x, y), of stiffness k, has
 
 and each body is in balance under its base load w, a factor on the load p, and its springs' wrenches W:
 
-    w + factor p + sum B' W - tether u = 0              (3)
+    w + factor p + sum B' W - tether (u - a) = 0        (3)
 
-The tether is zero except in the search for rest. Newton's method keeps f, s and z as unknowns of their own, which lets
-it take long steps past springs that lift or start to slip. They are eliminated spring by spring, leaving K du = r.
+The tether, from the anchor a, is zero except in the search for rest and while a pile creeps. Newton's method keeps f, s
+and z as unknowns of their own, which lets it take long steps past springs that lift or start to slip. They are
+eliminated spring by spring, leaving K du = r.
 Forces are in the pile's unit force, and displacements are in the sag of a typical patch under that force.
 """
 
@@ -97,7 +98,7 @@ def _add_bodies(beds: Beds, work: Work, load: np.ndarray, tether: float) -> None
     for body in range(len(load)):
         inertia = beds.weights[body] * read(_INERTIA, 0)
         applied = read(beds.base, body) + work.scalars[FACTOR] * read(load, body)
-        imbalance = applied - tether * inertia * read(work.u, body)
+        imbalance = applied - tether * inertia * (read(work.u, body) - read(work.anchors, body))
         write(work.step, body, imbalance)
         write(work.imbalance, body, imbalance)
         work.errors[body] = 0.0

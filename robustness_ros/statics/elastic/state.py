@@ -30,6 +30,7 @@ class Beds(NamedTuple):
     base: np.ndarray  # (n, 8) w: the weights, and any standing load
     pattern: Pattern
     can_wedge: bool  # whether it has a loop of contacts, and those that grip face different ways
+    can_jam: bool  # whether it can, and is a heap of a few bodies
 
 
 class Trends(NamedTuple):
@@ -67,6 +68,7 @@ class Work(NamedTuple):
     linearised: np.ndarray  # (1,) whether K and r are those of the state, as the last stage left them
     last_stage: np.ndarray  # room for a state
     peak_stage: np.ndarray  # and for another
+    anchors: np.ndarray  # (n, 8) a: the u at which each body's tether is slack
     trends: Trends
     sums: PatchSums
     matrix: np.ndarray  # K, then its factors
@@ -104,6 +106,7 @@ def new_work(beds: Beds) -> Work:
         np.zeros(1, np.int64),
         new_table(len(state)),
         new_table(len(state)),
+        new_table(bodies),
         Trends(new_table(rows), new_table(rows), new_table(rows), new_table(rows), new_table(rows)),
         PatchSums(new_table(patches), new_table(patches), new_table(6 * patches), np.zeros(patches)),
         new_table(6 * (spare_block(beds.pattern) + 1)),
