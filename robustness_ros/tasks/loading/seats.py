@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from robustness_ros.tasks.geometry.level_seats import level_seats
 from robustness_ros.tasks.geometry.upright_scene import TOUCH, Body
 
 _SHRINKS = np.linspace(1, 0.05, 96)  # of a face's bounds, tried in turn
@@ -14,14 +15,7 @@ _MOST_SEATS = 8  # on one piece: its largest
 def seats_of(body: Body, tolerance: float) -> Iterator[tuple[float, np.ndarray]]:
     """The height of each, and its (2, 2) lower and upper corner."""
     slack = TOUCH * tolerance
-    roof = body.top
-    level = roof.part(roof.boxes[:, 1, 2] - roof.boxes[:, 0, 2] <= slack)
-    order = np.argsort(level.boxes[:, 1, 2])
-    faces = []
-    for rows in np.split(order, np.flatnonzero(np.diff(level.boxes[order, 1, 2]) > slack) + 1):
-        if len(rows):
-            joined = shapely.union_all(shapely.polygons(level.corners[rows, :, :2]))
-            faces += [(float(level.boxes[rows, 1, 2].max()), face) for face in shapely.get_parts(joined)]
+    faces = [(seat.height, face) for seat in level_seats([body], slack) for face in seat.faces()]
     for height, face in sorted(faces, key=lambda entry: -entry[1].area)[:_MOST_SEATS]:
         if (rectangle := _rectangle_within(face, slack)) is not None:
             yield height, rectangle

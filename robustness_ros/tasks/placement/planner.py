@@ -15,6 +15,9 @@ Random tries follow, as in arXiv 2410.12483 but with our own constants. One try 
 4. Reject the pose if it leaves the region, repeats another, tilts, collides, lacks the clearance, or lets anything
    fall or be overloaded.
 
+Last, if the best pose is weaker than the item would be on an open floor, the middle of each seat is tried, and the
+best poses are shifted and turned for as long as that makes them stronger.
+
 The search collects more poses than you ask for, and returns the best. It stops at `count` + 7 poses or at ten,
 whichever is more, or sooner if poses are costly to check. It gives up after 500 tries, or 20 for each pose if `count`
 is large. If the scene's weakest point is in another pile, poses are ranked by the item's own pile. A pose gives way
@@ -216,9 +219,9 @@ def _try_poses(
             if search.attempt():
                 last_find = search.effort
             report(search.tries)
+        return not any(must_do() for _ in search.improvements())
     except OutOfTime:
         return False
-    return True
 
 
 def _at_confidence(

@@ -65,6 +65,11 @@ class Ranking:
             self._keep(after, _NO_LIMITS, _NO_LIMITS, NO_TIME)
             raise
 
+    def remove(self, after: Analysis) -> None:
+        """Drop a pose that has its limits."""
+        pose = after.scene.object(self._name).pose
+        self._ranked = [ranked for ranked in self._ranked if ranked.placement.pose != pose]
+
     def find_limits(self, most: int) -> None:
         """Of the most promising poses that wait."""
         for _, own, after in sorted(self._waiting, key=lambda pose: pose.promise, reverse=True)[:most]:

@@ -1,31 +1,35 @@
 """One try after another: draw two points, mate the item to them, let it settle, and verify the pose."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from robustness_ros.analysis import Analysis
-from robustness_ros.contact import OverlapError
 from robustness_ros.contact.tolerances import SETTLE
-from robustness_ros.contact.vectors import cross, unit
+from robustness_ros.contact.vectors import cross
 from robustness_ros.errors import SolverError
-from robustness_ros.scene import SceneObject
-from robustness_ros.statics.tolerances import SIDE_TOUCH
-from robustness_ros.tasks.geometry.upright_scene import TOUCH, UprightScene
+from robustness_ros.tasks.geometry.upright_scene import UprightScene
 from robustness_ros.tasks.placement.check import PlacementChecker
+from robustness_ros.tasks.placement.finds import Finds
+from robustness_ros.tasks.placement.improving import Improver
 from robustness_ros.tasks.placement.large_piles import is_bounded, unsolved_limits
 from robustness_ros.tasks.placement.mating import Posture, mated
+from robustness_ros.tasks.placement.middles import middle_postures
 from robustness_ros.tasks.placement.ranking import Ranking
 from robustness_ros.tasks.placement.request import Request
 from robustness_ros.tasks.placement.sampling import surroundings
 from robustness_ros.tasks.placement.sinking import sunk
 from robustness_ros.tasks.placement.sites import Guide, Sites
 from robustness_ros.tasks.placement.snug import Room, main_seat_normal, snug_postures
-from robustness_ros.tasks.placement.stances import MOST_TILT, item_geometry
+from robustness_ros.tasks.placement.stances import ItemGeometry, item_geometry
 from robustness_ros.tasks.placement.touches import GapFinder
+from robustness_ros.tasks.placement.verifier import UNVERIFIED, Verifier
+
+# Postures that are found on purpose, on level seats.
+SeatedPostures = Callable[[UprightScene, ItemGeometry, Room], Iterator[Posture]]
 
 _FIRST_CAP = 4.0  # item weights. A point that takes this much is as good as any
 _CAP_HALF_LIFE = 50  # tries
@@ -34,13 +38,8 @@ _OPEN_EVERY = 3  # tries, of which the first is on a seat with room around it
 _SNUG_POSES = 5  # that are looked for on purpose
 _SNUG_TRIES = 20
 _SNUG_EFFORT = 300.0  # after which one of them will do
-_OVERLAP = 0.1  # tolerances that a planned pose may overlap by: what the facets of round shapes need
-_SAME_POSE = 0.1  # item radii. A pose whose hull is nowhere further than this from another's adds nothing
-# Roughly the milliseconds of a try, of a verdict with its limits, and of each contact point in that.
-_TRY_EFFORT = 2.0
-_PILE_EFFORT = 10.0
-_POINT_EFFORT = 0.6
-_PROBES = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)], dtype=float)
+_TRY_EFFORT = 2.0  # roughly milliseconds
+_LAST_EFFORT = 2500.0  # after which no pose is improved further
 
 
 class PlacementSearch:
@@ -65,16 +64,16 @@ class PlacementSearch:
         )
         self._further = (found for found in sites if len(found.seats))
         self._sites = list(islice(self._further, 1))
-        self._outlines: list[np.ndarray] = []
+        self._verifier = Verifier(checker, request, self._upright, self._gap_finder)
         self.ranking = Ranking(checker, request.rank_by)
+        self._finds = Finds(checker.item.name, self._geometry, self.ranking)
         self.failures: Counter[str] = Counter()
         self.tries = 0
-        self._verifying = 0.0
 
     @property
     def effort(self) -> float:
         """Roughly the milliseconds spent so far. It is counted and not timed, so that plans repeat."""
-        return _TRY_EFFORT * self.tries + self._gap_finder.effort + self._verifying
+        return _TRY_EFFORT * self.tries + self._gap_finder.effort + self._verifier.effort
 
     @property
     def has_seats(self) -> bool:
@@ -103,19 +102,32 @@ class PlacementSearch:
 
     def snug_tries(self) -> Iterator[None]:
         """Pauses after each. They come before the random tries, are the same for every seed, and count as no effort."""
-        for posture in islice(self._snug_postures(), _SNUG_TRIES):
+        for posture in islice(self._on_seats(snug_postures), _SNUG_TRIES):
             self._verify(posture)
-            if len(self.ranking) >= (_SNUG_POSES if self._verifying < _SNUG_EFFORT else 1):
+            if len(self.ranking) >= (_SNUG_POSES if self._verifier.effort < _SNUG_EFFORT else 1):
                 break
             yield
-        self._verifying = 0.0
+        self._verifier.effort = 0.0
 
-    def _snug_postures(self) -> Iterator[Posture]:
+    def improvements(self) -> Iterator[None]:
+        """Pauses after each pose tried. A large pile's limits cost too much for any."""
+        if not len(self.ranking) or self.ranking.has_waiting:
+            return
+        by_push = self._request.rank_by == "robustness"
+        improver = Improver(
+            self._checker, self._geometry, self._upright.axes, by_push, self._finds, self._rest
+        )
+        for _ in improver.steps(self._on_seats(middle_postures)):
+            if self.effort > _LAST_EFFORT:
+                break
+            yield
+
+    def _on_seats(self, postures: SeatedPostures) -> Iterator[Posture]:
         """They are found in the axes of the main seat, which on a pitching carrier is not level."""
         request = self._request
         seated = self._upright
-        normal = main_seat_normal(self._upright, request.supports)
-        if normal[2] < np.cos(np.arctan(self._friction)):
+        normal = main_seat_normal(self._upright, request.supports, self._friction)
+        if normal is None:
             return
         if normal[:2].any():
             seated = UprightScene(replace(self._checker.before.scene, gravity=tuple(-normal @ seated.axes)))
@@ -125,7 +137,7 @@ class PlacementSearch:
             reachable = _turned_box(self._windows()[-1], self._upright.axes.T)
             window = _turned_box(np.clip(request.region, *reachable), seated.axes)
         room = Room(window, request.supports, self._checker.clearance, request.clear_approach)
-        for posture in snug_postures(seated, self._geometry, room):
+        for posture in postures(seated, self._geometry, room):
             yield Posture(to_seated.T @ posture.rotation, posture.center @ to_seated)
 
     def _robustness(self, name: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
@@ -169,67 +181,25 @@ class PlacementSearch:
         return Posture(posture.rotation, posture.center + shift * [1, 1, 0])
 
     def _verify(self, posture: Posture) -> str:
-        """Keep the pose, or say why not. The cheap tests come first."""
-        checker = self._checker
-        request = self._request
-        tolerance = self._upright.tolerance
-        center = posture.center @ self._upright.axes
-        if (
-            request.region is not None
-            and np.abs(np.clip(center, *request.region) - center).max() > TOUCH * tolerance
-        ):
-            return "left the region"
-        if request.upright and posture.rotation[2, 2] < np.cos(MOST_TILT):
-            return "did not stay upright"
-        outline = (self._geometry.hull @ posture.rotation.T @ _PROBES.T).max(
-            axis=0
-        ) + _PROBES @ posture.center
-        if any(
-            np.abs(outline - other).max() < _SAME_POSE * self._geometry.radius for other in self._outlines
-        ):
+        """Keep the pose, or say why not."""
+        if failure := self._verifier.why_unwanted(posture):
+            return failure
+        if self._finds.like(posture):
             return "repeated a pose"
-        item = checker.item.moved(self._gap_finder.pose_of(posture))
-        self._verifying += self._gap_finder.contact_effort(posture)
-        if checker.obstacles.overlap(item, _OVERLAP * tolerance):
-            return "collided"
-        if checker.against_a_strap(item):
-            return "lay across a strap"
-        if request.clear_approach and not self._has_clear_approach(item):
-            return "had no clear approach"
-        try:
-            after = checker.after(item)
-        except OverlapError:
-            return "collided"
-        if not _supports(after, item.name) <= request.supports:
-            return "rested on something else"
-        if checker.within_clearance(after):
-            return "had too little clearance"
-        own = after.piles.by_name[item.name][0]
-        self._verifying += _PILE_EFFORT + (
-            0 if is_bounded(after, own) else _POINT_EFFORT * len(own.pile.points)
-        )
-        try:
-            if falling := checker.falling(after):
-                return "fell" if falling == (item.name,) else "made something fall"
-            if checker.why_overloaded(after):
-                return "overloaded something"
-            self.ranking.add(after)
-        except SolverError:
-            return "could not be verified"
-        self._outlines.append(outline)
-        return ""
+        after, failure = self._verifier.verdict(posture)
+        if after is not None:
+            try:
+                self._finds.add(posture, after)
+            except SolverError:
+                return UNVERIFIED
+        return failure
 
-    def _has_clear_approach(self, item: SceneObject) -> bool:
-        paths = self._checker.before.strap_paths
-        return not (self._upright.in_the_way_up(item) or self._upright.straps_in_the_way_up(item, paths))
-
-
-def _supports(after: Analysis, name: str) -> set[str]:
-    """The objects that an item rests on, as opposed to those that it touches with its side."""
-    up = -unit(np.array(after.scene.gravity))
-    own = (face for face in after.interfaces if name in (face.first, face.second))
-    seats = (face for face in own if abs(face.normal @ up) >= SIDE_TOUCH)
-    return {other for face in seats for other in (face.first, face.second)} - {name}
+    def _rest(self, start: Posture) -> tuple[Posture, Analysis] | None:
+        posture = sunk(self._gap_finder, start, False, self._friction)
+        if posture is None or self._verifier.why_unwanted(posture):
+            return None
+        after = self._verifier.verdict(posture).after
+        return None if after is None else (posture, after)
 
 
 def _turned_box(box: np.ndarray, rotation: np.ndarray) -> np.ndarray:

@@ -17,6 +17,7 @@ from robustness_ros.contact.gaps.vertical import Roof
 from robustness_ros.contact.patch import corners_of, hull_of
 from robustness_ros.contact.tolerances import ROUNDING
 from robustness_ros.contact.vectors import cross, unit
+from robustness_ros.tasks.geometry.level_seats import LevelSeat, level_seats
 from robustness_ros.tasks.geometry.upright_scene import Body, UprightScene
 from robustness_ros.tasks.placement.mating import Posture
 from robustness_ros.tasks.placement.stances import ItemGeometry
@@ -55,10 +56,16 @@ class Room:
     clearance: float
     is_open_above: bool
 
+    def bodies(self, upright: UprightScene, geometry: ItemGeometry) -> list[Body]:
+        """Those that the item could touch."""
+        padding = np.array([[-1], [1]]) * (geometry.radius + self.clearance)
+        return upright.near(self.window + padding)
 
-class _Seat(NamedTuple):
-    height: float
-    triangles: np.ndarray  # (F, 3, 2)
+    def seats(self, upright: UprightScene, geometry: ItemGeometry) -> list[LevelSeat]:
+        """The lowest level seats that it may rest on."""
+        supports = [body for body in self.bodies(upright, geometry) if body.name in self.supports]
+        seats = level_seats(supports, _LEVEL * upright.tolerance)
+        return [seat for seat in seats if len(seat.triangles) <= _MOST_TRIANGLES][:_MOST_SEATS]
 
 
 class _Place(NamedTuple):
@@ -66,12 +73,18 @@ class _Place(NamedTuple):
     posture: Posture
 
 
-def main_seat_normal(upright: UprightScene, supports: Collection[str]) -> np.ndarray:
-    """(3,) the normal that most of the supports' upper surface has; exactly up if that is level but for rounding."""
+def main_seat_normal(upright: UprightScene, supports: Collection[str], friction: float) -> np.ndarray | None:
+    """(3,) the normal that most of the supports' seats have; exactly up if that is level but for rounding.
+
+    Slopes that are too steep for the friction are no seats. If there are only those, there is no such normal.
+    """
     tops = [body.top for body in upright.bodies if body.name in supports]
     if not any(len(top.corners) for top in tops):
         return _UP
     top = Roof.joined(tops)
+    top = top.part(top.normals[:, 2] >= np.cos(np.arctan(friction)))
+    if not len(top.corners):
+        return None
     first, second, third = top.corners.transpose(1, 0, 2)
     areas = cross(second - first, third - first)[:, 2]
     kinds = np.unique(np.round(top.normals / _SAME_NORMAL) + 0.0, axis=0, return_inverse=True)[1].ravel()
@@ -81,9 +94,8 @@ def main_seat_normal(upright: UprightScene, supports: Collection[str]) -> np.nda
 
 def snug_postures(upright: UprightScene, geometry: ItemGeometry, room: Room) -> Iterator[Posture]:
     """The lowest come first, and among those the snuggest. Each still has to be verified."""
-    padding = np.array([[-1], [1]]) * (geometry.radius + room.clearance)
-    bodies = upright.near(room.window + padding)
-    seats = _seats([body for body in bodies if body.name in room.supports], upright.tolerance)
+    bodies = room.bodies(upright, geometry)
+    seats = room.seats(upright, geometry)
     stances = geometry.stances[np.argsort(-geometry.odds, kind="stable")[:_MOST_STANCES]]
     choices = [
         (seat.height + geometry.reach(-stance[2]), seat, stance) for seat in seats for stance in stances
@@ -100,7 +112,7 @@ def snug_postures(upright: UprightScene, geometry: ItemGeometry, room: Room) -> 
 class _Floor:
     """One seat, with the (K, 2) outlines of the convex things that stand on it."""
 
-    def __init__(self, seat: _Seat, walls: list[np.ndarray], room: Room, tolerance: float) -> None:
+    def __init__(self, seat: LevelSeat, walls: list[np.ndarray], room: Room, tolerance: float) -> None:
         self._walls = walls
         self._room = room
         self._tolerance = tolerance
@@ -149,18 +161,6 @@ class _Floor:
         shrunk = shapely.buffer(blocked, -squeeze, join_style="mitre")
         lower, upper = self._room.window[:, :2]
         return (self._seat & shapely.box(*lower, *upper)) - shapely.union_all(shrunk)
-
-
-def _seats(bodies: list[Body], tolerance: float) -> list[_Seat]:
-    """The level triangles that face up, gathered by height."""
-    corners = np.concatenate([np.zeros((0, 3, 3)), *(body.top.corners for body in bodies)])
-    level = corners[np.ptp(corners[..., 2], axis=1) <= _LEVEL * tolerance]
-    level = level[np.argsort(level[:, 0, 2], kind="stable")]
-    groups = np.split(level, 1 + np.flatnonzero(np.diff(level[:, 0, 2]) > _LEVEL * tolerance))
-    seats = [
-        _Seat(float(own[..., 2].max()), own[..., :2]) for own in groups if 0 < len(own) <= _MOST_TRIANGLES
-    ]
-    return seats[:_MOST_SEATS]
 
 
 def _outlines(bodies: list[Body], bottom: float, top: float) -> list[np.ndarray]:

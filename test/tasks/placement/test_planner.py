@@ -43,6 +43,25 @@ def test_each_of_the_nine_scenes_takes_the_item_on_its_pile(name):
     assert all(one.robustness > 0 and "floor" not in one.touching for one in found)
 
 
+@pytest.mark.parametrize("name", ["Pyramids", "Slant"])
+def test_the_best_pose_barely_depends_on_the_seed_where_no_seat_is_plain(name):
+    scene, item = nine_scenes()[name]
+    pile = [other.name for other in scene.objects if not other.fixed]
+    forces = [plan(scene, item, seed, on=pile)[0].robustness for seed in range(4)]
+    assert min(forces) > 0.9 * max(forces)
+
+
+def test_a_slab_is_centred_on_four_posts():
+    """By symmetry, it is furthest from tipping there."""
+    posts = [
+        body(f"post{x}{y}", (0.01, 0.01, 0.05), (0.3 + 0.03 * x, 0.03 * y, 0.025), fixed=True)
+        for x in (-1, 1)
+        for y in (-1, 1)
+    ]
+    found = plan(Scene(posts), body("item", (0.14, 0.14, 0.03)), upright=True)
+    assert centers(found)[0] == pytest.approx((0.3, 0, 0.065), abs=0.004)
+
+
 def test_the_same_input_gives_the_same_output_and_the_check_agrees():
     analysis = Analysis(case("table"))
     first = plan(analysis)
