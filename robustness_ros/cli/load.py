@@ -164,6 +164,6 @@ def _save(plan: LoadPlan, path: Path, report: Report) -> None:
 
 def _draw(scene: Scene, order: Sequence[str], title: str, arguments: Namespace, report: Report) -> None:
     if arguments.output:
-        from robustness_ros.drawing.loading import draw_loading
+        from robustness_ros.drawing.steps import draw_loading
 
         options.save_picture(draw_loading(scene, order, title, arguments.view), arguments.output, report)

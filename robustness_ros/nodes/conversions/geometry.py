@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs import msg
 from numpy.typing import ArrayLike
 
+from robustness_ros.errors import QueryError
 from robustness_ros.scene import Pose, Scene
 
 
@@ -74,3 +75,10 @@ def nanoseconds(stamp: Time) -> int:
 
 def _rows(rows: ArrayLike) -> list[list[float]]:
     return np.asarray(rows, dtype=float).reshape(-1, 3).tolist()
+
+
+def read_region(corners: Sequence[msg.Point]) -> tuple[tuple[float, ...], ...] | None:
+    """A request's lower and upper corner, or None for anywhere."""
+    if len(corners) == 1:
+        raise QueryError("region needs two corners, or none")
+    return tuple(map(xyz, corners)) or None

@@ -8,8 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-import networkx as nx
-
+from robustness_ros.contact.graph import contact_graph, independent_groups
 from robustness_ros.msg import AccelerationLimits, Status
 from robustness_ros.nodes.msa import limit_messages
 from robustness_ros.nodes.msa.limit_messages import Attitude
@@ -176,8 +175,8 @@ def _has_large_pile(snapshot: Snapshot) -> bool:
     movable = {item.name for item in snapshot.scene.objects if not item.fixed}
     if len(movable) < _LARGE_PILE:
         return False
-    touching = nx.Graph((face.first, face.second) for face in snapshot.interfaces or ()).subgraph(movable)
-    return any(len(pile) >= _LARGE_PILE for pile in nx.connected_components(touching))
+    piles = independent_groups(contact_graph(movable, snapshot.interfaces or ()))
+    return any(len(names) >= _LARGE_PILE for names, _ in piles)
 
 
 def _is_same_load(earlier: Job, later: Job) -> bool:

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from robustness_ros import tasks
 from robustness_ros.action import PlanLoad
 from robustness_ros.analysis import Analysis
-from robustness_ros.errors import QueryError
 from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.conversions.object_messages import read_object
 from robustness_ros.nodes.markers.load_markers import load_plan
@@ -25,12 +24,10 @@ def plan_load(
 ) -> tuple[PlanLoad.Result, bytes]:
     """`frame` is the pose of the goal's frame in the scene frame. The plan comes with its markers."""
     require_stable(analysis)
-    if len(goal.region) == 1:
-        raise QueryError("region needs two corners, or none")
     plan = tasks.plan_load(
         analysis,
         [read_object(item, Pose()) for item in goal.items],
-        region=tuple(map(geometry.xyz, goal.region)) or None,
+        region=geometry.read_region(goal.region),
         upright=goal.upright,
         min_acceleration=goal.min_acceleration,
         time_budget=goal.time_budget,

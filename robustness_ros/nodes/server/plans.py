@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 
 from robustness_ros import msg, tasks
 from robustness_ros.analysis import Analysis
-from robustness_ros.errors import QueryError
 from robustness_ros.nodes.conversions import geometry
 from robustness_ros.nodes.conversions.object_messages import read_object
 from robustness_ros.nodes.markers import answer_markers
@@ -50,8 +49,6 @@ def plan_placement(
     marker_frame: MarkerFrame,
     progress: Report,
 ) -> tuple[PlanPlacement.Response, bytes]:
-    if len(request.region) == 1:
-        raise QueryError("region needs two corners, or none")
     item = read_object(request.item, Pose())
     found = tasks.plan_placement(
         analysis,
@@ -59,7 +56,7 @@ def plan_placement(
         request.seed,
         count=request.count,
         time_budget=request.time_budget,
-        region=tuple(map(geometry.xyz, request.region)) or None,
+        region=geometry.read_region(request.region),
         on=list(request.on) or None,
         rank_by=request.rank_by,
         clear_approach=request.clear_approach,
