@@ -7,6 +7,14 @@
 # default    A `mass` or a `density`, a `friction` and `upright`, for all other objects. The status message names
 #            those that get it.
 #
+# An object takes the entry of its exact name, else the first pattern that fits, else that of its class.
+#
+# With neither `supports` nor `region`, everything counts. Otherwise, whatever touches a movable object that counts
+# does too, so a stack is never cut in half. Touching means within 5 mm sideways and 50 mm up or down. An object that
+# hangs higher above a support does not count, and the status message names it. One in a strap's way counts even
+# outside the region. The scene file's own objects always count, and a fixed one takes the place of a source's object
+# of the same name.
+#
 # An entry takes `mass` or `density`, `fixed`, `center_of_mass`, `friction`, `max_top_load`, `loose` and a shape, as in
 # a scene file. With no shape, the source's is used. It has two more keys:
 #

@@ -176,6 +176,9 @@ class Analysis:
     ) -> np.ndarray:
         """Find the largest force that can be applied at each point before anything moves. Each push acts alone.
 
+        A point far from its object is refused, as that usually means a wrong frame or unit. "Far" is more than half
+        the diagonal of the object's bounding box away from that box.
+
         Args:
             objects: the object that is pushed: one name, a name for each point, or None for the nearest surface.
             points: (N, 3) metres, in the scene frame.

@@ -1,4 +1,9 @@
-"""Allowances for a model that is not quite the real pile."""
+"""Allowances for a model that is not quite the real pile.
+
+A ledge is a support that would be lost if both objects slid by `patch_inset`, as where one carton overlaps the next
+column by 2 mm. On a scan, a wide patch is judged as a whole, so the ends of a plank across a scanned bin are not found
+to be ledges.
+"""
 
 import math
 from collections.abc import Iterable

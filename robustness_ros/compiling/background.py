@@ -2,6 +2,9 @@
 
 An order is a file in a folder of the cache. One process works through that folder while it holds the folder's lock,
 and ends when no order is left. All programs that run from one installation share it.
+
+The process ends by itself within a few minutes. Notes on its id and its progress are warnings of the logger
+`robustness_ros`.
 """
 
 import logging

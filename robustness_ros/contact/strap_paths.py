@@ -2,6 +2,10 @@
 
 A strap lies in the upright plane through its anchors, along the upper convex hull of the objects' sections. It has no
 friction, so at each bend it presses with its tension times the sum of the unit vectors along its two sides.
+
+Straps may cross. One that runs along the seam between two cartons presses on both, and one that touches nothing gets a
+warning. A strap passes over a fixed post, but under a fixed roof. It keeps its place on a ramp, and its tension as the
+carrier rises.
 """
 
 import math

@@ -7,6 +7,8 @@ against it, is a cavity. Any other mesh gets a guess and a warning:
 - With holes, it is a solid with each hole covered.
 - If it consists of loose patches, it is its convex hull.
 - If it is flat, it is a thin sheet, and a density is refused.
+
+A single body that passes through itself is not detected, and that volume counts twice.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,10 @@
-"""Which loose objects are contained, and by what. One that is not stays an ordinary object."""
+"""Which loose objects are contained, and by what. One that is not stays an ordinary object.
+
+The container is one movable object under it, or all the fixed ones. An object is not contained if it is on a flat tray,
+could pass through a gap or a hole, has its centre of mass too far above the rim, lies on an ordinary object in the
+container, or has a strap or an ordinary object on it. It counts as the largest ball that fits about its centre of mass,
+and a gap of about three quarters of that ball's width is already a way out.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,13 @@
-"""`velocity_governor`: passes velocity commands on to a base, no faster than its load allows."""
+"""`velocity_governor`: passes velocity commands on to a base, no faster than its load allows.
+
+It is a process of its own and solves nothing, so it keeps its `control_rate`, and delays a command by at most one
+period. It does not make up for a late step, as that would jerk the base. Under simulated time, `/clock` must tick at
+half of `control_rate` or more, or the base speeds up and brakes more gently than it may.
+
+A command that is zero or has a NaN is a stop, and so is none for `command_timeout`. A stop goes by the last valid
+limits and `min_braking`. Without the base's own limits, that is a share of 2.5 m/s^2 and 3.2 rad/s^2. `onset_time`
+makes a start or a stop longer by half of itself. On Ctrl-C it brakes for up to 3 s.
+"""
 
 from __future__ import annotations
 

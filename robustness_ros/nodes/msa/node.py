@@ -1,4 +1,13 @@
-"""`msa_publisher`: a steady stream of acceleration limits, and trajectory checks."""
+"""`msa_publisher`: a steady stream of acceleration limits, and trajectory checks.
+
+A load feels only gravity less the acceleration. So as the carrier pitches, the half-spaces are shifted and nothing is
+solved. The other limits shrink by as much as the shift could cost, and all are solved again in the background once the
+lean passes 0.02 rad.
+
+A large pile first gets cautious limits, from nine solves. `solve_timeout` does not apply to the full ones that follow.
+With a `confidence` there are no such first limits. A carrier that pitches, and a turn that leaves an object looking the
+same, are then no moves.
+"""
 
 from __future__ import annotations
 

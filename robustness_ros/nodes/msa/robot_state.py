@@ -1,4 +1,8 @@
-"""What `robot_description`, `joint_states` and TF say of the arm that carries the scene."""
+"""What `robot_description`, `joint_states` and TF say of the arm that carries the scene.
+
+The link is the scene frame, or the one that static transforms join it to. Joints that a trajectory leaves out come from
+`joint_states`, no older than `pose_timeout`. Gravity is along -z of `gravity_frame`, or with none, of the URDF's root.
+"""
 
 from __future__ import annotations
 

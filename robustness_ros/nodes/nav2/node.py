@@ -1,4 +1,12 @@
-"""`nav2_limiter`: keeps the limits of Nav2's `velocity_smoother` in step with the load."""
+"""`nav2_limiter`: keeps the limits of Nav2's `velocity_smoother` in step with the load.
+
+- It never goes above the robot's own limits: those that it finds in the smoother, or that anyone else sets there later.
+- All speeds are cut by one factor, until the tightest turn at full speed uses at most half of the load's strength. The
+  robot stops if the limits allow nothing along an axis that it uses.
+- The smoother obeys new limits only while it is active, so they are written after each activation and restart.
+- Lower limits are sent at once, and higher ones in steps of 5%, so that noise does not flood the smoother.
+- `speed_limit` is in per cent. If a speed zone on the same topic is lower, that stays in force.
+"""
 
 from __future__ import annotations
 

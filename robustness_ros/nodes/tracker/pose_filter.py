@@ -5,6 +5,9 @@
   second, the jump is followed at once.
 - Exact poses, as from a simulator, are measured to have no jitter, and are taken as they are from the second frame
   on.
+
+A small move is followed within about a second. A fixed object with a TF frame is filtered but not settled. Since its
+pose is noisy too, the objects on it are settled with 1.4 times the stated noise.
 """
 
 from __future__ import annotations

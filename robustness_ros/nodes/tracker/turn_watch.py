@@ -1,4 +1,9 @@
-"""Notices a source that cannot tell an object's symmetric orientations apart. It needs no ROS."""
+"""Notices a source that cannot tell an object's symmetric orientations apart. It needs no ROS.
+
+One such turn on the spot is believed, as it may be real. After a second within 300 frames, the orientation is taken for
+a guess. Boxes, cylinders and spheres need no setting. A `symmetry` in the catalogue also serves a scene file's object
+of the same name and shape.
+"""
 
 from __future__ import annotations
 

@@ -9,6 +9,10 @@ These features are refused:
   materials, textures and lights.
 - COLLADA: skinning, polygons with holes, <skew>, and <lookat> above a mesh.
 - OBJ: NURBS.
+
+Node transforms and COLLADA's units are applied. Duplicate vertices are merged, polygons are triangulated, and faces are
+turned outward. A `package://` address is looked up in AMENT_PREFIX_PATH, and then in the source package that holds the
+scene. A mesh with no `scale` that is over 5 m across, or 50 m if fixed, gets a warning that it may be in millimetres.
 """
 
 from pathlib import Path

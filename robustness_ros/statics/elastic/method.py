@@ -1,4 +1,8 @@
-"""Queries to the elastic method."""
+"""Queries to the elastic method.
+
+On a pile with loops, a few hundred pushes are all solved, and tens of thousands on a small pile with a slab on three or
+more loose legs. A larger batch starts from an even grid of solves.
+"""
 
 import math
 from collections.abc import Callable

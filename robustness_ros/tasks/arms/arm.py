@@ -37,6 +37,9 @@ class Arm:
     ) -> Arm:
         """Read a robot. This needs Pinocchio, and no mesh files.
 
+        Joints may be revolute, continuous, prismatic, planar, fixed or mimic. The positions, velocities and
+        accelerations of `joint_limits` override the URDF's. Its jerk limits and default scaling factors are not used.
+
         Args:
             urdf: the path of a URDF, or its text, as `robot_description` has it.
             link: the link that carries the load.

@@ -43,7 +43,8 @@ def plan_disassembly(
 
     An object can go when lifting it at its centre of mass takes just its weight, its way up is clear of objects and
     straps, and the rest stands without it and is not overloaded. An unstable scene, or a target that cannot be
-    freed, gets an empty order and the reason.
+    freed, gets an empty order and the reason. "Just its weight" is to within 5%. The search backtracks at a dead end,
+    within a fixed budget of work.
 
     Args:
         scene: a Scene, or an Analysis, which brings its method and margins.

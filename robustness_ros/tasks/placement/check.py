@@ -41,6 +41,9 @@ def check_placement(
 ) -> list[Placement]:
     """Judge each pose of the item on its own. The limits are as accurate as those of `weakest_points`.
 
+    The acceleration may be up to 2% too low, or 5% with a large pile. An object of the scene with the item's name,
+    shape and mass is picked up first, unless a strap bends over it. That name with another shape or mass is an error.
+
     Args:
         scene: a Scene, or an Analysis, which brings its method, its margins and what it has already computed.
         item: a new object, whose own pose is ignored, or one of the scene's own objects, to move it.

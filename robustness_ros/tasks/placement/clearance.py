@@ -1,4 +1,7 @@
-"""The room that a gripper needs around an item."""
+"""The room that a gripper needs around an item.
+
+On a slope, "above" is square to the slope.
+"""
 
 from collections.abc import Iterable
 

@@ -8,6 +8,11 @@ In the check of a recording, small means 5% of the load's least level limit, or 
 window is at most 1 s long, noise explains 5.5 standard deviations, and at most 250 samples a second are used. With 1
 mm of noise at 50 Hz, a load that takes 2 m/s^2 gets a window of about 0.3 s, which can hide a change of speed of 0.3
 m/s.
+
+The noise is measured from the samples, unless `--noise` states it. Without that flag, a table with accelerations is
+checked as it is; any other noisy one is checked from its positions alone. A motion whose true margin is under 1.5 may
+fail by noise alone. A vibration near half the sample rate cannot be told from noise, and noise that a filter has
+already smoothed is taken for motion.
 """
 
 from collections.abc import Iterator

@@ -113,6 +113,8 @@ class Risk:
     def failures(self) -> list[Failure]:
         """What makes limits zero, and how often: objects that fall, and those that the slightest load moves.
 
+        Worlds in which objects overlap too far to be settled count as falls, and have an entry with no name.
+
         Returns:
             Each object's `name`, `how` it fails and the `probability` of that, the likeliest first.
         """
@@ -207,6 +209,10 @@ class Risk:
         self, directions: ArrayLike | None = None, confidence: float = 0.95
     ) -> list[UnknownCost]:
         """The unknowns, ranked by what each alone takes off the least acceleration limit at a confidence.
+
+        Each is moved as far as the confidence says, the way that does most harm. The costs do not add up, and an
+        unknown that matters only together with others gets none. Nor does a kind of unknown whose many members
+        together cost under 4% of the limit. The others take about 25 worlds for each object.
 
         Args:
             directions: (N, 3) of the acceleration. None: all round the level.

@@ -1,4 +1,8 @@
-"""The unknowns of a scene, and the world that each choice of their errors makes."""
+"""The unknowns of a scene, and the world that each choice of their errors makes.
+
+A drawn pose is settled onto its supports. Straps keep their tension, and loose objects stay loose. A world that falls
+has limits of zero.
+"""
 
 import hashlib
 import math

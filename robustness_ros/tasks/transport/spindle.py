@@ -2,6 +2,9 @@
 
 A pile that only its weight holds takes twice the level acceleration under twice the gravity, so its limits are a cone.
 A strap does not pull harder as the carrier rises, and that cone would promise too much.
+
+So for ten or more strapped objects, the default method's half-spaces gain nothing from an upward acceleration. For a
+hundred or more, they may fall short by several per cent.
 """
 
 import numpy as np

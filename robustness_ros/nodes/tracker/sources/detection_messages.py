@@ -1,4 +1,11 @@
-"""From `vision_msgs/Detection3DArray` to detections in the scene frame."""
+"""From `vision_msgs/Detection3DArray` to detections in the scene frame.
+
+- The class and the pose are those of the result with the best score.
+- A box that is flat or over 5 m is taken to be in pixels. The catalogue must then give the shape.
+- The noise is the covariance along its worst axis, up to 0.1 m and 0.2 rad. With none, it is `position_noise` and
+  `angle_noise`.
+- A message may have 4 MiB and 1,000 objects.
+"""
 
 from __future__ import annotations
 

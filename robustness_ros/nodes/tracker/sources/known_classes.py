@@ -2,6 +2,9 @@
 
 It is remembered, also in the state file, until the object is removed, gets another type, or is replaced by one whose
 size differs by more than a quarter.
+
+A class that was erased before the tracker's start, or within one diff, is never heard of. Catalogue entries by `name`
+do not depend on it.
 """
 
 from __future__ import annotations

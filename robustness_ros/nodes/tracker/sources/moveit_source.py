@@ -4,6 +4,11 @@ It calls `get_planning_scene`, in the topic's namespace, when a publisher appear
 if the scene has at most 20,000 triangles. After a diff that cannot be followed, the status is STALE until MoveIt has
 sent its whole scene, and FAILED if that cannot be read. A collision object's missing size is taken to be 2 m, to
 judge whether that object may matter.
+
+Full scenes and diffs are followed as MoveIt does, and planes are fixed. DDS may take some 20 s to notice a publisher
+that was killed. A collision object that cannot be read, such as a box of no thickness, is left out and named in the
+status message. If it could be a load or a support, or could bear a load, the status is FAILED. A planning scene may
+have 64 MiB, 10,000 objects and 500,000 triangles.
 """
 
 from __future__ import annotations

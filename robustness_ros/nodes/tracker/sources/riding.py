@@ -13,6 +13,13 @@ TF for where the base was.
 
 Without a state file, an object that is found in the air at the tray's height may be a load. For one with a mass of
 its own, that height allows for a slope of 10%.
+
+- What is added, moved or detached onto the tray or its load rides until MoveIt gives it another pose, attaches it to a
+  gripper or removes it.
+- What is attached to the scene frame is load. What is attached to a link that static transforms join to that frame is
+  load if it rests on the tray or its load, and else held. Whatever is attached to any other link is held.
+- A load that the tracker did not see being placed makes the status STALE. If it was left over something of the tray's
+  height, it is taken to stand on that.
 """
 
 from __future__ import annotations

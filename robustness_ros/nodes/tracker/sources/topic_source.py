@@ -1,4 +1,8 @@
-"""What the sources share: an optional message package, and a topic whose bad messages change nothing."""
+"""What the sources share: an optional message package, and a topic whose bad messages change nothing.
+
+The status message says why for 5 s. Asking for a source without its package stops the launch, with one error that names
+it.
+"""
 
 from __future__ import annotations
 

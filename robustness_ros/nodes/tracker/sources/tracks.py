@@ -3,6 +3,10 @@
 A detection with no id is the nearest object of its class within half its width. Else it is a held object of that
 class; else one within 0.3 m that was in the last message, or within 0.6 m that has only dropped out of a few; else a
 new object. A few is 3 to 8, by how often the detector drops objects.
+
+An object appears at its second sighting, or after half a second with no further message. After a start, the status is
+STALE for up to a second, until the first ones are confirmed. A hidden object leaves when another is seen in its place,
+unless the two were ever seen there together. One that was released while hidden must be seen twice in one place.
 """
 
 from __future__ import annotations
