@@ -1,6 +1,10 @@
 """Seeded errands of the simulated arm in MuJoCo: at its own limits, slowed evenly, retimed, and retimed with leaning.
 
 python -m benchmarks.arm_errands [--errands N] [--first SEED] [--jobs N]
+
+MuJoCo reads the URDF itself. The joints follow the quintics of ros2_control through position and velocity loops of 12
+Hz. Slowing evenly has no limit on jerk, which is why it can win on a short motion. About 1 mm of each shift is MuJoCo's
+creep, which shrinks with the timestep.
 """
 
 import argparse

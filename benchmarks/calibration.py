@@ -1,6 +1,9 @@
 """Is the limit at 95% confidence kept in 95% of worlds? And how much speed does a fixed safety factor cost?
 
 The worlds are drawn here, without the library's own sampling or settling, and MuJoCo finds each one's limit.
+
+The fixed factor is the highest that moves no more loads in all. Over a given distance, speed goes with the square root
+of the acceleration.
 """
 
 import argparse

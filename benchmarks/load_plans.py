@@ -2,6 +2,9 @@
 
 PLANS.json is a file of packing plans for BED-BPP (Kagerer, Beinhofer, Stricker and Nüchter, 2023), such as
 example_data/packing_plan_5-bed-bpp.json of floriankagerer/bed-bpp-env. MuJoCo replays our plans.
+
+A plan holds if no corner moves by 2 mm, in eight directions. The timestep under acceleration is 0.25 ms; at 1 ms the
+contacts are so soft that a tall load sways further than that.
 """
 
 import argparse

@@ -2,6 +2,10 @@
 
 Each is driven in real time, so run this on an idle computer. MuJoCo decides what slides or falls. The published limits
 are compared with the library's for the true poses, friction and gravity.
+
+Limits and status are judged from one second after the camera first shows a change. No two drives are quite the same, as
+the nodes run on their own clocks. Nav2's real smoother runs on the wall clock, so a simulation that falls behind can
+lose its load with it.
 """
 
 import argparse

@@ -1,4 +1,10 @@
-"""The paper's comparison on Cube, Stack and Table: time and error of each method, for pushes into the surface."""
+"""The paper's comparison on Cube, Stack and Table: time and error of each method, for pushes into the surface.
+
+Times include contacts and rest forces, except in the reference, where only Clarabel's `solve` counts. It shares only
+the contact patches with the library. Errors are over the points where both values are finite. The linear programs
+(HiGHS) have a force at each patch corner. The bisection has the paper's bounds and energy threshold, with 20 halvings
+in place of 100.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""Every method against MuJoCo on seeded random piles."""
+"""Every method against MuJoCo on seeded random piles.
+
+Every object has its own size, mass and friction coefficient. MuJoCo's limit is bisected to 0.5%. A plank that is
+pressed into its wall can slide along it by Coulomb's law, and `elastic` gives that load; in MuJoCo it wedges, and holds
+more. Other planks lean so lightly that the wall's friction fades.
+"""
 
 import argparse
 from dataclasses import dataclass

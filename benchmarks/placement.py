@@ -3,6 +3,9 @@
 python -m benchmarks.placement [--seeds 50]
 
 The item must rest on the pile, since the floor would make every scene easy. Times include contacts and rest forces.
+
+A pose stands in MuJoCo if nothing moves by 3 mm in a second. The first verified pose is the paper's criterion, and only
+the weights of the drawn points differ between its columns.
 """
 
 import argparse

@@ -1,6 +1,10 @@
 """How true the limits are when poses come from a camera: python -m benchmarks.poses [--seeds N] [KIND ...]
 
 The truth is the least horizontal acceleration of the scene at its exact poses.
+
+A frame that falls, or cannot be settled or analysed, counts as a limit of 0. Streams are 15 s at 30 Hz with no delay,
+and are counted from their first frame. No filter can do well on every biased stack: a can that really is 17 mm off
+centre, with the biases reversed, gives the same frames as a centred one, and its limit is 0.79 of that one's.
 """
 
 import argparse

@@ -1,4 +1,10 @@
-"""Speed against baselines, as ratios within one run. Every analysis starts from a loaded scene and nothing else."""
+"""Speed against baselines, as ratios within one run. Every analysis starts from a loaded scene and nothing else.
+
+The baseline of a map is Clarabel at its default settings, with only `solve` timed, on 1,000 of the points and scaled to
+all. compas_cra's time leaves out its contacts. A map's time goes on the points that must be solved, most of which lie
+along the steps where one way of giving way takes over from another. Each starts from rest: from a neighbour's collapse
+it would be quicker, but could end in another mechanism than its own.
+"""
 
 import multiprocessing
 import resource

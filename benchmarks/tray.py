@@ -1,4 +1,8 @@
-"""Drive a loaded tray in MuJoCo at 95% and at 120% of our limits, and time it against one limit for all directions."""
+"""Drive a loaded tray in MuJoCo at 95% and at 120% of our limits, and time it against one limit for all directions.
+
+The trips go from rest to rest, with no speed limit and no ramp. The same motion is played faster for 120%. The cube on
+a slant rides almost on one corner when the base turns, so stiffer, less damped contacts can make it chatter and move.
+"""
 
 from pathlib import Path
 
