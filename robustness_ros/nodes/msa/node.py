@@ -5,8 +5,8 @@ solved. The other limits shrink by as much as the shift could cost, and all are 
 lean passes 0.02 rad.
 
 A large pile first gets cautious limits, from nine solves. `solve_timeout` does not apply to the full ones that follow.
-With a `confidence` there are no such first limits. A carrier that pitches, and a turn that leaves an object looking the
-same, are then no moves.
+With a `confidence` there are no such first limits, and the last ones are kept only until an object moves by
+more than its spread. A carrier that pitches, or a turn that leaves an object looking the same, is no such move.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """Queries to the elastic method.
 
-On a pile with loops, a few hundred pushes are all solved, and tens of thousands on a small pile with a slab on three or
-more loose legs. A larger batch starts from an even grid of solves.
+On a pile with loops, a batch of up to a few hundred pushes is solved point by point. So is one of tens of thousands, on
+a small pile with a slab on three or more loose legs. A larger batch starts from an even grid of solves.
 """
 
 import math
