@@ -150,8 +150,7 @@ class PlacementChecker:
         if not self.clearance:
             return None
         item = after.scene.object(self.item.name)
-        own = [face for face in after.interfaces if _touches(face, item.name)]
-        space = gripper_space(item, own, after.scene, self.clearance)
+        space = gripper_space(item, self.own_interfaces(after), after.scene, self.clearance)
         if overlap := self.obstacles.overlap(space, self._scene.contact_tolerance):
             return repr(overlap[0])
         if not self._scene.straps or self.why_tied_down:
@@ -170,9 +169,13 @@ class PlacementChecker:
             overloaded = overloaded_by(self.before, changed)
         return f"{overload_of(changed, overloaded[0])}." if overloaded else ""
 
+    def own_interfaces(self, after: Analysis) -> list[Interface]:
+        """Those of the item, in an analysis from `after`."""
+        return [face for face in after.interfaces if _touches(face, self.item.name)]
+
     def touching(self, after: Analysis) -> tuple[str, ...]:
         name = self.item.name
-        own = [face for face in after.interfaces if _touches(face, name)]
+        own = self.own_interfaces(after)
         return tuple(sorted({other for face in own for other in (face.first, face.second)} - {name}))
 
     def standing(self, after: Analysis, limits: Limits, reason: str = "") -> Placement:
@@ -199,8 +202,7 @@ class PlacementChecker:
         touching = self.touching(after)
         scene = replace(after.scene, straps=()).without(*set(after.scene.names) - {name, *touching})
         held = (replace(scene.object(other), fixed=True, loose=False) for other in touching)
-        own = [face for face in after.interfaces if _touches(face, name)]
-        return Analysis(scene.with_objects(*held), after.method, after.margins, own)
+        return Analysis(scene.with_objects(*held), after.method, after.margins, self.own_interfaces(after))
 
     def _why_unsound(self, after: Analysis) -> str:
         if falling := self.falling(after):

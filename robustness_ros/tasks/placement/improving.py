@@ -108,15 +108,14 @@ class Improver:
 
     def _seat_normal(self, after: Analysis) -> np.ndarray:
         """(3,) the mean of the normals under the item."""
-        name = self.checker.item.name
-        own = [face.normal for face in after.interfaces if name in (face.first, face.second)]
+        own = [face.normal for face in self.checker.own_interfaces(after)]
         normals = np.array(own) @ self.axes.T
         return unit(normals[:, 2] @ normals)
 
     def _on_an_open_floor(self) -> float:
         """The item's limit on its steadiest side, with the most friction that it has anywhere in the scene."""
         before = self.checker.before
-        stance = self.geometry.stances[self.geometry.odds.argmax()]
+        stance = self.geometry.steadiest_stance
         center = np.array([0, 0, self.geometry.reach(-stance[2])])
         position = center - stance @ self.checker.item.mass_properties.center
         pose = Pose(position, Rotation.from_matrix(stance).as_quat())

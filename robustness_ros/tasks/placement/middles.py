@@ -5,12 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from robustness_ros.contact.patch import corners_of
-from robustness_ros.contact.vectors import unit
 from robustness_ros.tasks.geometry.upright_scene import UprightScene
 from robustness_ros.tasks.placement.mating import Posture
 from robustness_ros.tasks.placement.snug import Room
-from robustness_ros.tasks.placement.stances import ItemGeometry
+from robustness_ros.tasks.placement.stances import ItemGeometry, headed, longest_direction
 
 _MOST_FACES = 12  # at one height: the largest
 _SPAN = 0.75  # item radii from the item's middle, within which a post is under it
@@ -18,14 +16,12 @@ _SPAN = 0.75  # item radii from the item's middle, within which a post is under 
 
 def middle_postures(upright: UprightScene, geometry: ItemGeometry, room: Room) -> Iterator[Posture]:
     """On the item's steadiest side, the lowest first. Each still has to be verified."""
-    stance = geometry.stances[geometry.odds.argmax()]
-    for seat in room.seats(upright, geometry):
+    stance = geometry.steadiest_stance
+    for seat in room.seats(room.bodies(upright, geometry), upright.tolerance):
         height = seat.height + geometry.reach(-stance[2])
         faces = sorted(seat.faces(), key=lambda face: -face.area)[:_MOST_FACES]
         for footing in _footings(faces, geometry.radius):
-            sides = np.diff(corners_of(shapely.oriented_envelope(footing))[:3], axis=0)
-            cosine, sine = unit(sides[np.linalg.norm(sides, axis=1).argmax()])
-            rotation = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]) @ stance
+            rotation = headed(stance, *longest_direction(footing))
             yield Posture(rotation, np.append(shapely.get_coordinates(footing.centroid), height))
 
 

@@ -20,7 +20,7 @@ from robustness_ros.contact.vectors import cross, unit
 from robustness_ros.tasks.geometry.level_seats import LevelSeat, level_seats
 from robustness_ros.tasks.geometry.upright_scene import Body, UprightScene
 from robustness_ros.tasks.placement.mating import Posture
-from robustness_ros.tasks.placement.stances import ItemGeometry
+from robustness_ros.tasks.placement.stances import ItemGeometry, headed
 
 # Tolerances.
 _LEVEL = 0.1  # by which the heights of one seat may differ
@@ -61,10 +61,10 @@ class Room:
         padding = np.array([[-1], [1]]) * (geometry.radius + self.clearance)
         return upright.near(self.window + padding)
 
-    def seats(self, upright: UprightScene, geometry: ItemGeometry) -> list[LevelSeat]:
-        """The lowest level seats that it may rest on."""
-        supports = [body for body in self.bodies(upright, geometry) if body.name in self.supports]
-        seats = level_seats(supports, _LEVEL * upright.tolerance)
+    def seats(self, bodies: list[Body], tolerance: float) -> list[LevelSeat]:
+        """The lowest level seats of those bodies that it may rest on."""
+        supports = [body for body in bodies if body.name in self.supports]
+        seats = level_seats(supports, _LEVEL * tolerance)
         return [seat for seat in seats if len(seat.triangles) <= _MOST_TRIANGLES][:_MOST_SEATS]
 
 
@@ -95,7 +95,7 @@ def main_seat_normal(upright: UprightScene, supports: Collection[str], friction:
 def snug_postures(upright: UprightScene, geometry: ItemGeometry, room: Room) -> Iterator[Posture]:
     """The lowest come first, and among those the snuggest. Each still has to be verified."""
     bodies = room.bodies(upright, geometry)
-    seats = room.seats(upright, geometry)
+    seats = room.seats(bodies, upright.tolerance)
     stances = geometry.stances[np.argsort(-geometry.odds, kind="stable")[:_MOST_STANCES]]
     choices = [
         (seat.height + geometry.reach(-stance[2]), seat, stance) for seat in seats for stance in stances
@@ -128,9 +128,7 @@ class _Floor:
         open_area = (self._seat - self._near_walls).area
         found = []
         for heading in self._headings() if open_area else ():
-            cosine = np.cos(heading)
-            sine = np.sin(heading)
-            rotation = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]) @ stance
+            rotation = headed(stance, np.cos(heading), np.sin(heading))
             vertices = geometry.hull @ rotation.T
             outline = _around(vertices[:, :2])
             foot = _around(vertices[vertices[:, 2] <= vertices[:, 2].min() + self._tolerance / 2, :2])

@@ -48,6 +48,10 @@ class ItemGeometry:
         """Whether it has a curved surface, on which it would roll down a slope."""
         return bool(len(self.balls)) or len(self.rough_triangles) < len(self.triangles)
 
+    @property
+    def steadiest_stance(self) -> np.ndarray:
+        return self.stances[self.odds.argmax()]
+
     def reach(self, direction: np.ndarray) -> float:
         """Metres that the item extends along a unit direction."""
         of_balls = self.balls[:, :3] @ direction + self.balls[:, 3]
@@ -127,6 +131,16 @@ def _stance(vertices: np.ndarray, down: np.ndarray, tolerance: float) -> tuple[n
     places = vertices @ plane.T
     foot = hull_of(places[depths >= depths.max() - SOLE * tolerance])
     margin = foot.boundary.distance(shapely.Point(0, 0)) if foot.area > 0 else 0.0
-    sides = np.diff(corners_of(shapely.oriented_envelope(hull_of(places)))[:3], axis=0)
-    along = unit(sides[np.linalg.norm(sides, axis=1).argmax()]) @ plane
+    along = longest_direction(hull_of(places)) @ plane
     return np.array([along, cross(along, down), -down]), margin
+
+
+def longest_direction(area: shapely.Geometry) -> np.ndarray:
+    """(2,) a unit vector along the longer side of the least rectangle around an area."""
+    sides = np.diff(corners_of(shapely.oriented_envelope(area))[:3], axis=0)
+    return unit(sides[np.linalg.norm(sides, axis=1).argmax()])
+
+
+def headed(stance: np.ndarray, cosine: float, sine: float) -> np.ndarray:
+    """The rotation of a stance that is turned about the vertical."""
+    return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]) @ stance

@@ -86,7 +86,7 @@ class Verifier:
         return not (self._upright.in_the_way_up(item) or self._upright.straps_in_the_way_up(item, paths))
 
     def _why_misplaced(self, after: Analysis) -> str:
-        if not _supports(after, self._checker.item.name) <= self._request.supports:
+        if not self._supports(after) <= self._request.supports:
             return "rested on something else"
         if self._checker.within_clearance(after):
             return "had too little clearance"
@@ -102,10 +102,8 @@ class Verifier:
             return "fell" if falling == (name,) else "made something fall"
         return "overloaded something" if self._checker.why_overloaded(after) else ""
 
-
-def _supports(after: Analysis, name: str) -> set[str]:
-    """The objects that an item rests on, as opposed to those that it touches with its side."""
-    up = -unit(np.array(after.scene.gravity))
-    own = (face for face in after.interfaces if name in (face.first, face.second))
-    seats = (face for face in own if abs(face.normal @ up) >= SIDE_TOUCH)
-    return {other for face in seats for other in (face.first, face.second)} - {name}
+    def _supports(self, after: Analysis) -> set[str]:
+        """The objects that the item rests on, as opposed to those that it touches with its side."""
+        up = -unit(np.array(after.scene.gravity))
+        seats = (face for face in self._checker.own_interfaces(after) if abs(face.normal @ up) >= SIDE_TOUCH)
+        return {other for face in seats for other in (face.first, face.second)} - {self._checker.item.name}
